@@ -1,0 +1,9 @@
+// Every kernel takes (scratch, begin, end, ...): the calling thread's own scratch space and a range of independent
+// items. No kernel allocates or keeps static data, so all threads can share one memory.
+export { convert } from './convert';
+export { gram } from './gram';
+export { outliers } from './outliers';
+export { product } from './product';
+export { project } from './project';
+export { regress } from './regress';
+export { transpose } from './transpose';

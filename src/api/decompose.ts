@@ -1,0 +1,75 @@
+import { OptionError } from '../core/errors.js';
+import type { Matrix } from '../core/matrix.js';
+import { MAX_ENTRIES, splitMatrix, splitWorkload } from '../lowrank/split.js';
+import { isTensor, toMatrix, type MatrixInput, type TensorLike } from './matrix-input.js';
+import { checkOptions, COMMON_RULES, either, oneOf, POSITIVE, startRun, wholeNumber, withBackend } from './options.js';
+import type { CommonOptions, CommonResult } from './options.js';
+
+export interface DecomposeOptions extends CommonOptions {
+  /** The highest rank to use. Default `auto`: as many components as stand clear of the noise. */
+  rank?: number | 'auto';
+  /** What an outlier is: an `entry` (default), or a whole `row`, as in the paper. */
+  cap?: 'entry' | 'row';
+  /** The cap, in the matrix's units. Default `auto`, which follows the noise. `Infinity` gives ordinary least squares. */
+  tau?: number | 'auto';
+  /** `tensor` returns the three parts as tensors, which the caller disposes of. The input must be a tensor too. */
+  output?: 'matrix' | 'tensor';
+}
+
+export interface DecomposeResult<Values = Matrix, Flags = Matrix<Uint8Array>> extends CommonResult {
+  /** The model, with missing entries filled in. Float32 for float32 input, else float64. */
+  lowRank: Values;
+  /** The input minus `lowRank` at the outliers, and 0 elsewhere. */
+  sparse: Values;
+  /** 1 at the outliers. */
+  outliers: Flags;
+  /** With `cap: 'row'` the model also has a mean row, which is not counted. */
+  rank: number;
+  tau: number;
+  /** The standard deviation of an inlying entry's noise. */
+  scale: number;
+  iterations: number;
+  status: 'converged' | 'max-iterations';
+  /** The outliers' share of the entries that are not missing. */
+  outlierFraction: number;
+}
+
+/** Splits a matrix into a low-rank part and outliers. */
+export function decompose(matrix: MatrixInput, options?: DecomposeOptions & { output?: 'matrix' }): Promise<DecomposeResult>;
+export function decompose<Tensor extends TensorLike>(
+  matrix: Tensor,
+  options: DecomposeOptions & { output: 'tensor' },
+): Promise<DecomposeResult<Tensor, Tensor>>;
+export function decompose(matrix: MatrixInput, options?: DecomposeOptions): Promise<DecomposeResult<Matrix | TensorLike, Matrix<Uint8Array> | TensorLike>>;
+export async function decompose(input: MatrixInput, options: DecomposeOptions = {}): Promise<DecomposeResult<unknown, unknown>> {
+  const started = performance.now();
+  const matrix = await toMatrix(input, MAX_ENTRIES);
+  checkOptions(options, {
+    ...COMMON_RULES,
+    rank: either(oneOf('auto'), wholeNumber(1, Math.min(matrix.rows, matrix.cols), "the matrix's shorter side")),
+    cap: oneOf('entry', 'row'),
+    tau: either(oneOf('auto'), POSITIVE),
+    output: oneOf('matrix', 'tensor'),
+  });
+  const { rank = 'auto', cap = 'entry', tau = 'auto', output = 'matrix' } = options;
+  if (output === 'tensor' && !isTensor(input)) throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
+
+  const run = startRun(options);
+  const split = await withBackend(options, splitWorkload(matrix), (backend) =>
+    splitMatrix(backend, matrix, { rank, cap, tau }, run),
+  );
+  const tensors = output === 'tensor' ? await toTensors(split) : {};
+  return { ...split, ...tensors, seconds: (performance.now() - started) / 1000 };
+}
+
+type Parts = Pick<DecomposeResult, 'lowRank' | 'sparse' | 'outliers'>;
+
+async function toTensors({ lowRank, sparse, outliers }: Parts): Promise<Record<keyof Parts, TensorLike>> {
+  const tf = (await import('../backend/tensor/tensorflow.js')).tensorflowCore();
+  const shape: [number, number] = [lowRank.rows, lowRank.cols];
+  return {
+    lowRank: tf.tensor2d(Float32Array.from(lowRank.data), shape),
+    sparse: tf.tensor2d(Float32Array.from(sparse.data), shape),
+    outliers: tf.tensor2d(outliers.data, shape, 'bool'),
+  };
+}

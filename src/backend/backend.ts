@@ -1,0 +1,128 @@
+import type { Floats, Matrix } from '../core/matrix.js';
+
+export type BackendName = 'simd' | 'tensor';
+
+/** A float32 matrix that lives on a back end, until it is released or the back end is closed. */
+export interface DeviceMatrix {
+  readonly rows: number;
+  readonly cols: number;
+}
+
+/**
+ * Many regressions on one matrix: line i of `data` is modelled as Σₖ weights[k, i] × basis[k]. The same model seen
+ * from the other side is the transposed data with `basis` and `weights` exchanged.
+ */
+export interface Lines {
+  /** lines × entries; NaN is a missing entry. */
+  data: DeviceMatrix;
+  /** rank × entries */
+  basis: DeviceMatrix;
+  /** rank × lines */
+  weights: DeviceMatrix;
+}
+
+/** Which entries of a line are inliers: those with |residual × gain| ≤ max(cap, widening × the line's spread). */
+export interface CapRule {
+  cap: number;
+  /** 1 × entries, all ones if absent. NaN makes the entry missing in every line. */
+  gains?: DeviceMatrix;
+  /**
+   * Asks for each line's spread: the |residual × gain| reached by `rank` of its entries (which any fit can match) and
+   * by this share of the others, rounded down to 8 significant bits.
+   */
+  share?: number;
+  widening?: number;
+}
+
+export interface StepRule extends CapRule {
+  /** So many leading weights stay as they are. With all of them frozen, the call only measures. */
+  frozen?: number;
+}
+
+/** One value per line, of the residuals before the step. */
+export interface LineSummary {
+  observed: Float32Array;
+  inliers: Float32Array;
+  /** Outliers within twice the line's cap. */
+  nearOutliers: Float32Array;
+  /** The inliers' sum of squares. */
+  squares: Float32Array;
+  /** How far the step lowers `squares`. */
+  fall: Float32Array;
+  spread: Float32Array;
+}
+
+export const SUMMARY_FIELDS = ['observed', 'inliers', 'nearOutliers', 'squares', 'fall', 'spread'] as const;
+
+/** Reads a matrix with a row per field of the summary. */
+export function summaryFromRows(values: Float32Array): LineSummary {
+  const lines = values.length / SUMMARY_FIELDS.length;
+  const [observed, inliers, nearOutliers, squares, fall, spread] = SUMMARY_FIELDS.map((_, field) =>
+    values.subarray(field * lines, (field + 1) * lines),
+  );
+  return { observed, inliers, nearOutliers, squares, fall, spread };
+}
+
+/** Residual (i, j) is divided by max(cap, lineScales[i] × entryScales[j]); a result beyond ±1, or NaN, counts as 0. */
+export interface ScaleRule {
+  /** Must be positive. */
+  cap: number;
+  lineScales: DeviceMatrix;
+  entryScales: DeviceMatrix;
+}
+
+export interface Projection {
+  /** probes × lines */
+  products: DeviceMatrix;
+  /** Each line's sum of squared standardised residuals. */
+  squares: Float32Array;
+}
+
+/** Finite values are limited on upload to ± this, so that sums of their squares stay within float32. */
+export const VALUE_LIMIT = 1e14;
+
+/**
+ * A step raises the diagonal of its normal equations by this share, which keeps it finite where the inliers do not
+ * determine it. That slows the step and does not move its fixed point.
+ */
+export const DAMPING = 1e-5;
+
+/** The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. */
+export interface Backend {
+  readonly name: BackendName;
+
+  /** Copies `matrix × gain` to the device. */
+  upload(matrix: Matrix<Floats | Uint8Array>, gain?: number): DeviceMatrix;
+  /** Copies a matrix to the host, into the start of `into` if that is given. */
+  download(matrix: DeviceMatrix, into?: Float32Array): Promise<Float32Array>;
+  release(...matrices: DeviceMatrix[]): void;
+
+  transpose(matrix: DeviceMatrix): DeviceMatrix;
+  /** The rows of `top`, then those of `bottom`. */
+  stack(top: DeviceMatrix, bottom: DeviceMatrix): DeviceMatrix;
+  pickRows(matrix: DeviceMatrix, rows: ArrayLike<number>): DeviceMatrix;
+  /** matrix × matrixᵀ */
+  gram(matrix: DeviceMatrix): Promise<Matrix<Float64Array>>;
+  /** weightsᵀ × basis, or `count` of its rows from `first` on. */
+  product(weights: DeviceMatrix, basis: DeviceMatrix, first?: number, count?: number): DeviceMatrix;
+
+  /** Picks each line's inliers by its present residuals, and moves its weights, in place, to their least squares. */
+  regress(lines: Lines, rule: StepRule): Promise<LineSummary>;
+  /** Multiplies the standardised residuals by the rows of `probes` (count × entries), without storing the residuals. */
+  project(lines: Lines, rule: ScaleRule, probes: DeviceMatrix): Promise<Projection>;
+  /** The residuals beyond `cap` in `count` lines from `first` on, as rising indices into that block. */
+  outliers(lines: Lines, cap: number, first: number, count: number): Promise<Int32Array>;
+
+  /** The zeroed host buffers that the workload asked for. */
+  resultBuffers(): Promise<ArrayBuffer[]>;
+  /** Frees every matrix and stops every thread. */
+  close(): Promise<void>;
+}
+
+/** What a job tells a back end about itself before it starts. */
+export interface Workload {
+  /** The number of values that the job will pass over. Threads start only where they can repay their start-up. */
+  values: number;
+  /** Sizes of the job's large results. Fresh memory is slow to touch, so an idle thread may prepare it. */
+  resultBytes?: number[];
+}

@@ -1,0 +1,29 @@
+import { UnavailableError } from '../core/errors.js';
+import type { Backend, BackendName, Workload } from './backend.js';
+
+export type BackendChoice = 'auto' | BackendName | 'webgpu';
+
+async function openNamed(name: BackendName | 'webgpu', threads: number, workload: Workload): Promise<Backend> {
+  if (name === 'simd') {
+    const { SimdBackend } = await import('./simd/simd-backend.js');
+    return new SimdBackend(threads, workload);
+  }
+  if (name === 'tensor') {
+    const { loadTensorflow } = await import('./tensor/tensorflow.js');
+    const { TensorBackend } = await import('./tensor/tensor-backend.js');
+    return new TensorBackend(await loadTensorflow(), workload);
+  }
+  throw new UnavailableError('this release has no webgpu back end; use auto, simd or tensor');
+}
+
+/** Only `auto` falls back. A back end asked for by name works, or fails with a remedy. */
+export async function openBackend(choice: BackendChoice, threads: number, workload: Workload): Promise<Backend> {
+  if (choice !== 'auto') return openNamed(choice, threads, workload);
+  try {
+    return await openNamed('simd', threads, workload);
+  } catch (error) {
+    if (!(error instanceof UnavailableError)) throw error;
+    process.emitWarning(`${error.message}. Using the slower tensor back end.`);
+    return openNamed('tensor', threads, workload);
+  }
+}

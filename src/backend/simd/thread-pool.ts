@@ -1,0 +1,84 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import { messageOf, UnavailableError } from '../../core/errors.js';
+import type { Arena } from './arena.js';
+import { JobBoard, type KernelName } from './job-board.cjs';
+import type { WorkerSetup } from './worker.cjs';
+
+// A task of about this many operations hides the cost of claiming it, and leaves no thread waiting long at the end.
+const OPERATIONS_PER_TASK = 200_000;
+
+const { resolve } = createRequire(import.meta.url);
+let compiled: WebAssembly.Module | undefined;
+
+function kernelModule(): WebAssembly.Module {
+  try {
+    return (compiled ??= new WebAssembly.Module(readFileSync(resolve('#simd-kernels'))));
+  } catch (error) {
+    throw new UnavailableError(
+      `the simd back end cannot load its kernels (${messageOf(error).split('\n')[0]}); ` +
+        'reinstall capfit or run "npm run build" in its checkout, on a CPU with SSE4.1 or NEON',
+    );
+  }
+}
+
+export interface KernelCall {
+  items: number;
+  operationsPerItem: number;
+  /** Tasks hold a multiple of so many items, so that two threads do not write to one cache line. */
+  grain?: number;
+  scratchBytes?: number;
+  args: number[];
+}
+
+/** The calling thread and `threads − 1` workers. */
+export class ThreadPool {
+  private readonly board: JobBoard;
+  private readonly workers: Worker[] = [];
+  private readonly prepared: Promise<ArrayBuffer[]>[] = [];
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly threads: number,
+    private readonly resultBytes: number[],
+  ) {
+    const { memory } = arena;
+    const module = kernelModule();
+    this.board = new JobBoard(module, memory, 0);
+    for (let thread = 1; thread < threads; thread++) {
+      const own = resultBytes.filter((_, index) => index % (threads - 1) === thread - 1);
+      this.start({ module, memory, board: this.board.shared, thread, resultBytes: own });
+    }
+  }
+
+  run(kernel: KernelName, { items, operationsPerItem, grain = 1, scratchBytes = 0, args }: KernelCall): void {
+    const itemsPerTask = grain * Math.ceil(OPERATIONS_PER_TASK / Math.max(1, grain * operationsPerItem));
+    const aligned = Math.ceil(scratchBytes / 64) * 64;
+    const scratch = this.arena.allocate(aligned * (items > itemsPerTask ? this.threads : 1));
+    this.board.run({ kernel, items, itemsPerTask, scratch, scratchBytes: aligned, args });
+    this.arena.free(scratch);
+  }
+
+  async resultBuffers(): Promise<ArrayBuffer[]> {
+    const byWorker = await Promise.all(this.prepared);
+    const count = byWorker.length;
+    return this.resultBytes.map(
+      (bytes, index) => byWorker[index % count]?.[Math.floor(index / count)] ?? new ArrayBuffer(bytes),
+    );
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.terminate()));
+  }
+
+  /** A worker that cannot start claims no task, so the others do its share and the result is the same. */
+  private start(workerData: WorkerSetup): void {
+    const worker = new Worker(resolve('#simd-worker'), { workerData, execArgv: [] });
+    this.workers.push(worker);
+    if (workerData.resultBytes.length > 0) {
+      this.prepared.push(new Promise((settle) => worker.once('message', settle).once('exit', () => settle([]))));
+    }
+    worker.on('error', (error) => process.emitWarning(`a capfit worker thread did not start: ${error.message}`));
+  }
+}

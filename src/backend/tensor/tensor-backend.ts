@@ -1,0 +1,181 @@
+import type { Tensor2D } from '@tensorflow/tfjs-core';
+import { zeros, type Floats, type Matrix } from '../../core/matrix.js';
+import {
+  summaryFromRows,
+  VALUE_LIMIT,
+  type Backend,
+  type DeviceMatrix,
+  type Lines,
+  type LineSummary,
+  type Projection,
+  type ScaleRule,
+  type StepRule,
+  type Workload,
+} from '../backend.js';
+import { projectLines, regressLines, residualsOf, type TensorLines } from './regress.js';
+import type { Tf } from './tensorflow.js';
+
+// Stock operations keep a dozen temporaries the size of their input, so lines go through in blocks of this many values.
+const BLOCK_VALUES = 1 << 20;
+
+/** The kernels in stock TensorFlow.js operations, on whichever device TensorFlow.js is using. */
+export class TensorBackend implements Backend {
+  readonly name = 'tensor';
+  /** An empty matrix has no tensor. */
+  private readonly tensors = new Map<DeviceMatrix, Tensor2D | undefined>();
+
+  constructor(
+    private readonly tf: Tf,
+    private readonly workload: Workload,
+    private readonly blockValues = BLOCK_VALUES,
+  ) {}
+
+  upload({ data, rows, cols }: Matrix<Floats | Uint8Array>, gain = 1): DeviceMatrix {
+    const values = new Float32Array(rows * cols);
+    for (let i = 0; i < values.length; i++) {
+      const value = data[i] * gain;
+      values[i] = Math.abs(value) > VALUE_LIMIT && Number.isFinite(data[i]) ? Math.sign(value) * VALUE_LIMIT : value;
+    }
+    return this.make(rows, cols, () => this.tf.tensor2d(values, [rows, cols]));
+  }
+
+  async download(matrix: DeviceMatrix, into?: Float32Array): Promise<Float32Array> {
+    const host = into?.subarray(0, matrix.rows * matrix.cols) ?? new Float32Array(matrix.rows * matrix.cols);
+    host.set((await this.find(matrix)?.data()) ?? []);
+    return host;
+  }
+
+  release(...matrices: DeviceMatrix[]): void {
+    for (const matrix of matrices) {
+      this.find(matrix)?.dispose();
+      this.tensors.delete(matrix);
+    }
+  }
+
+  transpose(matrix: DeviceMatrix): DeviceMatrix {
+    return this.make(matrix.cols, matrix.rows, () => this.tf.transpose(this.get(matrix)));
+  }
+
+  stack(top: DeviceMatrix, bottom: DeviceMatrix): DeviceMatrix {
+    const parts = [top, bottom].flatMap((part) => this.find(part) ?? []);
+    return this.make(top.rows + bottom.rows, top.cols, () => this.tf.concat(parts));
+  }
+
+  pickRows(matrix: DeviceMatrix, rows: ArrayLike<number>): DeviceMatrix {
+    const { tf } = this;
+    return this.make(rows.length, matrix.cols, () => tf.gather(this.get(matrix), tf.tensor1d(Int32Array.from(rows), 'int32')));
+  }
+
+  async gram(matrix: DeviceMatrix): Promise<Matrix<Float64Array>> {
+    const { tf } = this;
+    const gram = zeros(matrix.rows, matrix.rows);
+    const product = this.make(gram.rows, gram.cols, () => tf.matMul(this.get(matrix), tf.transpose(this.get(matrix))));
+    gram.data.set(await this.take(product));
+    return gram;
+  }
+
+  product(weights: DeviceMatrix, basis: DeviceMatrix, first = 0, count = weights.cols): DeviceMatrix {
+    const { tf } = this;
+    return this.make(count, basis.cols, () =>
+      basis.rows === 0
+        ? tf.zeros([count, basis.cols])
+        : tf.matMul(tf.transpose(this.columns(weights, first, count)), this.get(basis)),
+    );
+  }
+
+  async regress(lines: Lines, rule: StepRule): Promise<LineSummary> {
+    const { cap, share = 0, widening = 0, frozen = 0 } = rule;
+    const gains = rule.gains && this.get(rule.gains);
+    const [summary, weights] = this.inBlocks(lines, (block) =>
+      regressLines(this.tf, block, { cap, gains, share, widening, frozen }),
+    );
+    if (weights) {
+      this.get(lines.weights).dispose();
+      this.tensors.set(lines.weights, weights);
+    }
+    return summaryFromRows(await this.take(this.adopt(summary)));
+  }
+
+  async project(lines: Lines, rule: ScaleRule, probes: DeviceMatrix): Promise<Projection> {
+    const entryScales = this.get(rule.entryScales);
+    const [squares, products] = this.inBlocks(lines, (block, first) => {
+      const lineScales = this.columns(rule.lineScales, first, block.data.shape[0]);
+      return projectLines(this.tf, block, { cap: rule.cap, lineScales, entryScales }, this.find(probes));
+    });
+    return {
+      products: products ? this.adopt(products) : this.upload(zeros(0, lines.data.rows)),
+      squares: await this.take(this.adopt(squares)),
+    };
+  }
+
+  async outliers(lines: Lines, cap: number, first: number, count: number): Promise<Int32Array> {
+    const { tf } = this;
+    const flags = await this.take(
+      this.make(count, lines.data.cols, () => tf.greater(tf.abs(residualsOf(tf, this.block(lines, first, count))), cap)),
+    );
+    const indices: number[] = [];
+    for (let at = 0; at < flags.length; at++) if (flags[at]) indices.push(at);
+    return Int32Array.from(indices);
+  }
+
+  async resultBuffers(): Promise<ArrayBuffer[]> {
+    return (this.workload.resultBytes ?? []).map((bytes) => new ArrayBuffer(bytes));
+  }
+
+  async close(): Promise<void> {
+    this.release(...this.tensors.keys());
+  }
+
+  /** Runs a kernel on blocks of lines, and joins each of its results, which have a column per line. */
+  private inBlocks(lines: Lines, kernel: (block: TensorLines, first: number) => Tensor2D[]): Tensor2D[] {
+    const { tf } = this;
+    const { rows, cols } = lines.data;
+    const size = Math.ceil(this.blockValues / (cols + lines.basis.rows ** 2));
+    return tf.tidy(() => {
+      const results: Tensor2D[][] = [];
+      for (let first = 0; first < rows; first += size) {
+        results.push(tf.tidy(() => kernel(this.block(lines, first, Math.min(size, rows - first)), first)));
+      }
+      return results[0].map((_, index) => tf.concat(results.map((result) => result[index]), 1));
+    });
+  }
+
+  private block(lines: Lines, first: number, count: number): TensorLines {
+    const basis = this.find(lines.basis);
+    const data = this.tf.slice(this.get(lines.data), [first, 0], [count, lines.data.cols]);
+    return { data, basis, weights: basis && this.columns(lines.weights, first, count) };
+  }
+
+  private columns(matrix: DeviceMatrix, first: number, count: number): Tensor2D {
+    return this.tf.slice(this.get(matrix), [0, first], [matrix.rows, count]);
+  }
+
+  private make(rows: number, cols: number, compute: () => Tensor2D): DeviceMatrix {
+    const matrix = { rows, cols };
+    this.tensors.set(matrix, rows * cols > 0 ? this.tf.tidy(() => this.tf.clone(compute())) : undefined);
+    return matrix;
+  }
+
+  private adopt(tensor: Tensor2D): DeviceMatrix {
+    const matrix = { rows: tensor.shape[0], cols: tensor.shape[1] };
+    this.tensors.set(matrix, tensor);
+    return matrix;
+  }
+
+  private async take(matrix: DeviceMatrix): Promise<Float32Array> {
+    const values = await this.download(matrix);
+    this.release(matrix);
+    return values;
+  }
+
+  private find(matrix: DeviceMatrix): Tensor2D | undefined {
+    if (!this.tensors.has(matrix)) throw new Error('the matrix was released, or belongs to another back end');
+    return this.tensors.get(matrix);
+  }
+
+  private get(matrix: DeviceMatrix): Tensor2D {
+    const tensor = this.find(matrix);
+    if (!tensor) throw new Error('the matrix is empty');
+    return tensor;
+  }
+}

@@ -1,0 +1,28 @@
+import type { Floats } from './matrix.js';
+
+/** The standard deviation of normal noise over the median of its magnitude. */
+export const SIGMA_PER_MEDIAN = 1.4826;
+
+const SORTED_AT_MOST = 1024;
+
+export function sum(values: Floats): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+/** NaN values are passed over, and the result is 0 when none is left. */
+export function largest(values: Floats): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
+}
+
+/** NaN values are passed over, and the result is 0 when none is left. A long array is thinned first: this is a yardstick. */
+export function quantile(values: Floats, share: number): number {
+  const stride = Math.ceil(values.length / SORTED_AT_MOST);
+  const kept = new Float64Array(Math.min(values.length, SORTED_AT_MOST));
+  let count = 0;
+  for (let i = 0; i < values.length; i += stride) if (!Number.isNaN(values[i])) kept[count++] = values[i];
+  return count === 0 ? 0 : kept.subarray(0, count).sort()[Math.floor(share * (count - 1))];
+}

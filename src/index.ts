@@ -1,0 +1,5 @@
+export { decompose, type DecomposeOptions, type DecomposeResult } from './api/decompose.js';
+export type { MatrixInput } from './api/matrix-input.js';
+export { InputError, UnavailableError } from './core/errors.js';
+export type { Matrix } from './core/matrix.js';
+export type { Progress } from './core/run.js';

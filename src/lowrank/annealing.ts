@@ -1,0 +1,97 @@
+// Alternating least squares in which each line's cap follows its own residuals down. A single cap would shut out the
+// lines that are still far from the model, and they would never come back.
+import type { LineSummary } from '../backend/backend.js';
+import type { Run } from '../core/run.js';
+import { quantile } from '../core/statistics.js';
+import type { FactorModel } from './factor-model.js';
+import { RESOLUTION } from './fit.js';
+
+/** A line's cap is `widening` times the residual that `share` of its entries stay within. */
+export interface Tolerance {
+  share: number;
+  widening: number;
+}
+
+// Each cap is two to three standard deviations of normal noise. The first survives a majority of outliers, but takes
+// structure that only a minority of a line's entries share, such as a block, for outliers too. The others do not.
+export const RESISTANT: Tolerance = { share: 0.35, widening: 5 };
+export const TRUSTING: Tolerance = { share: 0.85, widening: 2.5 };
+export const UNCAPPED: Tolerance = { share: 1, widening: 1.5 };
+
+/** A model, and how well it fits. */
+export interface Annealed {
+  model: FactorModel;
+  singularValues: number[];
+  rows: LineSummary;
+  columns: LineSummary;
+  /** The spread of a typical line. */
+  spread: number;
+}
+
+// A stage ends when a sweep leaves more than this share of the spread.
+const SETTLED_RATIO = 0.9;
+const MAX_SWEEPS_PER_STAGE = 30;
+// No line's cap falls below this share of the typical cap, or a short line would close in on a few of its entries.
+const LEAST_CAP_SHARE = 0.3;
+const SMALLEST_CAP = 1e-30;
+
+export class Annealing {
+  sweeps = 0;
+  /** A model whose spread is no more than this is exact. */
+  floor = 0;
+
+  constructor(
+    readonly tolerance: Tolerance,
+    private readonly fixedCap: number,
+    readonly run: Run,
+  ) {}
+
+  get leastCap(): number {
+    return Math.max(this.floor, this.fixedCap, SMALLEST_CAP);
+  }
+
+  /** Measures a model of rank 0, whose spreads are those of the data. */
+  async begin(model: FactorModel): Promise<Annealed> {
+    const rule = { cap: 0, share: this.tolerance.share };
+    const columns = await model.backend.regress(model.columnLines, rule);
+    const rows = await model.backend.regress(model.rowLines, rule);
+    const trusted = Math.max(0.9, this.tolerance.share);
+    const size = Math.max(quantile(rows.spread, trusted), quantile(columns.spread, trusted));
+    this.floor = (RESOLUTION * size * this.tolerance.widening) / RESISTANT.widening;
+    return annealed(model, [], rows, columns);
+  }
+
+  /** Sweeps until the spread stops falling. `startSpread` is that of the model before its last change. */
+  async settle(model: FactorModel, startSpread: number): Promise<Annealed> {
+    const { backend } = model;
+    const { share, widening } = this.tolerance;
+    const capFor = (typical: number): number => Math.max(this.leastCap, LEAST_CAP_SHARE * widening * typical);
+    let cap = capFor(startSpread);
+    for (let sweep = 1, previous = Infinity; ; sweep++) {
+      const columns = await backend.regress(model.columnLines, { share, widening, cap });
+      cap = capFor(quantile(columns.spread, 0.5));
+      const rows = await backend.regress(model.rowLines, { share, widening, cap });
+      cap = capFor(quantile(rows.spread, 0.5));
+      const state = annealed(model, await model.align(this.rounding(model)), rows, columns);
+      await this.run.checkpoint({ stage: 'fitting', done: ++this.sweeps });
+      const stalled = state.spread > SETTLED_RATIO * previous || sweep === MAX_SWEEPS_PER_STAGE;
+      if (stalled || state.spread <= this.floor) return state;
+      previous = state.spread;
+    }
+  }
+
+  /** The singular value that noise of the state's level, or rounding, could have. */
+  negligible({ model, rows }: Annealed): number {
+    const variances = rows.squares.map((squares, row) => squares / rows.inliers[row]);
+    return Math.sqrt(quantile(variances, 0.5)) * (Math.sqrt(model.rows) + Math.sqrt(model.cols)) + this.rounding(model);
+  }
+
+  private rounding(model: FactorModel): number {
+    return (this.floor * Math.sqrt(model.rows * model.cols)) / 30;
+  }
+}
+
+function annealed(model: FactorModel, singularValues: number[], rows: LineSummary, columns: LineSummary): Annealed {
+  const spread = Math.max(quantile(rows.spread, 0.5), quantile(columns.spread, 0.5));
+  return { model, singularValues, rows, columns, spread };
+}

@@ -1,0 +1,89 @@
+// Low rank plus outlying entries: minimise Σᵢⱼ min((yᵢⱼ − lᵢⱼ)², τ²) / 2 over matrices L of low rank.
+// The data's typical size must be about 1.
+import type { Backend } from '../backend/backend.js';
+import type { Run } from '../core/run.js';
+import { quantile } from '../core/statistics.js';
+import { Annealing, RESISTANT, TRUSTING, UNCAPPED, type Annealed, type Tolerance } from './annealing.js';
+import { EntryDescent } from './entry-descent.js';
+import { FactorModel, type Observations } from './factor-model.js';
+import { CAP_OVER_RESOLUTION, MAX_SWEEPS, RESOLUTION, type Fit, type FitRequest } from './fit.js';
+import { growEntries } from './grow-entries.js';
+
+const DOUBTFUL_OUTLIER_SHARE = 0.2;
+const DOUBTFUL_SIZE_RATIO = 10;
+const EXPLAINED_SHARE = 1e-2;
+const CHEAP_ENTRIES = 20_000;
+const SWEEPS_BEFORE_COMPARING = 4;
+// A rival must be better by more than the descent's own slack.
+const RIVAL_MARGIN = 1e-3;
+
+interface Search {
+  fit: EntryDescent;
+  /** Whether some lines are many times the size of others. */
+  uneven: boolean;
+}
+
+function isUneven({ rows, columns }: Annealed): boolean {
+  return [rows, columns].some(({ spread }) => quantile(spread, 0.95) > DOUBTFUL_SIZE_RATIO * quantile(spread, 0.05));
+}
+
+/** Roughly the largest values that the model reproduces. Lines that it does not explain may hold anything. */
+function largestExplained(start: Annealed, end: Annealed): number {
+  const [row, column] = (['rows', 'columns'] as const).map((side) => {
+    const [sizes, spreads] = [start[side].spread, end[side].spread];
+    let most = 0;
+    for (let line = 0; line < sizes.length; line++) {
+      if (sizes[line] > most && spreads[line] < EXPLAINED_SHARE * sizes[line]) most = sizes[line];
+    }
+    return most;
+  });
+  return (row * column) / start.spread || 0;
+}
+
+async function search(empty: FactorModel, { rank, tau }: FitRequest, tolerance: Tolerance, run: Run): Promise<Search> {
+  const automatic = tau === 'auto';
+  const annealing = new Annealing(tolerance, automatic ? 0 : tau, run);
+  const start = await annealing.begin(empty);
+  const end = await growEntries(start, rank, annealing);
+  const { model, spread } = end;
+  const leastCap = Math.max(CAP_OVER_RESOLUTION * annealing.floor, RESOLUTION * largestExplained(start, end));
+  const firstCap = automatic ? Math.max(leastCap, 1.5 * tolerance.widening * spread) : tau;
+  const fit = new EntryDescent(model, { tau: firstCap, automatic, leastCap, iterations: annealing.sweeps });
+  await fit.descend(SWEEPS_BEFORE_COMPARING, run);
+  return { fit, uneven: isUneven(start) };
+}
+
+/**
+ * With both given, the capped loss. It cannot compare ranks or caps, so otherwise the nats that it takes to store the
+ * matrix by way of the fit, less those of storing every entry.
+ */
+function cost({ model, tally, tau, scale }: EntryDescent, request: FitRequest): number {
+  const outliers = tally.observed - tally.inliers;
+  if (request.rank !== 'auto' && request.tau !== 'auto') return tally.squares + outliers * tau ** 2;
+  const positions = outliers > 0 ? outliers * (1 + Math.log(tally.observed / outliers)) : 0;
+  const predicted = Math.max(0, tally.inliers - model.parameters);
+  return predicted * Math.log(Math.max(scale, RESOLUTION)) + model.parameters + positions;
+}
+
+/** Whether the resistant search may have taken structure for outliers. */
+function isDoubtful({ model, tally }: EntryDescent): boolean {
+  return model.rank === 0 || tally.inliers < (1 - DOUBTFUL_OUTLIER_SHARE) * tally.observed;
+}
+
+export async function fitEntries(backend: Backend, data: Observations, request: FitRequest, run: Run): Promise<Fit> {
+  const searchWith = (tolerance: Tolerance): Promise<Search> =>
+    search(new FactorModel(backend, data), request, tolerance, run);
+
+  const first = await searchWith(request.tau === Infinity ? UNCAPPED : RESISTANT);
+  let best = first.fit;
+  for (const tolerance of request.tau === Infinity ? [] : [TRUSTING, UNCAPPED]) {
+    if (!(first.uneven || isDoubtful(best) || best.tally.observed <= CHEAP_ENTRIES)) break;
+    const rival = (await searchWith(tolerance)).fit;
+    const toBeat = cost(best, request);
+    const rivalWins = cost(rival, request) < toBeat - RIVAL_MARGIN * Math.abs(toBeat);
+    (rivalWins ? best : rival).model.release();
+    if (rivalWins) best = rival;
+  }
+  await best.descend(MAX_SWEEPS, run);
+  return best;
+}
