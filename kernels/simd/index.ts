@@ -6,4 +6,5 @@ export { outliers } from './outliers';
 export { product } from './product';
 export { project } from './project';
 export { regress } from './regress';
+export { grade, render } from './render';
 export { transpose } from './transpose';

@@ -1,6 +1,6 @@
 import { OptionError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
-import { MAX_ENTRIES, splitMatrix, splitWorkload } from '../lowrank/split.js';
+import { splitMatrix, splitWorkload } from '../lowrank/split.js';
 import { isTensor, toMatrix, type MatrixInput, type TensorLike } from './matrix-input.js';
 import { checkOptions, COMMON_RULES, either, oneOf, POSITIVE, startRun, wholeNumber, withBackend } from './options.js';
 import type { CommonOptions, CommonResult } from './options.js';
@@ -43,7 +43,7 @@ export function decompose<Tensor extends TensorLike>(
 export function decompose(matrix: MatrixInput, options?: DecomposeOptions): Promise<DecomposeResult<Matrix | TensorLike, Matrix<Uint8Array> | TensorLike>>;
 export async function decompose(input: MatrixInput, options: DecomposeOptions = {}): Promise<DecomposeResult<unknown, unknown>> {
   const started = performance.now();
-  const matrix = await toMatrix(input, MAX_ENTRIES);
+  const matrix = await toMatrix(input);
   checkOptions(options, {
     ...COMMON_RULES,
     rank: either(oneOf('auto'), wholeNumber(1, Math.min(matrix.rows, matrix.cols), "the matrix's shorter side")),

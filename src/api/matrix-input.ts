@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import type { Floats, Matrix } from '../core/matrix.js';
+import { checkShape, type Floats, type Matrix } from '../core/matrix.js';
 import { describe } from './options.js';
 
 /** A `tf.Tensor`, described by what we use of it so that users need no TensorFlow.js types. */
@@ -34,16 +34,7 @@ function copyCells(target: Floats, first: number, cells: Cells, cols: number): v
   }
 }
 
-export function checkShape(rows: number, cols: number, maxEntries: number): void {
-  if (![rows, cols].every((size) => Number.isInteger(size) && size > 0)) {
-    throw new InputError(`the matrix must have at least one row and one column; got ${describe(rows)} × ${describe(cols)}`);
-  }
-  if (rows * cols > maxEntries) {
-    throw new InputError(`the matrix has ${rows} × ${cols} entries, and the limit is ${maxEntries}; split it by rows`);
-  }
-}
-
-function fromRows(input: readonly unknown[], maxEntries: number): Matrix {
+function fromRows(input: readonly unknown[]): Matrix {
   const cols = isCells(input[0]) ? input[0].length : 0;
   for (const [index, row] of input.entries()) {
     if (!isCells(row)) throw new InputError(`row ${index} of the matrix must be an array; got ${describe(row)}`);
@@ -51,14 +42,14 @@ function fromRows(input: readonly unknown[], maxEntries: number): Matrix {
       throw new InputError(`row ${index} has ${row.length} entries but row 0 has ${cols}; fill gaps with NaN`);
     }
   }
-  checkShape(input.length, cols, maxEntries);
+  checkShape(input.length, cols);
   const data = new Float64Array(input.length * cols);
   input.forEach((row, index) => copyCells(data, index * cols, row as Cells, cols));
   return { data, rows: input.length, cols };
 }
 
-function fromFlat({ data, rows, cols }: Matrix<ArrayLike<number>>, maxEntries: number): Matrix {
-  checkShape(rows, cols, maxEntries);
+function fromFlat({ data, rows, cols }: Matrix<ArrayLike<number>>): Matrix {
+  checkShape(rows, cols);
   if (data.length !== rows * cols) {
     throw new InputError(`a ${rows} × ${cols} matrix needs ${rows * cols} values in data; got ${data.length}`);
   }
@@ -69,15 +60,15 @@ function fromFlat({ data, rows, cols }: Matrix<ArrayLike<number>>, maxEntries: n
 }
 
 /** Float arrays are used as they are, and never written to. */
-export async function toMatrix(input: MatrixInput, maxEntries: number): Promise<Matrix> {
-  if (Array.isArray(input)) return fromRows(input, maxEntries);
+export async function toMatrix(input: MatrixInput): Promise<Matrix> {
+  if (Array.isArray(input)) return fromRows(input);
   if (isTensor(input)) {
     if (input.shape.length !== 2 || !['float32', 'int32'].includes(input.dtype)) {
       throw new InputError(`a tensor must be a float32 or int32 matrix; got ${input.dtype} of shape [${input.shape}]`);
     }
     const [rows, cols] = input.shape;
-    return fromFlat({ data: (await input.data()) as ArrayLike<number>, rows, cols }, maxEntries);
+    return fromFlat({ data: (await input.data()) as ArrayLike<number>, rows, cols });
   }
-  if (isCells((input as Partial<Matrix> | null)?.data)) return fromFlat(input as Matrix, maxEntries);
+  if (isCells((input as Partial<Matrix> | null)?.data)) return fromFlat(input as Matrix);
   throw new InputError(`the matrix must be { data, rows, cols }, an array of rows or a tf.Tensor; got ${describe(input)}`);
 }

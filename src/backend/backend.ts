@@ -78,6 +78,30 @@ export interface Projection {
   squares: Float32Array;
 }
 
+export interface RenderJob {
+  /** Frames as bytes, with their channels interleaved. */
+  images: Uint8Array[];
+  width: number;
+  height: number;
+  channels: 1 | 3;
+  /** rank × values */
+  basis: DeviceMatrix;
+  /** rank × frames */
+  weights: DeviceMatrix;
+  /** 1 × pixels and 1 × frames: their product is one over a pixel's cap. */
+  pixelGains: DeviceMatrix;
+  frameGains: DeviceMatrix;
+}
+
+export interface Rendering {
+  background: Uint8Array;
+  levels: Uint8Array;
+}
+
+export const CONTRAST_AT_CAP = 20;
+/** Just above the cap, so that one wild pixel cannot carry its neighbours, and an object's edge stays in place. */
+export const CONTRAST_LIMIT = 25;
+
 /** Finite values are limited on upload to ± this, so that sums of their squares stay within float32. */
 export const VALUE_LIMIT = 1e14;
 
@@ -112,6 +136,12 @@ export interface Backend {
   project(lines: Lines, rule: ScaleRule, probes: DeviceMatrix): Promise<Projection>;
   /** The residuals beyond `cap` in `count` lines from `first` on, as rising indices into that block. */
   outliers(lines: Lines, cap: number, first: number, count: number): Promise<Int32Array>;
+  /**
+   * Writes each frame's background (weightsᵀ × basis, as bytes) and levels. A pixel's contrast is its root mean square
+   * distance from the background times its two gains and CONTRAST_AT_CAP, rounded, and at most CONTRAST_LIMIT. Its
+   * level is 2 if the mean contrast of the 3 × 3 pixels around it exceeds CONTRAST_AT_CAP, 1 if half of that, else 0.
+   */
+  render(job: RenderJob, into: Rendering[]): Promise<void>;
 
   /** The zeroed host buffers that the workload asked for. */
   resultBuffers(): Promise<ArrayBuffer[]>;

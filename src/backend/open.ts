@@ -1,4 +1,4 @@
-import { UnavailableError } from '../core/errors.js';
+import { OptionError, UnavailableError } from '../core/errors.js';
 import type { Backend, BackendName, Workload } from './backend.js';
 
 export type BackendChoice = 'auto' | BackendName | 'webgpu';
@@ -13,7 +13,7 @@ async function openNamed(name: BackendName | 'webgpu', threads: number, workload
     const { TensorBackend } = await import('./tensor/tensor-backend.js');
     return new TensorBackend(await loadTensorflow(), workload);
   }
-  throw new UnavailableError('this release has no webgpu back end; use auto, simd or tensor');
+  throw new OptionError('backend', 'webgpu is not in this release; use auto, simd or tensor');
 }
 
 /** Only `auto` falls back. A back end asked for by name works, or fails with a remedy. */

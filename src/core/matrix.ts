@@ -1,3 +1,5 @@
+import { InputError } from './errors.js';
+
 export type Floats = Float32Array | Float64Array;
 
 export interface Shape {
@@ -10,6 +12,18 @@ export interface Matrix<Data extends ArrayLike<number> = Floats> {
   data: Data;
   rows: number;
   cols: number;
+}
+
+/** Two float32 copies of this many entries, with room for the factors, fit in WebAssembly's 4 GiB. */
+const MAX_ENTRIES = 250_000_000;
+
+export function checkShape(rows: number, cols: number, name = 'the matrix'): void {
+  if (![rows, cols].every((size) => Number.isInteger(size) && size > 0)) {
+    throw new InputError(`${name} must have at least one row and one column; got ${rows} × ${cols}`);
+  }
+  if (rows * cols > MAX_ENTRIES) {
+    throw new InputError(`${name} has ${rows} × ${cols} entries, and the limit is 250 million; split it by rows`);
+  }
 }
 
 export function zeros(rows: number, cols: number): Matrix<Float64Array> {

@@ -3,6 +3,9 @@ import type { Floats } from './matrix.js';
 /** The standard deviation of normal noise over the median of its magnitude. */
 export const SIGMA_PER_MEDIAN = 1.4826;
 
+/** Multiples of this, modulo 1, are spread as evenly as any sequence can be. */
+export const GOLDEN_SHARE = 0.618034;
+
 const SORTED_AT_MOST = 1024;
 
 export function sum(values: Floats): number {
@@ -20,9 +23,13 @@ export function largest(values: Floats): number {
 
 /** NaN values are passed over, and the result is 0 when none is left. A long array is thinned first: this is a yardstick. */
 export function quantile(values: Floats, share: number): number {
-  const stride = Math.ceil(values.length / SORTED_AT_MOST);
+  const stride = Math.max(1, values.length / SORTED_AT_MOST);
   const kept = new Float64Array(Math.min(values.length, SORTED_AT_MOST));
   let count = 0;
-  for (let i = 0; i < values.length; i += stride) if (!Number.isNaN(values[i])) kept[count++] = values[i];
+  for (let i = 0; i < kept.length; i++) {
+    // The place within each stride varies, so that no period in the values can keep step.
+    const value = values[Math.floor(i * stride) + Math.floor(((i * GOLDEN_SHARE) % 1) * Math.floor(stride))];
+    if (!Number.isNaN(value)) kept[count++] = value;
+  }
   return count === 0 ? 0 : kept.subarray(0, count).sort()[Math.floor(share * (count - 1))];
 }

@@ -16,6 +16,12 @@ import { estimateRowCap } from './noise.js';
 export interface RowFit extends Fit {
   /** Each row's distance from the model. With entries missing, it is scaled up to a whole row. */
   distances: Float32Array;
+  /** The same, with NaN for the rows beyond the cap. */
+  readonly inlierDistances: Float32Array;
+}
+
+export interface RowRequest extends FitRequest {
+  autoRankLimit?: number;
 }
 
 /** Gives the cap for the next sweep. */
@@ -45,7 +51,6 @@ class RowDescent implements RowFit {
     return this.model.rank - 1;
   }
 
-  /** The distances within the cap, with NaN for the others. */
   get inlierDistances(): Float32Array {
     const cap = Math.max(this.tau, this.leastCap);
     return this.distances.map((distance) => (distance <= cap ? distance : NaN));
@@ -106,7 +111,7 @@ class RowDescent implements RowFit {
   }
 }
 
-export async function fitRows(backend: Backend, data: Observations, request: FitRequest, run: Run): Promise<RowFit> {
+export async function fitRows(backend: Backend, data: Observations, request: RowRequest, run: Run): Promise<RowFit> {
   const { rows, cols } = data.byRow;
   const sample = backend.pickRows(data.byRow, spreadIndices(rows, MEDIAN_ROWS, run.random));
   const values = await backend.download(sample);
@@ -114,7 +119,7 @@ export async function fitRows(backend: Backend, data: Observations, request: Fit
   backend.release(sample);
   const leastCap = CAP_OVER_RESOLUTION * RESOLUTION * Math.sqrt(cols) * quantile(values.map(Math.abs), 0.5);
 
-  const most = highestRank(request.rank, data.byRow);
+  const most = highestRank(request.rank, data.byRow, request.autoRankLimit);
   const given = request.tau === 'auto' ? 0 : request.tau;
   const trimmed: CapPolicy = ({ distances, rank }) =>
     Math.max(given, quantile(distances, Math.min(1, TRIMMED_SHARE + (rank + 1) / (2 * rows))));

@@ -20,8 +20,8 @@ export interface Fit {
 export const MAX_AUTO_RANK = 200;
 export const MAX_SWEEPS = 200;
 
-export function highestRank(rank: FitRequest['rank'], { rows, cols }: Shape): number {
-  return rank === 'auto' ? Math.min(MAX_AUTO_RANK, rows, cols) : rank;
+export function highestRank(rank: FitRequest['rank'], { rows, cols }: Shape, limit = MAX_AUTO_RANK): number {
+  return rank === 'auto' ? Math.min(limit, rows, cols) : rank;
 }
 
 /** A fit is exact when its typical residual is below this share of the data's size: the rest is float32 rounding. */

@@ -27,8 +27,6 @@ export interface Split<Data extends Floats = Floats> {
   warnings: string[];
 }
 
-/** Two float32 copies of this many entries, with room for the factors, fit in WebAssembly's 4 GiB. */
-export const MAX_ENTRIES = 250_000_000;
 const STRETCH = 1024;
 const UNIT_SAMPLE = 1024;
 

@@ -1,4 +1,5 @@
 import { InputError } from '../../core/errors.js';
+import type { DeviceMatrix } from '../backend.js';
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 65536;
@@ -7,6 +8,14 @@ const ALIGNMENT = 64;
 interface Block {
   address: number;
   bytes: number;
+}
+
+export interface SimdMatrix extends DeviceMatrix {
+  readonly address: number;
+}
+
+export function addressOf(matrix: DeviceMatrix | undefined): number {
+  return (matrix as SimdMatrix | undefined)?.address ?? 0;
 }
 
 /** Values from one row to the next; `kernels/simd/layout.ts` relies on it. */

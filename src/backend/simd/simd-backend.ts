@@ -9,24 +9,19 @@ import {
   type Lines,
   type LineSummary,
   type Projection,
+  type Rendering,
+  type RenderJob,
   type StepRule,
   type Workload,
 } from '../backend.js';
-import { Arena, strideOf } from './arena.js';
+import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
+import { renderFrames } from './render.js';
 import { ThreadPool } from './thread-pool.js';
 
 // A thread takes tens of milliseconds to boot, in which one core finishes a job of about this many values.
 const VALUES_PER_THREAD = 400_000;
 // Uploads pass through a buffer of this size, which stays in the cache.
 const STAGING_BYTES = 1 << 19;
-
-interface SimdMatrix extends DeviceMatrix {
-  readonly address: number;
-}
-
-function addressOf(matrix: DeviceMatrix | undefined): number {
-  return (matrix as SimdMatrix | undefined)?.address ?? 0;
-}
 
 /** WebAssembly SIMD kernels on threads that share one memory. */
 export class SimdBackend implements Backend {
@@ -168,6 +163,10 @@ export class SimdBackend implements Backend {
     const indices = lists.slice(0, total);
     this.release(out);
     return indices;
+  }
+
+  async render(job: RenderJob, into: Rendering[]): Promise<void> {
+    renderFrames(this.arena, this.pool, job, into);
   }
 
   resultBuffers(): Promise<ArrayBuffer[]> {

@@ -1,5 +1,5 @@
 import type { Tensor2D } from '@tensorflow/tfjs-core';
-import { zeros, type Floats, type Matrix } from '../../core/matrix.js';
+import { rowVector, zeros, type Floats, type Matrix } from '../../core/matrix.js';
 import {
   summaryFromRows,
   VALUE_LIMIT,
@@ -9,10 +9,13 @@ import {
   type LineSummary,
   type Projection,
   type ScaleRule,
+  type Rendering,
+  type RenderJob,
   type StepRule,
   type Workload,
 } from '../backend.js';
 import { projectLines, regressLines, residualsOf, type TensorLines } from './regress.js';
+import { renderFrame } from './render.js';
 import type { Tf } from './tensorflow.js';
 
 // Stock operations keep a dozen temporaries the size of their input, so lines go through in blocks of this many values.
@@ -116,6 +119,23 @@ export class TensorBackend implements Backend {
     const indices: number[] = [];
     for (let at = 0; at < flags.length; at++) if (flags[at]) indices.push(at);
     return Int32Array.from(indices);
+  }
+
+  async render(job: RenderJob, into: Rendering[]): Promise<void> {
+    const { tf } = this;
+    for (const [frame, pixels] of job.images.entries()) {
+      const image = this.upload(rowVector(pixels));
+      const model = this.product(job.weights, job.basis, frame, 1);
+      const [background, levels] = tf
+        .tidy(() => {
+          const gains = tf.mul<Tensor2D>(this.get(job.pixelGains), this.columns(job.frameGains, frame, 1));
+          return renderFrame(tf, job, this.get(model), this.get(image), gains);
+        })
+        .map((tensor) => this.adopt(tensor));
+      this.release(image, model);
+      into[frame].background.set(await this.take(background));
+      into[frame].levels.set(await this.take(levels));
+    }
   }
 
   async resultBuffers(): Promise<ArrayBuffer[]> {

@@ -1,0 +1,58 @@
+// What all commands share: their options, and how they talk.
+import type { Command } from 'commander';
+import type { CommonOptions } from '../api/options.js';
+import { ProgressBar } from './progress-bar.js';
+
+export interface CommonFlags extends Pick<CommonOptions, 'backend' | 'threads' | 'seed'> {
+  json?: boolean;
+  quiet?: boolean;
+}
+
+export interface Outcome {
+  json: object;
+  text: string[];
+  warnings?: string[];
+}
+
+/** A word is passed on as it is: the library accepts or refuses it, so that each rule stands in one place. */
+export function numberOrWord(text: string): number | string {
+  if (/^\+?inf(inity)?$/i.test(text)) return Infinity;
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : text;
+}
+
+export function withCommonOptions(command: Command): Command {
+  return command
+    .option('--backend <name>', 'auto, simd, tensor or webgpu (default: auto)')
+    .option('--threads <n>', 'the most threads to compute on (default: one per core)', numberOrWord)
+    .option('--seed <n>', 'seed of the random choices (default: 0)', numberOrWord)
+    .option('--json', 'print one JSON object and nothing else')
+    .option('--quiet', 'print no summary and no progress bar');
+}
+
+export function rounded(value: number): string {
+  return String(Number(value.toPrecision(4)));
+}
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Runs a command's job. An interrupt aborts it, so that it cleans up; a second one ends the process at once. */
+export async function runCommand(flags: CommonFlags, job: (options: CommonOptions) => Promise<Outcome>): Promise<void> {
+  const { backend, threads, seed, json, quiet } = flags;
+  const stopper = new AbortController();
+  const stop = (): void => stopper.abort(new Error('interrupted; nothing was written'));
+  for (const name of STOP_SIGNALS) process.once(name, stop);
+  const bar = process.stderr.isTTY && !quiet ? await ProgressBar.create() : undefined;
+  let outcome: Outcome;
+  try {
+    outcome = await job({ backend, threads, seed, signal: stopper.signal, onProgress: (progress) => bar?.show(progress) });
+  } catch (error) {
+    // Ctrl-C reaches ffmpeg too, whose complaint would hide the cause.
+    throw stopper.signal.aborted ? stopper.signal.reason : error;
+  } finally {
+    bar?.clear();
+    for (const name of STOP_SIGNALS) process.off(name, stop);
+  }
+  for (const warning of outcome.warnings ?? []) console.error(`warning: ${warning}`);
+  if (json) console.log(JSON.stringify(outcome.json));
+  else if (!quiet) console.log(outcome.text.join('\n'));
+}

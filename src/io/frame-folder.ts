@@ -1,0 +1,89 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { InputError, messageOf } from '../core/errors.js';
+import { checkFrameSize, DEFAULT_FRAME_RATE, sampledIndices, toGrey, type Clip, type Frame, type FrameFormat } from '../video/clip.js';
+import { bitmapFormat, decodeBitmaps } from './ffmpeg/bitmaps.js';
+import { withFileErrors } from './file-errors.js';
+import { loadSharp } from './sharp.js';
+
+const EXTENSIONS = ['.png', '.jpg', '.jpeg', '.webp', '.tif', '.tiff', '.bmp'];
+
+function isBitmap(path: string): boolean {
+  return extname(path).toLowerCase() === '.bmp';
+}
+
+/** Numbers in names count as numbers: 2.png comes before 10.png. */
+async function listFrames(folder: string): Promise<string[]> {
+  const entries = await withFileErrors('read', folder, () => readdir(folder, { withFileTypes: true }));
+  const paths = entries
+    .filter((entry) => !entry.isDirectory() && !entry.name.startsWith('.'))
+    .map((entry) => entry.name)
+    .filter((name) => EXTENSIONS.includes(extname(name).toLowerCase()))
+    .sort()
+    .sort(new Intl.Collator('en', { numeric: true }).compare)
+    .map((name) => join(folder, name));
+  if (paths.length === 0) {
+    throw new InputError(`${folder} holds no frames; give a folder of PNG, JPEG, WebP, TIFF or BMP files, or a video file`);
+  }
+  if (paths.some(isBitmap) && !paths.every(isBitmap)) {
+    throw new InputError(`${folder} mixes BMP files with other images; keep the frames in a folder of their own`);
+  }
+  return paths;
+}
+
+async function withImageErrors<Result>(path: string, use: (bytes: Buffer) => Promise<Result>): Promise<Result> {
+  const bytes = await withFileErrors('read', path, () => readFile(path));
+  try {
+    return await use(bytes);
+  } catch (error) {
+    throw new InputError(`${path} is not a readable image (${messageOf(error).split('\n')[0]}); replace or remove it`);
+  }
+}
+
+/** Every header is read first, so that a stray image is named before any work is done. */
+async function commonFormat(paths: string[], signal?: AbortSignal): Promise<FrameFormat> {
+  const sharp = await loadSharp();
+  let common: FrameFormat | undefined;
+  for (const path of paths) {
+    signal?.throwIfAborted();
+    const format = await withImageErrors(path, async (bytes): Promise<FrameFormat> => {
+      if (isBitmap(path)) return bitmapFormat(bytes);
+      const { autoOrient, channels } = await sharp(bytes, { limitInputPixels: false }).metadata();
+      return { ...autoOrient, channels: channels > 2 ? 3 : 1 };
+    });
+    checkFrameSize(format, path);
+    common ??= format;
+    if (format.width !== common.width || format.height !== common.height) {
+      throw new InputError(
+        `${path} is ${format.width} × ${format.height} but ${paths[0]} is ${common.width} × ${common.height}; all frames must have one size`,
+      );
+    }
+    if (format.channels === 3) common.channels = 3;
+  }
+  return common as FrameFormat;
+}
+
+async function* decodeImages(paths: string[], { channels }: FrameFormat): AsyncGenerator<Uint8Array> {
+  const sharp = await loadSharp();
+  for (const path of paths) {
+    yield await withImageErrors(path, (bytes) =>
+      sharp(bytes, { failOn: 'truncated' }).autoOrient().removeAlpha().toColourspace(channels === 1 ? 'b-w' : 'srgb').raw().toBuffer(),
+    );
+  }
+}
+
+export async function openFrameFolder(folder: string, grey: boolean, signal?: AbortSignal): Promise<Clip> {
+  const paths = await listFrames(folder);
+  const stored = await commonFormat(paths, signal);
+  const format: FrameFormat = { ...stored, channels: grey ? 1 : stored.channels };
+
+  async function* read(stride: number): AsyncGenerator<Frame> {
+    const indices = [...sampledIndices(paths.length, stride)];
+    const chosen = indices.map((index) => paths[index]);
+    let position = 0;
+    for await (const pixels of isBitmap(paths[0]) ? decodeBitmaps(chosen, stored, signal) : decodeImages(chosen, stored)) {
+      yield { pixels: format.channels < stored.channels ? toGrey(pixels) : pixels, seconds: indices[position++] / DEFAULT_FRAME_RATE };
+    }
+  }
+  return { ...format, frameCount: paths.length, framesPerSecond: DEFAULT_FRAME_RATE, warnings: [], read };
+}

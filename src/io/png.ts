@@ -1,0 +1,47 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { FrameFormat } from '../video/clip.js';
+import type { FrameWriter } from './frame-writer.js';
+import { frameName } from './output-folder.js';
+import { loadSharp } from './sharp.js';
+
+const PENDING_FRAMES = 3;
+const FAST_COMPRESSION = 2;
+
+export async function writePng(path: string, pixels: Uint8Array, { width, height, channels }: FrameFormat): Promise<void> {
+  const sharp = await loadSharp();
+  const image = sharp(pixels, { raw: { width, height, channels } }).toColourspace(channels === 1 ? 'b-w' : 'srgb');
+  // Through a buffer, so that a full disk comes back as a system error with a code.
+  await writeFile(path, await image.png({ compressionLevel: FAST_COMPRESSION }).toBuffer());
+}
+
+/** Numbered files in a folder, a few being compressed at a time. */
+export class PngWriter implements FrameWriter {
+  private readonly slots: { pixels: Uint8Array; written: Promise<void> }[] = [];
+  private count = 0;
+
+  constructor(
+    private readonly folder: string,
+    private readonly format: FrameFormat,
+  ) {}
+
+  async write(pixels: Uint8Array): Promise<void> {
+    const slot = (this.slots[this.count % PENDING_FRAMES] ??= {
+      pixels: new Uint8Array(pixels.length),
+      written: Promise.resolve(),
+    });
+    await slot.written;
+    slot.pixels.set(pixels);
+    slot.written = writePng(join(this.folder, frameName(this.count++)), slot.pixels, this.format);
+    // A failure is raised when the slot is next awaited.
+    slot.written.catch(() => undefined);
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all(this.slots.map((slot) => slot.written));
+  }
+
+  async stop(): Promise<void> {
+    await Promise.allSettled(this.slots.map((slot) => slot.written));
+  }
+}

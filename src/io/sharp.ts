@@ -1,0 +1,13 @@
+import type Sharp from 'sharp';
+import { messageOf, UnavailableError } from '../core/errors.js';
+
+/** sharp is a native module that is slow to load, so it waits until an image is needed. */
+export async function loadSharp(): Promise<typeof Sharp> {
+  try {
+    return (await import('sharp')).default;
+  } catch (error) {
+    throw new UnavailableError(
+      `images need sharp, which did not load (${messageOf(error).split('\n')[0]}); run "npm install --include=optional sharp"`,
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
+import { InputError } from '../../core/errors.js';
+
+const SNIFFED_BYTES = 4096;
+const MARKS: [string, string][] = [
+  ['fffe0000', 'utf-32le'],
+  ['0000feff', 'utf-32be'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+  ['efbbbf', 'utf-8'],
+];
+const OTHER_FORMATS: [string, string][] = [
+  ['504b0304', 'a spreadsheet or a zip archive; save the sheet as CSV, or the array with numpy.save'],
+  ['d0cf11e0', 'a spreadsheet; save the sheet as CSV'],
+  ['1f8b', 'compressed with gzip; unpack it first'],
+];
+
+function encodingOf(bytes: Buffer): string {
+  const start = bytes.toString('hex', 0, 4);
+  const marked = MARKS.find(([mark]) => start.startsWith(mark));
+  if (marked) return marked[1];
+  // Digits in UTF-16 have a zero in every other byte.
+  const sniffed = bytes.subarray(0, SNIFFED_BYTES);
+  const [even, odd] = [0, 1].map((parity) => sniffed.filter((byte, at) => byte === 0 && at % 2 === parity).length);
+  if (odd > sniffed.length / 4 && even < odd / 8) return 'utf-16le';
+  if (even > sniffed.length / 4 && odd < even / 8) return 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+/** A text file's bytes as UTF-8 with no byte-order mark, and the encoding that they were read in. */
+export function toUtf8(bytes: Buffer, path: string): { text: Buffer; encoding: string } {
+  const other = OTHER_FORMATS.find(([mark]) => bytes.toString('hex', 0, 4).startsWith(mark));
+  if (other) throw new InputError(`${path} is ${other[1]}`);
+  const encoding = encodingOf(bytes);
+  const decoded = encoding === 'utf-8' ? bytes : Buffer.from(iconv.decode(bytes, encoding));
+  if (decoded.includes(0)) throw new InputError(`${path} is not a text file; give a CSV or .npy file`);
+  const start = decoded.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0;
+  // Old DOS programs end a file with Ctrl-Z.
+  return { text: decoded.subarray(start, decoded.at(-1) === 0x1a ? -1 : undefined), encoding };
+}

@@ -1,0 +1,63 @@
+// The paper's model (section 6.2): a whole frame is an inlier or an outlier, by its distance from a mean plus a few
+// components. With an infinite cap it is ordinary PCA.
+import type { Backend, DeviceMatrix } from '../backend/backend.js';
+import { zeros } from '../core/matrix.js';
+import type { Run } from '../core/run.js';
+import { SIGMA_PER_MEDIAN } from '../core/statistics.js';
+import type { Observations } from '../lowrank/factor-model.js';
+import { fitRows } from '../lowrank/fit-rows.js';
+import type { FitRequest } from '../lowrank/fit.js';
+import type { Clip } from './clip.js';
+import type { SampleFit } from './sample-fit.js';
+import { leastSquares } from './steps.js';
+
+export const MAX_AUTO_FRAME_RANK = 10;
+
+/** The index at which the counts, added up from the start, first exceed `order`. */
+function orderStatistic(counts: Float64Array, order: number): number {
+  let seen = 0;
+  return counts.findIndex((count) => (seen += count) > order);
+}
+
+function doubledMedian(counts: Float64Array): number {
+  const total = counts.reduce((sum, count) => sum + count);
+  return orderStatistic(counts, Math.floor((total - 1) / 2)) + orderStatistic(counts, Math.floor(total / 2));
+}
+
+/** The paper's τ = σ √n / log log n, where σ comes from each value's distance to its own frame's median. In grey levels. */
+export async function paperCap(clip: Clip, run: Run): Promise<{ tau: number; scale: number }> {
+  // A median may fall between two levels, so distances are counted in halves.
+  const halfDistances = new Float64Array(511);
+  let frames = 0;
+  for await (const { pixels } of clip.read(1)) {
+    const counts = new Float64Array(256);
+    for (let i = 0; i < pixels.length; i++) counts[pixels[i]]++;
+    const middle = doubledMedian(counts);
+    counts.forEach((count, level) => (halfDistances[Math.abs(2 * level - middle)] += count));
+    await run.checkpoint({ stage: 'measuring', done: ++frames, total: clip.frameCount });
+  }
+  const scale = (SIGMA_PER_MEDIAN * doubledMedian(halfDistances)) / 4;
+  return { scale, tau: (scale * Math.sqrt(frames)) / Math.log(Math.log(frames)) };
+}
+
+/** τ, asked for and returned, is a distance over all `values` of a frame; the probes see a share of it. */
+export async function fitFrameModel(
+  backend: Backend,
+  probes: Observations,
+  values: number,
+  { rank, tau }: FitRequest,
+  run: Run,
+): Promise<SampleFit & { tau: number }> {
+  const share = Math.sqrt(probes.byRow.cols / values);
+  const request = { rank, tau: tau === 'auto' ? tau : tau * share, autoRankLimit: MAX_AUTO_FRAME_RANK };
+  const fit = await fitRows(backend, probes, request, run);
+  const weights = fit.model.left;
+  const gains = fit.inlierDistances.map((distance) => (Number.isNaN(distance) ? NaN : 1));
+
+  const fitValues = async (data: DeviceMatrix): Promise<DeviceMatrix> => {
+    const lines = { data, basis: weights, weights: backend.upload(zeros(weights.rows, data.rows)) };
+    await leastSquares(backend, lines, gains);
+    return lines.weights;
+  };
+  return { weights, gains, fitValues, tau: tau === 'auto' ? fit.tau / share : tau };
+}
