@@ -4,7 +4,7 @@ import type { LineSummary } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { sum } from '../core/statistics.js';
 import type { FactorModel } from './factor-model.js';
-import { convergedFall, type Fit } from './fit.js';
+import { convergedFall, ROUNDING_SHARE_OF_CAP, type Fit } from './fit.js';
 import { estimateNoise, type Tally } from './noise.js';
 import { restartStuckLines } from './restart-lines.js';
 
@@ -42,6 +42,11 @@ export class EntryDescent implements Fit {
     this.iterations = start.iterations;
   }
 
+  /** The size of float32's rounding in a typical residual. */
+  get rounding(): number {
+    return this.start.leastCap * ROUNDING_SHARE_OF_CAP;
+  }
+
   async descend(sweeps: number, run: Run): Promise<void> {
     const { model } = this;
     for (let sweep = 0; sweep < sweeps && !this.converged; sweep++) {
@@ -53,7 +58,7 @@ export class EntryDescent implements Fit {
       this.tally = tallyOf(rows);
       const noise = estimateNoise(this.tally, cap, model.parameters);
       this.scale = noise.scale;
-      const rounding = this.tally.observed * (this.start.leastCap / 100) ** 2;
+      const rounding = this.tally.observed * this.rounding ** 2;
       const stalled = sum(columns.fall) + sum(rows.fall) <= convergedFall(cap) * this.tally.squares + rounding;
       this.converged = !this.moveCap(noise.cap) && stalled;
 

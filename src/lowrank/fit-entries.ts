@@ -57,12 +57,12 @@ async function search(empty: FactorModel, { rank, tau }: FitRequest, tolerance: 
  * With both given, the capped loss. It cannot compare ranks or caps, so otherwise the nats that it takes to store the
  * matrix by way of the fit, less those of storing every entry.
  */
-function cost({ model, tally, tau, scale }: EntryDescent, request: FitRequest): number {
+function cost({ model, tally, tau, scale, rounding }: EntryDescent, request: FitRequest): number {
   const outliers = tally.observed - tally.inliers;
   if (request.rank !== 'auto' && request.tau !== 'auto') return tally.squares + outliers * tau ** 2;
   const positions = outliers > 0 ? outliers * (1 + Math.log(tally.observed / outliers)) : 0;
   const predicted = Math.max(0, tally.inliers - model.parameters);
-  return predicted * Math.log(Math.max(scale, RESOLUTION)) + model.parameters + positions;
+  return predicted * Math.log(Math.max(scale, rounding, RESOLUTION)) + model.parameters + positions;
 }
 
 /** Whether the resistant search may have taken structure for outliers. */

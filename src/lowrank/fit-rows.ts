@@ -8,13 +8,13 @@ import type { Run } from '../core/run.js';
 import { largest, quantile, sum } from '../core/statistics.js';
 import { columnMedians } from './column-medians.js';
 import { FactorModel, type Observations } from './factor-model.js';
-import { CAP_OVER_RESOLUTION, convergedFall, highestRank, MAX_SWEEPS, RESOLUTION } from './fit.js';
+import { CAP_OVER_RESOLUTION, convergedFall, highestRank, MAX_SWEEPS, RESOLUTION, ROUNDING_SHARE_OF_CAP } from './fit.js';
 import type { Fit, FitRequest } from './fit.js';
 import { adopt, residualSpectrum } from './missing-components.js';
 import { estimateRowCap } from './noise.js';
 
 export interface RowFit extends Fit {
-  /** Each row's distance from the model. With entries missing, it is scaled up to a whole row. */
+  /** Each row's distance from the model. With entries missing, it is scaled up to a whole row; with all, NaN. */
   distances: Float32Array;
   /** The same, with NaN for the rows beyond the cap. */
   readonly inlierDistances: Float32Array;
@@ -29,7 +29,10 @@ type CapPolicy = (descent: RowDescent) => number;
 
 const MEDIAN_ROWS = 63;
 const TRIMMED_SHARE = 0.55;
+const MODE_SHARE = 0.4;
 const TRUSTING_RANK = 2;
+// A model fitted to rows of many times the usual size would round the usual ones away in float32.
+const TRUSTED_SIZES = 100;
 const SEARCH_FALL = 1e-3;
 const SWEEPS_WITH_MOVING_CAP = 20;
 
@@ -78,7 +81,7 @@ class RowDescent implements RowFit {
       const count = chosen.filter((distance) => !Number.isNaN(distance)).length;
       const parameters = model.cols + this.rank * (count - 1 + model.cols - this.rank);
       this.scale = Math.sqrt(sum(columns.squares) / Math.max(1, sum(columns.inliers) - parameters));
-      const rounding = count * (this.leastCap / 100) ** 2;
+      const rounding = count * (this.leastCap * ROUNDING_SHARE_OF_CAP) ** 2;
       const stalled = sum(columns.fall) <= fallToStop * sum(columns.squares) + rounding;
       const sameRows = this.inlierDistances.every((now, row) => Number.isNaN(now) === Number.isNaN(chosen[row]));
       this.converged = stalled && sameRows;
@@ -107,7 +110,7 @@ class RowDescent implements RowFit {
   private async measure(): Promise<void> {
     const { model } = this;
     const { squares, observed } = await model.backend.regress(model.rowLines, { cap: Infinity, frozen: model.rank });
-    this.distances = squares.map((total, row) => Math.sqrt((total * model.cols) / Math.max(1, observed[row])));
+    this.distances = squares.map((total, row) => Math.sqrt((total * model.cols) / observed[row]));
   }
 }
 
@@ -117,14 +120,17 @@ export async function fitRows(backend: Backend, data: Observations, request: Row
   const values = await backend.download(sample);
   const centre = columnMedians({ data: values, rows: sample.rows, cols });
   backend.release(sample);
-  const leastCap = CAP_OVER_RESOLUTION * RESOLUTION * Math.sqrt(cols) * quantile(values.map(Math.abs), 0.5);
+  const rowSize = Math.sqrt(cols) * quantile(values.map(Math.abs), 0.5);
+  const leastCap = CAP_OVER_RESOLUTION * RESOLUTION * rowSize;
 
   const most = highestRank(request.rank, data.byRow, request.autoRankLimit);
   const given = request.tau === 'auto' ? 0 : request.tau;
   const trimmed: CapPolicy = ({ distances, rank }) =>
     Math.max(given, quantile(distances, Math.min(1, TRIMMED_SHARE + (rank + 1) / (2 * rows))));
-  const final: CapPolicy = ({ inlierDistances, rank }) =>
-    request.tau === 'auto' ? Math.max(leastCap, estimateRowCap(inlierDistances, rank)) : request.tau;
+  const final: CapPolicy = (descent) =>
+    request.tau === 'auto'
+      ? Math.max(leastCap, quantile(descent.distances, 0.5), estimateRowCap(descent.inlierDistances, descent.rank))
+      : request.tau;
 
   const search = async (startPolicy: CapPolicy, startRank: number, forced: boolean): Promise<RowDescent> => {
     const model = new FactorModel(backend, data);
@@ -137,9 +143,12 @@ export async function fitRows(backend: Backend, data: Observations, request: Row
   };
 
   const resistant = await search(trimmed, most, false);
-  if (request.rank === 'auto' || request.tau === Infinity) return resistant;
-  // The closest half of the rows may miss a whole mode, such as the frames with the lights off.
-  const trusting = await search(() => Infinity, Math.min(most, TRUSTING_RANK), true);
+  // The closest half of the rows may miss a whole mode, such as the frames with the lights off. But where the rank is
+  // free, one more component would absorb any cluster of outliers, so only a very large one counts as a mode.
+  const outlying = resistant.inlierDistances.filter(Number.isNaN).length / rows;
+  if (outlying === 0 || (request.rank === 'auto' && outlying < MODE_SHARE)) return resistant;
+  const loose: CapPolicy = (descent) => Math.max(TRUSTED_SIZES * rowSize, trimmed(descent));
+  const trusting = await search(loose, Math.min(most, TRUSTING_RANK), true);
   const tau = Math.min(resistant.tau, trusting.tau);
   const [best, other] = trusting.lossAt(tau) < resistant.lossAt(tau) ? [trusting, resistant] : [resistant, trusting];
   other.model.release();

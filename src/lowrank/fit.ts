@@ -28,6 +28,8 @@ export function highestRank(rank: FitRequest['rank'], { rows, cols }: Shape, lim
 export const RESOLUTION = 4e-6;
 /** The cap stays this far above that level, clear of the largest entries' rounding and of a six-digit text file's. */
 export const CAP_OVER_RESOLUTION = 10;
+/** Typical rounding, as a share of that least cap. */
+export const ROUNDING_SHARE_OF_CAP = 0.01;
 
 /** The descent has converged when a sweep lowers the inliers' squares by less than this share. */
 export function convergedFall(cap: number): number {

@@ -107,6 +107,9 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
   if (request.rank === 'auto' && found >= MAX_AUTO_RANK) {
     warnings.push(`the automatic rank stopped at its limit of ${MAX_AUTO_RANK}; give a rank to go higher`);
   }
+  if (request.rank === 'auto' && found === 0 && fit.scale > 0 && request.cap === 'entry') {
+    warnings.push('no component stands clear of the noise, so the low-rank part is zero; give a rank to fit one anyway');
+  }
   return {
     lowRank: { data: lowRank, rows, cols },
     sparse: { data: sparse, rows, cols },

@@ -3,7 +3,7 @@
 import type { Backend, DeviceMatrix } from '../backend/backend.js';
 import { zeros } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
-import { SIGMA_PER_MEDIAN } from '../core/statistics.js';
+import { quantile, SIGMA_PER_MEDIAN } from '../core/statistics.js';
 import type { Observations } from '../lowrank/factor-model.js';
 import { fitRows } from '../lowrank/fit-rows.js';
 import type { FitRequest } from '../lowrank/fit.js';
@@ -11,7 +11,9 @@ import type { Clip } from './clip.js';
 import type { SampleFit } from './sample-fit.js';
 import { leastSquares } from './steps.js';
 
-export const MAX_AUTO_FRAME_RANK = 10;
+const MAX_AUTO_FRAME_RANK = 10;
+// A camera's noise drifts with the light and the compression, which an automatic cap must leave room for.
+const LEAST_CAP_OVER_MEDIAN = 2;
 
 /** The index at which the counts, added up from the start, first exceed `order`. */
 function orderStatistic(counts: Float64Array, order: number): number {
@@ -59,5 +61,6 @@ export async function fitFrameModel(
     await leastSquares(backend, lines, gains);
     return lines.weights;
   };
-  return { weights, gains, fitValues, tau: tau === 'auto' ? fit.tau / share : tau };
+  const automatic = Math.max(fit.tau, LEAST_CAP_OVER_MEDIAN * quantile(fit.inlierDistances, 0.5)) / share;
+  return { weights, gains, fitValues, tau: tau === 'auto' ? automatic : tau };
 }

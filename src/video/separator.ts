@@ -75,8 +75,9 @@ export async function learnSeparator(backend: Backend, clip: Clip, request: Vide
   const caps = pixelCaps(scene, clip);
   if (!frameFit && given !== undefined) caps.fill(given);
   const tau = given ?? (frameFit ? Math.max(frameFit.tau, LEAST_FRAME_NOISE * Math.sqrt(values)) : quantile(caps, 0.5));
+  const byPixel = pixelWeigher(backend, scene, probes, given === undefined);
   return {
-    weigh: frameFit ? frameWeigher(backend, scene, basis, tau) : pixelWeigher(backend, scene, probes, given === undefined),
+    weigh: frameFit ? frameWeigher(backend, scene, basis, tau, byPixel) : byPixel,
     basis,
     pixelGains: backend.upload(rowVector(caps.map((cap) => 1 / cap))),
     still: scene.still,

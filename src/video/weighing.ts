@@ -44,8 +44,12 @@ export function pixelWeigher(backend: Backend, scene: Scene, probes: Int32Array,
   };
 }
 
-/** Least squares on all values. As in the paper, only a frame beyond the cap has foreground; under PCA any may. */
-export function frameWeigher(backend: Backend, scene: Scene, basis: DeviceMatrix, tau: number): Weigher {
+/**
+ * Least squares on all values gives each frame's distance. As in the paper, only a frame beyond the cap has foreground;
+ * under PCA any may. The loss leaves such a frame's weights free, so `robust` sets them: least squares would bend the
+ * background towards the object.
+ */
+export function frameWeigher(backend: Backend, scene: Scene, basis: DeviceMatrix, tau: number, robust: Weigher): Weigher {
   let buffer = new Uint8Array();
   return async (images) => {
     if (buffer.length < images.length * basis.cols) buffer = new Uint8Array(images.length * basis.cols);
@@ -55,6 +59,13 @@ export function frameWeigher(backend: Backend, scene: Scene, basis: DeviceMatrix
     const { squares } = await backend.regress(lines, { cap: Infinity, frozen: basis.rows });
     backend.release(lines.data);
     const outliers = Array.from(squares, (total) => Math.sqrt(total) > tau);
-    return { weights, outliers, gains: Float32Array.from(outliers, (outlier) => Number(outlier || tau === Infinity)) };
+    const gains = Float32Array.from(outliers, (outlier) => Number(outlier || tau === Infinity));
+    if (!outliers.includes(true)) return { weights, outliers, gains };
+
+    const capped = (await robust(images)).weights;
+    const [plain, resistant] = [await backend.download(weights), await backend.download(capped)];
+    backend.release(weights, capped);
+    const data = plain.map((weight, at) => (outliers[at % images.length] ? resistant[at] : weight));
+    return { weights: backend.upload({ data, rows: basis.rows, cols: images.length }), outliers, gains };
   };
 }

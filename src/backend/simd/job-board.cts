@@ -23,7 +23,7 @@ const COUNTER_BYTES = 256;
 const HEADER = 7;
 const MAX_ARGS = 25;
 // Jobs follow each other within microseconds, and waking a sleeping thread takes far longer.
-const SPINS = 200_000;
+const SPINS = 50_000;
 
 export class JobBoard {
   private readonly counters: Int32Array;

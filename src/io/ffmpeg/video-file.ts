@@ -15,7 +15,7 @@ export interface ReadOptions {
 
 // Passes every frame and logs its time. `showinfo` would too, but in older builds it also checksums the frame.
 const LOG_TIMES = "select='1+isnan(print(t))'";
-const TIME_LINE = /^\[Eval @ [^\]]*\] \[info\] (\S+)$/;
+const TIME_LINE = /^(?:\[Eval @ [^\]]*\] )?\[info\] (-?[\d.]+|-?nan)$/;
 const TIME_PATIENCE_MS = 10_000;
 const DAMAGE_LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[error\] (.*)/;
 

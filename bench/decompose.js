@@ -1,0 +1,89 @@
+import { join } from 'node:path';
+import { lowRankMatrix } from '../data-scripts/low-rank-matrix.js';
+import { writeNpy } from '../dist/io/npy.js';
+import { measure, measurePeer, median, printTable, verdict } from './harness.js';
+
+const REPEATS = 7;
+const COLS = 1000;
+
+async function prepare(scratch, rows, outliers) {
+  const { matrix, truth } = lowRankMatrix({ rows, cols: COLS, rank: 10, outliers, seed: 1 });
+  const [matrixPath, truthPath] = ['matrix', 'truth'].map((name) => join(scratch, `${name}-${rows}-${outliers}.npy`));
+  await writeNpy(matrixPath, matrix);
+  await writeNpy(truthPath, { ...matrix, data: truth });
+  return { name: `${rows} × ${COLS}, ${100 * outliers}%`, matrixPath, truthPath };
+}
+
+/** Medians for each variant. The variants take turns, so that a slow spell of the machine falls on all of them. */
+async function compare(variants, repeats = REPEATS) {
+  const runs = variants.map(() => []);
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    for (const [index, variant] of variants.entries()) runs[index].push(await variant());
+  }
+  return runs.map((own) => Object.fromEntries(Object.keys(own[0]).map((key) => [key, median(own.map((run) => run[key]))])));
+}
+
+const ours = (problem, options) => () => measure('measure-decompose.js', { ...problem, ...options });
+
+function row(problem, method, threads, { seconds, warmSeconds, megabytes, rank, error }) {
+  const warm = warmSeconds?.toFixed(3) ?? '';
+  return [problem.name, method, threads, seconds.toFixed(3), warm, megabytes.toFixed(0), rank, error.toExponential(1)];
+}
+
+async function benchSquare(problem, rows, targets) {
+  const [one, two] = await compare([1, 2].map((threads) => ours(problem, { threads })));
+  rows.push(row(problem, 'capfit', 1, one), row(problem, 'capfit', 2, two));
+  const found = `rank ${one.rank}, ${one.error.toExponential(1)}`;
+  targets.push([`${problem.name}: rank 10, error ≤ 1e-5`, found, verdict(one.rank === 10 && one.error <= 1e-5)]);
+  return { one, two };
+}
+
+async function benchPeers(problem, own, rows, targets) {
+  for (const svd of ['full', 'partial']) {
+    const peer = await measurePeer('pcp.py', [problem.matrixPath, problem.truthPath, svd], 1);
+    if (!peer) return;
+    if (svd === 'full') console.log(`NumPy runs on ${peer.blas}.\n`);
+    rows.push(row(problem, `pursuit, ${svd} SVD`, 1, peer));
+    const ratio = peer.seconds / own.seconds;
+    const name = svd === 'full' ? '≥ 50 times faster than pursuit' : 'against pursuit with a partial SVD';
+    targets.push([name, `${ratio.toFixed(1)} times`, svd === 'full' ? verdict(ratio >= 50) : 'no target']);
+  }
+}
+
+function threadTarget(problem, { one, two }) {
+  const [first, later] = [one.seconds / two.seconds, one.warmSeconds / two.warmSeconds];
+  const found = `${first.toFixed(2)} (second call: ${later.toFixed(2)})`;
+  return [`${problem.name}: two threads ≥ 1.6 times one`, found, verdict(first >= 1.6)];
+}
+
+export async function benchDecompose(scratch) {
+  const [rows, targets] = [[], []];
+  const square = await prepare(scratch, 1000, 0.1);
+  const base = await benchSquare(square, rows, targets);
+  const [tensor] = await compare([ours(square, { threads: 1, backend: 'tensor' })], 3);
+  rows.push(row(square, 'capfit, tensor', 1, tensor));
+  await benchPeers(square, base.one, rows, targets);
+  for (const outliers of [0.3, 0.4]) await benchSquare(await prepare(scratch, 1000, outliers), rows, targets);
+
+  const tall = await prepare(scratch, 10_000, 0.1);
+  const large = await benchSquare(tall, rows, targets);
+  const growth = large.one.seconds / base.one.seconds;
+  const megabytes = Math.max(large.one.megabytes, large.two.megabytes);
+  targets.push(
+    ['10 times the rows: ≤ 13 times the time', `${growth.toFixed(1)} times`, verdict(growth <= 13)],
+    ['10 times the rows: ≤ 400 MB', `${megabytes.toFixed(0)} MB`, verdict(megabytes <= 400)],
+    threadTarget(square, base),
+    threadTarget(tall, large),
+  );
+  const harder = await prepare(scratch, 10_000, 0.4);
+  targets.push(threadTarget(harder, await benchSquare(harder, rows, targets)));
+
+  // Two processes that share nothing show the most that two threads could gain on this machine.
+  const alone = ours(tall, { threads: 1 });
+  const [single, paired] = await compare([alone, async () => (await Promise.all([alone(), alone()]))[0]]);
+  targets.push(['two separate one-thread processes against one', ((2 * single.seconds) / paired.seconds).toFixed(2), 'no target']);
+
+  const header = ['Matrix, outliers', 'Method', 'Threads', 'Seconds', 'Second call', 'Peak MB', 'Rank', 'Error'];
+  printTable('decompose', header, rows);
+  printTable('decompose targets', ['Target', 'Measured', 'Verdict'], targets);
+}

@@ -1,0 +1,48 @@
+import { execFile } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const run = promisify(execFile);
+// Debian's packages install for this interpreter, which need not be the first on the PATH.
+const PYTHON = process.env.CAPFIT_PYTHON ?? '/usr/bin/python3';
+
+/** Every measurement gets a process of its own, so that it pays for start-up and owns its peak memory. */
+export async function measure(script, job) {
+  return JSON.parse((await run(process.execPath, [here(script), JSON.stringify(job)])).stdout);
+}
+
+/** Returns undefined, and says why, when the peer is not installed. */
+export async function measurePeer(script, args, threads) {
+  const env = { ...process.env, OPENBLAS_NUM_THREADS: String(threads) };
+  // Some machines pin OpenBLAS to an older kernel, which would slow the peer.
+  delete env.OPENBLAS_CORETYPE;
+  delete env.OPENBLAS_L2_SIZE;
+  try {
+    return JSON.parse((await run(PYTHON, [here(`peers/${script}`), ...args.map(String)], { env })).stdout);
+  } catch (error) {
+    if (error.code !== 'ENOENT' && !/ModuleNotFoundError/.test(error.stderr)) throw error;
+    console.log(`Peer ${script} is missing: install python3-numpy, libopenblas0 and python3-opencv, or set CAPFIT_PYTHON.\n`);
+    return undefined;
+  }
+}
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Linux's own figure where there is one: `maxRSS` can carry over the parent's size from before the exec. */
+export async function peakMegabytes() {
+  const status = await readFile('/proc/self/status', 'utf8').catch(() => '');
+  return (Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * 1024) / 1e6;
+}
+
+export function printTable(title, header, rows) {
+  const line = (cells) => `| ${cells.join(' | ')} |`;
+  console.log([`### ${title}`, '', line(header), line(header.map(() => '---')), ...rows.map(line), ''].join('\n'));
+}
+
+export function verdict(holds) {
+  return holds ? 'met' : 'MISSED';
+}

@@ -1,0 +1,21 @@
+// npm run bench [-- decompose|background]
+import { mkdtemp, rm } from 'node:fs/promises';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { benchBackground } from './background.js';
+import { benchDecompose } from './decompose.js';
+
+const BENCHMARKS = { decompose: benchDecompose, background: benchBackground };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
+  console.error(`usage: npm run bench -- [${Object.keys(BENCHMARKS).join('] [')}]`);
+  process.exit(2);
+}
+
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}\n`);
+const scratch = await mkdtemp(join(tmpdir(), 'capfit-bench-'));
+try {
+  for (const name of names) await BENCHMARKS[name](scratch);
+} finally {
+  await rm(scratch, { recursive: true });
+}
