@@ -6,12 +6,12 @@ import { measure, measurePeer, median, printTable, verdict } from './harness.js'
 const REPEATS = 7;
 const COLS = 1000;
 
-async function prepare(scratch, rows, outliers) {
-  const { matrix, truth } = lowRankMatrix({ rows, cols: COLS, rank: 10, outliers, seed: 1 });
-  const [matrixPath, truthPath] = ['matrix', 'truth'].map((name) => join(scratch, `${name}-${rows}-${outliers}.npy`));
+async function prepare(scratch, rows, outliers, rank = 10) {
+  const { matrix, truth } = lowRankMatrix({ rows, cols: COLS, rank, outliers, seed: 1 });
+  const [matrixPath, truthPath] = ['matrix', 'truth'].map((name) => join(scratch, `${name}-${rows}-${outliers}-${rank}.npy`));
   await writeNpy(matrixPath, matrix);
   await writeNpy(truthPath, { ...matrix, data: truth });
-  return { name: `${rows} × ${COLS}, ${100 * outliers}%`, matrixPath, truthPath };
+  return { name: `${rows} × ${COLS}, ${100 * outliers}%${rank === 10 ? '' : `, rank ${rank}`}`, matrixPath, truthPath };
 }
 
 /** Medians for each variant. The variants take turns, so that a slow spell of the machine falls on all of them. */
@@ -52,7 +52,8 @@ async function benchPeers(problem, own, rows, targets) {
 
 function threadTarget(problem, { one, two }) {
   const [first, later] = [one.seconds / two.seconds, one.warmSeconds / two.warmSeconds];
-  const found = `${first.toFixed(2)} (second call: ${later.toFixed(2)})`;
+  const sweep = one.sweepSeconds / two.sweepSeconds;
+  const found = `${first.toFixed(2)} (second call ${later.toFixed(2)}, one sweep ${sweep.toFixed(2)})`;
   return [`${problem.name}: two threads ≥ 1.6 times one`, found, verdict(first >= 1.6)];
 }
 
@@ -75,13 +76,10 @@ export async function benchDecompose(scratch) {
     threadTarget(square, base),
     threadTarget(tall, large),
   );
-  const harder = await prepare(scratch, 10_000, 0.4);
-  targets.push(threadTarget(harder, await benchSquare(harder, rows, targets)));
-
-  // Two processes that share nothing show the most that two threads could gain on this machine.
-  const alone = ours(tall, { threads: 1 });
-  const [single, paired] = await compare([alone, async () => (await Promise.all([alone(), alone()]))[0]]);
-  targets.push(['two separate one-thread processes against one', ((2 * single.seconds) / paired.seconds).toFixed(2), 'no target']);
+  const heavy = await prepare(scratch, 10_000, 0.1, 50);
+  const [one, two] = await compare([1, 2].map((threads) => ours(heavy, { threads })), 3);
+  rows.push(row(heavy, 'capfit', 1, one), row(heavy, 'capfit', 2, two));
+  targets.push(threadTarget(heavy, { one, two }));
 
   const header = ['Matrix, outliers', 'Method', 'Threads', 'Seconds', 'Second call', 'Peak MB', 'Rank', 'Error'];
   printTable('decompose', header, rows);

@@ -125,8 +125,8 @@ export interface Backend {
   /** The rows of `top`, then those of `bottom`. */
   stack(top: DeviceMatrix, bottom: DeviceMatrix): DeviceMatrix;
   pickRows(matrix: DeviceMatrix, rows: ArrayLike<number>): DeviceMatrix;
-  /** matrix × matrixᵀ */
-  gram(matrix: DeviceMatrix): Promise<Matrix<Float64Array>>;
+  /** matrix × matrixᵀ, after each column is multiplied by its gain (1 × cols) if there are any. */
+  gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>>;
   /** weightsᵀ × basis, or `count` of its rows from `first` on. */
   product(weights: DeviceMatrix, basis: DeviceMatrix, first?: number, count?: number): DeviceMatrix;
 

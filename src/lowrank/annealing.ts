@@ -2,7 +2,7 @@
 // lines that are still far from the model, and they would never come back.
 import type { LineSummary } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
-import { quantile } from '../core/statistics.js';
+import { largest, quantile } from '../core/statistics.js';
 import type { FactorModel } from './factor-model.js';
 import { RESOLUTION } from './fit.js';
 
@@ -34,6 +34,12 @@ const MAX_SWEEPS_PER_STAGE = 30;
 // No line's cap falls below this share of the typical cap, or a short line would close in on a few of its entries.
 const LEAST_CAP_SHARE = 0.3;
 const SMALLEST_CAP = 1e-30;
+const GIANT_RATIO = 10;
+
+function balanceFor(sizes: Float32Array): Float32Array | undefined {
+  const limit = GIANT_RATIO * quantile(sizes, 0.5);
+  return limit > 0 && largest(sizes) > limit ? sizes.map((size) => Math.min(1, limit / size)) : undefined;
+}
 
 export class Annealing {
   sweeps = 0;
@@ -55,8 +61,12 @@ export class Annealing {
     const rule = { cap: 0, share: this.tolerance.share };
     const columns = await model.backend.regress(model.columnLines, rule);
     const rows = await model.backend.regress(model.rowLines, rule);
-    const trusted = Math.max(0.9, this.tolerance.share);
-    const size = Math.max(quantile(rows.spread, trusted), quantile(columns.spread, trusted));
+    model.balance = { left: balanceFor(rows.spread), right: balanceFor(columns.spread) };
+    // A search that trusts every entry must resolve them all; the others are not misled by giant lines.
+    const [rowSize, columnSize] = [rows, columns].map(({ spread }) =>
+      this.tolerance === UNCAPPED ? largest(spread) : Math.min(quantile(spread, 0.9), GIANT_RATIO * quantile(spread, 0.5) || Infinity),
+    );
+    const size = Math.max(rowSize, columnSize);
     this.floor = (RESOLUTION * size * this.tolerance.widening) / RESISTANT.widening;
     return annealed(model, [], rows, columns);
   }

@@ -1,5 +1,5 @@
 import type { Backend, DeviceMatrix, Lines } from '../backend/backend.js';
-import { firstIndices, zeros } from '../core/matrix.js';
+import { firstIndices, rowVector, zeros } from '../core/matrix.js';
 import {
   firstRows,
   orthonormalise,
@@ -33,6 +33,8 @@ export class FactorModel {
   left: DeviceMatrix;
   /** rank × cols */
   right: DeviceMatrix;
+  /** Gains that shrink giant lines wherever components are measured. One such line would hide all but one of them. */
+  balance: Partial<Record<Side, Float32Array>> = {};
 
   constructor(
     readonly backend: Backend,
@@ -81,8 +83,8 @@ export class FactorModel {
    */
   async align(negligible = 0, most = this.rank): Promise<number[]> {
     const { backend } = this;
-    const left = orthonormalise(await backend.gram(this.left));
-    const right = orthonormalise(await backend.gram(this.right));
+    const left = orthonormalise(await this.balancedGram('left'));
+    const right = orthonormalise(await this.balancedGram('right'));
     const { values, rotation, rotated } = singularRows(timesTransposed(right.coordinates, left.coordinates));
     const kept = values.filter((value) => value > negligible).slice(0, most);
     this.left = remix(backend, timesTransposed(firstRows(rotated, kept.length), transposed(left.mix)), this.left);
@@ -92,6 +94,7 @@ export class FactorModel {
 
   copy(): FactorModel {
     const twin = new FactorModel(this.backend, this.observations);
+    twin.balance = this.balance;
     const components = firstIndices(this.rank);
     twin.append(this.backend.pickRows(this.left, components), this.backend.pickRows(this.right, components));
     return twin;
@@ -106,5 +109,12 @@ export class FactorModel {
 
   release(): void {
     this.backend.release(this.left, this.right);
+  }
+
+  private async balancedGram(side: Side): Promise<Small> {
+    const gains = this.balance[side] && this.backend.upload(rowVector(this.balance[side]));
+    const gram = await this.backend.gram(this[side], gains);
+    if (gains) this.backend.release(gains);
+    return gram;
   }
 }

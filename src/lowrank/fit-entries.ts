@@ -16,6 +16,7 @@ const CHEAP_ENTRIES = 20_000;
 const SWEEPS_BEFORE_COMPARING = 4;
 // A rival must be better by more than the descent's own slack.
 const RIVAL_MARGIN = 1e-3;
+const HOPELESS_CAP_RATIO = 1000;
 
 interface Search {
   fit: EntryDescent;
@@ -49,7 +50,6 @@ async function search(empty: FactorModel, { rank, tau }: FitRequest, tolerance: 
   const leastCap = Math.max(CAP_OVER_RESOLUTION * annealing.floor, RESOLUTION * largestExplained(start, end));
   const firstCap = automatic ? Math.max(leastCap, 1.5 * tolerance.widening * spread) : tau;
   const fit = new EntryDescent(model, { tau: firstCap, automatic, leastCap, iterations: annealing.sweeps });
-  await fit.descend(SWEEPS_BEFORE_COMPARING, run);
   return { fit, uneven: isUneven(start) };
 }
 
@@ -76,11 +76,14 @@ export async function fitEntries(backend: Backend, data: Observations, request: 
 
   const first = await searchWith(request.tau === Infinity ? UNCAPPED : RESISTANT);
   let best = first.fit;
+  await best.descend(SWEEPS_BEFORE_COMPARING, run);
   for (const tolerance of request.tau === Infinity ? [] : [TRUSTING, UNCAPPED]) {
     if (!(first.uneven || isDoubtful(best) || best.tally.observed <= CHEAP_ENTRIES)) break;
     const rival = (await searchWith(tolerance)).fit;
+    const hopeless = best.model.rank > 0 && !first.uneven && rival.tau > HOPELESS_CAP_RATIO * best.tau;
+    if (!hopeless) await rival.descend(SWEEPS_BEFORE_COMPARING, run);
     const toBeat = cost(best, request);
-    const rivalWins = cost(rival, request) < toBeat - RIVAL_MARGIN * Math.abs(toBeat);
+    const rivalWins = !hopeless && cost(rival, request) < toBeat - RIVAL_MARGIN * Math.abs(toBeat);
     (rivalWins ? best : rival).model.release();
     if (rivalWins) best = rival;
   }

@@ -5,17 +5,19 @@ const LEAST_SUSPECT_LEVERAGE = 0.3;
 const CERTAIN_LEVERAGE = 0.98;
 const TIMES_MEAN_LEVERAGE = 5;
 
+function addSquares(totals: Float64Array, values: Float32Array, factor: number): void {
+  for (let i = 0; i < totals.length; i++) totals[i] += factor * values[i] * values[i];
+}
+
 /** Zeroes the weights of lines with high leverage, and says whether there were any. The components are orthogonal. */
-function silenceLoneLines(weights: Float32Array, lengths: number[]): boolean {
+function silenceLoneLines(weights: Float32Array, lengths: number[], balance?: Float32Array): boolean {
   const rank = lengths.length;
   const lines = weights.length / rank;
   const limit = Math.min(CERTAIN_LEVERAGE, Math.max(LEAST_SUSPECT_LEVERAGE, (TIMES_MEAN_LEVERAGE * rank) / lines));
   const leverages = new Float64Array(lines);
-  for (let k = 0; k < rank; k++) {
-    for (let line = 0; line < lines; line++) leverages[line] += (weights[k * lines + line] / lengths[k]) ** 2;
-  }
+  lengths.forEach((length, k) => addSquares(leverages, weights.subarray(k * lines, (k + 1) * lines), 1 / length ** 2));
   const lone: number[] = [];
-  for (let line = 0; line < lines; line++) if (leverages[line] > limit) lone.push(line);
+  for (let line = 0; line < lines; line++) if (leverages[line] * (balance?.[line] ?? 1) ** 2 > limit) lone.push(line);
   if (lone.length > (lines - rank) / 2) return false;
   for (const line of lone) for (let k = 0; k < rank; k++) weights[k * lines + line] = 0;
   return lone.length > 0;
@@ -34,7 +36,7 @@ export async function withoutLoneComponents(
   for (const side of SIDES) {
     const weights = await model.backend.download(model[side]);
     const lengths = side === 'left' ? singularValues : singularValues.map(() => 1);
-    if (silenceLoneLines(weights, lengths)) (trimmed ??= model.copy()).replace(side, weights);
+    if (silenceLoneLines(weights, lengths, model.balance[side])) (trimmed ??= model.copy()).replace(side, weights);
   }
   if (trimmed && (await trimmed.align(negligible)).length < model.rank) return trimmed;
   trimmed?.release();

@@ -88,9 +88,9 @@ export class SimdBackend implements Backend {
     return out;
   }
 
-  async gram(matrix: DeviceMatrix): Promise<Matrix<Float64Array>> {
+  async gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>> {
     const { rows } = matrix;
-    const address = this.gramOnDevice(matrix);
+    const address = this.gramOnDevice(matrix, gains);
     const data = this.arena.doubles(address, rows * rows).slice();
     this.arena.free(address);
     return { data, rows, cols: rows };
@@ -195,10 +195,10 @@ export class SimdBackend implements Backend {
     return this.arena.floats(addressOf(matrix), matrix.rows * strideOf(matrix.cols));
   }
 
-  private gramOnDevice(matrix: DeviceMatrix): number {
+  private gramOnDevice(matrix: DeviceMatrix, gains?: DeviceMatrix): number {
     const { rows, cols } = matrix;
     const address = this.arena.allocate(8 * rows * rows);
-    const args = [address, addressOf(matrix), rows, cols];
+    const args = [address, addressOf(matrix), addressOf(gains), rows, cols];
     this.pool.run('gram', { items: rows, operationsPerItem: 2 * rows * cols, args });
     return address;
   }

@@ -69,10 +69,13 @@ export class TensorBackend implements Backend {
     return this.make(rows.length, matrix.cols, () => tf.gather(this.get(matrix), tf.tensor1d(Int32Array.from(rows), 'int32')));
   }
 
-  async gram(matrix: DeviceMatrix): Promise<Matrix<Float64Array>> {
+  async gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>> {
     const { tf } = this;
     const gram = zeros(matrix.rows, matrix.rows);
-    const product = this.make(gram.rows, gram.cols, () => tf.matMul(this.get(matrix), tf.transpose(this.get(matrix))));
+    const product = this.make(gram.rows, gram.cols, () => {
+      const scaled = gains ? tf.mul<Tensor2D>(this.get(matrix), this.get(gains)) : this.get(matrix);
+      return tf.matMul(scaled, tf.transpose(scaled));
+    });
     gram.data.set(await this.take(product));
     return gram;
   }
