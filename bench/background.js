@@ -11,7 +11,9 @@ const FIRST_SCORED = { highway: 470, traffic: 900, canoe: 800, clouds: 57, board
 const PICTURES = 'out/bench';
 
 function cell(result) {
-  return result ? `${result.fMeasure.toFixed(3)}, ${result.seconds.toFixed(1)} s, ${result.megabytes.toFixed(0)} MB` : 'missing';
+  return result
+    ? `${result.fMeasure.toFixed(3)}, ${result.seconds.toFixed(1)} s, ${result.megabytes.toFixed(0)} MB`
+    : 'missing';
 }
 
 async function benchMasks(folder, targets) {
@@ -21,12 +23,19 @@ async function benchMasks(folder, targets) {
     const own = await measure('measure-background.js', { video, labels, firstScored, options: { threads: THREADS } });
     const peer = (method) => measurePeer('subtractor.py', [video, labels, firstScored, method, THREADS], THREADS);
     results.push([name, own, await peer('MOG2'), await peer('KNN')]);
-    if (name === 'highway') targets.push(['highway: F-measure ≥ 0.94', own.fMeasure.toFixed(3), verdict(own.fMeasure >= 0.94)]);
+    if (name === 'highway')
+      targets.push(['highway: F-measure ≥ 0.94', own.fMeasure.toFixed(3), verdict(own.fMeasure >= 0.94)]);
   }
   const mean = (column) =>
-    results[0][column] ? (results.reduce((total, row) => total + row[column].fMeasure, 0) / results.length).toFixed(3) : '';
+    results[0][column]
+      ? (results.reduce((total, row) => total + row[column].fMeasure, 0) / results.length).toFixed(3)
+      : '';
   const rows = results.map(([name, ...methods]) => [name, ...methods.map(cell)]);
-  printTable('masks: F-measure, time, peak memory', ['Clip', 'capfit', 'MOG2', 'KNN'], [...rows, ['mean', ...[1, 2, 3].map(mean)]]);
+  printTable(
+    'masks: F-measure, time, peak memory',
+    ['Clip', 'capfit', 'MOG2', 'KNN'],
+    [...rows, ['mean', ...[1, 2, 3].map(mean)]],
+  );
 }
 
 async function benchLobby(folder, targets) {
@@ -39,7 +48,11 @@ async function benchLobby(folder, targets) {
   console.log(`${PICTURES}/lobby-1457.png shows the frame, the paper's model's background, and PCA's.\n`);
   const percent = ({ share }) => `${(100 * share).toFixed(0)}%`;
   targets.push(
-    ["lobby, the paper's model: people absent", `${percent(paper)} kept; ${paper.flagged} frames flagged`, verdict(paper.share < 0.15)],
+    [
+      "lobby, the paper's model: people absent",
+      `${percent(paper)} kept; ${paper.flagged} frames flagged`,
+      verdict(paper.share < 0.15),
+    ],
     ['lobby, PCA: people kept', `${percent(pca)} kept`, verdict(pca.share > 0.5)],
   );
 }
@@ -48,7 +61,11 @@ async function benchLength(scratch, targets) {
   const peaks = [];
   for (const frames of [300, 3000]) {
     const video = join(scratch, `street-${frames}.mp4`);
-    execFileSync(process.execPath, [fileURLToPath(new URL('../data-scripts/make-clip.js', import.meta.url)), video, frames]);
+    execFileSync(process.execPath, [
+      fileURLToPath(new URL('../data-scripts/make-clip.js', import.meta.url)),
+      video,
+      frames,
+    ]);
     const options = { out: join(scratch, 'street'), threads: THREADS };
     peaks.push((await measure('measure-background.js', { video, options })).megabytes);
   }

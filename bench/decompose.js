@@ -8,7 +8,9 @@ const COLS = 1000;
 
 async function prepare(scratch, rows, outliers, rank = 10) {
   const { matrix, truth } = lowRankMatrix({ rows, cols: COLS, rank, outliers, seed: 1 });
-  const [matrixPath, truthPath] = ['matrix', 'truth'].map((name) => join(scratch, `${name}-${rows}-${outliers}-${rank}.npy`));
+  const [matrixPath, truthPath] = ['matrix', 'truth'].map((name) =>
+    join(scratch, `${name}-${rows}-${outliers}-${rank}.npy`),
+  );
   await writeNpy(matrixPath, matrix);
   await writeNpy(truthPath, { ...matrix, data: truth });
   return { name: `${rows} × ${COLS}, ${100 * outliers}%${rank === 10 ? '' : `, rank ${rank}`}`, matrixPath, truthPath };
@@ -20,7 +22,9 @@ async function compare(variants, repeats = REPEATS) {
   for (let repeat = 0; repeat < repeats; repeat++) {
     for (const [index, variant] of variants.entries()) runs[index].push(await variant());
   }
-  return runs.map((own) => Object.fromEntries(Object.keys(own[0]).map((key) => [key, median(own.map((run) => run[key]))])));
+  return runs.map((own) =>
+    Object.fromEntries(Object.keys(own[0]).map((key) => [key, median(own.map((run) => run[key]))])),
+  );
 }
 
 const ours = (problem, options) => () => measure('measure-decompose.js', { ...problem, ...options });
@@ -77,7 +81,10 @@ export async function benchDecompose(scratch) {
     threadTarget(tall, large),
   );
   const heavy = await prepare(scratch, 10_000, 0.1, 50);
-  const [one, two] = await compare([1, 2].map((threads) => ours(heavy, { threads })), 3);
+  const [one, two] = await compare(
+    [1, 2].map((threads) => ours(heavy, { threads })),
+    3,
+  );
   rows.push(row(heavy, 'capfit', 1, one), row(heavy, 'capfit', 2, two));
   targets.push(threadTarget(heavy, { one, two }));
 

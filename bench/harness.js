@@ -23,7 +23,9 @@ export async function measurePeer(script, args, threads) {
     return JSON.parse((await run(PYTHON, [here(`peers/${script}`), ...args.map(String)], { env })).stdout);
   } catch (error) {
     if (error.code !== 'ENOENT' && !/ModuleNotFoundError/.test(error.stderr)) throw error;
-    console.log(`Peer ${script} is missing: install python3-numpy, libopenblas0 and python3-opencv, or set CAPFIT_PYTHON.\n`);
+    console.log(
+      `Peer ${script} is missing: install python3-numpy, libopenblas0 and python3-opencv, or set CAPFIT_PYTHON.\n`,
+    );
     return undefined;
   }
 }

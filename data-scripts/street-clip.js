@@ -45,6 +45,11 @@ export function streetClip({ width = 320, height = 240, frames = 150, noise = 2,
     return { pixels: new Uint8Array(pixels.buffer), background, mask };
   }
 
-  const decoded = () => ({ frames: Array.from({ length: frames }, (_, i) => frame(i).pixels), width, height, channels: 3 });
+  const decoded = () => ({
+    frames: Array.from({ length: frames }, (_, i) => frame(i).pixels),
+    width,
+    height,
+    channels: 3,
+  });
   return { width, height, frames, frame, decoded };
 }

@@ -31,7 +31,7 @@ export function solveSymmetric(matrix: usize, pitch: usize, vector: usize, size:
     store<f64>(vector + i, forward);
     explained += forward * forward * inverse;
   }
-  for (let i = bytes; i > 0; ) {
+  for (let i = bytes; i > 0;) {
     i -= 8;
     row -= pitch;
     let sum = load<f64>(vector + i) * load<f64>(row + i);

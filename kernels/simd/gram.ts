@@ -22,7 +22,16 @@ function wideDot(a: usize, b: usize, gains: usize, pitch: usize): f64 {
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
 }
 
-export function gram(_scratch: usize, begin: i32, end: i32, out: usize, matrix: usize, gains: usize, rows: i32, cols: i32): void {
+export function gram(
+  _scratch: usize,
+  begin: i32,
+  end: i32,
+  out: usize,
+  matrix: usize,
+  gains: usize,
+  rows: i32,
+  cols: i32,
+): void {
   const pitch = pitchOf(cols);
   for (let i = begin; i < end; i++) {
     for (let j = 0; j <= i; j++) {

@@ -13,7 +13,15 @@ import { quantile, writeKeys } from './quantile';
 const DAMPING: f64 = 1e-5;
 
 /** Zeroes the residuals beyond the cap, marks the inliers in `bits`, writes four sums, and returns the inlier count. */
-function applyCap(residuals: usize, gains: usize, pitch: usize, cap: f32, bits: usize, summary: usize, step: usize): i32 {
+function applyCap(
+  residuals: usize,
+  gains: usize,
+  pitch: usize,
+  cap: f32,
+  bits: usize,
+  summary: usize,
+  step: usize,
+): i32 {
   const caps = f32x4.splat(cap);
   const doubled = f32x4.add(caps, caps);
   let observed = i32x4.splat(0);

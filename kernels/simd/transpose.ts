@@ -16,7 +16,15 @@ function transposeTile(out: usize, outPitch: usize, tile: usize, pitch: usize): 
   v128.store(out + 3 * outPitch, v128.shuffle<f64>(abHigh, cdHigh, 1, 3));
 }
 
-export function transpose(_scratch: usize, begin: i32, end: i32, out: usize, matrix: usize, rows: i32, cols: i32): void {
+export function transpose(
+  _scratch: usize,
+  begin: i32,
+  end: i32,
+  out: usize,
+  matrix: usize,
+  rows: i32,
+  cols: i32,
+): void {
   const pitch = pitchOf(cols);
   const outPitch = pitchOf(rows);
   const tiledRows = rows & ~3;

@@ -3,8 +3,26 @@ import { OUTPUTS, writeVideoOutputs, type FrameSink, type OutputName } from '../
 import { valuesPerFrame } from '../video/clip.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
 import { checkLength, framesToSample, learnSeparator, type VideoRequest } from '../video/separator.js';
-import { BOOLEAN, checkOption, checkOptions, COMMON_RULES, either, FUNCTION, listOf, oneOf, POSITIVE } from './options.js';
-import { startRun, threadsOf, wholeNumber, withBackend, type CommonOptions, type CommonResult, type Rule } from './options.js';
+import {
+  BOOLEAN,
+  checkOption,
+  checkOptions,
+  COMMON_RULES,
+  either,
+  FUNCTION,
+  listOf,
+  oneOf,
+  POSITIVE,
+} from './options.js';
+import {
+  startRun,
+  threadsOf,
+  wholeNumber,
+  withBackend,
+  type CommonOptions,
+  type CommonResult,
+  type Rule,
+} from './options.js';
 import { openClip, type VideoInput } from './video-input.js';
 
 export interface BackgroundOptions extends CommonOptions {
@@ -59,9 +77,16 @@ const RULES: Record<keyof BackgroundOptions, Rule> = {
   onFrame: FUNCTION,
 };
 
-function requestOf({ rank = 'auto', tau = 'auto', cap = tau === 'paper' ? 'frame' : 'pixel' }: BackgroundOptions): VideoRequest {
+function requestOf({
+  rank = 'auto',
+  tau = 'auto',
+  cap = tau === 'paper' ? 'frame' : 'pixel',
+}: BackgroundOptions): VideoRequest {
   if (tau === 'paper' && cap === 'pixel') {
-    throw new OptionError('tau', 'paper is a distance between whole frames; use the frame cap with it, or give a number');
+    throw new OptionError(
+      'tau',
+      'paper is a distance between whole frames; use the frame cap with it, or give a number',
+    );
   }
   return { rank, tau, cap };
 }
@@ -71,7 +96,8 @@ export async function extractBackground(video: VideoInput, options: BackgroundOp
   const started = performance.now();
   checkOptions(options, RULES);
   const { out, write = OUTPUTS, format = 'mp4', grey = false, partial = false, signal, onFrame } = options;
-  if (out === undefined && (options.write ?? options.format)) throw new OptionError('out', 'must name a folder when write or format is given');
+  if (out === undefined && (options.write ?? options.format))
+    throw new OptionError('out', 'must name a folder when write or format is given');
   const request = requestOf(options);
   const run = startRun(options);
 
@@ -94,6 +120,8 @@ export async function extractBackground(video: VideoInput, options: BackgroundOp
       return { frames, width, height, channels, rank, tau, scale, still, warnings };
     });
   const input = typeof video === 'string' ? video : undefined;
-  const result = await (out === undefined ? job() : writeVideoOutputs(clip, { folder: out, write, format, input, signal }, job));
+  const result = await (out === undefined
+    ? job()
+    : writeVideoOutputs(clip, { folder: out, write, format, input, signal }, job));
   return { ...result, seconds: (performance.now() - started) / 1000 };
 }

@@ -35,13 +35,22 @@ export interface DecomposeResult<Values = Matrix, Flags = Matrix<Uint8Array>> ex
 }
 
 /** Splits a matrix into a low-rank part and outliers. */
-export function decompose(matrix: MatrixInput, options?: DecomposeOptions & { output?: 'matrix' }): Promise<DecomposeResult>;
+export function decompose(
+  matrix: MatrixInput,
+  options?: DecomposeOptions & { output?: 'matrix' },
+): Promise<DecomposeResult>;
 export function decompose<Tensor extends TensorLike>(
   matrix: Tensor,
   options: DecomposeOptions & { output: 'tensor' },
 ): Promise<DecomposeResult<Tensor, Tensor>>;
-export function decompose(matrix: MatrixInput, options?: DecomposeOptions): Promise<DecomposeResult<Matrix | TensorLike, Matrix<Uint8Array> | TensorLike>>;
-export async function decompose(input: MatrixInput, options: DecomposeOptions = {}): Promise<DecomposeResult<unknown, unknown>> {
+export function decompose(
+  matrix: MatrixInput,
+  options?: DecomposeOptions,
+): Promise<DecomposeResult<Matrix | TensorLike, Matrix<Uint8Array> | TensorLike>>;
+export async function decompose(
+  input: MatrixInput,
+  options: DecomposeOptions = {},
+): Promise<DecomposeResult<unknown, unknown>> {
   const started = performance.now();
   const matrix = await toMatrix(input);
   checkOptions(options, {
@@ -52,7 +61,8 @@ export async function decompose(input: MatrixInput, options: DecomposeOptions = 
     output: oneOf('matrix', 'tensor'),
   });
   const { rank = 'auto', cap = 'entry', tau = 'auto', output = 'matrix' } = options;
-  if (output === 'tensor' && !isTensor(input)) throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
+  if (output === 'tensor' && !isTensor(input))
+    throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
 
   const run = startRun(options);
   const split = await withBackend(options, splitWorkload(matrix), (backend) =>

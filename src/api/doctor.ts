@@ -70,6 +70,10 @@ export async function diagnose(options: CommonOptions): Promise<Diagnosis> {
     return `${version} from ${source} (${path})${hasH264 ? '' : '; it lacks libx264, so mp4 output will not play in a browser'}`;
   });
   const images = await attempt(async () => `sharp ${(await loadSharp()).versions.sharp}`);
-  const machine = { node: process.versions.node, platform: `${process.platform}-${process.arch}`, cores: availableParallelism() };
+  const machine = {
+    node: process.versions.node,
+    platform: `${process.platform}-${process.arch}`,
+    cores: availableParallelism(),
+  };
   return { backend: chosen.name, seconds: (performance.now() - started) / 1000, ...machine, backends, ffmpeg, images };
 }

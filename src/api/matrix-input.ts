@@ -70,5 +70,7 @@ export async function toMatrix(input: MatrixInput): Promise<Matrix> {
     return fromFlat({ data: (await input.data()) as ArrayLike<number>, rows, cols });
   }
   if (isCells((input as Partial<Matrix> | null)?.data)) return fromFlat(input as Matrix);
-  throw new InputError(`the matrix must be { data, rows, cols }, an array of rows or a tf.Tensor; got ${describe(input)}`);
+  throw new InputError(
+    `the matrix must be { data, rows, cols }, an array of rows or a tf.Tensor; got ${describe(input)}`,
+  );
 }

@@ -57,7 +57,10 @@ export function wholeNumber(least: number, most: number, reason?: string): Rule 
   };
 }
 
-export const POSITIVE: Rule = { expected: 'a positive number', accepts: (value) => typeof value === 'number' && value > 0 };
+export const POSITIVE: Rule = {
+  expected: 'a positive number',
+  accepts: (value) => typeof value === 'number' && value > 0,
+};
 export const BOOLEAN: Rule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
 export const FUNCTION: Rule = { expected: 'a function', accepts: (value) => typeof value === 'function' };
 

@@ -25,15 +25,20 @@ function checkDecoded(video: DecodedVideo): void {
   const { frames, width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = video ?? {};
   const sized = [width, height].every((size) => Number.isInteger(size) && size > 0) && [1, 3].includes(channels);
   if (!Array.isArray(frames) || !sized) {
-    throw new InputError(`the video must be a path, or { frames, width, height, channels } with 1 or 3 channels; got ${describe(video)}`);
+    throw new InputError(
+      `the video must be a path, or { frames, width, height, channels } with 1 or 3 channels; got ${describe(video)}`,
+    );
   }
   if (!(Number.isFinite(framesPerSecond) && framesPerSecond > 0)) {
     throw new InputError(`framesPerSecond must be a positive number; got ${describe(framesPerSecond)}`);
   }
   checkFrameSize(video, 'the video');
   const size = valuesPerFrame(video);
-  const wrong = frames.findIndex((frame) => !(frame instanceof Uint8Array || frame instanceof Uint8ClampedArray) || frame.length !== size);
-  if (wrong >= 0) throw new InputError(`frame ${wrong} must be a Uint8Array of ${size} bytes (${width} × ${height} × ${channels})`);
+  const wrong = frames.findIndex(
+    (frame) => !(frame instanceof Uint8Array || frame instanceof Uint8ClampedArray) || frame.length !== size,
+  );
+  if (wrong >= 0)
+    throw new InputError(`frame ${wrong} must be a Uint8Array of ${size} bytes (${width} × ${height} × ${channels})`);
 }
 
 function decodedClip(video: DecodedVideo, grey: boolean): Clip {
@@ -53,6 +58,7 @@ export async function openClip(video: VideoInput, options: ReadOptions): Promise
   if (typeof video !== 'string') return decodedClip(video, options.grey);
   const stats = await statInput(video);
   if (stats.isDirectory()) return openFrameFolder(video, options.grey, options.signal);
-  if (!stats.isFile()) throw new InputError(`${video} is not a regular file, and the clip is read twice; save it to a file first`);
+  if (!stats.isFile())
+    throw new InputError(`${video} is not a regular file, and the clip is read twice; save it to a file first`);
   return openVideoFile(video, options);
 }

@@ -3,7 +3,8 @@ import type { BackgroundOptions } from '../api/background.js';
 import type { CommonOptions } from '../api/options.js';
 import { numberOrWord, rounded, runCommand, withCommonOptions, type CommonFlags, type Outcome } from './common.js';
 
-type Flags = CommonFlags & Pick<BackgroundOptions, 'out' | 'write' | 'format' | 'rank' | 'cap' | 'tau' | 'grey' | 'partial'>;
+type Flags = CommonFlags &
+  Pick<BackgroundOptions, 'out' | 'write' | 'format' | 'rank' | 'cap' | 'tau' | 'grey' | 'partial'>;
 
 async function separateVideo(video: string, flags: Flags, common: CommonOptions): Promise<Outcome> {
   const { extractBackground } = await import('../api/background.js');
@@ -33,12 +34,20 @@ export function addBackground(program: Command): void {
     .description('split fixed-camera video into background and foreground')
     .argument('<video>', 'a video file, or a folder of frames')
     .requiredOption('--out <dir>', 'folder for the results')
-    .option('--write <list>', 'any of background,foreground,mask,still (default: all)', (list) => list.split(',').map((name) => name.trim()))
+    .option('--write <list>', 'any of background,foreground,mask,still (default: all)', (list) =>
+      list.split(',').map((name) => name.trim()),
+    )
     .option('--format <name>', 'mp4, or png for a folder of frames per stream (default: mp4)')
     .option('--rank <n>', 'the highest rank to use, or auto (default: auto)', numberOrWord)
     .option('--cap <unit>', 'what an outlier is: pixel or frame (default: pixel)')
-    .option('--tau <number>', 'the cap with intensities from 0 to 1, auto, paper, or Infinity for PCA (default: auto)', numberOrWord)
+    .option(
+      '--tau <number>',
+      'the cap with intensities from 0 to 1, auto, paper, or Infinity for PCA (default: auto)',
+      numberOrWord,
+    )
     .option('--grey', 'convert colour to grey first')
     .option('--partial', 'use the frames before the cut of a truncated file');
-  withCommonOptions(command).action((video: string, flags: Flags) => runCommand(flags, (common) => separateVideo(video, flags, common)));
+  withCommonOptions(command).action((video: string, flags: Flags) =>
+    runCommand(flags, (common) => separateVideo(video, flags, common)),
+  );
 }

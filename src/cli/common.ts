@@ -44,7 +44,13 @@ export async function runCommand(flags: CommonFlags, job: (options: CommonOption
   const bar = process.stderr.isTTY && !quiet ? await ProgressBar.create() : undefined;
   let outcome: Outcome;
   try {
-    outcome = await job({ backend, threads, seed, signal: stopper.signal, onProgress: (progress) => bar?.show(progress) });
+    outcome = await job({
+      backend,
+      threads,
+      seed,
+      signal: stopper.signal,
+      onProgress: (progress) => bar?.show(progress),
+    });
   } catch (error) {
     // Ctrl-C reaches ffmpeg too, whose complaint would hide the cause.
     throw stopper.signal.aborted ? stopper.signal.reason : error;

@@ -53,5 +53,7 @@ export function addDecompose(program: Command): void {
     .option('--no-header', 'CSV: the first row holds data')
     .option('--row-labels', 'CSV: the first column holds labels (default: if the header gives it no name)')
     .option('--no-row-labels', 'CSV: the first column holds data');
-  withCommonOptions(command).action((path: string, flags: Flags) => runCommand(flags, (common) => decomposeFile(path, flags, common)));
+  withCommonOptions(command).action((path: string, flags: Flags) =>
+    runCommand(flags, (common) => decomposeFile(path, flags, common)),
+  );
 }

@@ -13,7 +13,8 @@ const OTHER_FAILURE = 1;
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
   // These three mean a fault of ours, and a report of it needs the stack.
-  if (error instanceof TypeError || error instanceof ReferenceError || error instanceof SyntaxError) console.error(error);
+  if (error instanceof TypeError || error instanceof ReferenceError || error instanceof SyntaxError)
+    console.error(error);
   else console.error(`error: ${error instanceof OptionError ? '--' : ''}${messageOf(error)}`);
   return error instanceof InputError ? BAD_INPUT : OTHER_FAILURE;
 }

@@ -23,7 +23,11 @@ export function fileError(error: unknown, action: 'read' | 'write', path: string
   return cause ? new InputError(`cannot ${action} ${path}: ${cause}`, { cause: error }) : error;
 }
 
-export async function withFileErrors<Result>(action: 'read' | 'write', path: string, work: () => Promise<Result>): Promise<Result> {
+export async function withFileErrors<Result>(
+  action: 'read' | 'write',
+  path: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
   try {
     return await work();
   } catch (error) {
@@ -34,6 +38,7 @@ export async function withFileErrors<Result>(action: 'read' | 'write', path: str
 /** Refuses an input that is missing or empty. */
 export async function statInput(path: string): Promise<Stats> {
   const stats = await withFileErrors('read', path, () => stat(path));
-  if (stats.isFile() && stats.size === 0) throw new InputError(`${path} is empty; check that it was saved or copied in full`);
+  if (stats.isFile() && stats.size === 0)
+    throw new InputError(`${path} is empty; check that it was saved or copied in full`);
   return stats;
 }

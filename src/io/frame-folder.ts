@@ -1,7 +1,15 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { InputError, messageOf } from '../core/errors.js';
-import { checkFrameSize, DEFAULT_FRAME_RATE, sampledIndices, toGrey, type Clip, type Frame, type FrameFormat } from '../video/clip.js';
+import {
+  checkFrameSize,
+  DEFAULT_FRAME_RATE,
+  sampledIndices,
+  toGrey,
+  type Clip,
+  type Frame,
+  type FrameFormat,
+} from '../video/clip.js';
 import { bitmapFormat, decodeBitmaps } from './ffmpeg/bitmaps.js';
 import { withFileErrors } from './file-errors.js';
 import { loadSharp } from './sharp.js';
@@ -23,7 +31,9 @@ async function listFrames(folder: string): Promise<string[]> {
     .sort(new Intl.Collator('en', { numeric: true }).compare)
     .map((name) => join(folder, name));
   if (paths.length === 0) {
-    throw new InputError(`${folder} holds no frames; give a folder of PNG, JPEG, WebP, TIFF or BMP files, or a video file`);
+    throw new InputError(
+      `${folder} holds no frames; give a folder of PNG, JPEG, WebP, TIFF or BMP files, or a video file`,
+    );
   }
   if (paths.some(isBitmap) && !paths.every(isBitmap)) {
     throw new InputError(`${folder} mixes BMP files with other images; keep the frames in a folder of their own`);
@@ -67,7 +77,12 @@ async function* decodeImages(paths: string[], { channels }: FrameFormat): AsyncG
   const sharp = await loadSharp();
   for (const path of paths) {
     yield await withImageErrors(path, (bytes) =>
-      sharp(bytes, { failOn: 'truncated' }).autoOrient().removeAlpha().toColourspace(channels === 1 ? 'b-w' : 'srgb').raw().toBuffer(),
+      sharp(bytes, { failOn: 'truncated' })
+        .autoOrient()
+        .removeAlpha()
+        .toColourspace(channels === 1 ? 'b-w' : 'srgb')
+        .raw()
+        .toBuffer(),
     );
   }
 }
@@ -81,8 +96,13 @@ export async function openFrameFolder(folder: string, grey: boolean, signal?: Ab
     const indices = [...sampledIndices(paths.length, stride)];
     const chosen = indices.map((index) => paths[index]);
     let position = 0;
-    for await (const pixels of isBitmap(paths[0]) ? decodeBitmaps(chosen, stored, signal) : decodeImages(chosen, stored)) {
-      yield { pixels: format.channels < stored.channels ? toGrey(pixels) : pixels, seconds: indices[position++] / DEFAULT_FRAME_RATE };
+    for await (const pixels of isBitmap(paths[0])
+      ? decodeBitmaps(chosen, stored, signal)
+      : decodeImages(chosen, stored)) {
+      yield {
+        pixels: format.channels < stored.channels ? toGrey(pixels) : pixels,
+        seconds: indices[position++] / DEFAULT_FRAME_RATE,
+      };
     }
   }
   return { ...format, frameCount: paths.length, framesPerSecond: DEFAULT_FRAME_RATE, warnings: [], read };

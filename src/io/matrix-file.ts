@@ -25,13 +25,19 @@ async function startsAsNpy(path: string): Promise<boolean> {
 
 export function readMatrixFile(path: string, options: CsvOptions): Promise<MatrixFile> {
   return withFileErrors('read', path, async (): Promise<MatrixFile> => {
-    if (!(await statInput(path)).isFile()) throw new InputError(`${path} is not a regular file; give a .npy or CSV file`);
+    if (!(await statInput(path)).isFile())
+      throw new InputError(`${path} is not a regular file; give a .npy or CSV file`);
     if (extname(path).toLowerCase() === '.npy' || (await startsAsNpy(path))) {
       return { matrix: await readNpy(path), warnings: [], extension: 'npy', writeLike: writeNpy };
     }
     const { readCsvMatrix } = await import('./table/read-matrix.js');
     const { writeCsvMatrix } = await import('./table/write-matrix.js');
     const { matrix, layout, warnings } = await readCsvMatrix(path, options);
-    return { matrix, warnings, extension: 'csv', writeLike: (target, values) => writeCsvMatrix(target, values, layout) };
+    return {
+      matrix,
+      warnings,
+      extension: 'csv',
+      writeLike: (target, values) => writeCsvMatrix(target, values, layout),
+    };
   });
 }

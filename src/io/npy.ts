@@ -51,18 +51,30 @@ async function readHeader(file: FileHandle, path: string): Promise<Header> {
 
   const [, endian, type] = /['"]descr['"]\s*:\s*['"]([<>|=]?)(\w+)/.exec(text) ?? ['', '', 'records'];
   if (!Object.hasOwn(TYPES, type)) {
-    throw new InputError(`${path} holds values of type ${type}; save it as float32, float64 or integers, as with array.astype(float)`);
+    throw new InputError(
+      `${path} holds values of type ${type}; save it as float32, float64 or integers, as with array.astype(float)`,
+    );
   }
   const shape = shapeText.match(/\d+/g)?.map(Number) ?? [];
   if (shape.length !== 2) {
-    throw new InputError(`${path} has the shape (${shapeText}), and a matrix has two dimensions; reshape it before saving`);
+    throw new InputError(
+      `${path} has the shape (${shapeText}), and a matrix has two dimensions; reshape it before saving`,
+    );
   }
   const [rows, cols] = shape;
-  return { type, width: Number(type[1]), bigEndian: endian === '>', fortranOrder: order === 'True', rows, cols, dataStart };
+  return {
+    type,
+    width: Number(type[1]),
+    bigEndian: endian === '>',
+    fortranOrder: order === 'True',
+    rows,
+    cols,
+    dataStart,
+  };
 }
 
 async function readFully(file: FileHandle, bytes: Uint8Array, position: number, path: string): Promise<void> {
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     const { bytesRead } = await file.read(bytes, at, bytes.length - at, position + at);
     if (bytesRead === 0) throw new InputError(`${path} shrank while it was read; try again when it is complete`);
     at += bytesRead;
@@ -78,7 +90,9 @@ export async function readNpy(path: string): Promise<Matrix> {
     const bytes = rows * cols * width;
     const present = (await file.stat()).size - dataStart;
     if (present < bytes) {
-      throw new InputError(`${path} is truncated: ${rows} × ${cols} values need ${bytes} bytes, and it has ${present}; save or copy it again`);
+      throw new InputError(
+        `${path} is truncated: ${rows} × ${cols} values need ${bytes} bytes, and it has ${present}; save or copy it again`,
+      );
     }
 
     const data = type === 'f4' ? new Float32Array(rows * cols) : new Float64Array(rows * cols);

@@ -29,7 +29,10 @@ async function checkTarget(target: string, isFrameFolder: boolean, input: string
   const replaceable = isFrameFolder
     ? existing.isDirectory() && (await readdir(target)).every((name) => FRAME_NAME.test(name))
     : !existing.isDirectory();
-  if (!replaceable) throw new InputError(`${target} is in the way and is not an earlier result; move it, or choose another output folder`);
+  if (!replaceable)
+    throw new InputError(
+      `${target} is in the way and is not an earlier result; move it, or choose another output folder`,
+    );
 }
 
 /** Makes the missing folders of a path, outermost first, and lists them in `made`. */
@@ -47,7 +50,10 @@ async function makeFolders(folder: string, made: string[]): Promise<void> {
 }
 
 /** Runs `write` on a staging folder that holds the empty frame folders, then moves what was planned into place. */
-export async function writeOutputs<Result>(plan: OutputPlan, write: (staging: string) => Promise<Result>): Promise<Result> {
+export async function writeOutputs<Result>(
+  plan: OutputPlan,
+  write: (staging: string) => Promise<Result>,
+): Promise<Result> {
   const { folder, files, frameFolders = [] } = plan;
   if (folder === '') throw new InputError("the output folder's name is empty; give one, or . for this folder");
   const writing = <Value>(work: () => Promise<Value>): Promise<Value> => withFileErrors('write', folder, work);
@@ -58,9 +64,12 @@ export async function writeOutputs<Result>(plan: OutputPlan, write: (staging: st
       const input = plan.input && (await realpath(plan.input));
       await makeFolders(resolve(folder), made);
       if (input === (await realpath(folder))) {
-        throw new InputError(`${folder} is the input folder, and the results would be mixed with its frames; choose another output folder`);
+        throw new InputError(
+          `${folder} is the input folder, and the results would be mixed with its frames; choose another output folder`,
+        );
       }
-      for (const name of [...files, ...frameFolders]) await checkTarget(join(folder, name), frameFolders.includes(name), input);
+      for (const name of [...files, ...frameFolders])
+        await checkTarget(join(folder, name), frameFolders.includes(name), input);
       staging = await mkdtemp(join(resolve(folder), '.capfit-'));
       for (const name of frameFolders) await mkdir(join(staging, name));
       return staging;
@@ -69,7 +78,8 @@ export async function writeOutputs<Result>(plan: OutputPlan, write: (staging: st
     await writing(async () => {
       // A folder cannot be renamed over another, so the old one goes into the staging folder, to be removed with it.
       for (const name of frameFolders) {
-        if (await lstat(join(folder, name)).catch(() => undefined)) await rename(join(folder, name), join(stage, `old-${name}`));
+        if (await lstat(join(folder, name)).catch(() => undefined))
+          await rename(join(folder, name), join(stage, `old-${name}`));
       }
       for (const name of [...frameFolders, ...files]) await rename(join(stage, name), join(folder, name));
     });

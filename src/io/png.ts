@@ -8,7 +8,11 @@ import { loadSharp } from './sharp.js';
 const PENDING_FRAMES = 3;
 const FAST_COMPRESSION = 2;
 
-export async function writePng(path: string, pixels: Uint8Array, { width, height, channels }: FrameFormat): Promise<void> {
+export async function writePng(
+  path: string,
+  pixels: Uint8Array,
+  { width, height, channels }: FrameFormat,
+): Promise<void> {
   const sharp = await loadSharp();
   const image = sharp(pixels, { raw: { width, height, channels } }).toColourspace(channels === 1 ? 'b-w' : 'srgb');
   // Through a buffer, so that a full disk comes back as a system error with a code.

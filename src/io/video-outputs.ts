@@ -41,7 +41,11 @@ export async function writeVideoOutputs<Result extends { still: Uint8Array }>(
 ): Promise<Result> {
   const streams = STREAMS.filter((name) => write.includes(name));
   const ffmpeg = format === 'mp4' && streams.length > 0 ? await locateFfmpeg() : undefined;
-  const files = [ACTIVITY, ...(write.includes('still') ? [STILL] : []), ...(ffmpeg ? streams.map((name) => `${name}.mp4`) : [])];
+  const files = [
+    ACTIVITY,
+    ...(write.includes('still') ? [STILL] : []),
+    ...(ffmpeg ? streams.map((name) => `${name}.mp4`) : []),
+  ];
 
   return writeOutputs({ folder, files, frameFolders: ffmpeg ? [] : streams, input }, async (staging) => {
     const writers: FrameWriter[] = [];
@@ -52,9 +56,17 @@ export async function writeVideoOutputs<Result extends { still: Uint8Array }>(
     };
     try {
       for (const name of streams) {
-        const shape = { width: clip.width, height: clip.height, channels: name === 'mask' ? 1 : clip.channels } as const;
+        const shape = {
+          width: clip.width,
+          height: clip.height,
+          channels: name === 'mask' ? 1 : clip.channels,
+        } as const;
         const path = join(staging, name);
-        writers.push(ffmpeg ? new Mp4Writer(ffmpeg, `${path}.mp4`, shape, clip.framesPerSecond, signal) : new PngWriter(path, shape));
+        writers.push(
+          ffmpeg
+            ? new Mp4Writer(ffmpeg, `${path}.mp4`, shape, clip.framesPerSecond, signal)
+            : new PngWriter(path, shape),
+        );
       }
       const result = await job((frame) =>
         withFileErrors('write', folder, async () => {

@@ -64,7 +64,9 @@ export class Annealing {
     model.balance = { left: balanceFor(rows.spread), right: balanceFor(columns.spread) };
     // A search that trusts every entry must resolve them all; the others are not misled by giant lines.
     const [rowSize, columnSize] = [rows, columns].map(({ spread }) =>
-      this.tolerance === UNCAPPED ? largest(spread) : Math.min(quantile(spread, 0.9), GIANT_RATIO * quantile(spread, 0.5) || Infinity),
+      this.tolerance === UNCAPPED
+        ? largest(spread)
+        : Math.min(quantile(spread, 0.9), GIANT_RATIO * quantile(spread, 0.5) || Infinity),
     );
     const size = Math.max(rowSize, columnSize);
     this.floor = (RESOLUTION * size * this.tolerance.widening) / RESISTANT.widening;

@@ -1,13 +1,6 @@
 import type { Backend, DeviceMatrix, Lines } from '../backend/backend.js';
 import { firstIndices, rowVector, zeros } from '../core/matrix.js';
-import {
-  firstRows,
-  orthonormalise,
-  singularRows,
-  timesTransposed,
-  transposed,
-  type Small,
-} from './small-algebra.js';
+import { firstRows, orthonormalise, singularRows, timesTransposed, transposed, type Small } from './small-algebra.js';
 
 /** mix × matrix. The matrix is released. */
 export function remix(backend: Backend, mix: Small, matrix: DeviceMatrix): DeviceMatrix {

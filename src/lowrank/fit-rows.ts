@@ -8,7 +8,14 @@ import type { Run } from '../core/run.js';
 import { largest, quantile, sum } from '../core/statistics.js';
 import { columnMedians } from './column-medians.js';
 import { FactorModel, type Observations } from './factor-model.js';
-import { CAP_OVER_RESOLUTION, convergedFall, highestRank, MAX_SWEEPS, RESOLUTION, ROUNDING_SHARE_OF_CAP } from './fit.js';
+import {
+  CAP_OVER_RESOLUTION,
+  convergedFall,
+  highestRank,
+  MAX_SWEEPS,
+  RESOLUTION,
+  ROUNDING_SHARE_OF_CAP,
+} from './fit.js';
 import type { Fit, FitRequest } from './fit.js';
 import { adopt, residualSpectrum } from './missing-components.js';
 import { estimateRowCap } from './noise.js';
@@ -98,7 +105,10 @@ class RowDescent implements RowFit {
       const limit = 2 * largest(inliers);
       const rowScales = inliers.map((distance) => (Number.isNaN(distance) ? Infinity : limit));
       const columnScales = new Float32Array(this.model.cols).fill(1);
-      const used = { rows: rowScales.filter(Number.isFinite).length - this.model.rank, cols: this.model.cols - this.rank };
+      const used = {
+        rows: rowScales.filter(Number.isFinite).length - this.model.rank,
+        cols: this.model.cols - this.rank,
+      };
       const spectrum = await residualSpectrum(this.model, { cap: limit, rowScales, columnScales }, this.run, used);
       const wanted = spectrum.significant || (forced ? 1 : 0);
       const count = Math.min(wanted, spectrum.strong, most - this.rank);

@@ -67,7 +67,10 @@ export async function residualSpectrum(
     remix(backend, orthonormalise(await backend.gram(vectors)).mix, vectors);
 
   const smaller = Math.min(model.rows, model.cols);
-  const start = zeros(smaller <= WHOLE_SPECTRUM_SIZE ? smaller : Math.min(smaller, Math.max(PROBES, model.rank)), model.rows);
+  const start = zeros(
+    smaller <= WHOLE_SPECTRUM_SIZE ? smaller : Math.min(smaller, Math.max(PROBES, model.rank)),
+    model.rows,
+  );
   for (let i = 0; i < start.data.length; i++) start.data[i] = run.random() - 0.5;
   let left = backend.upload(start);
   for (let round = model.rows * model.cols <= CHEAP_ENTRIES ? 5 : 2; ; round--) {
@@ -84,7 +87,8 @@ export async function residualSpectrum(
     backend.release(rowScales, columnScales);
     const { values, rotation } = singularRows(coordinates);
     // The fitted components have squeezed the noise into fewer dimensions.
-    const edge = Math.sqrt(largest(rows.squares) * (1 + model.rank / free.rows)) +
+    const edge =
+      Math.sqrt(largest(rows.squares) * (1 + model.rank / free.rows)) +
       Math.sqrt(largest(columns.squares) * (1 + model.rank / free.cols));
     return {
       vectors: remix(backend, timesTransposed(rotation, transposed(mix)), rows.products),

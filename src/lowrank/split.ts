@@ -100,7 +100,11 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
   const tau = request.tau === 'auto' ? fit.tau * unit : request.tau;
   const [lowRankBuffer, sparseBuffer, outlierBuffer] = await backend.resultBuffers();
   const Values = data instanceof Float32Array ? Float32Array : Float64Array;
-  const [lowRank, sparse, outliers] = [new Values(lowRankBuffer), new Values(sparseBuffer), new Uint8Array(outlierBuffer)];
+  const [lowRank, sparse, outliers] = [
+    new Values(lowRankBuffer),
+    new Values(sparseBuffer),
+    new Uint8Array(outlierBuffer),
+  ];
   const count = await writeParts(fit, data, unit, { lowRank, sparse, outliers }, run);
 
   const found = fit.model.rank - (rowFit ? 1 : 0);
@@ -108,7 +112,9 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
     warnings.push(`the automatic rank stopped at its limit of ${MAX_AUTO_RANK}; give a rank to go higher`);
   }
   if (request.rank === 'auto' && found === 0 && fit.scale > 0 && request.cap === 'entry') {
-    warnings.push('no component stands clear of the noise, so the low-rank part is zero; give a rank to fit one anyway');
+    warnings.push(
+      'no component stands clear of the noise, so the low-rank part is zero; give a rank to fit one anyway',
+    );
   }
   return {
     lowRank: { data: lowRank, rows, cols },

@@ -23,7 +23,12 @@ function markOutliers({ lowRank, sparse, outliers }: Parts, data: Floats, offset
   }
 }
 
-function entriesOfOutlyingRows({ distances, tau, model }: RowFit, data: Floats, first: number, count: number): Int32Array {
+function entriesOfOutlyingRows(
+  { distances, tau, model }: RowFit,
+  data: Floats,
+  first: number,
+  count: number,
+): Int32Array {
   const indices: number[] = [];
   for (const row of firstIndices(count).filter((index) => distances[first + index] > tau)) {
     for (let at = row * model.cols; at < (row + 1) * model.cols; at++) {
@@ -34,7 +39,13 @@ function entriesOfOutlyingRows({ distances, tau, model }: RowFit, data: Floats, 
 }
 
 /** `fit` models `data / unit`, and the parts start as zeros. Returns the number of outlying entries. */
-export async function writeParts(fit: Fit | RowFit, data: Floats, unit: number, parts: Parts, run: Run): Promise<number> {
+export async function writeParts(
+  fit: Fit | RowFit,
+  data: Floats,
+  unit: number,
+  parts: Parts,
+  run: Run,
+): Promise<number> {
   const { model } = fit;
   const { backend, rows, cols } = model;
   const deviceUnit = unit < MODERATE_UNIT && unit > 1 / MODERATE_UNIT ? unit : 1;

@@ -46,13 +46,16 @@ export function* sampledIndices(frameCount: number, stride: number): Generator<n
 
 export function checkFrameSize({ width, height }: { width: number; height: number }, name: string): void {
   if (width * height > MAX_FRAME_PIXELS) {
-    throw new InputError(`${name} has frames of ${width} × ${height}, and the limit is 4096 × 2304 pixels in all; scale it down`);
+    throw new InputError(
+      `${name} has frames of ${width} × ${height}, and the limit is 4096 × 2304 pixels in all; scale it down`,
+    );
   }
 }
 
 /** Luma by BT.601, as ffmpeg computes it, so that a video and a folder of its frames agree. */
 export function toGrey(rgb: Uint8Array): Uint8Array {
   const grey = new Uint8Array(rgb.length / 3);
-  for (let i = 0; i < grey.length; i++) grey[i] = 0.299 * rgb[3 * i] + 0.587 * rgb[3 * i + 1] + 0.114 * rgb[3 * i + 2] + 0.5;
+  for (let i = 0; i < grey.length; i++)
+    grey[i] = 0.299 * rgb[3 * i] + 0.587 * rgb[3 * i + 1] + 0.114 * rgb[3 * i + 2] + 0.5;
   return grey;
 }

@@ -14,7 +14,11 @@ export function foregroundRuns(levels: Uint8Array, width: number, height: number
   });
   if (objects.every((row) => row.length === 0)) return objects;
   const open = dilate(complement(dilate(objects, CLOSING_RADIUS, width), width), CLOSING_RADIUS, width);
-  const outside = seededParts(open, false, (y, start, end) => y === 0 || y === height - 1 || start === 0 || end === width);
+  const outside = seededParts(
+    open,
+    false,
+    (y, start, end) => y === 0 || y === height - 1 || start === 0 || end === width,
+  );
   return complement(outside, width);
 }
 

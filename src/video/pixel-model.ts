@@ -47,7 +47,12 @@ async function grow(model: FactorModel, rank: number | 'auto', run: Run): Promis
   }
 }
 
-export async function fitPixelModel(backend: Backend, probes: Observations, rank: number | 'auto', run: Run): Promise<SampleFit> {
+export async function fitPixelModel(
+  backend: Backend,
+  probes: Observations,
+  rank: number | 'auto',
+  run: Run,
+): Promise<SampleFit> {
   const model = new FactorModel(backend, probes);
   const ones = new Float32Array(model.rows).fill(1);
   // The median holds nothing that is there for less than half of the time.
@@ -56,7 +61,11 @@ export async function fitPixelModel(backend: Backend, probes: Observations, rank
   // A black clip has no component left after aligning, and keeps the one that it started with.
   if ((await model.align()).length === 0) model.append(backend.upload(rowVector(ones)));
 
-  const constant = { data: backend.upload(rowVector(ones)), basis: model.left, weights: backend.upload(zeros(model.rank, 1)) };
+  const constant = {
+    data: backend.upload(rowVector(ones)),
+    basis: model.left,
+    weights: backend.upload(zeros(model.rank, 1)),
+  };
   await leastSquares(backend, constant, ones);
   const mixForConstant = backend.transpose(constant.weights);
 

@@ -10,7 +10,7 @@ export function runsOf(bytes: Uint8Array, width: number): Runs {
   const runs: Runs = [];
   for (let first = 0; first < bytes.length; first += width) {
     const row: number[] = [];
-    for (let at = first, end = first + width; at < end; ) {
+    for (let at = first, end = first + width; at < end;) {
       while (at + 4 <= end && words.getUint32(at, true) === 0) at += 4;
       while (at < end && bytes[at] === 0) at++;
       if (at === end) break;
@@ -36,7 +36,7 @@ export function complement(runs: Runs, width: number): Runs {
 function uniteWidened(first: number[], second: number[], radius: number, width: number): number[] {
   if (second.length === 0) return first;
   const united: number[] = [];
-  for (let i = 0, j = 0; i < first.length || j < second.length; ) {
+  for (let i = 0, j = 0; i < first.length || j < second.length;) {
     const fromFirst = j >= second.length || (i < first.length && first[i] <= second[j] - radius);
     const start = fromFirst ? first[i++] : Math.max(0, second[j++] - radius);
     const end = fromFirst ? first[i++] : Math.min(width, second[j++] + radius);
@@ -59,7 +59,11 @@ export function dilate(runs: Runs, radius: number, width: number): Runs {
 }
 
 /** The connected parts that hold a seed run. With `diagonal`, pixels that meet at a corner are connected. */
-export function seededParts(runs: Runs, diagonal: boolean, isSeed: (y: number, start: number, end: number) => boolean): Runs {
+export function seededParts(
+  runs: Runs,
+  diagonal: boolean,
+  isSeed: (y: number, start: number, end: number) => boolean,
+): Runs {
   const reach = diagonal ? 1 : 0;
   const parents: number[] = [];
   const rootOf = (run: number): number => {

@@ -25,7 +25,9 @@ export async function sampleFrames(clip: Clip, size: number, run: Run): Promise<
 /** The values of a few thousand pixels. A frame has only a few weights, and these pin them down as well as all would. */
 export function chooseProbes({ width, height, channels }: FrameFormat, random: Random): Int32Array {
   const pixels = spreadIndices(width * height, PROBE_PIXELS, random);
-  return new Int32Array(pixels.length * channels).map((_, i) => pixels[Math.floor(i / channels)] * channels + (i % channels));
+  return new Int32Array(pixels.length * channels).map(
+    (_, i) => pixels[Math.floor(i / channels)] * channels + (i % channels),
+  );
 }
 
 /** frames × indices */
@@ -38,7 +40,12 @@ export function pickValues(frames: Uint8Array[], indices: Int32Array): Matrix<Ui
 }
 
 /** frames × count, of the values from `first` on, in `buffer`. */
-export function sliceValues(frames: Uint8Array[], first: number, count: number, buffer: Uint8Array): Matrix<Uint8Array> {
+export function sliceValues(
+  frames: Uint8Array[],
+  first: number,
+  count: number,
+  buffer: Uint8Array,
+): Matrix<Uint8Array> {
   frames.forEach((frame, row) => buffer.set(frame.subarray(first, first + count), row * count));
   return { data: buffer.subarray(0, frames.length * count), rows: frames.length, cols: count };
 }

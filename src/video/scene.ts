@@ -36,7 +36,10 @@ function typicalWeightsOf(weights: Float32Array, gains: Float32Array): Float32Ar
   const distances = gains.map((gain) => (Number.isNaN(gain) ? Infinity : 0));
   for (let k = 0; k < rank; k++) {
     const own = weights.subarray(k * frames, (k + 1) * frames);
-    const middle = quantile(own.filter((_, frame) => !Number.isNaN(gains[frame])), 0.5);
+    const middle = quantile(
+      own.filter((_, frame) => !Number.isNaN(gains[frame])),
+      0.5,
+    );
     own.forEach((weight, frame) => (distances[frame] += (weight - middle) ** 2));
   }
   const nearest = distances.indexOf(Math.min(...distances));
@@ -72,7 +75,12 @@ export async function learnScene(backend: Backend, frames: Uint8Array[], fit: Sa
     await run.checkpoint({ stage: 'learning', done: first + count, total: values });
   }
   backend.release(typical);
-  return { basis: { data: basis, rows: rank, cols: values }, noise, typicalWeights, still: new Uint8Array(still.buffer) };
+  return {
+    basis: { data: basis, rows: rank, cols: values },
+    noise,
+    typicalWeights,
+    still: new Uint8Array(still.buffer),
+  };
 }
 
 /** Per pixel, the distance from the background that marks foreground. */

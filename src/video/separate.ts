@@ -63,7 +63,16 @@ export async function separateFrames(
         foreground.set(input.subarray(start * channels, end * channels), start * channels);
       });
       const outlier = outliers?.[position] ?? area > 0;
-      await deliver({ index, seconds, input, background, foreground, mask, foregroundFraction: area / mask.length, outlier });
+      await deliver({
+        index,
+        seconds,
+        input,
+        background,
+        foreground,
+        mask,
+        foregroundFraction: area / mask.length,
+        outlier,
+      });
       await run.checkpoint({ stage: 'separating', done: ++index, total: clip.frameCount });
     }
   };

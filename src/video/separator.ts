@@ -53,7 +53,12 @@ export function checkLength(frames: number): void {
   }
 }
 
-export async function learnSeparator(backend: Backend, clip: Clip, request: VideoRequest, run: Run): Promise<Separator> {
+export async function learnSeparator(
+  backend: Backend,
+  clip: Clip,
+  request: VideoRequest,
+  run: Run,
+): Promise<Separator> {
   const frames = await sampleFrames(clip, framesToSample(clip, request), run);
   checkLength(frames.length);
   const probes = chooseProbes(clip, run.random);

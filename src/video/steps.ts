@@ -8,7 +8,12 @@ export const MEDIAN_RULE = { share: 0.5, widening: 4 };
 export const LEAST_SPREAD = 1;
 
 /** A step with gains from the host. Returns the lines' spreads. */
-export async function stepWith(backend: Backend, lines: Lines, gains: Float32Array, rule: StepRule): Promise<Float32Array> {
+export async function stepWith(
+  backend: Backend,
+  lines: Lines,
+  gains: Float32Array,
+  rule: StepRule,
+): Promise<Float32Array> {
   const onDevice = backend.upload(rowVector(gains));
   const { spread } = await backend.regress(lines, { ...rule, gains: onDevice });
   backend.release(onDevice);

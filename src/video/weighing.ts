@@ -49,7 +49,13 @@ export function pixelWeigher(backend: Backend, scene: Scene, probes: Int32Array,
  * under PCA any may. The loss leaves such a frame's weights free, so `robust` sets them: least squares would bend the
  * background towards the object.
  */
-export function frameWeigher(backend: Backend, scene: Scene, basis: DeviceMatrix, tau: number, robust: Weigher): Weigher {
+export function frameWeigher(
+  backend: Backend,
+  scene: Scene,
+  basis: DeviceMatrix,
+  tau: number,
+  robust: Weigher,
+): Weigher {
   let buffer = new Uint8Array();
   return async (images) => {
     if (buffer.length < images.length * basis.cols) buffer = new Uint8Array(images.length * basis.cols);

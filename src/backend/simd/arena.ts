@@ -81,7 +81,9 @@ export class Arena {
     const needed = Math.ceil(end / PAGE_BYTES);
     if (needed <= pages) return;
     if (needed >= MAX_PAGES) {
-      throw new InputError('the job needs more than the 4 GiB that WebAssembly can address; use a smaller input or rank');
+      throw new InputError(
+        'the job needs more than the 4 GiB that WebAssembly can address; use a smaller input or rank',
+      );
     }
     // Untouched pages cost nothing, and every growth interrupts all threads.
     this.memory.grow(Math.min(MAX_PAGES, needed + 256) - pages);

@@ -54,7 +54,7 @@ export class JobBoard {
     Atomics.store(this.counters, UNCLAIMED, tasks);
     Atomics.notify(this.counters, UNCLAIMED);
     this.takeTasks();
-    for (let left; (left = Atomics.load(this.counters, UNFINISHED)) > 0; ) this.waitWhile(UNFINISHED, left);
+    for (let left; (left = Atomics.load(this.counters, UNFINISHED)) > 0;) this.waitWhile(UNFINISHED, left);
     if (Atomics.exchange(this.counters, FAILED, 0)) throw new Error(`the ${kernel} kernel trapped`);
   }
 
@@ -72,7 +72,7 @@ export class JobBoard {
   }
 
   private takeTasks(): void {
-    for (let left; (left = Atomics.load(this.counters, UNCLAIMED)) > 0; ) {
+    for (let left; (left = Atomics.load(this.counters, UNCLAIMED)) > 0;) {
       if (Atomics.compareExchange(this.counters, UNCLAIMED, left, left - 1) !== left) continue;
       try {
         this.runTask(left);

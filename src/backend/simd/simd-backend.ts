@@ -84,7 +84,8 @@ export class SimdBackend implements Backend {
     const out = this.allocateWhole(rows.length, matrix.cols);
     const [source, target] = [this.valuesOf(matrix), this.valuesOf(out)];
     const stride = strideOf(matrix.cols);
-    for (let i = 0; i < rows.length; i++) target.set(source.subarray(rows[i] * stride, (rows[i] + 1) * stride), i * stride);
+    for (let i = 0; i < rows.length; i++)
+      target.set(source.subarray(rows[i] * stride, (rows[i] + 1) * stride), i * stride);
     return out;
   }
 

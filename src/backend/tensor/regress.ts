@@ -68,7 +68,10 @@ function solvePerLine(tf: Tf, normal: Tensor, right: Tensor2D): Tensor2D {
       const pivots = tf.slice(before, [0, k, k], [lines, 1, 1]);
       const inverses = tf.where(tf.greater(pivots, 1e-30), tf.div(1, pivots), tf.zerosLike(pivots));
       const row = tf.mul(tf.slice(before, [0, k, 0], [lines, 1, size + 1]), inverses);
-      const unit = tf.tensor3d(Float32Array.from({ length: size }, (_, i) => Number(i === k)), [1, size, 1]);
+      const unit = tf.tensor3d(
+        Float32Array.from({ length: size }, (_, i) => Number(i === k)),
+        [1, size, 1],
+      );
       // The pivot row is cleared exactly and then put back, as subtracting (pivot − 1) times it would lose digits.
       const others = tf.mul(before, tf.sub(1, unit));
       return tf.sub(others, tf.mul(tf.sub(tf.slice(others, [0, 0, k], [lines, size, 1]), unit), row));
@@ -109,7 +112,8 @@ export function regressLines(tf: Tf, lines: TensorLines, rule: TensorStepRule): 
   const far = sumPerLine(tf, exceeds(tf, sizes, tf.mul(caps, 2)));
   const near = tf.sub<Tensor2D>(tf.sub(raw.shape[1], far), inliers);
   const squares = sumPerLine(tf, tf.square(kept));
-  const summary = (fall: Tensor2D): Tensor2D => tf.transpose(tf.concat([observed, inliers, near, squares, fall, spread], 1));
+  const summary = (fall: Tensor2D): Tensor2D =>
+    tf.transpose(tf.concat([observed, inliers, near, squares, fall, spread], 1));
   if (!basis || !weights || rule.frozen >= rank) return [summary(none)];
 
   const [change, fall] = stepPerLine(tf, kept, mask, tf.slice(basis, [rule.frozen, 0]));

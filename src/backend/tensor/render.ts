@@ -15,7 +15,14 @@ export function renderFrame(
   const distances = tf.sqrt(tf.mean(tf.reshape(tf.square(tf.sub(image, background)), [-1, channels]), 1));
   const scaled = tf.mul(tf.mul(distances, CONTRAST_AT_CAP), gains);
   const contrasts = tf.reshape(tf.round(tf.clipByValue(scaled, 0, CONTRAST_LIMIT)), [height, width]);
-  const padded = tf.mirrorPad(contrasts, [[1, 1], [1, 1]], 'symmetric');
+  const padded = tf.mirrorPad(
+    contrasts,
+    [
+      [1, 1],
+      [1, 1],
+    ],
+    'symmetric',
+  );
   const sums = tf.conv2d(tf.expandDims<Tensor3D>(padded, 2), tf.ones([3, 3, 1, 1]) as Tensor4D, 1, 'valid');
   const cap = 9 * CONTRAST_AT_CAP;
   // The sums are whole numbers, and the half keeps rounding in the convolution from deciding.

@@ -66,7 +66,9 @@ export class TensorBackend implements Backend {
 
   pickRows(matrix: DeviceMatrix, rows: ArrayLike<number>): DeviceMatrix {
     const { tf } = this;
-    return this.make(rows.length, matrix.cols, () => tf.gather(this.get(matrix), tf.tensor1d(Int32Array.from(rows), 'int32')));
+    return this.make(rows.length, matrix.cols, () =>
+      tf.gather(this.get(matrix), tf.tensor1d(Int32Array.from(rows), 'int32')),
+    );
   }
 
   async gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>> {
@@ -117,7 +119,9 @@ export class TensorBackend implements Backend {
   async outliers(lines: Lines, cap: number, first: number, count: number): Promise<Int32Array> {
     const { tf } = this;
     const flags = await this.take(
-      this.make(count, lines.data.cols, () => tf.greater(tf.abs(residualsOf(tf, this.block(lines, first, count))), cap)),
+      this.make(count, lines.data.cols, () =>
+        tf.greater(tf.abs(residualsOf(tf, this.block(lines, first, count))), cap),
+      ),
     );
     const indices: number[] = [];
     for (let at = 0; at < flags.length; at++) if (flags[at]) indices.push(at);
@@ -159,7 +163,12 @@ export class TensorBackend implements Backend {
       for (let first = 0; first < rows; first += size) {
         results.push(tf.tidy(() => kernel(this.block(lines, first, Math.min(size, rows - first)), first)));
       }
-      return results[0].map((_, index) => tf.concat(results.map((result) => result[index]), 1));
+      return results[0].map((_, index) =>
+        tf.concat(
+          results.map((result) => result[index]),
+          1,
+        ),
+      );
     });
   }
 

@@ -15,7 +15,11 @@ export function bitmapFormat(bytes: Buffer): FrameFormat {
   return { width: bytes.readUInt32LE(18), height: Math.abs(bytes.readInt32LE(22)), channels: 3 };
 }
 
-export async function* decodeBitmaps(paths: string[], format: FrameFormat, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+export async function* decodeBitmaps(
+  paths: string[],
+  format: FrameFormat,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
   const ffmpeg = await locateFfmpeg();
   const output = [...ffmpeg.everyFrame, '-f', 'rawvideo', '-pix_fmt', pixelFormat(format.channels), 'pipe:1'];
   const decoder = new FfmpegProcess(ffmpeg, ['-f', 'image2pipe', '-c:v', 'bmp', '-i', 'pipe:0', ...output], signal);

@@ -27,7 +27,9 @@ function packagedPath(name: string): string | undefined {
 
 async function examine(path: string | undefined, source: Ffmpeg['source']): Promise<Ffmpeg | undefined> {
   if (!path) return undefined;
-  const { stdout } = await promisify(execFile)(path, ['-version'], { timeout: VERSION_TIMEOUT_MS }).catch(() => ({ stdout: '' }));
+  const { stdout } = await promisify(execFile)(path, ['-version'], { timeout: VERSION_TIMEOUT_MS }).catch(() => ({
+    stdout: '',
+  }));
   const version = /^ffmpeg version (\S+)/m.exec(stdout)?.[1];
   // Builds from git have no release number, but their libraries always do.
   const library = /^libavformat\s+(\d+)\.\s*(\d+)/m.exec(stdout);

@@ -24,9 +24,20 @@ export class Mp4Writer implements FrameWriter {
     private readonly signal?: AbortSignal,
   ) {
     const size = `${format.width}x${format.height}`;
-    const input = ['-f', 'rawvideo', '-pix_fmt', pixelFormat(format.channels), '-s', size, '-r', String(framesPerSecond)];
+    const input = [
+      '-f',
+      'rawvideo',
+      '-pix_fmt',
+      pixelFormat(format.channels),
+      '-s',
+      size,
+      '-r',
+      String(framesPerSecond),
+    ];
     // One thread, because x264's output depends on their number.
-    const codec = ffmpeg.hasH264 ? ['-c:v', 'libx264', '-preset', 'veryfast', '-crf', '18'] : ['-c:v', 'mpeg4', '-q:v', '2'];
+    const codec = ffmpeg.hasH264
+      ? ['-c:v', 'libx264', '-preset', 'veryfast', '-crf', '18']
+      : ['-c:v', 'mpeg4', '-q:v', '2'];
     // Players want 4:2:0, which needs even sides, and would guess the colour matrix from the size.
     const playable = ['-vf', 'pad=ceil(iw/2)*2:ceil(ih/2)*2', '-pix_fmt', 'yuv420p', '-colorspace', 'smpte170m'];
     const output = [...codec, '-threads', '1', ...playable, '-movflags', '+faststart', `file:${path}`];
@@ -60,7 +71,9 @@ export class Mp4Writer implements FrameWriter {
   private async failure(): Promise<unknown> {
     const ending = await this.encoder.ended;
     if (this.signal?.aborted) return this.signal.reason;
-    const error = new Error(`ffmpeg could not encode the video (${this.encoder.complaints.at(-1) ?? ending}); try the png format`);
+    const error = new Error(
+      `ffmpeg could not encode the video (${this.encoder.complaints.at(-1) ?? ending}); try the png format`,
+    );
     return Object.assign(error, { code: this.systemError(ending) });
   }
 }

@@ -42,9 +42,14 @@ interface Listing {
 /** Runs ffmpeg into its `framecrc` format: a few header lines, then a line per packet. */
 async function listPackets(ffmpeg: Ffmpeg, path: string, output: string[], signal?: AbortSignal): Promise<Listing> {
   const listing = { stream: '', width: 0, height: 0, packets: 0, seconds: 0, truncated: false };
-  const process = new FfmpegProcess(ffmpeg, [...inputArguments(path), ...output, '-f', 'framecrc', 'pipe:1'], signal, (line) => {
-    if (!listing.stream && /Stream #0:\d+.*: Video: (?!.*attached pic)/.test(line)) listing.stream = line;
-  });
+  const process = new FfmpegProcess(
+    ffmpeg,
+    [...inputArguments(path), ...output, '-f', 'framecrc', 'pipe:1'],
+    signal,
+    (line) => {
+      if (!listing.stream && /Stream #0:\d+.*: Video: (?!.*attached pic)/.test(line)) listing.stream = line;
+    },
+  );
   try {
     let [tick, first, last] = [0, Infinity, -Infinity];
     for await (const line of createInterface({ input: process.child.stdout })) {
@@ -73,8 +78,10 @@ async function listPackets(ffmpeg: Ffmpeg, path: string, output: string[], signa
 
 function notVideo(path: string, complaints: string[]): InputError {
   const said = complaints.join('\n');
-  if (/Permission denied/.test(said)) return new InputError(`cannot read ${path}: permission is denied; change its permissions`);
-  if (/matches no streams/.test(said)) return new InputError(`${path} has no video stream; give a video file or a folder of frames`);
+  if (/Permission denied/.test(said))
+    return new InputError(`cannot read ${path}: permission is denied; change its permissions`);
+  if (/matches no streams/.test(said))
+    return new InputError(`${path} has no video stream; give a video file or a folder of frames`);
   if (/moov atom not found/.test(said) || TRUNCATION.test(said)) {
     return new InputError(`${path} is truncated or is not a video, and no frame can be read; copy or export it again`);
   }
@@ -94,5 +101,12 @@ export async function probeVideo(ffmpeg: Ffmpeg, path: string, signal?: AbortSig
   checkFrameSize(stored, path);
   const { width, height } = await listPackets(ffmpeg, path, ['-frames:v', '1', '-c:v', 'rawvideo'], signal);
   const grey = /, (gray|ya\d|mono[bw])/.test(stored.stream);
-  return { width, height, grey, packets: stored.packets, framesPerSecond: frameRate(stored), truncated: stored.truncated };
+  return {
+    width,
+    height,
+    grey,
+    packets: stored.packets,
+    framesPerSecond: frameRate(stored),
+    truncated: stored.truncated,
+  };
 }

@@ -15,10 +15,14 @@ export class FfmpegProcess {
 
   constructor(ffmpeg: Ffmpeg, args: string[], signal?: AbortSignal, onLogLine?: (line: string) => void) {
     signal?.throwIfAborted();
-    this.child = spawn(ffmpeg.path, ['-hide_banner', '-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args], {
-      env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
-      windowsHide: true,
-    });
+    this.child = spawn(
+      ffmpeg.path,
+      ['-hide_banner', '-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args],
+      {
+        env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
+        windowsHide: true,
+      },
+    );
     const kill = (): void => void this.child.kill('SIGKILL');
     signal?.addEventListener('abort', kill);
     this.ended = new Promise<number | string>((settle) => {
@@ -45,7 +49,7 @@ export class FfmpegProcess {
     const frame = new Uint8Array(size);
     let filled = 0;
     for await (const chunk of this.child.stdout as AsyncIterable<Buffer>) {
-      for (let at = 0; at < chunk.length; ) {
+      for (let at = 0; at < chunk.length;) {
         const copied = chunk.copy(frame, filled, at);
         at += copied;
         filled = (filled + copied) % size;

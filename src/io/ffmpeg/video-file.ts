@@ -107,7 +107,8 @@ class VideoFile implements Clip {
         throw new InputError(`${this.path} cannot be decoded (${decoder.complaints.at(-1)}); copy or export it again`);
       }
       if (stride <= 1) this.frameCount = count;
-      if (damage && this.warnings.length === 0) this.warnings.push(`${this.path} is damaged (${damage}); what could be decoded was used`);
+      if (damage && this.warnings.length === 0)
+        this.warnings.push(`${this.path} is damaged (${damage}); what could be decoded was used`);
     } finally {
       await decoder.stop();
     }
@@ -118,7 +119,9 @@ export async function openVideoFile(path: string, options: ReadOptions): Promise
   const ffmpeg = await locateFfmpeg();
   const facts = await probeVideo(ffmpeg, path, options.signal);
   if (facts.truncated && !options.partial) {
-    throw new InputError(`${path} is truncated after ${facts.packets} frames; copy it again, or use those frames with --partial`);
+    throw new InputError(
+      `${path} is truncated after ${facts.packets} frames; copy it again, or use those frames with --partial`,
+    );
   }
   return new VideoFile(ffmpeg, path, facts, options);
 }

@@ -44,6 +44,8 @@ class MatrixReader {
   /** A cell like 1,234 while no other cell has shown that its mark is a decimal one. */
   private doubtful?: string;
   private markProved = false;
+  private endsWithDelimiter = true;
+  private outerBlanks = 0;
   /** Rows with no value. They count only if a row with values follows, as spreadsheets pad the end with them. */
   private pendingBlanks = 0;
   private pending: Line[] | undefined = [];
@@ -57,16 +59,23 @@ class MatrixReader {
   add(line: Line): void {
     if (!this.pending) return this.addRow(line);
     if (this.pending.length > 0 || !isBlank(line)) this.pending.push(line);
+    else if (line.cells.length > 1) this.outerBlanks++;
     if (this.pending.length >= LOOKAHEAD) this.readTop(this.pending);
   }
 
   finish(): { matrix: Matrix; layout: CsvLayout } {
     if (this.pending) this.readTop(this.pending);
+    if (this.endsWithDelimiter && this.cols > 1 && !this.header?.at(-1)) this.dropLastColumn();
     const { path, rows, cols, header, rowLabels, delimiter, mark = '.' } = this;
     if (rows === 0) throw new InputError(`${path} has no rows of numbers; give a table of numbers`);
     if (this.doubtful && !this.markProved && (mark === ',' || delimiter === ';')) {
-      this.warnings.push(`${path}: ${this.doubtful} was read with a decimal mark; if it groups thousands, save the numbers without grouping`);
+      this.warnings.push(
+        `${path}: ${this.doubtful} was read with a decimal mark; if it groups thousands, save the numbers without grouping`,
+      );
     }
+    const blanks = this.outerBlanks + this.pendingBlanks;
+    if (blanks > 0)
+      this.warnings.push(`${path}: ${blanks} row(s) of empty cells above or below the table were skipped`);
     const matrix = { data: this.values.subarray(0, rows * cols), rows, cols };
     return { matrix, layout: { delimiter, decimalMark: mark, header, rowLabels } };
   }
@@ -93,7 +102,9 @@ class MatrixReader {
       this.header = cells;
       first++;
     } else if (numbered && this.options.header === undefined) {
-      this.warnings.push(`${this.path}: line ${line} (0, 1, 2, …) was read as data; if it names the columns, use --header`);
+      this.warnings.push(
+        `${this.path}: line ${line} (0, 1, 2, …) was read as data; if it names the columns, use --header`,
+      );
     }
     const data = lines.slice(first);
     const start = data.find((candidate) => !isBlank(candidate))?.cells ?? [];
@@ -109,7 +120,7 @@ class MatrixReader {
     const { cells, line } = row;
     const skipped = this.rowLabels ? 1 : 0;
     if (isBlank(row)) {
-      if (cells.length > 1 && !this.rowLabels && this.rows > 0) this.pendingBlanks++;
+      if (cells.length > 1 && !this.rowLabels) this[this.rows > 0 ? 'pendingBlanks' : 'outerBlanks']++;
       return;
     }
     if (cells.length !== this.cols + skipped) {
@@ -118,10 +129,20 @@ class MatrixReader {
           'give every row the same number, with an empty cell for a missing value',
       );
     }
+    this.endsWithDelimiter &&= cells.at(-1) === '';
     for (; this.pendingBlanks > 0; this.pendingBlanks--) this.nextRow().fill(NaN);
     const values = this.nextRow();
     this.rowLabels?.push(cells[0]);
     for (let col = 0; col < this.cols; col++) values[col] = this.valueOf(cells[col + skipped], line, col + skipped);
+  }
+
+  /** A delimiter at the end of every line is not a column. */
+  private dropLastColumn(): void {
+    const kept = --this.cols;
+    for (let row = 1; row < this.rows; row++)
+      this.values.copyWithin(row * kept, row * (kept + 1), row * (kept + 1) + kept);
+    this.header?.pop();
+    this.warnings.push(`${this.path}: the last column is empty and has no name, so it was skipped`);
   }
 
   private nextRow(): Float64Array {
@@ -138,7 +159,8 @@ class MatrixReader {
   private valueOf(cell: string, line: number, column: number): number {
     this.mark ??= cell.includes(',') ? ',' : cell.includes('.') ? '.' : undefined;
     const value = parseCell(cell, this.mark ?? '.');
-    if (value === undefined || Math.abs(value) === Infinity) throw this.badCell(cell, line, column, value !== undefined);
+    if (value === undefined || Math.abs(value) === Infinity)
+      throw this.badCell(cell, line, column, value !== undefined);
     if (this.mark && !this.markProved && cell.includes(this.mark)) {
       if (mayBeGrouped(cell, this.mark)) this.doubtful ??= `${quoted(cell)} on line ${line}`;
       else this.markProved = true;
@@ -161,13 +183,18 @@ class MatrixReader {
   }
 }
 
-export async function readCsvMatrix(path: string, options: CsvOptions): Promise<{ matrix: Matrix; layout: CsvLayout; warnings: string[] }> {
-  if ((await stat(path)).size > MAX_BYTES) throw new InputError(`${path} is over the limit of 500 MiB for CSV; save it as .npy`);
+export async function readCsvMatrix(
+  path: string,
+  options: CsvOptions,
+): Promise<{ matrix: Matrix; layout: CsvLayout; warnings: string[] }> {
+  if ((await stat(path)).size > MAX_BYTES)
+    throw new InputError(`${path} is over the limit of 500 MiB for CSV; save it as .npy`);
   const { text, encoding } = toUtf8(await readFile(path), path);
   const delimiter = findDelimiter(text);
   const reader = new MatrixReader(path, delimiter, options);
   forEachRecord(text, delimiter, path, (cells, line) => reader.add({ cells, line }));
   const table = reader.finish();
-  if (encoding === 'windows-1252') reader.warnings.push(`${path} is not UTF-8, and its names were read as Windows-1252`);
+  if (encoding === 'windows-1252')
+    reader.warnings.push(`${path} is not UTF-8, and its names were read as Windows-1252`);
   return { ...table, warnings: reader.warnings };
 }

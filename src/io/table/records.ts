@@ -7,7 +7,12 @@ import { isText } from './cells.js';
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const SNIFFED_RECORDS = 30;
 
-function readRecords(text: Buffer, delimiter: string, options: Options, visit: (cells: string[], line: number) => void): void {
+function readRecords(
+  text: Buffer,
+  delimiter: string,
+  options: Options,
+  visit: (cells: string[], line: number) => void,
+): void {
   parse(text, {
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
@@ -42,11 +47,17 @@ export function findDelimiter(text: Buffer): string {
 }
 
 /** Visits every record with its line number, blank ones too. */
-export function forEachRecord(text: Buffer, delimiter: string, path: string, visit: (cells: string[], line: number) => void): void {
+export function forEachRecord(
+  text: Buffer,
+  delimiter: string,
+  path: string,
+  visit: (cells: string[], line: number) => void,
+): void {
   try {
     readRecords(text, delimiter, {}, visit);
   } catch (error) {
-    if (error instanceof CsvError) throw new InputError(`${path} is not valid CSV (${error.message}); check its quotes`);
+    if (error instanceof CsvError)
+      throw new InputError(`${path} is not valid CSV (${error.message}); check its quotes`);
     throw error;
   }
 }

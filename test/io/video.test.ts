@@ -1,0 +1,181 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import bundled from '@ffmpeg-installer/ffmpeg';
+import sharp from 'sharp';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { streetClip } from '../../data-scripts/street-clip.js';
+import { openClip } from '../../src/api/video-input.js';
+import { extractBackground } from '../../src/index.js';
+import { sampledIndices, toGrey } from '../../src/video/clip.js';
+import {
+  ffmpeg,
+  largestDifference,
+  meanDifference,
+  processesMentioning,
+  scratchFolders,
+  writeVideo,
+} from '../support/helpers.js';
+
+const scratch = scratchFolders();
+const video = streetClip({ width: 65, height: 49, frames: 40 }).decoded();
+
+async function readAll(path, { stride = 1, ...options } = {}) {
+  const clip = await openClip(path, { threads: 1, ...options });
+  const [frames, times] = [[], []];
+  for await (const { pixels, seconds } of clip.read(stride)) {
+    frames.push(new Uint8Array(pixels));
+    times.push(seconds);
+  }
+  return { clip, frames, times };
+}
+
+const sameFrames = (actual, expected) => largestDifference(Buffer.concat(actual), Buffer.concat(expected)) === 0;
+
+describe.each([
+  ['the ffmpeg that is found', ''],
+  ['the bundled ffmpeg', bundled.path],
+])('with %s', (_, path) => {
+  beforeAll(() => void vi.stubEnv('CAPFIT_FFMPEG', path));
+  afterAll(() => void vi.unstubAllEnvs());
+
+  test('a file with an awkward name and odd sides is read exactly, whole or sampled', async () => {
+    const file = await writeVideo(join(scratch(), "-a: 'b' truncated %d.mkv"), video);
+    const { clip, frames } = await readAll(file);
+    expect(clip).toMatchObject({
+      width: 65,
+      height: 49,
+      channels: 3,
+      frameCount: 40,
+      framesPerSecond: 25,
+      warnings: [],
+    });
+    expect(sameFrames(frames, video.frames)).toBe(true);
+    const sampled = [...sampledIndices(40, 40 / 7)].map((index) => video.frames[index]);
+    expect(sameFrames((await readAll(file, { stride: 40 / 7 })).frames, sampled)).toBe(true);
+    expect(
+      largestDifference((await readAll(file, { grey: true })).frames[3], toGrey(video.frames[3])),
+    ).toBeLessThanOrEqual(1);
+  });
+
+  test('uneven frames are neither dropped nor doubled, and keep their times', async () => {
+    const output = ['-vf', "setpts='(N+2*max(0,N-20))/25/TB'", '-vsync', 'vfr', '-c:v', 'ffv1'];
+    const { times } = await readAll(await writeVideo(join(scratch(), 'uneven.mkv'), video, output));
+    expect(
+      largestDifference(
+        times,
+        video.frames.map((_, n) => (n + 2 * Math.max(0, n - 20)) / 25),
+      ),
+    ).toBeLessThan(1e-3);
+  });
+
+  test('grey video stays grey', async () => {
+    const file = await writeVideo(join(scratch(), 'grey.mkv'), video, ['-c:v', 'ffv1', '-pix_fmt', 'gray']);
+    expect((await readAll(file)).clip.channels).toBe(1);
+  });
+
+  test.each([
+    ['cut.mkv', ['-c:v', 'ffv1']],
+    ['cut.avi', ['-c:v', 'mjpeg']],
+    ['cut.mp4', ['-c:v', 'mpeg4', '-g', '1', '-movflags', '+faststart']],
+  ])('%s is refused, unless its first part is asked for', async (name, output) => {
+    const file = await writeVideo(join(scratch(), name), video, output);
+    const bytes = readFileSync(file);
+    writeFileSync(file, bytes.subarray(0, Math.floor(bytes.length * 0.6)));
+    await expect(extractBackground(file)).rejects.toThrow(/is truncated after \d+ frames/);
+    const { frames, warnings } = await extractBackground(file, { partial: true });
+    expect(Math.abs(frames - 22)).toBeLessThan(5);
+    expect(warnings).toEqual([expect.stringMatching(/truncated/)]);
+  });
+
+  test('text and sound are not video', async () => {
+    const [text, sound] = ['notes.txt', 'tone.wav'].map((name) => join(scratch(), name));
+    writeFileSync(text, 'plain words\n'.repeat(3000));
+    await ffmpeg(['-f', 'lavfi', '-i', 'sine=d=1', sound]);
+    await expect(extractBackground(text)).rejects.toThrow(/is not a video/);
+    await expect(extractBackground(sound)).rejects.toThrow(/has no video stream/);
+  });
+
+  test('mp4 outputs hold every frame at the rate of the input, padded to even sides', async () => {
+    const out = scratch();
+    const masks = [];
+    await extractBackground(
+      { ...video, framesPerSecond: 10 },
+      { out, onFrame: ({ mask }) => masks.push(mask.slice()) },
+    );
+    expect(readdirSync(out).sort()).toEqual([
+      'activity.csv',
+      'background.mp4',
+      'background.png',
+      'foreground.mp4',
+      'mask.mp4',
+    ]);
+    const { clip, frames } = await readAll(join(out, 'mask.mp4'), { grey: true });
+    expect(clip).toMatchObject({ width: 66, height: 50, frameCount: 40, framesPerSecond: 10 });
+    expect(
+      meanDifference(
+        frames[9].filter((_, at) => at % 66 < 65 && at < 66 * 49),
+        masks[9],
+      ),
+    ).toBeLessThan(2);
+  });
+
+  test('a folder of BMP files is read exactly', async () => {
+    const folder = scratch();
+    await writeVideo(join(folder, '%d.bmp'), video, []);
+    expect(sameFrames((await readAll(folder)).frames, video.frames)).toBe(true);
+  });
+});
+
+describe.runIf(process.platform === 'linux')('a job that stops part-way leaves no process and no file', () => {
+  const long = streetClip({ width: 160, height: 120, frames: 120 }).decoded();
+  test.each([
+    ['an abort', (controller) => controller.abort(new Error('stop')), /stop/],
+    ['an error in the callback', () => Promise.reject(new Error('stop')), /stop/],
+    [
+      'a decoder that dies',
+      (_, folder) => process.kill(processesMentioning(join(folder, 'in.mkv'))[0], 'SIGKILL'),
+      /stopped while decoding/,
+    ],
+    [
+      'an encoder that dies',
+      (_, folder) => process.kill(processesMentioning(join(folder, 'new'))[0], 'SIGKILL'),
+      /could not encode/,
+    ],
+  ])('after %s', async (_, interfere, words) => {
+    const folder = scratch();
+    const controller = new AbortController();
+    const file = await writeVideo(join(folder, 'in.mkv'), long);
+    const onFrame = ({ index }) => index === 5 && interfere(controller, folder);
+    await expect(
+      extractBackground(file, { out: join(folder, 'new', 'out'), signal: controller.signal, onFrame }),
+    ).rejects.toThrow(words);
+    expect([processesMentioning(folder), readdirSync(folder)]).toEqual([[], ['in.mkv']]);
+  });
+});
+
+describe('a folder of frames', () => {
+  const save = (path, pixels, width = 65) => sharp(pixels, { raw: { width, height: 49, channels: 3 } }).toFile(path);
+  async function frameFolder() {
+    const folder = scratch();
+    for (const [index, pixels] of video.frames.slice(0, 12).entries())
+      await save(join(folder, `${index + 1}.png`), pixels);
+    return folder;
+  }
+
+  test('is read in numeric order, passing over other files', async () => {
+    const folder = await frameFolder();
+    for (const name of ['notes.txt', '._1.png']) writeFileSync(join(folder, name), 'x');
+    mkdirSync(join(folder, 'old.png'));
+    expect(sameFrames((await readAll(folder)).frames, video.frames.slice(0, 12))).toBe(true);
+  });
+
+  test('names the frame that is wrong', async () => {
+    const folder = await frameFolder();
+    const path = join(folder, '7.png');
+    writeFileSync(path, readFileSync(path).subarray(0, 900));
+    await expect(extractBackground(folder)).rejects.toThrow(/7\.png is not a readable image/);
+    await save(path, video.frames[0].subarray(0, 3 * 49 * 20), 20);
+    await expect(extractBackground(folder)).rejects.toThrow(/7\.png is 20 × 49/);
+    await expect(extractBackground(scratch())).rejects.toThrow(/holds no frames/);
+  });
+});

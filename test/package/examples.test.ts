@@ -1,0 +1,11 @@
+import { expect, test } from 'vitest';
+import { ROOT, runProgram } from '../support/helpers.js';
+
+test.each([
+  ['decompose', /^rank 6, 30% outliers\nrelative error \de-[678]\n$/],
+  ['background', /^80 frames, rank \d, F-measure (0\.9[789]|1\.0)/],
+])('the %s example prints its answer', async (name, answer) => {
+  const { status, stdout } = await runProgram(process.execPath, [`examples/${name}.js`], { cwd: ROOT });
+  expect(status).toBe(0);
+  expect(stdout).toMatch(answer);
+});

@@ -1,0 +1,7 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  // The default pattern leaves out .cts, which the worker thread's two modules use.
+  oxc: { include: /\.[cm]?ts$/ },
+  test: { include: ['test/**/*.test.ts'], testTimeout: 180_000, hookTimeout: 180_000 },
+});
