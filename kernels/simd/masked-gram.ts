@@ -11,7 +11,7 @@ function listEntries(list: usize, bits: usize, entries: i32, wanted: bool, table
   const flip: u64 = wanted ? 0 : u64.MAX_VALUE;
   for (let first = 0; first < entries; first += 64) {
     let word = load<u64>(bits + <usize>(first >> 3)) ^ flip;
-    if (entries - first < 64) word &= ((<u64>1) << (<u64>(entries - first))) - 1;
+    if (entries - first < 64) word &= u64.MAX_VALUE >> u64(64 - entries + first);
     const base = table + <usize>first * tablePitch;
     for (; word != 0; word &= word - 1) {
       store<usize>(list, base + <usize>ctz(word) * tablePitch);

@@ -12,7 +12,7 @@ function listBeyond(list: usize, residuals: usize, pitch: usize, cap: f32, first
     let word: u64 = 0;
     for (let at = block; at < min(pitch, block + 256); at += 16) {
       const beyond = f32x4.gt(f32x4.abs(v128.load(residuals + at)), caps);
-      word |= (<u64>i32x4.bitmask(beyond)) << (<u64>((at - block) >> 2));
+      word |= u64(i32x4.bitmask(beyond)) << u64((at - block) >> 2);
     }
     for (; word != 0; word &= word - 1, next += 4) store<i32>(next, firstIndex + <i32>(block >> 2) + <i32>ctz(word));
   }

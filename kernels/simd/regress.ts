@@ -11,6 +11,7 @@ import { quantile, writeKeys } from './quantile';
 
 // As in src/backend/backend.ts.
 const DAMPING: f64 = 1e-5;
+const STEP_LIMIT: f64 = 1e16;
 
 /** Zeroes the residuals beyond the cap, marks the inliers in `bits`, writes four sums, and returns the inlier count. */
 function applyCap(
@@ -64,6 +65,7 @@ function takeStep(normal: usize, dots: usize, own: usize, linePitch: usize, rank
   }
   const skip = <usize>frozen;
   const fall = solveSymmetric(normal + skip * (normalPitch + 8), normalPitch, change + 8 * skip, rank - frozen);
+  for (let k = skip; k < <usize>rank; k++) if (!(abs(load<f64>(change + 8 * k)) <= STEP_LIMIT)) return 0;
   for (let k = skip; k < <usize>rank; k++) {
     const weight = own + k * linePitch;
     store<f32>(weight, <f32>(<f64>load<f32>(weight) + load<f64>(change + 8 * k)));

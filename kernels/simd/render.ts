@@ -7,6 +7,7 @@ import { addCombination } from './line';
 
 // As in src/backend/backend.ts. Nine contrasts add up within a byte.
 const CONTRAST_AT_CAP = 20;
+const FAINT_CONTRAST = 12;
 const CONTRAST_LIMIT = 25;
 const BLOCK_PIXELS = 1024;
 
@@ -94,10 +95,10 @@ function gradeRow(out: usize, above: usize, row: usize, below: usize, width: usi
   store<u8>(sums, load<u8>(sums, 1));
   store<u8>(sums + width, load<u8>(sums + width), 1);
   const cap = i8x16.splat(<i8>(9 * CONTRAST_AT_CAP));
-  const halfCap = i8x16.splat(<i8>((9 * CONTRAST_AT_CAP) / 2));
+  const faint = i8x16.splat(<i8>(9 * FAINT_CONTRAST));
   for (let x: usize = 0; x < width; x += 16) {
     const total = i8x16.add(i8x16.add(v128.load(sums + x), v128.load(sums + x, 1)), v128.load(sums + x, 2));
-    const level = i8x16.neg(i8x16.add(i8x16.gt_u(total, halfCap), i8x16.gt_u(total, cap)));
+    const level = i8x16.neg(i8x16.add(i8x16.gt_u(total, faint), i8x16.gt_u(total, cap)));
     // A whole vector would spill into the next row, which may be another thread's.
     if (x + 16 <= width) v128.store(out + x, level);
     else {

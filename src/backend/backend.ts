@@ -99,6 +99,7 @@ export interface Rendering {
 }
 
 export const CONTRAST_AT_CAP = 20;
+export const FAINT_CONTRAST = 12;
 /** Just above the cap, so that one wild pixel cannot carry its neighbours, and an object's edge stays in place. */
 export const CONTRAST_LIMIT = 25;
 
@@ -110,6 +111,8 @@ export const VALUE_LIMIT = 1e14;
  * determine it. That slows the step and does not move its fixed point.
  */
 export const DAMPING = 1e-5;
+/** A step that would move a weight farther than this is not taken, so that products of factors stay within float32. */
+export const STEP_LIMIT = 1e16;
 
 /** The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. */
 export interface Backend {
@@ -139,7 +142,7 @@ export interface Backend {
   /**
    * Writes each frame's background (weightsᵀ × basis, as bytes) and levels. A pixel's contrast is its root mean square
    * distance from the background times its two gains and CONTRAST_AT_CAP, rounded, and at most CONTRAST_LIMIT. Its
-   * level is 2 if the mean contrast of the 3 × 3 pixels around it exceeds CONTRAST_AT_CAP, 1 if half of that, else 0.
+   * level is 2 if the mean contrast of the 3 × 3 pixels around it exceeds CONTRAST_AT_CAP, 1 if FAINT_CONTRAST, else 0.
    */
   render(job: RenderJob, into: Rendering[]): Promise<void>;
 

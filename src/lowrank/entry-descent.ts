@@ -4,7 +4,7 @@ import type { LineSummary } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { sum } from '../core/statistics.js';
 import type { FactorModel } from './factor-model.js';
-import { convergedFall, ROUNDING_SHARE_OF_CAP, type Fit } from './fit.js';
+import { CAP_OVER_RESOLUTION, convergedFall, ROUNDING_SHARE_OF_CAP, type Fit } from './fit.js';
 import { estimateNoise, type Tally } from './noise.js';
 import { restartStuckLines } from './restart-lines.js';
 
@@ -45,6 +45,11 @@ export class EntryDescent implements Fit {
   /** The size of float32's rounding in a typical residual. */
   get rounding(): number {
     return this.start.leastCap * ROUNDING_SHARE_OF_CAP;
+  }
+
+  get reproducesEveryEntry(): boolean {
+    const { observed, inliers, squares } = this.tally;
+    return inliers === observed && squares <= observed * (this.start.leastCap / CAP_OVER_RESOLUTION) ** 2;
   }
 
   async descend(sweeps: number, run: Run): Promise<void> {

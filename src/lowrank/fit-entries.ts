@@ -1,6 +1,6 @@
 // Low rank plus outlying entries: minimise Σᵢⱼ min((yᵢⱼ − lᵢⱼ)², τ²) / 2 over matrices L of low rank.
 // The data's typical size must be about 1.
-import type { Backend } from '../backend/backend.js';
+import { VALUE_LIMIT, type Backend } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
 import { Annealing, RESISTANT, TRUSTING, UNCAPPED, type Annealed, type Tolerance } from './annealing.js';
@@ -16,6 +16,7 @@ const CHEAP_ENTRIES = 20_000;
 const SWEEPS_BEFORE_COMPARING = 4;
 // A rival must be better by more than the descent's own slack.
 const RIVAL_MARGIN = 1e-3;
+const MOSTLY_NOISE = 0.25;
 const HOPELESS_CAP_RATIO = 1000;
 
 interface Search {
@@ -65,6 +66,14 @@ function cost({ model, tally, tau, scale, rounding }: EntryDescent, request: Fit
   return predicted * Math.log(Math.max(scale, rounding, RESOLUTION)) + model.parameters + positions;
 }
 
+function isBetter(rival: EntryDescent, best: EntryDescent, request: FitRequest): boolean {
+  // A matrix just short of full rank saves little storage, but noise is never exactly singular.
+  const onlyNoise = best.scale > MOSTLY_NOISE && best.tally.inliers === best.tally.observed;
+  if (rival.reproducesEveryEntry && onlyNoise && rival.tally.inliers > rival.model.parameters) return true;
+  const toBeat = cost(best, request);
+  return cost(rival, request) < toBeat - RIVAL_MARGIN * Math.abs(toBeat);
+}
+
 /** Whether the resistant search may have taken structure for outliers. */
 function isDoubtful({ model, tally }: EntryDescent): boolean {
   return model.rank === 0 || tally.inliers < (1 - DOUBTFUL_OUTLIER_SHARE) * tally.observed;
@@ -74,16 +83,16 @@ export async function fitEntries(backend: Backend, data: Observations, request: 
   const searchWith = (tolerance: Tolerance): Promise<Search> =>
     search(new FactorModel(backend, data), request, tolerance, run);
 
-  const first = await searchWith(request.tau === Infinity ? UNCAPPED : RESISTANT);
+  const uncapped = request.tau !== 'auto' && request.tau >= VALUE_LIMIT;
+  const first = await searchWith(uncapped ? UNCAPPED : RESISTANT);
   let best = first.fit;
   await best.descend(SWEEPS_BEFORE_COMPARING, run);
-  for (const tolerance of request.tau === Infinity ? [] : [TRUSTING, UNCAPPED]) {
+  for (const tolerance of uncapped ? [] : [TRUSTING, UNCAPPED]) {
     if (!(first.uneven || isDoubtful(best) || best.tally.observed <= CHEAP_ENTRIES)) break;
     const rival = (await searchWith(tolerance)).fit;
     const hopeless = best.model.rank > 0 && !first.uneven && rival.tau > HOPELESS_CAP_RATIO * best.tau;
     if (!hopeless) await rival.descend(SWEEPS_BEFORE_COMPARING, run);
-    const toBeat = cost(best, request);
-    const rivalWins = !hopeless && cost(rival, request) < toBeat - RIVAL_MARGIN * Math.abs(toBeat);
+    const rivalWins = !hopeless && isBetter(rival, best, request);
     (rivalWins ? best : rival).model.release();
     if (rivalWins) best = rival;
   }

@@ -40,6 +40,8 @@ const MODE_SHARE = 0.4;
 const TRUSTING_RANK = 2;
 // A model fitted to rows of many times the usual size would round the usual ones away in float32.
 const TRUSTED_SIZES = 100;
+// Stands in for a distance whose square overflowed.
+const FARTHEST = 1e30;
 const SEARCH_FALL = 1e-3;
 const SWEEPS_WITH_MOVING_CAP = 20;
 
@@ -120,7 +122,7 @@ class RowDescent implements RowFit {
   private async measure(): Promise<void> {
     const { model } = this;
     const { squares, observed } = await model.backend.regress(model.rowLines, { cap: Infinity, frozen: model.rank });
-    this.distances = squares.map((total, row) => Math.sqrt((total * model.cols) / observed[row]));
+    this.distances = squares.map((total, row) => Math.min(FARTHEST, Math.sqrt((total * model.cols) / observed[row])));
   }
 }
 

@@ -14,12 +14,13 @@ type Rank = FitRequest['rank'];
 const LEAST_TRIAL_GAIN = 0.03;
 const TRIAL_GAIN_OVER_NOISE = 2;
 
-export function residualLimits({ rows, columns, spread }: Annealed, annealing: Annealing): ResidualLimits {
+function residualLimits({ rows, columns, spread }: Annealed, annealing: Annealing): ResidualLimits {
   const [row, column] = [rows, columns].map((lines) => quantile(lines.spread, 0.5) || spread);
   return {
-    cap: Math.min(annealing.leastCap, VALUE_LIMIT),
+    cap: annealing.leastCap < VALUE_LIMIT ? annealing.leastCap : annealing.floor,
     rowScales: rows.spread.map((own) => Math.max(own, row) * annealing.tolerance.widening),
     columnScales: columns.spread.map((own) => Math.max(1, own / column)),
+    uncut: annealing.tolerance === UNCAPPED,
   };
 }
 
@@ -34,7 +35,9 @@ function beforeWidestGap(values: number[]): number {
 function countToTry({ values, significant, strong }: Spectrum, rank: Rank, annealing: Annealing): number {
   if (significant > 0) return Math.min(significant, strong);
   if (rank !== 'auto') return strong;
-  return annealing.tolerance === RESISTANT ? Math.min(beforeWidestGap(values), strong) : 0;
+  return annealing.tolerance === RESISTANT || annealing.leastCap >= VALUE_LIMIT
+    ? Math.min(beforeWidestGap(values), strong)
+    : 0;
 }
 
 function earnsItsParameters(before: Annealed, after: Annealed): boolean {

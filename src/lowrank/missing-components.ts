@@ -11,6 +11,8 @@ export interface ResidualLimits {
   cap: number;
   rowScales: Float32Array;
   columnScales: Float32Array;
+  /** Whether every entry is trusted and none is cut. Only then is a deficient rank the data's own. */
+  uncut?: boolean;
 }
 
 export interface Spectrum {
@@ -25,6 +27,7 @@ export interface Spectrum {
 
 const PROBES = 15;
 const WHOLE_SPECTRUM_SIZE = 32;
+const ZERO_SHARE = 1e-5;
 const STRONG_SHARE = 0.5;
 const EDGE_MARGIN = 1.05;
 // With d degrees of freedom left, noise opens a gap of ratio t with a chance of about t^−d. This is one over that chance.
@@ -67,10 +70,8 @@ export async function residualSpectrum(
     remix(backend, orthonormalise(await backend.gram(vectors)).mix, vectors);
 
   const smaller = Math.min(model.rows, model.cols);
-  const start = zeros(
-    smaller <= WHOLE_SPECTRUM_SIZE ? smaller : Math.min(smaller, Math.max(PROBES, model.rank)),
-    model.rows,
-  );
+  const whole = smaller <= WHOLE_SPECTRUM_SIZE * (limits.uncut ? 2 : 1);
+  const start = zeros(whole ? smaller : Math.min(smaller, Math.max(PROBES, model.rank)), model.rows);
   for (let i = 0; i < start.data.length; i++) start.data[i] = run.random() - 0.5;
   let left = backend.upload(start);
   for (let round = model.rows * model.cols <= CHEAP_ENTRIES ? 5 : 2; ; round--) {
@@ -90,11 +91,13 @@ export async function residualSpectrum(
     const edge =
       Math.sqrt(largest(rows.squares) * (1 + model.rank / free.rows)) +
       Math.sqrt(largest(columns.squares) * (1 + model.rank / free.cols));
+    const nonzero = values.filter((value) => value > ZERO_SHARE * values[0]).length;
+    const deficient = whole && limits.uncut && nonzero < Math.min(free.rows, free.cols);
     return {
       vectors: remix(backend, timesTransposed(rotation, transposed(mix)), rows.products),
       values,
-      significant: countSignificant(free, values, rows.squares, edge),
-      strong: values.filter((value) => value > STRONG_SHARE * values[0]).length,
+      significant: deficient ? nonzero : countSignificant(free, values, rows.squares, edge),
+      strong: deficient ? nonzero : values.filter((value) => value > STRONG_SHARE * values[0]).length,
     };
   }
 }

@@ -38,7 +38,8 @@ export function estimateNoise(tally: Tally, cap: number, parameters: number): { 
   const z = Math.max(cap / plain, 2);
   const scale = Math.sqrt(squares / (freedom - hidden) / (1 - 2 * z * normalDensity(z)));
 
-  const outlierDensity = (Math.max(tally.nearOutliers, PRIOR_NEAR_OUTLIERS) * scale) / (2 * cap);
+  // One entry in the band is no evidence: the largest of the noise would otherwise keep itself flagged.
+  const outlierDensity = (Math.max(tally.nearOutliers - 1, PRIOR_NEAR_OUTLIERS) * scale) / (2 * cap);
   const odds = (tally.inliers * normalDensity(0)) / outlierDensity;
   const cut = Math.sqrt(Math.max(SMALLEST_CUT ** 2, 2 * Math.log(odds)));
   return { scale, cap: scale * studentCut(cut, freedom) };
@@ -56,7 +57,7 @@ export function estimateRowCap(distances: Float32Array, rank: number): number {
   const middle = quantile(powers, 0.5);
   const deviations = powers.map((power) => Math.abs(power - middle));
   const cut = Math.sqrt(2 * Math.log(distances.length / PRIOR_NEAR_OUTLIERS));
-  const reach = middle + studentCut(cut, powers.length / 3) * SIGMA_PER_MEDIAN * quantile(deviations, 0.5);
+  const reach = middle + studentCut(cut, Math.max(1, powers.length) / 3) * SIGMA_PER_MEDIAN * quantile(deviations, 0.5);
   // A row left out of the fit lies farther from it than one that helped to make it.
   const leverage = Math.min(0.9, (rank + 1) / powers.length);
   return Math.max(reach ** 1.5, LEAST_CAP_OVER_MEDIAN * middle ** 1.5) * Math.sqrt((1 + leverage) / (1 - leverage));

@@ -58,11 +58,15 @@ export function dilate(runs: Runs, radius: number, width: number): Runs {
   });
 }
 
-/** The connected parts that hold a seed run. With `diagonal`, pixels that meet at a corner are connected. */
+/**
+ * The connected parts whose runs hold at least `least` seeds between them. With `diagonal`, pixels that meet at a corner
+ * are connected.
+ */
 export function seededParts(
   runs: Runs,
   diagonal: boolean,
-  isSeed: (y: number, start: number, end: number) => boolean,
+  least: number,
+  seedsIn: (y: number, start: number, end: number) => number,
 ): Runs {
   const reach = diagonal ? 1 : 0;
   const parents: number[] = [];
@@ -78,7 +82,7 @@ export function seededParts(
     const firstAbove = parents.length - above.length / 2;
     for (let i = 0, j = 0; i < row.length; i += 2) {
       const run = parents.push(parents.length) - 1;
-      if (isSeed(y, row[i], row[i + 1])) seeds.push(run);
+      seeds.push(seedsIn(y, row[i], row[i + 1]));
       while (j < above.length && above[j + 1] + reach <= row[i]) j += 2;
       for (let k = j; k < above.length && above[k] < row[i + 1] + reach; k += 2) {
         parents[rootOf(run)] = rootOf(firstAbove + k / 2);
@@ -86,7 +90,8 @@ export function seededParts(
     }
   });
 
-  const seeded = new Set(seeds.map(rootOf));
+  const totals = new Int32Array(seeds.length);
+  seeds.forEach((count, run) => (totals[rootOf(run)] += count));
   let edge = 0;
-  return runs.map((row) => row.filter(() => seeded.has(rootOf(edge++ >> 1))));
+  return runs.map((row) => row.filter(() => totals[rootOf(edge++ >> 1)] >= least));
 }

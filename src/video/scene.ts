@@ -25,9 +25,9 @@ const SIGMA_PER_NOISE_QUANTILE = 2.595;
 
 // A pixel's cap joins its own noise, the least that compression leaves, and a share of its brightness for soft shadows
 // and flicker. The figures hold for all clips; docs/background.md has their scores.
-const CAP_IN_SIGMAS = 2.7;
-const LEAST_SIGMA = 6.5;
-const SIGMA_PER_BRIGHTNESS = 0.078;
+const CAP_IN_SIGMAS = 2.3;
+const LEAST_SIGMA = 9;
+const SIGMA_PER_BRIGHTNESS = 0.065;
 
 /** The weights of the fitted frame that is nearest to the median weights: a mix of two lightings is neither. */
 function typicalWeightsOf(weights: Float32Array, gains: Float32Array): Float32Array {

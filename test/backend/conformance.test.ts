@@ -160,6 +160,19 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
     ]);
   });
 
+  test('a step that would overflow is not taken', async () => {
+    const lines = {
+      data: upload([
+        [1e12, 1e12],
+        [1, 1],
+      ]),
+      basis: upload([[1e-9, 1e-9]]),
+      weights: upload([[3, 0]]),
+    };
+    await backend.regress(lines, { cap: Infinity });
+    expect(await valuesOf(lines.weights)).toEqual([3, expect.closeTo(1e9, -5)]);
+  });
+
   test('the spread of a line too long for 16-bit counters is right', async () => {
     const cols = 600_001;
     const data = backend.upload({ data: new Uint8Array(cols).map((_, j) => j % 201), rows: 1, cols });

@@ -58,7 +58,7 @@ describe.each([
   });
 
   test('uneven frames are neither dropped nor doubled, and keep their times', async () => {
-    const output = ['-vf', "setpts='(N+2*max(0,N-20))/25/TB'", '-vsync', 'vfr', '-c:v', 'ffv1'];
+    const output = ['-vf', "setpts='N+2*max(0,N-20)'", '-vsync', 'vfr', '-c:v', 'ffv1'];
     const { times } = await readAll(await writeVideo(join(scratch(), 'uneven.mkv'), video, output));
     expect(
       largestDifference(

@@ -139,6 +139,20 @@ test.each([0, 0.1, 0.4])(
   },
 );
 
+test.each([
+  [3, 3],
+  [6, 5],
+  [9, 9],
+  [50, 40],
+])('a %i × %i matrix that is one short of full rank is kept whole', async (rows, cols) => {
+  for (let seed = 0; seed < 10; seed++) {
+    const { matrix, truth } = lowRankMatrix({ rows, cols, rank: cols - 1, seed });
+    const { rank, lowRank, outlierFraction } = await decompose(matrix);
+    expect([rank, outlierFraction]).toEqual([cols - 1, 0]);
+    expect(relativeError(lowRank.data, truth)).toBeLessThan(1e-5);
+  }
+});
+
 test('blocks are structure, though most of each line is zero', async () => {
   const rows = Array.from({ length: 200 }, (_, i) =>
     Array.from({ length: 150 }, (_, j) => (i % 4 === j % 4 ? (1 + i / 99) * (2 + Math.sin(j)) : 0)),

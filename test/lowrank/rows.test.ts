@@ -64,3 +64,18 @@ test('a row with no value does not count as a perfect fit', async () => {
   expect(result).toMatchObject({ rank: 1, outlierFraction: 0 });
   expect(result.warnings[0]).toMatch(/2 row\(s\) have no value/);
 });
+
+test('distances that overflow leave the cap a number', async () => {
+  const rows = [
+    [0, 2, 3, 2, -1, -2, 2, 2],
+    [0, 1, 3, 0, 2, 2, null, -1],
+    [1, 3, 1e12, 3, -2, -1, 1, 1e25],
+    [-1e-12, 2, 0, 0, -1, 1e25, 0, 2],
+    [null, 0, 1e300, 2, null, 1, -2, 3],
+    [2, -3, -2, 3, 0, 0, 1e300, 1e-300],
+    [-3, -1, -1, 1, 1e25, -3, 0, 2],
+    [0, 1, -2, 1e12, 0, 0, -1, -1],
+    [1e25, 2, 1, 1e12, 0, 1, 3, -2],
+  ];
+  expect((await decompose(rows, { cap: 'row', rank: 8 })).tau).toBeGreaterThan(0);
+});

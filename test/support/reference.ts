@@ -87,7 +87,7 @@ export function render(model, image, { width, height, channels }, gains) {
       for (const dx of [-1, 0, 1])
         total += contrasts[clamp(Math.floor(pixel / width) + dy, height) * width + clamp((pixel % width) + dx, width)];
     }
-    return Number(total / 9 > 10) + Number(total / 9 > 20);
+    return Number(total / 9 > 12) + Number(total / 9 > 20);
   });
   return { background: background.map(roundHalfEven), levels };
 }

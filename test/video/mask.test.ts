@@ -71,6 +71,12 @@ test('a faint ring is filled if it has one strong pixel, and dropped if it has n
   expect(maskOf(levels, size, size)).toEqual([...levels.keys()].map((at) => Number(ring(at) <= 6)));
 });
 
+test('a large frame needs several strong pixels for an object', () => {
+  const levels = new Uint8Array(320 * 240);
+  expect(maskOf(levels.fill(2, 5000, 5007), 320, 240).filter(Boolean)).toHaveLength(0);
+  expect(maskOf(levels.fill(2, 5000, 5008), 320, 240).filter(Boolean)).toHaveLength(8);
+});
+
 test('sampling covers the clip and does not keep step with a flicker', () => {
   const indices = [...sampledIndices(240, 2)];
   expect(indices.map((index) => index >> 1)).toEqual([...Array(120).keys()]);

@@ -1,7 +1,7 @@
 // `Backend.regress` and `Backend.project` in stock operations. Call these inside `tidy`.
 // Comparisons are written as the step of a difference: on WebAssembly, a broadcast comparison is fifty times slower.
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
-import { DAMPING } from '../backend.js';
+import { DAMPING, STEP_LIMIT } from '../backend.js';
 import type { Tf } from './tensorflow.js';
 
 export interface TensorLines {
@@ -88,8 +88,11 @@ function stepPerLine(tf: Tf, kept: Tensor2D, mask: Tensor2D, basis: Tensor2D): [
   const right = tf.matMul<Tensor2D>(kept, table);
   const pairs = tf.mul(tf.reshape(table, [entries, rank, 1]), tf.reshape(table, [entries, 1, rank]));
   const grams = tf.reshape(tf.matMul(mask, tf.reshape(pairs, [entries, rank * rank])), [-1, rank, rank]);
-  const change = solvePerLine(tf, tf.mul(grams, tf.add(tf.mul(tf.eye(rank), DAMPING), 1)), right);
-  return [change, tf.sum(tf.mul(change, right), 1, true)];
+  const solved = solvePerLine(tf, tf.mul(grams, tf.add(tf.mul(tf.eye(rank), DAMPING), 1)), right);
+  const wild = tf.logicalNot(tf.lessEqual(tf.abs(solved), STEP_LIMIT));
+  const refused = tf.tile(tf.any(wild, 1, true), [1, rank]);
+  const none = tf.zerosLike(solved);
+  return [tf.where(refused, none, solved), sumPerLine(tf, tf.where(refused, none, tf.mul(solved, right)))];
 }
 
 /** Returns the summary, a row per field, and the new weights if any were free. */

@@ -1,6 +1,6 @@
 // `Backend.render` for one frame, in stock operations. Call it inside `tidy`.
 import type { Tensor2D, Tensor3D, Tensor4D } from '@tensorflow/tfjs-core';
-import { CONTRAST_AT_CAP, CONTRAST_LIMIT, type RenderJob } from '../backend.js';
+import { CONTRAST_AT_CAP, CONTRAST_LIMIT, FAINT_CONTRAST, type RenderJob } from '../backend.js';
 import type { Tf } from './tensorflow.js';
 
 /** `model` and `image` are 1 × values, and `gains` 1 × pixels. Returns the background and the levels, each as a row. */
@@ -24,8 +24,10 @@ export function renderFrame(
     'symmetric',
   );
   const sums = tf.conv2d(tf.expandDims<Tensor3D>(padded, 2), tf.ones([3, 3, 1, 1]) as Tensor4D, 1, 'valid');
-  const cap = 9 * CONTRAST_AT_CAP;
   // The sums are whole numbers, and the half keeps rounding in the convolution from deciding.
-  const levels = tf.add(tf.step(tf.sub(sums, cap / 2 + 0.5)), tf.step(tf.sub(sums, cap + 0.5)));
+  const levels = tf.add(
+    tf.step(tf.sub(sums, 9 * FAINT_CONTRAST + 0.5)),
+    tf.step(tf.sub(sums, 9 * CONTRAST_AT_CAP + 0.5)),
+  );
   return [tf.round(background), tf.reshape(levels, [1, width * height])];
 }

@@ -3,6 +3,8 @@ import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { InputError } from '../../core/errors.js';
 import { checkFrameSize, DEFAULT_FRAME_RATE } from '../../video/clip.js';
+import { withFileErrors } from '../file-errors.js';
+import { isShorterThanDeclared } from './container.js';
 import type { Ffmpeg } from './locate.js';
 import { FfmpegProcess } from './process.js';
 
@@ -19,8 +21,7 @@ export interface VideoFacts {
 
 // ffmpeg can draw any text file as a video.
 const TEXT_CODECS = /Video: (ansi|bintext|xbin|idf)\b/;
-const TRUNCATION = /partial file|ended prematurely|truncat/i;
-const CORRUPT_FLAG = 2;
+const TRUNCATION = /partial file|ended prematurely/;
 const STATED_RATE_TOLERANCE = 0.01;
 
 /** The prefix keeps a name with a colon or a dash a file, and the whitelist keeps a playlist off the network. */
@@ -59,7 +60,6 @@ async function listPackets(ffmpeg: Ffmpeg, path: string, output: string[], signa
       if (line.startsWith('#')) continue;
       const time = Number(line.split(',')[2]);
       if (Number.isSafeInteger(time)) [first, last] = [Math.min(first, time), Math.max(last, time)];
-      listing.truncated = (Number(/F=(0x\w+)/.exec(line)?.[1] ?? 0) & CORRUPT_FLAG) !== 0;
       listing.packets++;
     }
     listing.seconds = (last - first) * tick;
@@ -68,7 +68,7 @@ async function listPackets(ffmpeg: Ffmpeg, path: string, output: string[], signa
     if (typeof code !== 'number') throw new Error(`ffmpeg was stopped while reading ${path} (${code})`);
     // ffmpeg repeats the file's name, which could hold any word.
     const complaints = process.complaints.map((complaint) => complaint.replaceAll(`file:${resolve(path)}`, 'input'));
-    listing.truncated ||= complaints.some((complaint) => TRUNCATION.test(complaint));
+    listing.truncated = complaints.some((complaint) => TRUNCATION.test(complaint));
     if (listing.packets === 0 || TEXT_CODECS.test(listing.stream)) throw notVideo(path, complaints);
     return listing;
   } finally {
@@ -78,8 +78,6 @@ async function listPackets(ffmpeg: Ffmpeg, path: string, output: string[], signa
 
 function notVideo(path: string, complaints: string[]): InputError {
   const said = complaints.join('\n');
-  if (/Permission denied/.test(said))
-    return new InputError(`cannot read ${path}: permission is denied; change its permissions`);
   if (/matches no streams/.test(said))
     return new InputError(`${path} has no video stream; give a video file or a folder of frames`);
   if (/moov atom not found/.test(said) || TRUNCATION.test(said)) {
@@ -97,6 +95,7 @@ function frameRate({ stream, packets, seconds }: Listing): number {
 }
 
 export async function probeVideo(ffmpeg: Ffmpeg, path: string, signal?: AbortSignal): Promise<VideoFacts> {
+  const short = await withFileErrors('read', path, () => isShorterThanDeclared(path));
   const stored = await listPackets(ffmpeg, path, ['-c', 'copy'], signal);
   checkFrameSize(stored, path);
   const { width, height } = await listPackets(ffmpeg, path, ['-frames:v', '1', '-c:v', 'rawvideo'], signal);
@@ -107,6 +106,6 @@ export async function probeVideo(ffmpeg: Ffmpeg, path: string, signal?: AbortSig
     grey,
     packets: stored.packets,
     framesPerSecond: frameRate(stored),
-    truncated: stored.truncated,
+    truncated: short || stored.truncated,
   };
 }

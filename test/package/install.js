@@ -1,0 +1,79 @@
+// Installs capfit as a user would, from a packed tarball and from a git URL, and runs the main job with nothing but
+// Node on the PATH. It needs the npm registry, so it is not part of `npm test`. The git install takes the last commit.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), 'capfit-install-'));
+const run = (file, args, options) =>
+  execFileSync(file, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], ...options });
+
+const CONSUMER = `
+import { decompose, extractBackground, type Matrix } from 'capfit';
+export const lowRank: Matrix = (await decompose([[1, 2], [2, 4]], { rank: 'auto' })).lowRank;
+export const frames: number = (await extractBackground('clip.mp4', { onFrame: ({ mask }) => mask[0] })).frames;
+// @ts-expect-error The types must know the options.
+await decompose([[1]], { cap: 'pixel' });
+`;
+
+function checkInstall(name, source, bareNode) {
+  const cwd = join(scratch, name);
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
+  // A package that tried to compile anything would fail on these.
+  run('npm', ['install', '--silent', '--prefer-offline', source], {
+    cwd,
+    env: { ...process.env, CC: 'false', CXX: 'false' },
+  });
+
+  const bare = { cwd, env: { PATH: bareNode } };
+  const capfit = (...args) => JSON.parse(run(join(cwd, 'node_modules/.bin/capfit'), [...args, '--json'], bare));
+  run(process.execPath, ['node_modules/capfit/data-scripts/make-clip.js', 'clip.mp4', '40'], bare);
+  const { frames, backend } = capfit('background', 'clip.mp4', '--out', 'out');
+  assert.deepEqual({ frames, backend }, { frames: 40, backend: 'simd' });
+  assert.deepEqual(readdirSync(join(cwd, 'out')).sort(), [
+    'activity.csv',
+    'background.mp4',
+    'background.png',
+    'foreground.mp4',
+    'mask.mp4',
+  ]);
+  const { backends, ffmpeg } = capfit('doctor');
+  assert.ok(backends.tensor.available, backends.tensor.detail);
+  assert.match(ffmpeg.detail, /@ffmpeg-installer/);
+
+  writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
+  const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
+  const compiler = [
+    join(root, 'node_modules/typescript/bin/tsc'),
+    '--noEmit',
+    '--strict',
+    '--module',
+    'nodenext',
+    ...types,
+  ];
+  run(process.execPath, [...compiler, 'consumer.ts'], { cwd, stdio: 'inherit' });
+  console.log(`installed from a ${name} and ran the main job`);
+}
+
+try {
+  const bareNode = join(scratch, 'bin');
+  mkdirSync(bareNode);
+  symlinkSync(process.execPath, join(bareNode, 'node'));
+  run('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: root });
+  checkInstall(
+    'tarball',
+    join(
+      scratch,
+      readdirSync(scratch).find((name) => name.endsWith('.tgz')),
+    ),
+    bareNode,
+  );
+  checkInstall('repository', `git+${pathToFileURL(root).href}`, bareNode);
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
