@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { lowRankMatrix } from '../data-scripts/low-rank-matrix.js';
-import { writeNpy } from '../dist/io/npy.js';
-import { measure, measurePeer, median, printTable, verdict } from './harness.js';
+import { readNpy, writeNpy } from '../dist/io/npy.js';
+import { measure, measureCommand, measurePeer, median, printTable, verdict } from './harness.js';
 
 const REPEATS = 7;
 const COLS = 1000;
@@ -80,6 +80,24 @@ export async function benchDecompose(scratch) {
     threadTarget(square, base),
     threadTarget(tall, large),
   );
+  for (const Type of [Float32Array, Float64Array]) {
+    const matrix = await readNpy(tall.matrixPath);
+    const path = join(scratch, 'command.npy');
+    await writeNpy(path, { ...matrix, data: Type.from(matrix.data) });
+    const command = (threads) => () =>
+      measureCommand(['decompose', path, '--out', join(scratch, 'parts'), '--threads', threads]);
+    const [one, two] = await compare([command(1), command(2)]);
+    const name = `the command on ${tall.name}, float${8 * Type.BYTES_PER_ELEMENT}`;
+    const [ratio, peak] = [one.seconds / two.seconds, Math.max(one.megabytes, two.megabytes)];
+    targets.push(
+      [`${name}: ≤ 400 MB`, `${peak.toFixed(0)} MB`, verdict(peak <= 400)],
+      [
+        `${name}: two threads ≥ 1.6 times one`,
+        `${ratio.toFixed(2)} (${one.seconds.toFixed(2)} s to ${two.seconds.toFixed(2)} s)`,
+        verdict(ratio >= 1.6),
+      ],
+    );
+  }
   const heavy = await prepare(scratch, 10_000, 0.1, 50);
   const [one, two] = await compare(
     [1, 2].map((threads) => ours(heavy, { threads })),

@@ -13,6 +13,19 @@ export async function measure(script, job) {
   return JSON.parse((await run(process.execPath, [here(script), JSON.stringify(job)])).stdout);
 }
 
+/** The command's own `seconds`, and the peak memory of its process. */
+export async function measureCommand(args) {
+  const command = [
+    '--import',
+    new URL('report-peak.js', import.meta.url).href,
+    here('../dist/cli/main.js'),
+    ...args,
+    '--json',
+  ];
+  const { stdout, stderr } = await run(process.execPath, command.map(String));
+  return { seconds: JSON.parse(stdout).seconds, megabytes: Number(stderr) };
+}
+
 /** Returns undefined, and says why, when the peer is not installed. */
 export async function measurePeer(script, args, threads) {
   const env = { ...process.env, OPENBLAS_NUM_THREADS: String(threads) };

@@ -53,6 +53,22 @@ export async function decompose(
 ): Promise<DecomposeResult<unknown, unknown>> {
   const started = performance.now();
   const matrix = await toMatrix(input);
+  const copied = !isTensor(input) && matrix.data !== (input as Partial<Matrix>).data;
+  if (options?.output === 'tensor' && !isTensor(input)) {
+    throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
+  }
+  const result = await decomposeMatrix(matrix, options, copied);
+  const tensors = options.output === 'tensor' ? await toTensors(result) : {};
+  return { ...result, ...tensors, seconds: (performance.now() - started) / 1000 };
+}
+
+/** With `overwrite`, for a caller that has no more use for the matrix, the low-rank part takes its memory. */
+export async function decomposeMatrix(
+  matrix: Matrix,
+  options: DecomposeOptions,
+  overwrite: boolean,
+): Promise<DecomposeResult> {
+  const started = performance.now();
   checkOptions(options, {
     ...COMMON_RULES,
     rank: either(oneOf('auto'), wholeNumber(1, Math.min(matrix.rows, matrix.cols), "the matrix's shorter side")),
@@ -60,16 +76,13 @@ export async function decompose(
     tau: either(oneOf('auto'), POSITIVE),
     output: oneOf('matrix', 'tensor'),
   });
-  const { rank = 'auto', cap = 'entry', tau = 'auto', output = 'matrix' } = options;
-  if (output === 'tensor' && !isTensor(input))
-    throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
-
+  const { rank = 'auto', cap = 'entry', tau = 'auto' } = options;
+  const request = { rank, cap, tau, overwrite };
   const run = startRun(options);
-  const split = await withBackend(options, splitWorkload(matrix), (backend) =>
-    splitMatrix(backend, matrix, { rank, cap, tau }, run),
+  const split = await withBackend(options, splitWorkload(matrix, request), (backend) =>
+    splitMatrix(backend, matrix, request, run),
   );
-  const tensors = output === 'tensor' ? await toTensors(split) : {};
-  return { ...split, ...tensors, seconds: (performance.now() - started) / 1000 };
+  return { ...split, seconds: (performance.now() - started) / 1000 };
 }
 
 type Parts = Pick<DecomposeResult, 'lowRank' | 'sparse' | 'outliers'>;

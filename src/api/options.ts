@@ -9,7 +9,7 @@ import { Run, type Progress } from '../core/run.js';
 export interface CommonOptions {
   /** Default `auto`. */
   backend?: BackendChoice;
-  /** The most threads to compute on; by default one per core. The result does not depend on it. */
+  /** The most threads to compute on; never more than one per core, which is the default. The result does not depend on it. */
   threads?: number;
   /** Default 0. */
   seed?: number;
@@ -100,7 +100,7 @@ export function startRun({ seed = 0, signal, onProgress }: CommonOptions): Run {
 }
 
 export function threadsOf(options: CommonOptions): number {
-  return options.threads ?? Math.min(availableParallelism(), MAX_THREADS);
+  return Math.min(options.threads ?? MAX_THREADS, availableParallelism());
 }
 
 /** Lends a back end to a job. Nothing of it is left afterwards, however the job ends. */

@@ -10,7 +10,7 @@ interface Flags extends CommonFlags, CsvOptions, Pick<DecomposeOptions, 'rank' |
 }
 
 async function decomposeFile(path: string, flags: Flags, common: CommonOptions): Promise<Outcome> {
-  const { decompose } = await import('../api/decompose.js');
+  const { decomposeMatrix } = await import('../api/decompose.js');
   const { withFileErrors } = await import('../io/file-errors.js');
   const { readMatrixFile } = await import('../io/matrix-file.js');
   const { writeOutputs } = await import('../io/output-folder.js');
@@ -18,7 +18,11 @@ async function decomposeFile(path: string, flags: Flags, common: CommonOptions):
   const file = await readMatrixFile(path, flags);
   const files = ['low-rank', 'sparse', 'outliers'].map((name) => `${name}.${file.extension}`);
   const result = await writeOutputs({ folder: flags.out, files, input: path }, async (staging) => {
-    const split = await decompose(file.matrix, { ...common, rank: flags.rank, cap: flags.cap, tau: flags.tau });
+    const split = await decomposeMatrix(
+      file.matrix,
+      { ...common, rank: flags.rank, cap: flags.cap, tau: flags.tau },
+      true,
+    );
     for (const [index, part] of [split.lowRank, split.sparse, split.outliers].entries()) {
       await withFileErrors('write', flags.out, () => file.writeLike(join(staging, files[index]), part));
       common.signal?.throwIfAborted();

@@ -12,6 +12,8 @@ import { writeParts } from './write-parts.js';
 
 export interface SplitRequest extends FitRequest {
   cap: 'entry' | 'row';
+  /** Whether the low-rank part may take the place of the matrix's values. */
+  overwrite: boolean;
 }
 
 export interface Split<Data extends Floats = Floats> {
@@ -30,8 +32,8 @@ export interface Split<Data extends Floats = Floats> {
 const STRETCH = 1024;
 const UNIT_SAMPLE = 1024;
 
-export function splitWorkload({ data }: Matrix): Workload {
-  return { values: data.length, resultBytes: [data.byteLength, data.byteLength, data.length] };
+export function splitWorkload({ data }: Matrix, { overwrite }: SplitRequest): Workload {
+  return { values: data.length, resultBytes: [data.byteLength, data.length, ...(overwrite ? [] : [data.byteLength])] };
 }
 
 /** Zero times a value is zero unless the value is infinite or NaN. */
@@ -83,7 +85,7 @@ function unitOf(data: Floats): number {
   return Math.max(1e-300, quantile(sizes, 0.5) || Math.abs(data.find((value) => Math.abs(value) > 0) ?? 1));
 }
 
-/** `backend` must have been opened for `splitWorkload(matrix)`. */
+/** `backend` must have been opened for `splitWorkload(matrix, request)`. */
 export async function splitMatrix(backend: Backend, matrix: Matrix, request: SplitRequest, run: Run): Promise<Split> {
   const { data, rows, cols } = matrix;
   const { missing, warnings } = survey(matrix);
@@ -98,10 +100,10 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
   backend.release(observations.byColumn);
 
   const tau = request.tau === 'auto' ? fit.tau * unit : request.tau;
-  const [lowRankBuffer, sparseBuffer, outlierBuffer] = await backend.resultBuffers();
+  const [sparseBuffer, outlierBuffer, lowRankBuffer] = await backend.resultBuffers();
   const Values = data instanceof Float32Array ? Float32Array : Float64Array;
   const [lowRank, sparse, outliers] = [
-    new Values(lowRankBuffer),
+    request.overwrite ? data : new Values(lowRankBuffer),
     new Values(sparseBuffer),
     new Uint8Array(outlierBuffer),
   ];

@@ -14,13 +14,15 @@ const BLOCK_ENTRIES = 1 << 17;
 // Units within this factor of 1 are restored on the device, which is faster. Others could leave float32's range.
 const MODERATE_UNIT = 1e9;
 
-/** The outliers come from the data itself, so that the parts add up to it in its own precision. */
-function markOutliers({ lowRank, sparse, outliers }: Parts, data: Floats, offset: number, indices: Int32Array): void {
+function copyOutliers({ sparse, outliers }: Parts, data: Floats, offset: number, indices: Int32Array): void {
   for (let i = 0; i < indices.length; i++) {
-    const at = offset + indices[i];
-    sparse[at] = data[at] - lowRank[at];
-    outliers[at] = 1;
+    sparse[offset + indices[i]] = data[offset + indices[i]];
+    outliers[offset + indices[i]] = 1;
   }
+}
+
+function subtractModel({ lowRank, sparse }: Parts, offset: number, indices: Int32Array): void {
+  for (let i = 0; i < indices.length; i++) sparse[offset + indices[i]] -= lowRank[offset + indices[i]];
 }
 
 function entriesOfOutlyingRows(
@@ -38,7 +40,10 @@ function entriesOfOutlyingRows(
   return Int32Array.from(indices);
 }
 
-/** `fit` models `data / unit`, and the parts start as zeros. Returns the number of outlying entries. */
+/**
+ * `fit` models `data / unit`. `lowRank` may be `data` itself, and the other parts start as zeros. Returns the number of
+ * outlying entries.
+ */
 export async function writeParts(
   fit: Fit | RowFit,
   data: Floats,
@@ -58,17 +63,20 @@ export async function writeParts(
   let total = 0;
   for (let first = 0; first < rows; first += rowsPerBlock) {
     const count = Math.min(rowsPerBlock, rows - first);
+    const indices =
+      'distances' in fit
+        ? entriesOfOutlyingRows(fit, data, first, count)
+        : await backend.outliers(model.rowLines, fit.tau, first, count);
+    // From the data itself, so that the parts add up to it in its own precision, and before it may be overwritten.
+    copyOutliers(parts, data, first * cols, indices);
+
     const block = backend.product(model.left, right, first, count);
     const target = parts.lowRank.subarray(first * cols, (first + count) * cols);
     target.set(await backend.download(block, fitted));
     backend.release(block);
     if (deviceUnit !== unit) for (let i = 0; i < target.length; i++) target[i] *= unit;
 
-    const indices =
-      'distances' in fit
-        ? entriesOfOutlyingRows(fit, data, first, count)
-        : await backend.outliers(model.rowLines, fit.tau, first, count);
-    markOutliers(parts, data, first * cols, indices);
+    subtractModel(parts, first * cols, indices);
     total += indices.length;
     await run.checkpoint();
   }

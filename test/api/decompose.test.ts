@@ -35,7 +35,7 @@ test('a tensor goes in, and tensors come out only on request', async () => {
   await tf.setBackend('wasm');
   const input = tf.tensor2d(ROWS);
   expect((await decompose(input, { backend: 'tensor' })).sparse.data[14]).toBeCloseTo(88, 3);
-  expect(tf.memory().numTensors).toBe(1);
+  expect([tf.memory().numTensors, input.arraySync()]).toEqual([1, ROWS]);
   const { lowRank, outliers } = await decompose(input, { output: 'tensor' });
   expect(lowRank).toBeInstanceOf(tf.Tensor);
   expect(largestDifference(lowRank.dataSync(), CLEAN.flat())).toBeLessThan(1e-4);

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
 import { lowRankMatrix } from '../../data-scripts/low-rank-matrix.js';
@@ -42,7 +43,7 @@ describe.each(Object.keys(ENDINGS))('after %s', (ending) => {
     process.on('worker', note);
     await finish(ending, call);
     process.off('worker', note);
-    expect(workers.map((worker) => worker.threadId)).toEqual([-1]);
+    expect(workers.map((worker) => worker.threadId)).toEqual(availableParallelism() > 1 ? [-1] : []);
   });
 
   test.each([

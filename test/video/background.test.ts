@@ -103,7 +103,7 @@ test("the paper's cap follows its formula", async () => {
 test('the number of threads changes nothing', async () => {
   const video = streetClip({ width: 161, height: 121, frames: 50 }).decoded();
   const bytes = ({ all }) => Buffer.concat(all.flatMap(({ background, mask }) => [background, mask]));
-  expect(bytes(await separate(video, { threads: 1 })).equals(bytes(await separate(video, { threads: 3 })))).toBe(true);
+  expect(bytes(await separate(video, { threads: 1 })).equals(bytes(await separate(video, { threads: 4 })))).toBe(true);
 });
 
 const TINY = { frames: Array(5).fill(new Uint8Array(4)), width: 2, height: 2, channels: 1 };
