@@ -9,7 +9,7 @@ import { adopt, residualSpectrum } from '../lowrank/missing-components.js';
 import type { SampleFit } from './sample-fit.js';
 import { LEAST_SPREAD, leastSquares, MEDIAN_RULE, medianOfLines, stepWith, valueGains } from './steps.js';
 
-// More components begin to absorb people who stand still, and lowered the masks' mean score.
+// More components cost time and give no better masks on the labelled clips.
 const AUTO_RANK = 3;
 const FRAMES_PER_AUTO_COMPONENT = 10;
 const SWEEPS_PER_STAGE = 3;

@@ -24,7 +24,7 @@ const NOISE_SHARE = 0.3;
 const SIGMA_PER_NOISE_QUANTILE = 2.595;
 
 // A pixel's cap joins its own noise, the least that compression leaves, and a share of its brightness for soft shadows
-// and flicker. The figures hold for all clips; docs/background.md has their scores.
+// and flicker. The figures hold for all clips; docs/benchmarks.md has their scores.
 const CAP_IN_SIGMAS = 2.3;
 const LEAST_SIGMA = 9;
 const SIGMA_PER_BRIGHTNESS = 0.065;

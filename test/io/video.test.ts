@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import bundled from '@ffmpeg-installer/ffmpeg';
@@ -66,6 +67,39 @@ describe.each([
         video.frames.map((_, n) => (n + 2 * Math.max(0, n - 20)) / 25),
       ),
     ).toBeLessThan(1e-3);
+  });
+
+  test('a rotation tag is honoured', async () => {
+    const folder = scratch();
+    const plain = await writeVideo(join(folder, 'plain.mov'), video, ['-c:v', 'png']);
+    // Later releases write the tag with another option, so the bundled one makes the file.
+    execFileSync(bundled.path, [
+      '-v',
+      'error',
+      '-i',
+      plain,
+      '-c',
+      'copy',
+      '-metadata:s:v',
+      'rotate=90',
+      join(folder, 'turned.mov'),
+    ]);
+    const { clip, frames } = await readAll(join(folder, 'turned.mov'));
+    expect(clip).toMatchObject({ width: 49, height: 65 });
+    const turned = await sharp(video.frames[0], { raw: { width: 65, height: 49, channels: 3 } })
+      .rotate(-90)
+      .raw()
+      .toBuffer();
+    expect(largestDifference(frames[0], turned)).toBe(0);
+  });
+
+  test('damage in the middle gives a warning and the frames that decode', async () => {
+    const file = await writeVideo(join(scratch(), 'damaged.mov'), video, ['-c:v', 'png']);
+    const bytes = readFileSync(file);
+    writeFileSync(file, bytes.fill(0, bytes.length >> 1, Math.floor(bytes.length * 0.6)));
+    const { frames, warnings } = await extractBackground(file);
+    expect(Math.abs(frames - 36)).toBeLessThanOrEqual(1);
+    expect(warnings).toEqual([expect.stringMatching(/is damaged/)]);
   });
 
   test('grey video stays grey', async () => {

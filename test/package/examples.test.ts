@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, runProgram } from '../support/helpers.js';
 
@@ -8,4 +10,13 @@ test.each([
   const { status, stdout } = await runProgram(process.execPath, [`examples/${name}.js`], { cwd: ROOT });
   expect(status).toBe(0);
   expect(stdout).toMatch(answer);
+});
+
+test("the README's program prints what its comment says", async () => {
+  const [, program] = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
+  const { stdout } = await runProgram(process.execPath, ['--input-type=module', '-e', program], {
+    cwd: ROOT,
+    env: { NO_COLOR: '1' },
+  });
+  expect(stdout).toBe(program.split('// ').at(-1));
 });
