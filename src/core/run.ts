@@ -14,6 +14,7 @@ const MILLISECONDS_PER_TURN = 20;
 /** What every step of one call shares: its random numbers, and its line to the caller. */
 export class Run {
   readonly random: Random;
+  private sweeps = 0;
   private lastTurn = performance.now();
 
   constructor(
@@ -22,6 +23,11 @@ export class Run {
     private readonly onProgress?: (progress: Progress) => void,
   ) {
     this.random = seededRandom(seed);
+  }
+
+  /** Counts through all of a call's searches, so that progress never runs backwards. */
+  finishSweep(): Promise<void> {
+    return this.checkpoint({ stage: 'fitting', done: ++this.sweeps });
   }
 
   /** Reports progress and stops if asked to. Kernels block the event loop, so it gets a turn here now and then. */

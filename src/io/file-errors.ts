@@ -18,7 +18,7 @@ const CAUSES: Record<string, string> = {
 };
 
 /** An error that the user can remedy becomes an InputError. Any other is returned as it is. */
-export function fileError(error: unknown, action: 'read' | 'write', path: string): unknown {
+function fileError(error: unknown, action: 'read' | 'write', path: string): unknown {
   const cause = error instanceof Error && CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
   return cause ? new InputError(`cannot ${action} ${path}: ${cause}`, { cause: error }) : error;
 }

@@ -85,7 +85,8 @@ export class Annealing {
       const rows = await backend.regress(model.rowLines, { share, widening, cap });
       cap = capFor(quantile(rows.spread, 0.5));
       const state = annealed(model, await model.align(this.rounding(model)), rows, columns);
-      await this.run.checkpoint({ stage: 'fitting', done: ++this.sweeps });
+      this.sweeps++;
+      await this.run.finishSweep();
       const stalled = state.spread > SETTLED_RATIO * previous || sweep === MAX_SWEEPS_PER_STAGE;
       if (stalled || state.spread <= this.floor) return state;
       previous = state.spread;

@@ -58,7 +58,8 @@ export class EntryDescent implements Fit {
       const cap = Math.max(this.tau, this.start.leastCap);
       const columns = await model.backend.regress(model.columnLines, { cap });
       const rows = await model.backend.regress(model.rowLines, { cap });
-      await run.checkpoint({ stage: 'fitting', done: ++this.iterations });
+      this.iterations++;
+      await run.finishSweep();
 
       this.tally = tallyOf(rows);
       const noise = estimateNoise(this.tally, cap, model.parameters);

@@ -11,12 +11,16 @@ import { growEntries } from './grow-entries.js';
 
 const DOUBTFUL_OUTLIER_SHARE = 0.2;
 const DOUBTFUL_SIZE_RATIO = 10;
+// A line is explained when its residuals are below this share of its values.
 const EXPLAINED_SHARE = 1e-2;
+// Up to this size the rival searches cost little, and the resistant one is least sure.
 const CHEAP_ENTRIES = 20_000;
 const SWEEPS_BEFORE_COMPARING = 4;
 // A rival must be better by more than the descent's own slack.
 const RIVAL_MARGIN = 1e-3;
+// A fit with a noise level above this, against data of size 1, explains little.
 const MOSTLY_NOISE = 0.25;
+// A rival whose search ends this far above the best cap is not worth a descent.
 const HOPELESS_CAP_RATIO = 1000;
 
 interface Search {
@@ -55,8 +59,8 @@ async function search(empty: FactorModel, { rank, tau }: FitRequest, tolerance: 
 }
 
 /**
- * With both given, the capped loss. It cannot compare ranks or caps, so otherwise the nats that it takes to store the
- * matrix by way of the fit, less those of storing every entry.
+ * The capped loss if the rank and the cap are both given. That cannot compare ranks or caps, so otherwise the nats that
+ * it takes to store the matrix by way of the fit, less those of storing every entry.
  */
 function cost({ model, tally, tau, scale, rounding }: EntryDescent, request: FitRequest): number {
   const outliers = tally.observed - tally.inliers;

@@ -85,7 +85,8 @@ class RowDescent implements RowFit {
       backend.release(gains);
       await backend.regress(model.rowLines, { cap: Infinity, frozen: 1 });
       await this.measure();
-      await this.run.checkpoint({ stage: 'fitting', done: ++this.iterations });
+      this.iterations++;
+      await this.run.finishSweep();
 
       const count = chosen.filter((distance) => !Number.isNaN(distance)).length;
       const parameters = model.cols + this.rank * (count - 1 + model.cols - this.rank);

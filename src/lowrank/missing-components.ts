@@ -26,6 +26,7 @@ export interface Spectrum {
 }
 
 const PROBES = 15;
+// Up to this size every singular value is found, so the gap below the last component shows.
 const WHOLE_SPECTRUM_SIZE = 32;
 const ZERO_SHARE = 1e-5;
 const STRONG_SHARE = 0.5;
@@ -54,7 +55,10 @@ function countSignificant({ rows, cols }: Shape, values: number[], rowSquares: F
   return significant;
 }
 
-/** The leading singular pairs of the residuals, by subspace iteration from random vectors. `free` is the number of dimensions that the residuals can take up on each side. */
+/**
+ * The leading singular pairs of the residuals, by subspace iteration from random vectors. `free` is the number of
+ * dimensions that the residuals can take up on each side.
+ */
 export async function residualSpectrum(
   model: FactorModel,
   limits: ResidualLimits,

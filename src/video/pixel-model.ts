@@ -35,7 +35,7 @@ async function grow(model: FactorModel, rank: number | 'auto', run: Run): Promis
     for (let sweep = 0; sweep < SWEEPS_PER_STAGE; sweep++) {
       if (model.rank > 1 || sweep > 0) valueSpreads = await stepWith(backend, model.columnLines, gains, STEP);
       gains = frameGains(await stepWith(backend, model.rowLines, valueGains(valueSpreads), STEP));
-      await run.checkpoint({ stage: 'fitting', done: model.rank - 1, total: most });
+      await run.finishSweep();
     }
     if (model.rank >= most) return [startGains, gains];
     const rowScales = gains.map((gain) => MEDIAN_RULE.widening / gain);

@@ -31,6 +31,13 @@ test.each([
   expect(largestDifference(lowRank.data, CLEAN.flat())).toBeLessThan(1e-4);
 });
 
+test('progress counts up through all the searches of a call', async () => {
+  const steps = [];
+  await decompose(ROWS, { onProgress: ({ done }) => steps.push(done) });
+  expect(steps.length).toBeGreaterThan(3);
+  expect(steps).toEqual(steps.map((_, index) => index + 1));
+});
+
 test('a tensor goes in, and tensors come out only on request', async () => {
   await tf.setBackend('wasm');
   const input = tf.tensor2d(ROWS);

@@ -25,7 +25,7 @@ function checkInstall(name, source, bareNode) {
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
   // A package that tried to compile anything would fail on these.
-  run('npm', ['install', '--silent', '--prefer-offline', source], {
+  run('npm', ['install', '--loglevel=error', '--prefer-offline', source], {
     cwd,
     env: { ...process.env, CC: 'false', CXX: 'false' },
   });

@@ -1,0 +1,18 @@
+import { expect, test, vi } from 'vitest';
+import { decompose, UnavailableError } from '../../src/index.js';
+
+const ROWS = [
+  [1, 2],
+  [2, 4],
+];
+
+test('when the kernels cannot load, only auto falls back', async () => {
+  const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+  const unreadable = () => new Uint8Array(8);
+  vi.doMock('node:fs', async (original) => ({ ...(await original()), readFileSync: unreadable }));
+
+  await expect(decompose(ROWS, { backend: 'simd' })).rejects.toThrow(UnavailableError);
+  expect(warning).not.toHaveBeenCalled();
+  expect(await decompose(ROWS)).toMatchObject({ backend: 'tensor', rank: 1 });
+  expect(warning).toHaveBeenCalledWith(expect.stringMatching(/cannot load its kernels.*tensor back end/));
+});
