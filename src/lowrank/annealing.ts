@@ -4,19 +4,25 @@ import type { LineSummary } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { largest, quantile } from '../core/statistics.js';
 import type { FactorModel } from './factor-model.js';
-import { RESOLUTION } from './fit.js';
+import { MAX_AUTO_RANK, RESOLUTION } from './fit.js';
 
 /** A line's cap is `widening` times the residual that `share` of its entries stay within. */
 export interface Tolerance {
   share: number;
   widening: number;
+  /** For a search that cuts nothing: up to this size of the shorter side, it looks for an exactly deficient rank. */
+  exactUpTo?: number;
 }
 
-// Each cap is two to three standard deviations of normal noise. The first survives a majority of outliers, but takes
-// structure that only a minority of a line's entries share, such as a block, for outliers too. The others do not.
+// About 2.3 standard deviations of normal noise. It survives a majority of outliers, but takes structure that only a
+// minority of a line's entries share, such as a block, for outliers too.
 export const RESISTANT: Tolerance = { share: 0.35, widening: 5 };
+// For smooth data, where a tight cap can close in on one stretch of each line and fit that alone.
+export const LOOSE: Tolerance = { share: 0.5, widening: 8 };
+// For blocks, with few outliers or none.
 export const TRUSTING: Tolerance = { share: 0.85, widening: 2.5 };
-export const UNCAPPED: Tolerance = { share: 1, widening: 1.5 };
+export const UNCAPPED: Tolerance = { share: 1, widening: 1.5, exactUpTo: 64 };
+export const EXHAUSTIVE: Tolerance = { ...UNCAPPED, exactUpTo: MAX_AUTO_RANK };
 
 /** A model, and how well it fits. */
 export interface Annealed {
@@ -64,13 +70,13 @@ export class Annealing {
     model.balance = { left: balanceFor(rows.spread), right: balanceFor(columns.spread) };
     // A search that trusts every entry must resolve them all; the others are not misled by giant lines.
     const [rowSize, columnSize] = [rows, columns].map(({ spread }) =>
-      this.tolerance === UNCAPPED
+      this.tolerance.share === 1
         ? largest(spread)
         : Math.min(quantile(spread, 0.9), GIANT_RATIO * quantile(spread, 0.5) || Infinity),
     );
     const size = Math.max(rowSize, columnSize);
     this.floor = (RESOLUTION * size * this.tolerance.widening) / RESISTANT.widening;
-    return annealed(model, [], rows, columns);
+    return this.stateOf(model, [], rows, columns);
   }
 
   /** Sweeps until the spread stops falling. `startSpread` is that of the model before its last change. */
@@ -84,7 +90,7 @@ export class Annealing {
       cap = capFor(quantile(columns.spread, 0.5));
       const rows = await backend.regress(model.rowLines, { share, widening, cap });
       cap = capFor(quantile(rows.spread, 0.5));
-      const state = annealed(model, await model.align(this.rounding(model)), rows, columns);
+      const state = this.stateOf(model, await model.align(this.rounding(model)), rows, columns);
       this.sweeps++;
       await this.run.finishSweep();
       const stalled = state.spread > SETTLED_RATIO * previous || sweep === MAX_SWEEPS_PER_STAGE;
@@ -99,12 +105,16 @@ export class Annealing {
     return Math.sqrt(quantile(variances, 0.5)) * (Math.sqrt(model.rows) + Math.sqrt(model.cols)) + this.rounding(model);
   }
 
+  private stateOf(model: FactorModel, singularValues: number[], rows: LineSummary, columns: LineSummary): Annealed {
+    // A search that trusts more of a line's entries must satisfy more of the lines, too.
+    const { share } = this.tolerance;
+    const spreads = [rows, columns].map(({ spread }) =>
+      share === 1 ? largest(spread) : quantile(spread, Math.max(0.5, share)),
+    );
+    return { model, singularValues, rows, columns, spread: Math.max(...spreads) };
+  }
+
   private rounding(model: FactorModel): number {
     return (this.floor * Math.sqrt(model.rows * model.cols)) / 30;
   }
-}
-
-function annealed(model: FactorModel, singularValues: number[], rows: LineSummary, columns: LineSummary): Annealed {
-  const spread = Math.max(quantile(rows.spread, 0.5), quantile(columns.spread, 0.5));
-  return { model, singularValues, rows, columns, spread };
 }

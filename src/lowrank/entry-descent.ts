@@ -17,6 +17,11 @@ function tallyOf({ observed, inliers, nearOutliers, squares }: LineSummary): Tal
   return { observed: sum(observed), inliers: sum(inliers), nearOutliers: sum(nearOutliers), squares: sum(squares) };
 }
 
+function hasLostLine({ observed, inliers }: LineSummary): boolean {
+  for (let line = 0; line < observed.length; line++) if (2 * inliers[line] < observed[line]) return true;
+  return false;
+}
+
 export interface DescentStart {
   tau: number;
   /** Whether the cap follows the noise. */
@@ -32,6 +37,8 @@ export class EntryDescent implements Fit {
   scale = 0;
   converged = false;
   tally: Tally = { observed: 0, inliers: 0, nearOutliers: 0, squares: 0 };
+  /** Whether some line has more outliers than inliers. */
+  hasLostLines = false;
   private restartRounds = 0;
 
   constructor(
@@ -62,6 +69,7 @@ export class EntryDescent implements Fit {
       await run.finishSweep();
 
       this.tally = tallyOf(rows);
+      this.hasLostLines = hasLostLine(rows) || hasLostLine(columns);
       const noise = estimateNoise(this.tally, cap, model.parameters);
       this.scale = noise.scale;
       const rounding = this.tally.observed * this.rounding ** 2;

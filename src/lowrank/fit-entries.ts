@@ -3,7 +3,16 @@
 import { VALUE_LIMIT, type Backend } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
-import { Annealing, RESISTANT, TRUSTING, UNCAPPED, type Annealed, type Tolerance } from './annealing.js';
+import {
+  Annealing,
+  EXHAUSTIVE,
+  LOOSE,
+  RESISTANT,
+  TRUSTING,
+  UNCAPPED,
+  type Annealed,
+  type Tolerance,
+} from './annealing.js';
 import { EntryDescent } from './entry-descent.js';
 import { FactorModel, type Observations } from './factor-model.js';
 import { CAP_OVER_RESOLUTION, MAX_SWEEPS, RESOLUTION, type Fit, type FitRequest } from './fit.js';
@@ -20,6 +29,9 @@ const SWEEPS_BEFORE_COMPARING = 4;
 const RIVAL_MARGIN = 1e-3;
 // A fit with a noise level above this, against data of size 1, explains little.
 const MOSTLY_NOISE = 0.25;
+const STRAY_SHARE = 0.01;
+const EXACT_SCALE = 1e-3;
+const EXHAUSTIVE_ENTRIES = 250_000;
 // A rival whose search ends this far above the best cap is not worth a descent.
 const HOPELESS_CAP_RATIO = 1000;
 
@@ -70,17 +82,29 @@ function cost({ model, tally, tau, scale, rounding }: EntryDescent, request: Fit
   return predicted * Math.log(Math.max(scale, rounding, RESOLUTION)) + model.parameters + positions;
 }
 
+function findsOnlyNoise({ scale, tally }: EntryDescent): boolean {
+  return scale > MOSTLY_NOISE && tally.inliers >= (1 - STRAY_SHARE) * tally.observed;
+}
+
 function isBetter(rival: EntryDescent, best: EntryDescent, request: FitRequest): boolean {
-  // A matrix just short of full rank saves little storage, but noise is never exactly singular.
-  const onlyNoise = best.scale > MOSTLY_NOISE && best.tally.inliers === best.tally.observed;
-  if (rival.reproducesEveryEntry && onlyNoise && rival.tally.inliers > rival.model.parameters) return true;
+  // Beside one huge outlier, everything else is mere rounding; hence the test of the scale.
+  if (rival.reproducesEveryEntry && rival.scale < EXACT_SCALE && rival.tally.inliers > rival.model.parameters) {
+    // A matrix just short of full rank saves little storage, but noise is never exactly singular.
+    if (findsOnlyNoise(best)) return true;
+    if (rival.model.rank <= best.model.rank && best.tally.inliers < best.tally.observed) return true;
+  }
   const toBeat = cost(best, request);
   return cost(rival, request) < toBeat - RIVAL_MARGIN * Math.abs(toBeat);
 }
 
-/** Whether the resistant search may have taken structure for outliers. */
-function isDoubtful({ model, tally }: EntryDescent): boolean {
-  return model.rank === 0 || tally.inliers < (1 - DOUBTFUL_OUTLIER_SHARE) * tally.observed;
+/** The other searches to try, by the signs that the resistant one has taken structure for outliers or for noise. */
+function rivalTolerances({ fit, uneven }: Search): Tolerance[] {
+  const { model, tally } = fit;
+  const exhaustive = findsOnlyNoise(fit) && model.rows * model.cols <= EXHAUSTIVE_ENTRIES;
+  const trusting = [TRUSTING, exhaustive ? EXHAUSTIVE : UNCAPPED];
+  if (fit.hasLostLines || tally.observed <= CHEAP_ENTRIES) return [LOOSE, ...trusting];
+  const manyOutliers = tally.inliers < (1 - DOUBTFUL_OUTLIER_SHARE) * tally.observed;
+  return exhaustive || uneven || manyOutliers || model.rank === 0 ? trusting : [];
 }
 
 export async function fitEntries(backend: Backend, data: Observations, request: FitRequest, run: Run): Promise<Fit> {
@@ -91,8 +115,7 @@ export async function fitEntries(backend: Backend, data: Observations, request: 
   const first = await searchWith(uncapped ? UNCAPPED : RESISTANT);
   let best = first.fit;
   await best.descend(SWEEPS_BEFORE_COMPARING, run);
-  for (const tolerance of uncapped ? [] : [TRUSTING, UNCAPPED]) {
-    if (!(first.uneven || isDoubtful(best) || best.tally.observed <= CHEAP_ENTRIES)) break;
+  for (const tolerance of uncapped ? [] : rivalTolerances(first)) {
     const rival = (await searchWith(tolerance)).fit;
     const hopeless = best.model.rank > 0 && !first.uneven && rival.tau > HOPELESS_CAP_RATIO * best.tau;
     if (!hopeless) await rival.descend(SWEEPS_BEFORE_COMPARING, run);

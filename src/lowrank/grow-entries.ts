@@ -2,7 +2,7 @@
 // starts at full rank spends its weak components on the outliers.
 import { VALUE_LIMIT } from '../backend/backend.js';
 import { quantile, sum } from '../core/statistics.js';
-import { RESISTANT, UNCAPPED, type Annealed, type Annealing } from './annealing.js';
+import { RESISTANT, type Annealed, type Annealing } from './annealing.js';
 import { highestRank, type FitRequest } from './fit.js';
 import { withoutLoneComponents } from './lone-lines.js';
 import { adopt, residualSpectrum, type ResidualLimits, type Spectrum } from './missing-components.js';
@@ -20,7 +20,7 @@ function residualLimits({ rows, columns, spread }: Annealed, annealing: Annealin
     cap: annealing.leastCap < VALUE_LIMIT ? annealing.leastCap : annealing.floor,
     rowScales: rows.spread.map((own) => Math.max(own, row) * annealing.tolerance.widening),
     columnScales: columns.spread.map((own) => Math.max(1, own / column)),
-    uncut: annealing.tolerance === UNCAPPED,
+    exactUpTo: annealing.tolerance.exactUpTo,
   };
 }
 
@@ -56,7 +56,7 @@ async function nextStage(state: Annealed, rank: Rank, annealing: Annealing): Pro
   if (count === 0) return void model.release();
 
   let next = await annealing.settle(model, state.spread);
-  if (rank === 'auto' && annealing.tolerance !== UNCAPPED) {
+  if (rank === 'auto' && annealing.tolerance.share < 1) {
     const trimmed = await withoutLoneComponents(model, next.singularValues, annealing.negligible(next));
     if (trimmed) {
       model.release();

@@ -11,8 +11,8 @@ export interface ResidualLimits {
   cap: number;
   rowScales: Float32Array;
   columnScales: Float32Array;
-  /** Whether every entry is trusted and none is cut. Only then is a deficient rank the data's own. */
-  uncut?: boolean;
+  /** Given when no entry is cut, so that a deficient rank is the data's own: the largest size at which to look for one. */
+  exactUpTo?: number;
 }
 
 export interface Spectrum {
@@ -74,11 +74,11 @@ export async function residualSpectrum(
     remix(backend, orthonormalise(await backend.gram(vectors)).mix, vectors);
 
   const smaller = Math.min(model.rows, model.cols);
-  const whole = smaller <= WHOLE_SPECTRUM_SIZE * (limits.uncut ? 2 : 1);
+  const whole = smaller <= Math.max(WHOLE_SPECTRUM_SIZE, limits.exactUpTo ?? 0);
   const start = zeros(whole ? smaller : Math.min(smaller, Math.max(PROBES, model.rank)), model.rows);
   for (let i = 0; i < start.data.length; i++) start.data[i] = run.random() - 0.5;
   let left = backend.upload(start);
-  for (let round = model.rows * model.cols <= CHEAP_ENTRIES ? 5 : 2; ; round--) {
+  for (let round = model.rows * model.cols <= CHEAP_ENTRIES && !whole ? 5 : 2; ; round--) {
     const columns = await backend.project(model.columnLines, alongColumns, left);
     const right = await orthonormal(columns.products);
     const rows = await backend.project(model.rowLines, alongRows, right);
@@ -96,7 +96,7 @@ export async function residualSpectrum(
       Math.sqrt(largest(rows.squares) * (1 + model.rank / free.rows)) +
       Math.sqrt(largest(columns.squares) * (1 + model.rank / free.cols));
     const nonzero = values.filter((value) => value > ZERO_SHARE * values[0]).length;
-    const deficient = whole && limits.uncut && nonzero < Math.min(free.rows, free.cols);
+    const deficient = whole && limits.exactUpTo && nonzero < Math.min(free.rows, free.cols);
     return {
       vectors: remix(backend, timesTransposed(rotation, transposed(mix)), rows.products),
       values,

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { lowRankMatrix, relativeError } from '../../data-scripts/low-rank-matrix.js';
+import { makeRandom } from '../../data-scripts/random.js';
 import { decompose } from '../../src/index.js';
 import { BACKENDS, largestDifference } from '../support/helpers.js';
 
@@ -144,12 +145,33 @@ test.each([
   [6, 5],
   [9, 9],
   [50, 40],
+  [150, 100],
 ])('a %i × %i matrix that is one short of full rank is kept whole', async (rows, cols) => {
   for (let seed = 0; seed < 10; seed++) {
     const { matrix, truth } = lowRankMatrix({ rows, cols, rank: cols - 1, seed });
     const { rank, lowRank, outlierFraction } = await decompose(matrix);
     expect([rank, outlierFraction]).toEqual([cols - 1, 0]);
     expect(relativeError(lowRank.data, truth)).toBeLessThan(1e-5);
+  }
+});
+
+test.each([
+  ['heavy-tailed', 0, 4, ({ normal }) => normal() / normal()],
+  ['mostly zero', 0, 1, ({ normal, uniform }) => (uniform() < 0.3 ? normal() : 0)],
+  ['smooth', 0.1, 4, (_, k, place, seed) => Math.cos(3 * k * place + seed)],
+  ['smooth', 0.25, 4, (_, k, place, seed) => Math.cos(3 * k * place + seed)],
+])('%s factors are recovered with a share %d of outliers', async (_, outliers, rank, entry) => {
+  for (let seed = 0; seed < 6; seed++) {
+    const random = makeRandom(seed);
+    const factor = (lines) =>
+      Array.from({ length: lines }, (_, i) =>
+        Array.from({ length: rank }, (_, k) => entry(random, k, i / lines, seed)),
+      );
+    const truth = new Matrix(factor(200)).mmul(new Matrix(factor(150)).transpose()).to1DArray();
+    const data = truth.map((value) => (random.uniform() < outliers ? value + 100 * random.uniform() - 50 : value));
+    const result = await decompose({ data, rows: 200, cols: 150 });
+    expect(result.rank).toBe(rank);
+    expect(relativeError(result.lowRank.data, truth)).toBeLessThan(1e-5);
   }
 });
 
