@@ -3,11 +3,12 @@
 Usage: pcp.py MATRIX.npy TRUTH.npy full|partial. Prints one JSON object.
 """
 import json
-import resource
 import sys
 import time
 
 import numpy as np
+
+from memory import peak_megabytes
 
 
 def full_svd(matrix, _count, _random):
@@ -61,7 +62,7 @@ def main():
     started = time.perf_counter()
     low_rank, rank = pursue(data, full_svd if sys.argv[3] == "full" else partial_svd)
     seconds = time.perf_counter() - started
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    megabytes = peak_megabytes()
     truth = np.load(sys.argv[2])
     error = np.linalg.norm(low_rank - truth) / np.linalg.norm(truth)
     print(json.dumps({"seconds": seconds, "megabytes": megabytes, "rank": rank, "error": error, "blas": blas_kernel()}))

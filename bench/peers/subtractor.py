@@ -4,12 +4,13 @@ Usage: subtractor.py VIDEO LABELS FIRST_SCORED MOG2|KNN THREADS. Prints one JSON
 shadows. The time covers decoding and one set of masks, but not the scoring.
 """
 import json
-import resource
 import sys
 import time
 
 import cv2
 import numpy as np
+
+from memory import peak_megabytes
 
 
 def frames(path):
@@ -44,7 +45,7 @@ def main():
     cv2.setNumThreads(int(threads))
     runs = [run(video, labels, int(first_scored), method, shadows) for shadows in (True, False)]
     best = max(runs, key=lambda result: result["fMeasure"])
-    print(json.dumps({**best, "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6}))
+    print(json.dumps({**best, "megabytes": peak_megabytes()}))
 
 
 main()

@@ -1,13 +1,11 @@
 import { OptionError, UnavailableError } from '../core/errors.js';
 import type { Backend, BackendName, Workload } from './backend.js';
+import { SimdBackend } from './simd/simd-backend.js';
 
 export type BackendChoice = 'auto' | BackendName | 'webgpu';
 
 async function openNamed(name: BackendName | 'webgpu', threads: number, workload: Workload): Promise<Backend> {
-  if (name === 'simd') {
-    const { SimdBackend } = await import('./simd/simd-backend.js');
-    return new SimdBackend(threads, workload);
-  }
+  if (name === 'simd') return new SimdBackend(threads, workload);
   if (name === 'tensor') {
     const { loadTensorflow } = await import('./tensor/tensorflow.js');
     const { TensorBackend } = await import('./tensor/tensor-backend.js');

@@ -1,6 +1,8 @@
 import { expect, test, vi } from 'vitest';
 import { decompose, UnavailableError } from '../../src/index.js';
 
+vi.mock('node:fs', async (original) => ({ ...(await original()), readFileSync: () => new Uint8Array(8) }));
+
 const ROWS = [
   [1, 2],
   [2, 4],
@@ -8,8 +10,6 @@ const ROWS = [
 
 test('when the kernels cannot load, only auto falls back', async () => {
   const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
-  const unreadable = () => new Uint8Array(8);
-  vi.doMock('node:fs', async (original) => ({ ...(await original()), readFileSync: unreadable }));
 
   await expect(decompose(ROWS, { backend: 'simd' })).rejects.toThrow(UnavailableError);
   expect(warning).not.toHaveBeenCalled();
