@@ -34,7 +34,7 @@ function row(problem, method, threads, { seconds, warmSeconds, megabytes, rank, 
   return [problem.name, method, threads, seconds.toFixed(3), warm, megabytes.toFixed(0), rank, error.toExponential(1)];
 }
 
-async function benchSquare(problem, rows, targets) {
+async function benchRecovery(problem, rows, targets) {
   const [one, two] = await compare([1, 2].map((threads) => ours(problem, { threads })));
   rows.push(row(problem, 'capfit', 1, one), row(problem, 'capfit', 2, two));
   const found = `rank ${one.rank}, ${one.error.toExponential(1)}`;
@@ -64,14 +64,14 @@ function threadTarget(problem, { one, two }) {
 export async function benchDecompose(scratch) {
   const [rows, targets] = [[], []];
   const square = await prepare(scratch, 1000, 0.1);
-  const base = await benchSquare(square, rows, targets);
+  const base = await benchRecovery(square, rows, targets);
   const [tensor] = await compare([ours(square, { threads: 1, backend: 'tensor' })], 3);
   rows.push(row(square, 'capfit, tensor', 1, tensor));
   await benchPeers(square, base.one, rows, targets);
-  for (const outliers of [0.3, 0.4]) await benchSquare(await prepare(scratch, 1000, outliers), rows, targets);
+  for (const outliers of [0.3, 0.4]) await benchRecovery(await prepare(scratch, 1000, outliers), rows, targets);
 
   const tall = await prepare(scratch, 10_000, 0.1);
-  const large = await benchSquare(tall, rows, targets);
+  const large = await benchRecovery(tall, rows, targets);
   const growth = large.one.seconds / base.one.seconds;
   const megabytes = Math.max(large.one.megabytes, large.two.megabytes);
   targets.push(

@@ -1,6 +1,7 @@
 // One process of the video benchmark. With labels, the masks are scored in a second, untimed run.
 import { extractBackground } from 'capfit';
 import { MaskScore } from '../data-scripts/f-measure.js';
+import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
 import { openVideoFile } from '../dist/io/ffmpeg/video-file.js';
 import { peakMegabytes } from './harness.js';
 
@@ -10,7 +11,7 @@ const megabytes = await peakMegabytes();
 
 const score = new MaskScore();
 if (labels) {
-  const truths = (await openVideoFile(labels, { grey: true, threads: 1 })).read(1);
+  const truths = (await openVideoFile(labels, { grey: true, threads: 1, findFfmpeg: locateFfmpeg })).read(1);
   const onFrame = async ({ index, mask }) => {
     const { pixels } = (await truths.next()).value;
     if (index + 1 >= firstScored) score.add(mask, pixels);

@@ -1,4 +1,5 @@
 import { OptionError } from '../core/errors.js';
+import { ffmpegFinder } from '../io/ffmpeg/locate.js';
 import { OUTPUTS, writeVideoOutputs, type FrameSink, type OutputName } from '../io/video-outputs.js';
 import { valuesPerFrame } from '../video/clip.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
@@ -13,8 +14,6 @@ import {
   listOf,
   oneOf,
   POSITIVE,
-} from './options.js';
-import {
   startRun,
   threadsOf,
   wholeNumber,
@@ -101,7 +100,8 @@ export async function extractBackground(video: VideoInput, options: BackgroundOp
   const request = requestOf(options);
   const run = startRun(options);
 
-  const clip = await openClip(video, { grey, partial, threads: threadsOf(options), signal });
+  const findFfmpeg = ffmpegFinder();
+  const clip = await openClip(video, { grey, partial, threads: threadsOf(options), findFfmpeg, signal });
   checkLength(clip.frameCount);
   const sampled = framesToSample(clip, request);
   const reason = sampled < clip.frameCount ? 'the number of frames sampled' : 'the number of frames';
@@ -122,6 +122,6 @@ export async function extractBackground(video: VideoInput, options: BackgroundOp
   const input = typeof video === 'string' ? video : undefined;
   const result = await (out === undefined
     ? job()
-    : writeVideoOutputs(clip, { folder: out, write, format, input, signal }, job));
+    : writeVideoOutputs(clip, { folder: out, write, format, findFfmpeg, input, signal }, job));
   return { ...result, seconds: (performance.now() - started) / 1000 };
 }

@@ -1,12 +1,18 @@
 // What works on this machine. Each part is tried, not just looked for.
 import { availableParallelism } from 'node:os';
 import type { BackendName } from '../backend/backend.js';
-import { openBackend } from '../backend/open.js';
 import { messageOf } from '../core/errors.js';
 import { locateFfmpeg } from '../io/ffmpeg/locate.js';
 import { loadSharp } from '../io/sharp.js';
 import { decompose } from './decompose.js';
-import { checkOptions, COMMON_RULES, threadsOf, type CommonOptions } from './options.js';
+import {
+  checkOptions,
+  COMMON_RULES,
+  threadsOf,
+  withBackend,
+  type CommonOptions,
+  type CommonResult,
+} from './options.js';
 
 export interface Finding {
   available: boolean;
@@ -16,7 +22,7 @@ export interface Finding {
 
 export interface Diagnosis {
   /** The back end that a job with these options would run on. */
-  backend: BackendName;
+  backend: CommonResult['backend'];
   seconds: number;
   node: string;
   platform: string;
@@ -48,8 +54,7 @@ async function checkBackend(backend: BackendName | 'webgpu', options: CommonOpti
 export async function diagnose(options: CommonOptions): Promise<Diagnosis> {
   const started = performance.now();
   checkOptions(options, COMMON_RULES);
-  const chosen = await openBackend(options.backend ?? 'auto', 1, { values: 0 });
-  await chosen.close();
+  const chosen = await withBackend(options, { values: 0 }, async () => ({}));
   const backends = {
     simd: await attempt(async () => {
       await checkBackend('simd', options);
@@ -75,5 +80,12 @@ export async function diagnose(options: CommonOptions): Promise<Diagnosis> {
     platform: `${process.platform}-${process.arch}`,
     cores: availableParallelism(),
   };
-  return { backend: chosen.name, seconds: (performance.now() - started) / 1000, ...machine, backends, ffmpeg, images };
+  return {
+    backend: chosen.backend,
+    seconds: (performance.now() - started) / 1000,
+    ...machine,
+    backends,
+    ffmpeg,
+    images,
+  };
 }

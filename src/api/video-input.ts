@@ -2,7 +2,7 @@ import { InputError } from '../core/errors.js';
 import { openVideoFile, type ReadOptions } from '../io/ffmpeg/video-file.js';
 import { statInput } from '../io/file-errors.js';
 import { openFrameFolder } from '../io/frame-folder.js';
-import { checkFrameSize, DEFAULT_FRAME_RATE, sampledIndices, toGrey, valuesPerFrame } from '../video/clip.js';
+import { checkFrameSize, DEFAULT_FRAME_RATE, inGrey, sampledIndices, valuesPerFrame } from '../video/clip.js';
 import type { Clip, Frame } from '../video/clip.js';
 import { describe } from './options.js';
 
@@ -41,23 +41,23 @@ function checkDecoded(video: DecodedVideo): void {
     throw new InputError(`frame ${wrong} must be a Uint8Array of ${size} bytes (${width} × ${height} × ${channels})`);
 }
 
-function decodedClip(video: DecodedVideo, grey: boolean): Clip {
+function decodedClip(video: DecodedVideo): Clip {
   checkDecoded(video);
-  const { frames, width, height, framesPerSecond = DEFAULT_FRAME_RATE } = video;
-  const channels = grey ? 1 : video.channels;
+  const { frames, width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = video;
   async function* read(stride: number): AsyncGenerator<Frame> {
     for (const index of sampledIndices(frames.length, stride)) {
       const pixels = new Uint8Array(frames[index].buffer, frames[index].byteOffset, frames[index].length);
-      yield { pixels: channels < video.channels ? toGrey(pixels) : pixels, seconds: index / framesPerSecond };
+      yield { pixels, seconds: index / framesPerSecond };
     }
   }
   return { width, height, channels, frameCount: frames.length, framesPerSecond, warnings: [], read };
 }
 
 export async function openClip(video: VideoInput, options: ReadOptions): Promise<Clip> {
-  if (typeof video !== 'string') return decodedClip(video, options.grey);
+  const asAsked = (clip: Clip): Clip => (options.grey ? inGrey(clip) : clip);
+  if (typeof video !== 'string') return asAsked(decodedClip(video));
   const stats = await statInput(video);
-  if (stats.isDirectory()) return openFrameFolder(video, options.grey, options.signal);
+  if (stats.isDirectory()) return asAsked(await openFrameFolder(video, options.findFfmpeg, options.signal));
   if (!stats.isFile())
     throw new InputError(`${video} is not a regular file, and the clip is read twice; save it to a file first`);
   return openVideoFile(video, options);

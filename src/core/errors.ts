@@ -21,3 +21,8 @@ export class OptionError extends InputError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** For quoting another library's error inside a one-line message. */
+export function firstLineOf(error: unknown): string {
+  return messageOf(error).split('\n')[0];
+}

@@ -1,16 +1,16 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { InputError, messageOf } from '../core/errors.js';
+import { InputError, firstLineOf } from '../core/errors.js';
 import {
   checkFrameSize,
   DEFAULT_FRAME_RATE,
   sampledIndices,
-  toGrey,
   type Clip,
   type Frame,
   type FrameFormat,
 } from '../video/clip.js';
 import { bitmapFormat, decodeBitmaps } from './ffmpeg/bitmaps.js';
+import type { FfmpegFinder } from './ffmpeg/locate.js';
 import { withFileErrors } from './file-errors.js';
 import { loadSharp } from './sharp.js';
 
@@ -46,7 +46,7 @@ async function withImageErrors<Result>(path: string, use: (bytes: Buffer) => Pro
   try {
     return await use(bytes);
   } catch (error) {
-    throw new InputError(`${path} is not a readable image (${messageOf(error).split('\n')[0]}); replace or remove it`);
+    throw new InputError(`${path} is not a readable image (${firstLineOf(error)}); replace or remove it`);
   }
 }
 
@@ -87,23 +87,18 @@ async function* decodeImages(paths: string[], { channels }: FrameFormat): AsyncG
   }
 }
 
-export async function openFrameFolder(folder: string, grey: boolean, signal?: AbortSignal): Promise<Clip> {
+export async function openFrameFolder(folder: string, findFfmpeg: FfmpegFinder, signal?: AbortSignal): Promise<Clip> {
   const paths = await listFrames(folder);
-  const stored = await commonFormat(paths, signal);
-  const format: FrameFormat = { ...stored, channels: grey ? 1 : stored.channels };
+  const format = await commonFormat(paths, signal);
 
   async function* read(stride: number): AsyncGenerator<Frame> {
     const indices = [...sampledIndices(paths.length, stride)];
     const chosen = indices.map((index) => paths[index]);
+    const images = isBitmap(paths[0])
+      ? decodeBitmaps(await findFfmpeg(), chosen, format, signal)
+      : decodeImages(chosen, format);
     let position = 0;
-    for await (const pixels of isBitmap(paths[0])
-      ? decodeBitmaps(chosen, stored, signal)
-      : decodeImages(chosen, stored)) {
-      yield {
-        pixels: format.channels < stored.channels ? toGrey(pixels) : pixels,
-        seconds: indices[position++] / DEFAULT_FRAME_RATE,
-      };
-    }
+    for await (const pixels of images) yield { pixels, seconds: indices[position++] / DEFAULT_FRAME_RATE };
   }
   return { ...format, frameCount: paths.length, framesPerSecond: DEFAULT_FRAME_RATE, warnings: [], read };
 }

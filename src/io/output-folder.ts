@@ -35,9 +35,13 @@ async function checkTarget(target: string, isFrameFolder: boolean, input: string
     );
 }
 
+async function isFolder(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
+}
+
 /** Makes the missing folders of a path, outermost first, and lists them in `made`. */
 async function makeFolders(folder: string, made: string[]): Promise<void> {
-  if ((await stat(folder).catch(() => undefined))?.isDirectory()) return;
+  if (await isFolder(folder)) return;
   // Node's own recursive mkdir never returns on some virtual file systems.
   if (dirname(folder) !== folder) await makeFolders(dirname(folder), made);
   try {
@@ -45,7 +49,7 @@ async function makeFolders(folder: string, made: string[]): Promise<void> {
     made.push(folder);
   } catch (error) {
     // Another job may have made it in the meantime.
-    if (!(await stat(folder).catch(() => undefined))?.isDirectory()) throw error;
+    if (!(await isFolder(folder))) throw error;
   }
 }
 

@@ -1,5 +1,5 @@
 import type Sharp from 'sharp';
-import { messageOf, UnavailableError } from '../core/errors.js';
+import { firstLineOf, UnavailableError } from '../core/errors.js';
 
 /** sharp is a native module that is slow to load, so it waits until an image is needed. */
 export async function loadSharp(): Promise<typeof Sharp> {
@@ -7,7 +7,7 @@ export async function loadSharp(): Promise<typeof Sharp> {
     return (await import('sharp')).default;
   } catch (error) {
     throw new UnavailableError(
-      `images need sharp, which did not load (${messageOf(error).split('\n')[0]}); run "npm install --include=optional sharp"`,
+      `images need sharp, which did not load (${firstLineOf(error)}); run "npm install --include=optional sharp"`,
     );
   }
 }

@@ -3,7 +3,7 @@ import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Clip } from '../video/clip.js';
 import type { SeparatedFrame } from '../video/separate.js';
-import { locateFfmpeg } from './ffmpeg/locate.js';
+import type { FfmpegFinder } from './ffmpeg/locate.js';
 import { Mp4Writer } from './ffmpeg/mp4-writer.js';
 import { withFileErrors } from './file-errors.js';
 import type { FrameWriter } from './frame-writer.js';
@@ -18,6 +18,7 @@ export interface VideoOutputPlan {
   folder: string;
   write: readonly OutputName[];
   format: 'mp4' | 'png';
+  findFfmpeg: FfmpegFinder;
   input?: string;
   signal?: AbortSignal;
 }
@@ -36,11 +37,11 @@ function activityRow({ index, seconds, foregroundFraction, outlier }: SeparatedF
 /** Runs `job` with a sink for its frames. The files appear only if all of it succeeds. */
 export async function writeVideoOutputs<Result extends { still: Uint8Array }>(
   clip: Clip,
-  { folder, write, format, input, signal }: VideoOutputPlan,
+  { folder, write, format, findFfmpeg, input, signal }: VideoOutputPlan,
   job: (sink: FrameSink) => Promise<Result>,
 ): Promise<Result> {
   const streams = STREAMS.filter((name) => write.includes(name));
-  const ffmpeg = format === 'mp4' && streams.length > 0 ? await locateFfmpeg() : undefined;
+  const ffmpeg = format === 'mp4' && streams.length > 0 ? await findFfmpeg() : undefined;
   const files = [
     ACTIVITY,
     ...(write.includes('still') ? [STILL] : []),

@@ -15,8 +15,10 @@ import {
   MAX_SWEEPS,
   RESOLUTION,
   ROUNDING_SHARE_OF_CAP,
+  type Fit,
+  type FitRequest,
 } from './fit.js';
-import type { Fit, FitRequest } from './fit.js';
+import { stepWith } from './gained-steps.js';
 import { adopt, residualSpectrum } from './missing-components.js';
 import { estimateRowCap } from './noise.js';
 
@@ -25,6 +27,8 @@ export interface RowFit extends Fit {
   distances: Float32Array;
   /** The same, with NaN for the rows beyond the cap. */
   readonly inlierDistances: Float32Array;
+  /** 1 for the rows within the cap, and NaN for the others. */
+  readonly inlierGains: Float32Array;
 }
 
 export interface RowRequest extends FitRequest {
@@ -68,6 +72,10 @@ class RowDescent implements RowFit {
     return this.distances.map((distance) => (distance <= cap ? distance : NaN));
   }
 
+  get inlierGains(): Float32Array {
+    return this.inlierDistances.map((distance) => (Number.isNaN(distance) ? NaN : 1));
+  }
+
   lossAt(tau: number): number {
     return this.distances.reduce((total, distance) => total + (distance < tau ? distance : tau) ** 2, 0);
   }
@@ -79,16 +87,14 @@ class RowDescent implements RowFit {
     this.converged = false;
     for (let sweep = 0; sweep < MAX_SWEEPS && !this.converged; sweep++) {
       if (sweep < SWEEPS_WITH_MOVING_CAP) this.tau = policy(this);
-      const chosen = this.inlierDistances;
-      const gains = backend.upload(rowVector(chosen.map((distance) => (Number.isNaN(distance) ? NaN : 1))));
-      const columns = await backend.regress(model.columnLines, { cap: Infinity, gains });
-      backend.release(gains);
+      const chosen = this.inlierGains;
+      const columns = await stepWith(backend, model.columnLines, chosen, { cap: Infinity });
       await backend.regress(model.rowLines, { cap: Infinity, frozen: 1 });
       await this.measure();
       this.iterations++;
       await this.run.finishSweep();
 
-      const count = chosen.filter((distance) => !Number.isNaN(distance)).length;
+      const count = chosen.filter((gain) => gain === 1).length;
       const parameters = model.cols + this.rank * (count - 1 + model.cols - this.rank);
       this.scale = Math.sqrt(sum(columns.squares) / Math.max(1, sum(columns.inliers) - parameters));
       const rounding = count * (this.leastCap * ROUNDING_SHARE_OF_CAP) ** 2;

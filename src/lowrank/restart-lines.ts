@@ -1,10 +1,11 @@
 // A short line can settle on a few of its outliers, and no step leads away from there. So the lines with unusually
 // few inliers are fitted again from many random subsets of their entries, and keep the fit with the lowest loss.
 import type { Backend, Lines, LineSummary } from '../backend/backend.js';
-import { firstIndices, rowVector } from '../core/matrix.js';
+import { firstIndices } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { sum } from '../core/statistics.js';
 import type { FactorModel, Side } from './factor-model.js';
+import { leastSquares } from './gained-steps.js';
 
 const MAX_STARTS = 60;
 const LEAST_OPERATIONS = 2e7;
@@ -34,11 +35,8 @@ async function fitFromSubset(backend: Backend, lines: Lines, size: number, cap: 
     chosen[order[pick]] = 1;
     order[pick] = order[taken];
   }
-  const gains = backend.upload(rowVector(chosen));
-  // A step is damped, so it takes two to fit the subset to within a tight cap.
-  for (let step = 0; step < 2; step++) await backend.regress(lines, { cap: Infinity, gains });
+  await leastSquares(backend, lines, chosen);
   await backend.regress(lines, { cap });
-  backend.release(gains);
 }
 
 /** Returns whether any line gained an inlier's worth of loss. `summary` describes that side's lines under `cap`. */

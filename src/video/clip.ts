@@ -59,3 +59,12 @@ export function toGrey(rgb: Uint8Array): Uint8Array {
     grey[i] = 0.299 * rgb[3 * i] + 0.587 * rgb[3 * i + 1] + 0.114 * rgb[3 * i + 2] + 0.5;
   return grey;
 }
+
+/** The clip in grey, for sources that cannot decode straight to it. */
+export function inGrey(clip: Clip): Clip {
+  if (clip.channels === 1) return clip;
+  async function* read(stride: number): AsyncGenerator<Frame> {
+    for await (const { pixels, seconds } of clip.read(stride)) yield { pixels: toGrey(pixels), seconds };
+  }
+  return { ...clip, channels: 1, read };
+}

@@ -3,17 +3,19 @@
 import type { Backend, DeviceMatrix } from '../backend/backend.js';
 import { zeros } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
-import { quantile, SIGMA_PER_MEDIAN } from '../core/statistics.js';
+import { quantile, SIGMA_PER_MEDIAN, sum } from '../core/statistics.js';
 import type { Observations } from '../lowrank/factor-model.js';
 import { fitRows } from '../lowrank/fit-rows.js';
 import type { FitRequest } from '../lowrank/fit.js';
+import { leastSquares } from '../lowrank/gained-steps.js';
 import type { Clip } from './clip.js';
 import type { SampleFit } from './sample-fit.js';
-import { leastSquares } from './steps.js';
 
 const MAX_AUTO_FRAME_RANK = 10;
 // A camera's noise drifts with the light and the compression, which an automatic cap must leave room for.
 const LEAST_CAP_OVER_MEDIAN = 2;
+// A frame's distance is not judged more finely than this many grey levels per value.
+const LEAST_FRAME_NOISE = 0.5;
 
 /** The index at which the counts, added up from the start, first exceed `order`. */
 function orderStatistic(counts: Float64Array, order: number): number {
@@ -22,7 +24,7 @@ function orderStatistic(counts: Float64Array, order: number): number {
 }
 
 function doubledMedian(counts: Float64Array): number {
-  const total = counts.reduce((sum, count) => sum + count);
+  const total = sum(counts);
   return orderStatistic(counts, Math.floor((total - 1) / 2)) + orderStatistic(counts, Math.floor(total / 2));
 }
 
@@ -54,13 +56,14 @@ export async function fitFrameModel(
   const request = { rank, tau: tau === 'auto' ? tau : tau * share, autoRankLimit: MAX_AUTO_FRAME_RANK };
   const fit = await fitRows(backend, probes, request, run);
   const weights = fit.model.left;
-  const gains = fit.inlierDistances.map((distance) => (Number.isNaN(distance) ? NaN : 1));
+  const gains = fit.inlierGains;
 
   const fitValues = async (data: DeviceMatrix): Promise<DeviceMatrix> => {
     const lines = { data, basis: weights, weights: backend.upload(zeros(weights.rows, data.rows)) };
     await leastSquares(backend, lines, gains);
     return lines.weights;
   };
-  const automatic = Math.max(fit.tau, LEAST_CAP_OVER_MEDIAN * quantile(fit.inlierDistances, 0.5)) / share;
+  const onProbes = Math.max(fit.tau, LEAST_CAP_OVER_MEDIAN * quantile(fit.inlierDistances, 0.5));
+  const automatic = Math.max(onProbes / share, LEAST_FRAME_NOISE * Math.sqrt(values));
   return { weights, gains, fitValues, tau: tau === 'auto' ? automatic : tau };
 }

@@ -5,9 +5,10 @@ import { rowVector, zeros } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
 import { FactorModel, type Observations } from '../lowrank/factor-model.js';
+import { leastSquares, stepWith } from '../lowrank/gained-steps.js';
 import { adopt, residualSpectrum } from '../lowrank/missing-components.js';
 import type { SampleFit } from './sample-fit.js';
-import { LEAST_SPREAD, leastSquares, MEDIAN_RULE, medianOfLines, stepWith, valueGains } from './steps.js';
+import { LEAST_SPREAD, MEDIAN_RULE, medianOfLines, valueGains } from './steps.js';
 
 // More components cost time and give no better masks on the labelled clips.
 const AUTO_RANK = 3;
@@ -27,14 +28,14 @@ async function grow(model: FactorModel, rank: number | 'auto', run: Run): Promis
   const { backend } = model;
   const measuring = { ...STEP, frozen: 1 };
   const startGains = frameGains((await backend.regress(model.rowLines, measuring)).spread);
-  let valueSpreads = await stepWith(backend, model.columnLines, startGains, measuring);
+  let valueSpreads = (await stepWith(backend, model.columnLines, startGains, measuring)).spread;
   let gains = startGains;
 
   const most = rank === 'auto' ? Math.min(AUTO_RANK, Math.ceil(model.rows / FRAMES_PER_AUTO_COMPONENT)) : rank;
   for (;;) {
     for (let sweep = 0; sweep < SWEEPS_PER_STAGE; sweep++) {
-      if (model.rank > 1 || sweep > 0) valueSpreads = await stepWith(backend, model.columnLines, gains, STEP);
-      gains = frameGains(await stepWith(backend, model.rowLines, valueGains(valueSpreads), STEP));
+      if (model.rank > 1 || sweep > 0) valueSpreads = (await stepWith(backend, model.columnLines, gains, STEP)).spread;
+      gains = frameGains((await stepWith(backend, model.rowLines, valueGains(valueSpreads), STEP)).spread);
       await run.finishSweep();
     }
     if (model.rank >= most) return [startGains, gains];
@@ -73,7 +74,8 @@ export async function fitPixelModel(
     const medians = await medianOfLines(backend, data);
     const lines = { data, basis: model.left, weights: backend.product(mixForConstant, medians) };
     backend.release(medians);
-    for (let step = 0; step < STEPS_PER_VALUE; step++) await stepWith(backend, lines, step ? gains : startGains, STEP);
+    await stepWith(backend, lines, startGains, STEP);
+    await stepWith(backend, lines, gains, STEP, STEPS_PER_VALUE - 1);
     return lines.weights;
   };
   return { weights: model.left, gains, fitValues };

@@ -3,10 +3,10 @@ import type { Backend } from '../backend/backend.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
+import { stepWith } from '../lowrank/gained-steps.js';
 import type { FrameFormat } from './clip.js';
 import type { SampleFit } from './sample-fit.js';
 import { sliceValues } from './sample.js';
-import { stepWith } from './steps.js';
 
 export interface Scene {
   /** rank × values */
@@ -64,8 +64,8 @@ export async function learnScene(backend: Backend, frames: Uint8Array[], fit: Sa
     const data = backend.transpose(byFrame);
     const strip = await fit.fitValues(data);
     const lines = { data, basis: fit.weights, weights: strip };
-    const spreads = await stepWith(backend, lines, fit.gains, { cap: 0, share: NOISE_SHARE, frozen: rank });
-    for (let i = 0; i < count; i++) noise[first + i] = SIGMA_PER_NOISE_QUANTILE * spreads[i];
+    const { spread } = await stepWith(backend, lines, fit.gains, { cap: 0, share: NOISE_SHARE, frozen: rank });
+    for (let i = 0; i < count; i++) noise[first + i] = SIGMA_PER_NOISE_QUANTILE * spread[i];
 
     const picture = backend.product(typical, strip);
     still.set(await backend.download(picture), first);

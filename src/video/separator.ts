@@ -33,8 +33,6 @@ const WHITE = 255;
 const LEAST_FRAMES = 3;
 // The frame model throws whole frames away and has more components, so it needs more of them.
 const SAMPLED_FRAMES = { pixel: 120, frame: 500 };
-// A frame's distance is not judged more finely than this many grey levels per value.
-const LEAST_FRAME_NOISE = 0.5;
 
 /** With no cap the two models are the same, and the frame model has ordinary PCA's mean. */
 function modelOf({ cap, tau }: VideoRequest): VideoRequest['cap'] {
@@ -67,10 +65,9 @@ export async function learnSeparator(
 
   const paper = request.tau === 'paper' ? await paperCap(clip, run) : undefined;
   const given = typeof request.tau === 'number' ? request.tau * WHITE : paper?.tau;
-  const values = valuesPerFrame(clip);
   const frameFit =
     modelOf(request) === 'frame'
-      ? await fitFrameModel(backend, probed, values, { rank: request.rank, tau: given ?? 'auto' }, run)
+      ? await fitFrameModel(backend, probed, valuesPerFrame(clip), { rank: request.rank, tau: given ?? 'auto' }, run)
       : undefined;
   const fit = frameFit ?? (await fitPixelModel(backend, probed, request.rank, run));
   backend.release(probed.byRow, probed.byColumn);
@@ -79,7 +76,7 @@ export async function learnSeparator(
   const basis = backend.upload(scene.basis);
   const caps = pixelCaps(scene, clip);
   if (!frameFit && given !== undefined) caps.fill(given);
-  const tau = given ?? (frameFit ? Math.max(frameFit.tau, LEAST_FRAME_NOISE * Math.sqrt(values)) : quantile(caps, 0.5));
+  const tau = frameFit?.tau ?? given ?? quantile(caps, 0.5);
   const byPixel = pixelWeigher(backend, scene, probes, given === undefined);
   return {
     weigh: frameFit ? frameWeigher(backend, scene, basis, tau, byPixel) : byPixel,

@@ -1,24 +1,11 @@
 // The regression steps that both video models use. Values are in grey levels, 0 to 255.
-import type { Backend, DeviceMatrix, Lines, StepRule } from '../backend/backend.js';
+import type { Backend, DeviceMatrix } from '../backend/backend.js';
 import { rowVector, zeros } from '../core/matrix.js';
 
 /** Caps follow the median residual, at about 2.7 standard deviations of normal noise. */
 export const MEDIAN_RULE = { share: 0.5, widening: 4 };
 /** Bytes are rounded and compressed, so no median residual is trusted to be smaller than this. */
 export const LEAST_SPREAD = 1;
-
-/** A step with gains from the host. Returns the lines' spreads. */
-export async function stepWith(
-  backend: Backend,
-  lines: Lines,
-  gains: Float32Array,
-  rule: StepRule,
-): Promise<Float32Array> {
-  const onDevice = backend.upload(rowVector(gains));
-  const { spread } = await backend.regress(lines, { ...rule, gains: onDevice });
-  backend.release(onDevice);
-  return spread;
-}
 
 /** Gains that put each value's residuals in units of its own spread. */
 export function valueGains(spreads: Float32Array): Float32Array {
@@ -32,9 +19,4 @@ export async function medianOfLines(backend: Backend, data: DeviceMatrix): Promi
   const { spread } = await backend.regress({ data, basis, weights }, { cap: 0, share: 0.5 });
   backend.release(basis, weights);
   return backend.upload(rowVector(spread));
-}
-
-/** Least squares on the entries whose gain is not NaN. A step is damped, so it takes two. */
-export async function leastSquares(backend: Backend, lines: Lines, gains: Float32Array, frozen = 0): Promise<void> {
-  for (let step = 0; step < 2; step++) await stepWith(backend, lines, gains, { cap: Infinity, frozen });
 }

@@ -1,9 +1,10 @@
 // Finding new frames' weights on the scene's basis.
 import type { Backend, DeviceMatrix } from '../backend/backend.js';
 import { SIGMA_PER_MEDIAN } from '../core/statistics.js';
+import { stepWith } from '../lowrank/gained-steps.js';
 import { pickValues, sliceValues } from './sample.js';
 import type { Scene } from './scene.js';
-import { MEDIAN_RULE, stepWith, valueGains } from './steps.js';
+import { MEDIAN_RULE, valueGains } from './steps.js';
 
 export interface Weighed {
   /** rank × frames. The caller releases it. */
@@ -36,8 +37,7 @@ export function pixelWeigher(backend: Backend, scene: Scene, probes: Int32Array,
   return async (images) => {
     const weights = typicalStart(backend, scene, images.length);
     const lines = { data: backend.upload(pickValues(images, probes)), basis, weights };
-    let spreads: Float32Array = new Float32Array();
-    for (let step = 0; step < STEPS_PER_FRAME; step++) spreads = await stepWith(backend, lines, gains, rule);
+    const { spread: spreads } = await stepWith(backend, lines, gains, rule, STEPS_PER_FRAME);
     backend.release(lines.data);
     // The square root, because a large object raises the spread as well.
     return { weights, gains: spreads.map((spread) => (adaptive ? 1 / Math.sqrt(Math.max(1, spread)) : 1)) };

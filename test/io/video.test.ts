@@ -7,6 +7,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { streetClip } from '../../data-scripts/street-clip.js';
 import { openClip } from '../../src/api/video-input.js';
 import { extractBackground } from '../../src/index.js';
+import { locateFfmpeg } from '../../src/io/ffmpeg/locate.js';
 import { sampledIndices, toGrey } from '../../src/video/clip.js';
 import {
   ffmpeg,
@@ -21,7 +22,7 @@ const scratch = scratchFolders();
 const video = streetClip({ width: 65, height: 49, frames: 40 }).decoded();
 
 async function readAll(path, { stride = 1, ...options } = {}) {
-  const clip = await openClip(path, { threads: 1, ...options });
+  const clip = await openClip(path, { threads: 1, findFfmpeg: locateFfmpeg, ...options });
   const [frames, times] = [[], []];
   for await (const { pixels, seconds } of clip.read(stride)) {
     frames.push(new Uint8Array(pixels));

@@ -262,8 +262,8 @@ test('no small matrix gives NaN, whatever the options', () => {
 
 test('the number of threads changes nothing', async () => {
   const { matrix } = lowRankMatrix({ rows: 2001, cols: 701, rank: 6, outliers: 0.2, noise: 0.1 });
-  const [one, three] = [await decompose(matrix, { threads: 1 }), await decompose(matrix, { threads: 4 })];
-  expect(largestDifference(three.lowRank.data, one.lowRank.data)).toBe(0);
-  expect(largestDifference(three.sparse.data, one.sparse.data)).toBe(0);
-  expect([three.tau, three.iterations]).toEqual([one.tau, one.iterations]);
+  const [one, many] = [await decompose(matrix, { threads: 1 }), await decompose(matrix, { threads: 4 })];
+  expect(largestDifference(many.lowRank.data, one.lowRank.data)).toBe(0);
+  expect(largestDifference(many.sparse.data, one.sparse.data)).toBe(0);
+  expect([many.tau, many.iterations]).toEqual([one.tau, one.iterations]);
 });

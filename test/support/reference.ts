@@ -27,7 +27,7 @@ function spreadOf(sizes, rank, share) {
   return Math.floor(size / step) * step;
 }
 
-/** Per line: the summary's fields, the inliers' indices, and the weights after an undamped step. */
+/** Per line: the summary's fields, and the weights after an undamped step. */
 export function regress(lines, { cap, gains, share = 0, widening = 0, frozen = 0 }) {
   const free = lines.basis.slice(frozen);
   return residuals(lines).map((row, i) => {

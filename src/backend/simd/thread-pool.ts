@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { messageOf, UnavailableError } from '../../core/errors.js';
+import { firstLineOf, UnavailableError } from '../../core/errors.js';
 import type { Arena } from './arena.js';
 import { JobBoard, type KernelName } from './job-board.cjs';
 import type { WorkerSetup } from './worker.cjs';
@@ -17,7 +17,7 @@ function kernelModule(): WebAssembly.Module {
     return (compiled ??= new WebAssembly.Module(readFileSync(resolve('#simd-kernels'))));
   } catch (error) {
     throw new UnavailableError(
-      `the simd back end cannot load its kernels (${messageOf(error).split('\n')[0]}); ` +
+      `the simd back end cannot load its kernels (${firstLineOf(error)}); ` +
         'reinstall capfit or run "npm run build" in its checkout, on a CPU with SSE4.1 or NEON',
     );
   }

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
-import { messageOf, UnavailableError } from '../../core/errors.js';
+import { firstLineOf, UnavailableError } from '../../core/errors.js';
 
 export type Tf = typeof Core;
 
@@ -36,7 +36,7 @@ export async function loadTensorflow(): Promise<Tf> {
     return tf;
   } catch (error) {
     throw new UnavailableError(
-      `the tensor back end cannot load TensorFlow.js (${messageOf(error).split('\n')[0]}); ` +
+      `the tensor back end cannot load TensorFlow.js (${firstLineOf(error)}); ` +
         'reinstall capfit, or use the simd back end',
     );
   }

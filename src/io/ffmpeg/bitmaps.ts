@@ -3,8 +3,8 @@ import { readFile } from 'node:fs/promises';
 import { InputError } from '../../core/errors.js';
 import { valuesPerFrame, type FrameFormat } from '../../video/clip.js';
 import { withFileErrors } from '../file-errors.js';
-import { locateFfmpeg } from './locate.js';
-import { FfmpegProcess, pixelFormat } from './process.js';
+import type { Ffmpeg } from './locate.js';
+import { FfmpegProcess, rawOutput } from './process.js';
 
 const HEADER_BYTES = 54;
 
@@ -16,12 +16,12 @@ export function bitmapFormat(bytes: Buffer): FrameFormat {
 }
 
 export async function* decodeBitmaps(
+  ffmpeg: Ffmpeg,
   paths: string[],
   format: FrameFormat,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const ffmpeg = await locateFfmpeg();
-  const output = [...ffmpeg.everyFrame, '-f', 'rawvideo', '-pix_fmt', pixelFormat(format.channels), 'pipe:1'];
+  const output = rawOutput(ffmpeg, format.channels);
   const decoder = new FfmpegProcess(ffmpeg, ['-f', 'image2pipe', '-c:v', 'bmp', '-i', 'pipe:0', ...output], signal);
   const feeding = (async (): Promise<void> => {
     for (const path of paths) {

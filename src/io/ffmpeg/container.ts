@@ -1,6 +1,7 @@
 // ffmpeg reads a cut AVI or Matroska file without a word, or with words that change between releases. Both formats
 // state their own length at the start.
-import { open } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
+import { readHead } from '../file-head.js';
 
 const HEAD_BYTES = 256;
 const EBML_HEADER = 0x1a45dfa3;
@@ -24,12 +25,6 @@ function declaredBytes(head: Buffer): number {
 }
 
 export async function isShorterThanDeclared(path: string): Promise<boolean> {
-  const file = await open(path);
-  try {
-    const { buffer } = await file.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0);
-    // Some AVI writers count eight bytes too many.
-    return (await file.stat()).size + 8 < declaredBytes(buffer);
-  } finally {
-    await file.close();
-  }
+  // Eight bytes short cannot cost a frame, and is what a length that counts its own header would give.
+  return (await stat(path)).size + 8 < declaredBytes(await readHead(path, HEAD_BYTES));
 }

@@ -55,3 +55,11 @@ export async function locateFfmpeg(): Promise<Ffmpeg> {
     'no working ffmpeg was found; install ffmpeg, run "npm install @ffmpeg-installer/ffmpeg", or set CAPFIT_FFMPEG to its path',
   );
 }
+
+export type FfmpegFinder = () => Promise<Ffmpeg>;
+
+/** For one job's readers and writers to share. Looking starts a process, so it happens once, and only if needed. */
+export function ffmpegFinder(): FfmpegFinder {
+  let found: Promise<Ffmpeg> | undefined;
+  return () => (found ??= locateFfmpeg());
+}

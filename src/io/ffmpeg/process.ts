@@ -69,3 +69,8 @@ export class FfmpegProcess {
 export function pixelFormat(channels: number): string {
   return channels === 1 ? 'gray' : 'rgb24';
 }
+
+/** The output arguments that give `FfmpegProcess.frames` every frame as plain bytes. */
+export function rawOutput(ffmpeg: Ffmpeg, channels: number): string[] {
+  return [...ffmpeg.everyFrame, '-f', 'rawvideo', '-pix_fmt', pixelFormat(channels), 'pipe:1'];
+}

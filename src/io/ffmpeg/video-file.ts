@@ -1,15 +1,16 @@
 import { InputError } from '../../core/errors.js';
 import { GOLDEN_SHARE } from '../../core/statistics.js';
 import { valuesPerFrame, type Clip, type Frame } from '../../video/clip.js';
-import { locateFfmpeg, type Ffmpeg } from './locate.js';
+import type { Ffmpeg, FfmpegFinder } from './locate.js';
 import { inputArguments, probeVideo, type VideoFacts } from './probe.js';
-import { FfmpegProcess, pixelFormat } from './process.js';
+import { FfmpegProcess, rawOutput } from './process.js';
 
 export interface ReadOptions {
   grey: boolean;
   /** Whether to use what there is of a truncated file. */
   partial: boolean;
   threads: number;
+  findFfmpeg: FfmpegFinder;
   signal?: AbortSignal;
 }
 
@@ -81,7 +82,7 @@ class VideoFile implements Clip {
     const { signal, threads } = this.options;
     const filters = [...(stride > 1 ? [selection(stride)] : []), LOG_TIMES, `scale=${this.width}:${this.height}`];
     const input = ['-threads', String(Math.min(threads, 16)), ...inputArguments(this.path)];
-    const output = [...this.ffmpeg.everyFrame, '-f', 'rawvideo', '-pix_fmt', pixelFormat(this.channels), 'pipe:1'];
+    const output = rawOutput(this.ffmpeg, this.channels);
     const times = new TimeQueue();
     let damage: string | undefined;
     const decoder = new FfmpegProcess(this.ffmpeg, [...input, '-vf', filters.join(','), ...output], signal, (line) => {
@@ -116,7 +117,7 @@ class VideoFile implements Clip {
 }
 
 export async function openVideoFile(path: string, options: ReadOptions): Promise<Clip> {
-  const ffmpeg = await locateFfmpeg();
+  const ffmpeg = await options.findFfmpeg();
   const facts = await probeVideo(ffmpeg, path, options.signal);
   if (facts.truncated && !options.partial) {
     throw new InputError(

@@ -21,8 +21,8 @@ export function isText(cell: string): boolean {
 }
 
 /** "1,234" is a thousand in some countries and about one in others. */
-export function mayBeGrouped(cell: string, mark: DecimalMark): boolean {
-  return cell.includes(mark) && /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell);
+export function mayBeGrouped(cell: string): boolean {
+  return /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell);
 }
 
 /** A spreadsheet would run a cell that starts like a formula. */

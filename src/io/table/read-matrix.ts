@@ -162,7 +162,7 @@ class MatrixReader {
     if (value === undefined || Math.abs(value) === Infinity)
       throw this.badCell(cell, line, column, value !== undefined);
     if (this.mark && !this.markProved && cell.includes(this.mark)) {
-      if (mayBeGrouped(cell, this.mark)) this.doubtful ??= `${quoted(cell)} on line ${line}`;
+      if (mayBeGrouped(cell)) this.doubtful ??= `${quoted(cell)} on line ${line}`;
       else this.markProved = true;
     }
     return value;
