@@ -52,8 +52,7 @@ export async function decompose(
   options: DecomposeOptions = {},
 ): Promise<DecomposeResult<unknown, unknown>> {
   const started = performance.now();
-  const matrix = await toMatrix(input);
-  const copied = !isTensor(input) && matrix.data !== (input as Partial<Matrix>).data;
+  const { copied, ...matrix } = await toMatrix(input);
   if (options?.output === 'tensor' && !isTensor(input)) {
     throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
   }

@@ -14,6 +14,11 @@ type Cells = ArrayLike<number | null>;
 /** `NaN` or `null` is a missing entry. */
 export type MatrixInput = { data: Cells; rows: number; cols: number } | readonly Cells[] | TensorLike;
 
+export interface CheckedMatrix extends Matrix {
+  /** Whether the values were copied here. If not they are the caller's, and must not be written to. */
+  copied: boolean;
+}
+
 export function isTensor(input: unknown): input is TensorLike {
   const { shape, data } = (input ?? {}) as Partial<TensorLike>;
   return Array.isArray(shape) && typeof data === 'function';
@@ -34,7 +39,7 @@ function copyCells(target: Floats, first: number, cells: Cells, cols: number): v
   }
 }
 
-function fromRows(input: readonly unknown[]): Matrix {
+function fromRows(input: readonly unknown[]): CheckedMatrix {
   const cols = isCells(input[0]) ? input[0].length : 0;
   for (const [index, row] of input.entries()) {
     if (!isCells(row)) throw new InputError(`row ${index} of the matrix must be an array; got ${describe(row)}`);
@@ -45,22 +50,22 @@ function fromRows(input: readonly unknown[]): Matrix {
   checkShape(input.length, cols);
   const data = new Float64Array(input.length * cols);
   input.forEach((row, index) => copyCells(data, index * cols, row as Cells, cols));
-  return { data, rows: input.length, cols };
+  return { data, rows: input.length, cols, copied: true };
 }
 
-function fromFlat({ data, rows, cols }: Matrix<ArrayLike<number>>): Matrix {
+function fromFlat({ data, rows, cols }: Matrix<ArrayLike<number>>): CheckedMatrix {
   checkShape(rows, cols);
   if (data.length !== rows * cols) {
     throw new InputError(`a ${rows} × ${cols} matrix needs ${rows * cols} values in data; got ${data.length}`);
   }
-  if (data instanceof Float32Array || data instanceof Float64Array) return { data, rows, cols };
+  if (data instanceof Float32Array || data instanceof Float64Array) return { data, rows, cols, copied: false };
   const values = new Float64Array(data.length);
   copyCells(values, 0, data, cols);
-  return { data: values, rows, cols };
+  return { data: values, rows, cols, copied: true };
 }
 
-/** Float arrays are used as they are, and never written to. */
-export async function toMatrix(input: MatrixInput): Promise<Matrix> {
+/** Float arrays are used as they are. */
+export async function toMatrix(input: MatrixInput): Promise<CheckedMatrix> {
   if (Array.isArray(input)) return fromRows(input);
   if (isTensor(input)) {
     if (input.shape.length !== 2 || !['float32', 'int32'].includes(input.dtype)) {

@@ -31,6 +31,18 @@ test.each([
   expect(largestDifference(lowRank.data, CLEAN.flat())).toBeLessThan(1e-4);
 });
 
+test('an input whose data is a fresh view on each access is not changed', async () => {
+  const values = Float64Array.from(ROWS.flat());
+  await decompose({
+    get data() {
+      return values.subarray(0);
+    },
+    rows: 5,
+    cols: 4,
+  });
+  expect([...values]).toEqual(ROWS.flat());
+});
+
 test('progress counts up through all the searches of a call', async () => {
   const steps = [];
   await decompose(ROWS, { onProgress: ({ done }) => steps.push(done) });
