@@ -1,0 +1,165 @@
+"""Training examples: a scene, aged, damaged, and passed through a scanner and a file."""
+
+import cv2
+import numpy as np
+
+import damage
+from drawing import blur, over
+from scenes import grey, luma
+
+# The kinds that the network tells apart, in the order of its outputs.
+KINDS = [
+    'light dust',
+    'dark dust',
+    'light scratch',
+    'dark scratch',
+    'crease',
+    'hot pixel',
+    'caption',
+    'watermark',
+]
+
+DAMAGE_SHARES = {
+    'none': 21,
+    'dust': 14,
+    'abrasion': 17,
+    'scratch': 11,
+    'scribble': 2,
+    'crease': 12,
+    'hot pixel': 5,
+    'caption': 9,
+    'watermark': 9,
+}
+SOUND_SCENES = {'photo': 60, 'sign': 8, 'facade': 10, 'page': 8, 'line_art': 11, 'stars': 3}
+DAMAGED_SCENES = {'photo': 93, 'sign': 4, 'facade': 3}
+CAPTION_COLOURS = [(1, 1, 1)] * 5 + [(1, 0, 0), (0.9, 0.1, 0.1), (1, 1, 0), (1, 0.9, 0.2), (0, 0, 0)]
+
+
+def old_print(dice, picture):
+    """Grey or sepia, soft and faded."""
+    tone = blur(luma(picture), dice.between(0, 1.1))[..., None]
+    black, white = dice.between(0, 0.28), dice.between(0.6, 0.97)
+    sepia = np.float32([1, 1 - dice.between(0.08, 0.16), 1 - dice.between(0.2, 0.38)])
+    tint = 1 + (sepia - 1) * dice.pick([0, dice.between(0.2, 1.1)])
+    return ((black + (white - black) * tone) * tint).astype(np.float32), tint
+
+
+def grain(dice, size, coloured):
+    noise = dice.normal(size, size, 1) + np.zeros(3, np.float32)
+    if coloured:
+        noise += dice.normal(size, size, 3) * dice.between(0, 0.9)
+    noise = blur(noise, dice.between(0.1, 0.9))
+    return noise * (dice.scale(1, 10) / 255 / noise.std())
+
+
+def mark_colour(dice, light, coloured):
+    tint = dice.normal(3) * dice.pick([0, 0.02, 0.06]) * coloured
+    if light and coloured and dice.chance(0.06):
+        # A scratch through some of a film's dye layers has the colour of the rest.
+        tint -= np.float32([dice.between(0.1, 0.6), dice.between(0, 0.2), 0])
+    return np.clip((dice.between(0.85, 1.05) if light else dice.between(-0.03, 0.12)) + tint, 0, 1)
+
+
+def layers_of(dice, name, size, fonts, tint, coloured):
+    """Each layer is a kind, an opacity and a colour, from the bottom up."""
+    if name == 'crease':
+        paper = dice.between(0.82, 1) * (1 + (tint - 1) * dice.between(0, 0.7))
+        layers = [('crease', damage.crease(dice, size), paper)]
+        if dice.chance(0.12):
+            layers.append(('dark dust', damage.dust(dice, size), 0.1 * tint))
+        return layers
+    if name == 'watermark':
+        degrees = dice.pick([0, 0, dice.between(15, 47), dice.between(15, 47), -dice.between(15, 47)])
+        text = damage.lettering(dice, size, fonts, degrees)[0]
+        colour = dice.pick([1] * 10 + [0, 0.7])
+        return [('watermark', text * dice.between(0.18, 0.62), colour)]
+    if name == 'caption':
+        if dice.chance(0.2):
+            orange = (1, dice.between(0.3, 0.7), dice.between(0, 0.25))
+            return [('caption', damage.date_stamp(dice, size) * dice.between(0.8, 1), orange)]
+        outline = dice.pick([0, 0, 0, 0, 1, 1, 2])
+        text, rim = damage.lettering(dice, size, fonts, 0, outline)
+        if dice.chance(0.1):
+            text = (text > 0.45).astype(np.float32)
+        colour = dice.pick(CAPTION_COLOURS) if dice.chance(0.8) else dice.colour() ** 0.5
+        if not outline and dice.chance(0.1):
+            rim = np.roll(text, (dice.whole(1, 2),) * 2, (0, 1)) * dice.between(0.6, 1)
+        return [('caption', rim, 0), ('caption', text, colour)]
+    layers = []
+    for _ in range(2 if dice.chance(0.07) else 1):
+        light = dice.chance(0.68)
+        kind = ('light ' if light else 'dark ') + ('dust' if name == 'dust' else 'scratch')
+        colour = float(light) if name == 'scribble' else mark_colour(dice, light, coloured)
+        layers.append((kind, getattr(damage, name)(dice, size), colour))
+    return layers
+
+
+def stored(picture, quality, subsampling):
+    """The picture as it is read from a file of bytes, a JPEG if it has a quality."""
+    samples = np.clip(picture * 255 + 0.5, 0, 255).astype(np.uint8)
+    if quality:
+        options = [cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, subsampling]
+        samples = cv2.imdecode(cv2.imencode('.jpg', samples[..., ::-1], options)[1], 1)[..., ::-1]
+    return samples.astype(np.float32) / 255
+
+
+def largest(change):
+    change = np.abs(change)
+    return np.maximum(np.maximum(change[..., 0], change[..., 1]), change[..., 2])
+
+
+def example(dice, scenes, size):
+    """
+    Returns the damaged picture, the sound one, and for each pixel how plainly it is damaged
+    (0 to 1), the index of the kind that did it, and the damage's opacity.
+    """
+    name = dice.weighted(DAMAGE_SHARES)
+    scene = dice.weighted(SOUND_SCENES if name == 'none' else DAMAGED_SCENES)
+    sound = getattr(scenes, scene)(dice, size).astype(np.float32)
+    drawn = scene in ('page', 'line_art')
+    tint, coloured = np.ones(3, np.float32), True
+    if not drawn and dice.chance({'crease': 0.8, 'none': 0.2, 'hot pixel': 0}.get(name, 0.1)):
+        (sound, tint), coloured = old_print(dice, sound), False
+    elif name != 'hot pixel' and dice.chance(0.1):
+        sound, coloured = grey(sound), False
+    elif not drawn and dice.chance(0.65 if name == 'hot pixel' else 0.08):
+        sound = blur(sound, dice.between(0, 0.8)) * dice.between(0.3, 0.8)
+    elif name == 'abrasion' and dice.chance(0.25):
+        sound = blur(sound, dice.scale(0.5, 2.5))
+
+    noise = np.float32(0)
+    if dice.chance(0.15 if drawn else 0.6 if name == 'none' else 0.8):
+        noise = grain(dice, size, coloured)
+    # Lettering is usually added after the picture was taken, and film damage before the scan.
+    if dice.chance(0.75 if name in ('caption', 'watermark', 'scribble') else 0.3):
+        sound, noise = np.clip(sound + noise, 0, 1), np.float32(0)
+
+    damaged = sound
+    kinds = np.zeros((size, size), np.int64)
+    opacity, strongest = np.zeros((2, size, size), np.float32)
+    if name == 'hot pixel':
+        damaged = damage.hot_pixels(dice, sound)
+        kinds[:] = KINDS.index('hot pixel')
+    elif name != 'none':
+        for kind, cover, colour in layers_of(dice, name, size, scenes.fonts, tint, coloured):
+            damaged = over(damaged, cover, colour)
+            opacity += cover * (1 - opacity)
+            nearby = cv2.blur(cover, (5, 5)) + 1e-6 * (strongest == 0)
+            kinds[nearby > strongest] = KINDS.index(kind)
+            strongest = np.maximum(strongest, nearby)
+    if name in ('abrasion', 'scratch', 'dust', 'crease') and dice.chance(0.25):
+        # Scanners sharpen, which gives each mark a halo.
+        change = damaged - sound
+        damaged = damaged + dice.between(0.2, 0.8) * (change - blur(change, 0.9))
+    if not coloured and tint.min() == 1:
+        damaged = grey(damaged.astype(np.float32))
+
+    plain = np.clip((largest(damaged - sound) * 255 - 2) / 6, 0, 1)
+    quality = int(100 - dice.scale(3, 40)) if dice.chance(0.55) else 0
+    subsampling = dice.pick([0x221111, 0x221111, 0x221111, 0x111111])
+    damaged, sound = (stored(p + noise, quality, subsampling) for p in (damaged, sound))
+    # Far from a mark the two files differ only by rounding, which nothing could predict.
+    near = cv2.dilate(plain, np.ones((5, 5), np.uint8)) > 0
+    sound = np.where(near[..., None], sound, damaged)
+    plain = np.maximum(plain, np.clip((largest(damaged - sound) * 255 - 8) / 10, 0, 1))
+    return damaged, sound, plain.astype(np.float32), kinds, opacity

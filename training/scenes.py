@@ -1,0 +1,211 @@
+"""Sound pictures: crops of photographs, and the things that look like damage and are not."""
+
+import glob
+import os
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from drawing import Canvas, blur, curve, letter_line, over, smooth_noise, turn, words
+
+SYMBOL_FONTS = ('D050000L', 'StandardSymbols', 'Math')
+
+
+def files(folder, pattern):
+    found = glob.glob(os.path.join(folder, '**', pattern), recursive=True)
+    if not found:
+        raise SystemExit(f'No {pattern} under {folder}: see docs/detector.md for what it holds.')
+    return sorted(path for path in found if not os.path.islink(path))
+
+
+def luma(picture):
+    return cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+
+
+def grey(picture):
+    return cv2.cvtColor(luma(picture), cv2.COLOR_GRAY2RGB)
+
+
+def pyramid(image, least):
+    levels = []
+    for scale in (1, 0.75, 0.55, 0.4, 0.28, 0.2):
+        size = (round(image.width * scale), round(image.height * scale))
+        if min(size) >= least:
+            levels.append(np.asarray(image.resize(size, Image.LANCZOS)))
+    return levels
+
+
+class Scenes:
+    """Each kind of scene is a method that returns a square of red, green and blue in 0..1."""
+
+    def __init__(self, folder):
+        self.photos = []
+        for path in files(os.path.join(folder, 'photos'), '*.png'):
+            image = Image.open(path).convert('RGB')
+            # A large picture holds more scenes than a small one.
+            self.photos += [pyramid(image, 140)] * (2 if image.width > 1000 else 1)
+        self.clip_art = []
+        for path in files(os.path.join(folder, 'clip-art'), '*.png')[::9]:
+            if 8_000 < os.path.getsize(path) < 200_000:
+                self._add_clip_art(path)
+        fonts = files(os.path.join(folder, 'fonts'), '*.[ot]tf')
+        self.fonts = [path for path in fonts if not any(name in path for name in SYMBOL_FONTS)]
+        # Most software letters with a plain sans serif.
+        self.fonts += [path for path in self.fonts if 'DejaVu' in path and 'Light' not in path] * 2
+
+    def _add_clip_art(self, path):
+        try:
+            image = Image.open(path)
+        except Image.DecompressionBombError:
+            return
+        if 200 <= min(image.size) and max(image.size) <= 1400:
+            paper = Image.new('RGBA', image.size, 'white')
+            image = Image.alpha_composite(paper, image.convert('RGBA')).convert('RGB')
+            image.thumbnail((600, 600), Image.LANCZOS)
+            if min(image.size) >= 140:
+                self.clip_art.append(pyramid(image, 140)[:4])
+
+    @staticmethod
+    def _crop(dice, pictures, size):
+        level = dice.pick(dice.pick(pictures))
+        zoom = dice.scale(1, 2.2) if dice.chance(0.12) else 1
+        span = int(size / zoom)
+        degrees = dice.between(-45, 45) if dice.chance(0.12) else 0
+        span = min(int(span * 1.42) if degrees else span, *level.shape[:2])
+        y, x = (dice.whole(0, length - span) for length in level.shape[:2])
+        crop = level[y : y + span, x : x + span]
+        return crop if span == size and not degrees else turn(crop, size, degrees, zoom)
+
+    def _busiest(self, dice, pictures, size, tries):
+        """Of several crops, the one with the most thin lines and dots of its own."""
+        crops = [self._crop(dice, pictures, size) for _ in range(tries)]
+        shape = cv2.MORPH_TOPHAT if dice.chance(0.7) else cv2.MORPH_BLACKHAT
+        square = np.ones((5, 5), np.uint8)
+        crop = max(crops, key=lambda c: cv2.norm(cv2.morphologyEx(luma(c), shape, square)))
+        crop = np.rot90(crop, dice.whole(1, 3)) if dice.chance(0.3) else crop
+        return np.ascontiguousarray(crop[:, :: dice.pick([1, -1])], np.float32) / 255
+
+    def photo(self, dice, size):
+        picture = self._busiest(dice, self.photos, size, dice.pick([1, 1, 1, 2, 4]))
+        if dice.chance(0.25):
+            picture = np.ascontiguousarray(picture[..., dice.rng.permutation(3)])
+        if dice.chance(0.06):
+            picture = 1 - picture
+        if dice.chance(0.6):
+            picture = grey(picture) + dice.between(0.4, 1.4) * (picture - grey(picture))
+            picture = np.clip(picture, 0, 1) ** dice.scale(0.7, 1.4) * dice.between(0.8, 1.2)
+        if dice.chance(0.35):
+            picture += dice.between(0.2, 1.1) * (picture - blur(picture, dice.between(0.6, 1.3)))
+        return np.clip(picture, 0, 1)
+
+    def _surface(self, dice, size, colour):
+        """A painted surface, lit unevenly."""
+        shade = blur(self.photo(dice, size), dice.scale(0.5, 4)) - 0.5
+        return np.clip(colour + shade * dice.scale(0.05, 0.5), 0, 1)
+
+    def _set_in(self, dice, size, scene):
+        """The scene fills the crop, or meets a photograph along straight edges."""
+        if dice.chance(0.4):
+            return scene
+        inside = np.zeros((size * 2, size * 2), np.float32)
+        half_height, half_width = int(size * dice.between(0.15, 0.6)), size // dice.whole(1, 3)
+        inside[size - half_height : size + half_height, size - half_width : size + half_width] = 1
+        inside = np.clip(turn(inside, size, dice.between(-12, 12)), 0, 1)
+        return over(self.photo(dice, size), inside, scene)
+
+    def _paragraph(self, dice, size, height):
+        plane, font = np.zeros((size, size), np.uint8), dice.pick(self.fonts)
+        y, left = -dice.whole(0, height), dice.whole(-size // 2, size // 4)
+        leading = dice.between(1.05, 2.2)
+        while y < size:
+            count = int(size * dice.between(1, 4) / height) + 2
+            if dice.chance(0.85):
+                letter_line(plane, words(dice, count), font, height, left, y)
+            y += int(height * leading)
+        return plane.astype(np.float32) / 255
+
+    def sign(self, dice, size):
+        """Lettering that belongs to the scene: on a board, a box or a wall."""
+        ground = dice.colour() if dice.chance(0.6) else np.float32([dice.between(0, 1)] * 3)
+        ink = dice.pick([dice.colour(), dice.between(0.6, 0.95), dice.between(0.02, 0.25)])
+        text = self._paragraph(dice, size * 3 // 2, int(dice.scale(7, 56)))
+        degrees = dice.pick([0, 0, 0, 90, 270]) + dice.between(-1, 1) * dice.scale(1, 25)
+        text = np.clip(turn(text, size, degrees, dice.between(0.8, 1.2)), 0, 1)
+        board = over(self._surface(dice, size, ground), text, self._surface(dice, size, ink))
+        return self._set_in(dice, size, blur(board, dice.between(0.2, 0.9)))
+
+    def facade(self, dice, size):
+        """Window bars, railings, tiles and stripes: lines that repeat."""
+        y, x = np.mgrid[:size, :size].astype(np.float32) - size / 2
+        depth = 1 + (dice.between(-1, 1) * x + dice.between(-1, 1) * y) * dice.scale(1e-4, 4e-3)
+        picture = self._surface(dice, size, 0.7 * dice.between(0, 1) + 0.3 * dice.colour())
+        picture = picture if dice.chance(0.6) else self.photo(dice, size)
+        colour = dice.between(0, 1) * 0.85 + 0.15 * dice.colour()
+        bars = self._surface(dice, size, colour)
+        angle = dice.between(0, np.pi) if dice.chance(0.5) else dice.between(-0.05, 0.05)
+        wavy = dice.chance(0.25)
+        for _ in range(1 if wavy else dice.whole(1, 3)):
+            period = dice.scale(4, 30)
+            along = (x * np.cos(angle) + y * np.sin(angle)) / depth + dice.between(0, period)
+            width = dice.scale(0.6, period * 0.4)
+            if wavy:
+                along = along + smooth_noise(dice, size, dice.scale(25, 70)) * dice.between(2, 7)
+                width = period * (0.4 + 0.12 * smooth_noise(dice, size, 20))
+            cover = np.clip(width / 2 - np.abs(along % period - period / 2) + 0.5, 0, 1)
+            picture = over(picture, cover.astype(np.float32), bars)
+            angle += np.pi / 2 + dice.between(-0.4, 0.4) * dice.chance(0.5)
+        return self._set_in(dice, size, blur(picture, dice.between(0, 0.7)))
+
+    def page(self, dice, size):
+        """Print, or the text and rules of a screen."""
+        ink = self._paragraph(dice, size, int(dice.scale(8, 60)))
+        for _ in range(dice.pick([0, 0, 1, 3])):
+            at = dice.whole(0, size - 1)
+            dice.pick([ink, ink.T])[at : at + dice.whole(1, 2)] = dice.between(0.2, 1)
+        if dice.chance(0.4):
+            ink = blur(turn(ink, size, dice.between(-4, 4)), dice.between(0.3, 1))
+        if dice.chance(0.3):
+            ink = (ink + 0.08 * smooth_noise(dice, size, 2) > 0.45).astype(np.float32)
+        paper, colour = dice.pick(
+            [(1, 0), (1, 0), (1, dice.colour()), (0.2 * dice.colour(), 0.6 + 0.4 * dice.colour())]
+            + [(dice.between(0.6, 0.85) + 0.15 * dice.colour(), dice.between(0, 0.3))] * 2
+            + [(dice.colour(), dice.pick([0, 1]))]
+        )
+        return over(np.zeros((size, size, 3), np.float32) + paper, np.clip(ink, 0, 1), colour)
+
+    def line_art(self, dice, size):
+        """Clip art, with pen strokes, hatching and dotted tones: comics and charts."""
+        picture = self._busiest(dice, self.clip_art, size, 3)
+        if dice.chance(0.3):
+            picture = np.ones_like(picture)
+        elif dice.chance(0.3):
+            tone = luma(self.photo(dice, size))
+            edges = np.clip((blur(tone, 1.6) - blur(tone, 0.7) - 0.008) * 60, 0, 1)
+            picture = over(np.ones_like(picture), edges, 0)
+        monochrome = dice.chance(0.5)
+        if monochrome:
+            picture = grey(picture)
+        if dice.chance(0.25):
+            y, x = np.mgrid[:size, :size].astype(np.float32) * dice.scale(0.5, 1.6)
+            dots = np.clip((np.sin(x + y) * np.sin(x - y) - dice.between(-0.3, 0.6)) * 3, 0, 1)
+            picture = over(picture, dots * (smooth_noise(dice, size, 50) > 0), 0)
+        for _ in range(dice.whole(0, 2)):
+            canvas, angle, width = Canvas(size), dice.between(0, np.pi), dice.scale(0.6, 3)
+            bend = dice.pick([0, 0.01, 0.05])
+            for _ in range(int(dice.scale(1, 16))):
+                middle = dice.rng.random(2) * size
+                canvas.stroke(curve(dice, middle, angle, dice.scale(8, 150), bend, step=6), width, 1)
+            picture = over(picture, canvas.plane(), 0 if monochrome else dice.colour() * 0.8)
+        return 1 - picture if dice.chance(0.08) else picture
+
+    def stars(self, dice, size):
+        """Points of every brightness on a dark sky, all blurred alike."""
+        light = np.zeros((size, size, 3), np.float32)
+        count = int(dice.scale(15, 500) * (size / 96) ** 2)
+        y, x = dice.rng.integers(0, size, (2, count))
+        flux = np.minimum(0.15 * (1 + dice.rng.pareto(0.9, (count, 1))), 60)
+        light[y, x] = flux * np.exp(0.2 * dice.normal(count, 1) * np.float32([1, 0, -1]))
+        light = blur(light, dice.between(0.5, 1.3)) + 0.15 * blur(light, 2.5)
+        sky = blur(self.photo(dice, size), 4) * dice.scale(0.02, 0.25)
+        return np.clip(sky + light, 0, 1)
