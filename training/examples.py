@@ -114,7 +114,8 @@ def example(dice, scenes, size):
     (0 to 1), the index of the kind that did it, and the damage's opacity.
     """
     name = dice.weighted(DAMAGE_SHARES)
-    scene = dice.weighted(SOUND_SCENES if name == 'none' else DAMAGED_SCENES)
+    shares = SOUND_SCENES if name == 'none' else DAMAGED_SCENES
+    scene = dice.weighted({**shares, 'clutter': 10} if scenes.hard else shares)
     sound = getattr(scenes, scene)(dice, size).astype(np.float32)
     drawn = scene in ('page', 'line_art')
     tint, coloured = np.ones(3, np.float32), True
@@ -133,6 +134,11 @@ def example(dice, scenes, size):
     # Lettering is usually added after the picture was taken, and film damage before the scan.
     if dice.chance(0.75 if name in ('caption', 'watermark', 'scribble') else 0.3):
         sound, noise = np.clip(sound + noise, 0, 1), np.float32(0)
+
+    if scenes.hard and dice.chance(0.015):
+        # Few colours, as in a file with a palette.
+        levels = dice.scale(8, 32)
+        sound = np.rint(sound * levels) / np.float32(levels)
 
     damaged = sound
     kinds = np.zeros((size, size), np.int64)

@@ -40,6 +40,8 @@ class Scenes:
     """Each kind of scene is a method that returns a square of red, green and blue in 0..1."""
 
     def __init__(self, folder):
+        # Once the network has learnt what damage is, it is shown more that looks like it.
+        self.hard = False
         self.photos = []
         for path in files(os.path.join(folder, 'photos'), '*.png'):
             image = Image.open(path).convert('RGB')
@@ -82,12 +84,17 @@ class Scenes:
         crops = [self._crop(dice, pictures, size) for _ in range(tries)]
         shape = cv2.MORPH_TOPHAT if dice.chance(0.7) else cv2.MORPH_BLACKHAT
         square = np.ones((5, 5), np.uint8)
-        crop = max(crops, key=lambda c: cv2.norm(cv2.morphologyEx(luma(c), shape, square)))
+        # The sum of magnitudes prefers a texture all over to one strong line.
+        norm = cv2.NORM_L1 if self.hard and dice.chance(0.6) else cv2.NORM_L2
+        crop = max(crops, key=lambda c: cv2.norm(cv2.morphologyEx(luma(c), shape, square), norm))
         crop = np.rot90(crop, dice.whole(1, 3)) if dice.chance(0.3) else crop
         return np.ascontiguousarray(crop[:, :: dice.pick([1, -1])], np.float32) / 255
 
     def photo(self, dice, size):
-        picture = self._busiest(dice, self.photos, size, dice.pick([1, 1, 1, 2, 4]))
+        tries = dice.pick([1, 1, 2, 4, 7] if self.hard else [1, 1, 1, 2, 4])
+        picture = self._busiest(dice, self.photos, size, tries)
+        if self.hard and dice.chance(0.3):
+            picture = np.clip(picture, 0, 1) ** dice.between(1, 1.8) * dice.between(0.75, 1)
         if dice.chance(0.25):
             picture = np.ascontiguousarray(picture[..., dice.rng.permutation(3)])
         if dice.chance(0.06):
@@ -97,6 +104,34 @@ class Scenes:
             picture = np.clip(picture, 0, 1) ** dice.scale(0.7, 1.4) * dice.between(0.8, 1.2)
         if dice.chance(0.35):
             picture += dice.between(0.2, 1.1) * (picture - blur(picture, dice.between(0.6, 1.3)))
+        return np.clip(picture, 0, 1)
+
+    def clutter(self, dice, size):
+        """Leaves, stones, grass and twigs that hide one another, which few of the photographs have."""
+        ground = self.photo(dice, size)
+        count = int(dice.scale(600, 1400) * (size / 96) ** 2)
+        starts = dice.rng.random((count, 2)) * size
+        radii = dice.scale(0.8, 2.2) * (1 + dice.rng.pareto(2.2, count)).clip(1, 10)
+        angles = dice.between(0, np.pi) + dice.normal(count) * dice.pick([0.2, 0.6, 3, 3])
+        lengths = radii * dice.scale(1.5, 14) * dice.rng.random(count)
+        ends = starts + np.stack([np.cos(angles), np.sin(angles)], 1) * lengths[:, None]
+        hue = ground.mean((0, 1))
+        if dice.chance(0.6):
+            hue = dice.scale(0.2, 0.55) * np.float32([dice.between(0.6, 1.3), 1, dice.between(0.3, 0.9)])
+        light = dice.normal(count, 1) * dice.between(0.25, 0.6) + dice.normal(count, 3) * 0.05
+        colours = np.clip(hue * np.exp(light) * 255, 0, 255)
+        shade = (0.4 + luma(ground)[..., None]) * hue * 180
+        fine = cv2.resize(shade.astype(np.uint8), None, fx=2, fy=2)
+        shapes = [np.rint(values).astype(int).tolist() for values in (starts * 2, ends * 2, radii * 2)]
+        for start, end, width, colour in zip(*shapes, colours.tolist()):
+            cv2.line(fine, start, end, colour, width)
+        y, x = np.mgrid[: 2 * size, : 2 * size].astype(np.float32)
+        x, y = (at + smooth_noise(dice, 2 * size, dice.scale(5, 30)) * 1.3 for at in (x, y))
+        fine = cv2.remap(fine, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
+        picture = cv2.resize(fine, (size, size), interpolation=cv2.INTER_AREA) / np.float32(255)
+        picture *= 1 + luma(ground - blur(ground, 6))[..., None]
+        picture = blur(picture, dice.between(0.2, 0.8))
+        picture += dice.between(0, 0.8) * (picture - blur(picture, 1))
         return np.clip(picture, 0, 1)
 
     def _surface(self, dice, size, colour):

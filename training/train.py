@@ -22,6 +22,7 @@ from scenes import Scenes
 WORKERS = 2
 # Small crops teach fastest. The last steps take larger ones, which are less edge and more middle.
 SMALL, LARGE, LARGE_FROM = (80, 10), (128, 5), 0.8
+HARD_FROM_STEP = 3000
 # Errors below about 42 dB hardly count, which is what the logarithm's floor says.
 ERROR_FLOOR = 6e-5
 
@@ -95,6 +96,7 @@ def work(rank, options, scenes, shared, barrier):
     for step in range(first, options.steps):
         progress = step / options.steps
         size, count = SMALL if progress < LARGE_FROM else LARGE
+        scenes.hard = step >= HARD_FROM_STEP
         terms = losses(detector, *batch([options.seed, rank, step], scenes, size, count))
         detector.zero_grad()
         (terms[0] + 1.5 * terms[1] + terms[2]).backward()
