@@ -7,6 +7,7 @@ export { product } from './product';
 export { project } from './project';
 export { regress } from './regress';
 export { transpose } from './transpose';
+export { convolve } from './network/convolve';
 export { lasso } from './patches/lasso';
 export { predict } from './patches/predict';
 export { descend } from './regression/descend';

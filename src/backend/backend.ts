@@ -1,4 +1,5 @@
 import type { Floats, Matrix } from '../core/matrix.js';
+import type { NetworkKernels } from './network.js';
 import type { PatchKernels } from './patches.js';
 import type { RegressionKernels } from './problems.js';
 import type { VideoKernels } from './video.js';
@@ -95,7 +96,7 @@ export function limitedFloats(data: Floats | Uint8Array, gain: number): Float32A
 }
 
 /** The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. */
-export interface Backend extends RegressionKernels, VideoKernels, PatchKernels {
+export interface Backend extends RegressionKernels, VideoKernels, PatchKernels, NetworkKernels {
   readonly name: BackendName;
 
   /** Copies `matrix × gain` to the device. */

@@ -4,6 +4,7 @@
 
 const NAMES = [
   'convert',
+  'convolve',
   'descend',
   'grade',
   'gram',

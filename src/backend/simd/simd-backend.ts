@@ -13,10 +13,12 @@ import {
   type Workload,
 } from '../backend.js';
 import { PictureKernels, type ImageSize } from '../host/picture-kernels.js';
+import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems, SearchPlan, Settlement } from '../problems.js';
 import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
+import { infer } from './network.js';
 import { PatchRunner } from './patches.js';
 import { LaneKernels } from './regression.js';
 import { ThreadPool } from './thread-pool.js';
@@ -188,6 +190,10 @@ export class SimdBackend implements Backend {
 
   async predict(model: PatchModel, job: PatchJob): Promise<Predictions> {
     return this.patches.predict(model, job);
+  }
+
+  async infer(network: Network, input: FeatureMap): Promise<Float32Array> {
+    return infer(this.arena, this.pool, network, input);
   }
 
   async lasso(lines: Lines, penalty: number): Promise<void> {

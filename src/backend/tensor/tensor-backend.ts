@@ -14,9 +14,11 @@ import {
 } from '../backend.js';
 import { HostSide } from '../host/host-side.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
+import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems, SearchPlan, Settlement } from '../problems.js';
 import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
+import { infer } from './network.js';
 import { lassoLines, predictPatches } from './patches.js';
 import { descendProblems } from './problems/descend.js';
 import { searchProblems } from './problems/search.js';
@@ -152,6 +154,10 @@ export class TensorBackend implements Backend {
 
   predict(model: PatchModel, job: PatchJob): Promise<Predictions> {
     return predictPatches(this.tf, model, job);
+  }
+
+  infer(network: Network, input: FeatureMap): Promise<Float32Array> {
+    return infer(this.tf, network, input);
   }
 
   async lasso(lines: Lines, penalty: number): Promise<void> {

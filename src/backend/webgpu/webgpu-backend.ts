@@ -12,11 +12,13 @@ import type {
 } from '../backend.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import { HostSide } from '../host/host-side.js';
+import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems, SearchPlan, Settlement } from '../problems.js';
 import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
 import { outliers, project, regress } from './lines.js';
 import { dotsValues, Matrices } from './matrices.js';
+import { infer } from './network.js';
 import { lasso, predict } from './patches.js';
 import { GpuRegression } from './regression.js';
 import { Session, shifted, type Limits } from './session.js';
@@ -144,6 +146,10 @@ export class WebgpuBackend implements Backend {
 
   predict(model: PatchModel, job: PatchJob): Promise<Predictions> {
     return predict(this.session, model, job);
+  }
+
+  async infer(network: Network, input: FeatureMap): Promise<Float32Array> {
+    return infer(this.session, network, input);
   }
 
   async lasso(lines: Lines, penalty: number): Promise<void> {
