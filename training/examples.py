@@ -111,15 +111,21 @@ def largest(change):
 def example(dice, scenes, size):
     """
     Returns the damaged picture, the sound one, and for each pixel how plainly it is damaged
-    (0 to 1), the index of the kind that did it, and the damage's opacity.
+    (0 to 1), the index of the kind that did it, and the damage's opacity; and last the scene as it
+    began, if it may come back as a decoy.
     """
-    name = dice.weighted(DAMAGE_SHARES)
+    name = dice.weighted({**DAMAGE_SHARES, 'none': 27} if scenes.hardest else DAMAGE_SHARES)
     shares = SOUND_SCENES if name == 'none' else DAMAGED_SCENES
-    scene = dice.weighted({**shares, 'clutter': 10} if scenes.hard else shares)
-    sound = getattr(scenes, scene)(dice, size).astype(np.float32)
+    if scenes.hard:
+        shares = {**shares, 'clutter': 10}
+    if scenes.hardest:
+        shares = {**shares, 'trim': 9, 'decoy': min(45, len(scenes.decoys) / 4)}
+    scene = dice.weighted({key: share for key, share in shares.items() if share > 0})
+    sound = original = np.ascontiguousarray(getattr(scenes, scene)(dice, size), np.float32)
     drawn = scene in ('page', 'line_art')
     tint, coloured = np.ones(3, np.float32), True
-    if not drawn and dice.chance({'crease': 0.8, 'none': 0.2, 'hot pixel': 0}.get(name, 0.1)):
+    aged = {'crease': 0.8, 'none': 0.33 if scenes.hardest else 0.2, 'hot pixel': 0}
+    if not drawn and dice.chance(aged.get(name, 0.1)):
         (sound, tint), coloured = old_print(dice, sound), False
     elif name != 'hot pixel' and dice.chance(0.1):
         sound, coloured = grey(sound), False
@@ -168,4 +174,5 @@ def example(dice, scenes, size):
     near = cv2.dilate(plain, np.ones((5, 5), np.uint8)) > 0
     sound = np.where(near[..., None], sound, damaged)
     plain = np.maximum(plain, np.clip((largest(damaged - sound) * 255 - 8) / 10, 0, 1))
-    return damaged, sound, plain.astype(np.float32), kinds, opacity
+    reusable = not drawn and scene not in ('stars', 'decoy')
+    return damaged, sound, plain.astype(np.float32), kinds, opacity, original if reusable else None

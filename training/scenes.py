@@ -40,8 +40,10 @@ class Scenes:
     """Each kind of scene is a method that returns a square of red, green and blue in 0..1."""
 
     def __init__(self, folder):
-        # Once the network has learnt what damage is, it is shown more that looks like it.
-        self.hard = False
+        # As the network learns what damage is, it is shown more that looks like it: first busy
+        # scenes, then also edges with a light trim and the scenes that have fooled it.
+        self.hard = self.hardest = False
+        self.decoys = []
         self.photos = []
         for path in files(os.path.join(folder, 'photos'), '*.png'):
             image = Image.open(path).convert('RGB')
@@ -191,6 +193,34 @@ class Scenes:
             picture = over(picture, cover.astype(np.float32), bars)
             angle += np.pi / 2 + dice.between(-0.4, 0.4) * dice.chance(0.5)
         return self._set_in(dice, size, blur(picture, dice.between(0, 0.7)))
+
+    def trim(self, dice, size):
+        """Frames, gutters and rim light: light lines that lie along the edge of something."""
+        picture = self.photo(dice, size)
+        y, x = np.mgrid[:size, :size].astype(np.float32)
+        light = self._surface(dice, size, dice.between(0.6, 1) + 0.04 * dice.normal(3))
+        angle, width = dice.between(0, np.pi) * dice.chance(0.7), dice.scale(1, 9)
+        for _ in range(dice.whole(1, 3)):
+            angle += dice.pick([0, np.pi / 2, dice.between(0, np.pi)])
+            dx, dy = x - dice.between(0, size), y - dice.between(0, size)
+            u, v = dx * np.cos(angle) + dy * np.sin(angle), dy * np.cos(angle) - dx * np.sin(angle)
+            u, v = np.abs(u) - dice.scale(8, 90), np.abs(v) - dice.scale(8, 90)
+            outside = np.maximum(u, v) if dice.chance(0.65) else np.hypot(dx, dy) - dice.scale(10, 70)
+            outside = outside.astype(np.float32)
+            body = np.clip(0.5 - outside, 0, 1)
+            cast = np.roll(body, (dice.whole(-4, 4), dice.whole(-4, 4)), (0, 1))
+            picture = picture * (1 - blur(cast, dice.scale(0.5, 2)) * dice.between(0, 0.7))[..., None]
+            inner = self._surface(dice, size, dice.between(0.05, 0.6) + 0.06 * dice.normal(3))
+            picture = over(picture, body, inner if dice.chance(0.6) else self.photo(dice, size))
+            lit = np.clip(dice.between(0.2, 1.5) + 0.5 * smooth_noise(dice, size, 70), 0, 1)
+            picture = over(picture, body * np.clip(outside + width + 0.5, 0, 1) * lit, light)
+        return np.clip(blur(picture, dice.between(0.3, 1)), 0, 1)
+
+    def decoy(self, dice, size):
+        """A scene that has fooled the network, turned and lit afresh."""
+        picture = self.decoys.pop(dice.whole(0, len(self.decoys) - 1))
+        picture = np.rot90(picture, dice.whole(0, 3))[:, :: dice.pick([1, -1])]
+        return np.clip(picture, 0, 1) ** dice.scale(0.85, 1.18) * dice.between(0.93, 1.07)
 
     def page(self, dice, size):
         """Print, or the text and rules of a screen."""

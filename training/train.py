@@ -2,7 +2,7 @@
 Trains the damage detector from a seed: python training/train.py MATERIAL --out FILE
 
 docs/detector.md says what MATERIAL holds. Two processes each draw half of every batch, and add
-their gradients. A run that was stopped goes on from its checkpoint.
+their gradients. A run that was stopped goes on from its checkpoint, though without its decoys.
 """
 
 import argparse
@@ -22,27 +22,33 @@ from scenes import Scenes
 WORKERS = 2
 # Small crops teach fastest. The last steps take larger ones, which are less edge and more middle.
 SMALL, LARGE, LARGE_FROM = (80, 10), (128, 5), 0.8
-HARD_FROM_STEP = 3000
+HARD_FROM_STEP, HARDEST_FROM_STEP = 3000, 8750
+# A scene comes back four times if the false alarms in it made this squared error.
+FOOLED_ERROR, MOST_DECOYS = 2.5e-5, 1500
 # Errors below about 42 dB hardly count, which is what the logarithm's floor says.
 ERROR_FLOOR = 6e-5
 
 
 def batch(seed, scenes, size, count):
     dice = Dice(seed)
-    damaged, sound, plain, kinds, opacity = zip(*(example(dice, scenes, size) for _ in range(count)))
+    examples = [example(dice, scenes, size) for _ in range(count)]
+    damaged, sound, plain, kinds, opacity, originals = zip(*examples)
     inputs = [features(picture) for picture in damaged]
     values = [a - b for a, b in zip(damaged, sound)]
-    return [torch.from_numpy(np.stack(part)) for part in (inputs, values, plain, kinds, opacity)]
+    parts = (inputs, values, plain, kinds, opacity)
+    return [torch.from_numpy(np.stack(part)) for part in parts], originals
 
 
 def losses(detector, inputs, values, plain, kinds, opacity):
-    """The log of each crop's squared error after the repair, and what teaches the rest."""
+    """The log of each crop's squared error after the repair, what teaches the rest, and the false alarms."""
     outputs = detector(inputs.permute(0, 3, 1, 2))
     value, cover, odds = outputs.contiguous().split([3, 1, outputs.shape[1] - 4], 1)
     value, values = value * VALUE_UNIT, values.permute(0, 3, 1, 2)
     total = torch.log1p(odds.clamp(-30, 30).exp().sum(1))
     probability = 1 - torch.exp(-total)
-    error = (probability[:, None] * value - values).square().mean((1, 2, 3))
+    errors = (probability[:, None] * value - values).square().mean(1)
+    error = errors.mean((1, 2))
+    false_alarms = (errors.detach() * (values == 0).all(1)).mean((1, 2))
     before = values.square().mean((1, 2, 3))
     repair = torch.log((error + ERROR_FLOOR) / (before + ERROR_FLOOR))
     entropy = (total - plain * odds.gather(1, kinds[:, None])[:, 0]).mean((1, 2))
@@ -50,7 +56,7 @@ def losses(detector, inputs, values, plain, kinds, opacity):
     weight = (plain.mean((1, 2)) + 0.02) ** -0.5
     given_damage = (value - values).square().mean(1) * 8 + (cover[:, 0] - opacity).square()
     given_damage = (given_damage * plain).mean((1, 2))
-    return repair.mean(), (entropy * weight).mean(), (given_damage * weight).mean()
+    return (repair.mean(), (entropy * weight).mean(), (given_damage * weight).mean()), false_alarms
 
 
 def orthogonal(matrix):
@@ -96,8 +102,14 @@ def work(rank, options, scenes, shared, barrier):
     for step in range(first, options.steps):
         progress = step / options.steps
         size, count = SMALL if progress < LARGE_FROM else LARGE
-        scenes.hard = step >= HARD_FROM_STEP
-        terms = losses(detector, *batch([options.seed, rank, step], scenes, size, count))
+        scenes.hard, scenes.hardest = step >= HARD_FROM_STEP, step >= HARDEST_FROM_STEP
+        if scenes.decoys and len(scenes.decoys[0]) != size:
+            scenes.decoys = []
+        tensors, originals = batch([options.seed, rank, step], scenes, size, count)
+        terms, false_alarms = losses(detector, *tensors)
+        for original, error in zip(originals, false_alarms.tolist()):
+            if scenes.hardest and original is not None and error > FOOLED_ERROR:
+                scenes.decoys = scenes.decoys[-MOST_DECOYS:] + [original] * 4
         detector.zero_grad()
         (terms[0] + 1.5 * terms[1] + terms[2]).backward()
         # Two buffers in turn, so that one wait a step is enough.
@@ -115,7 +127,7 @@ def work(rank, options, scenes, shared, barrier):
 
         sums += [term.item() for term in terms]
         if rank == 0 and ((step + 1) % 250 == 0 or step + 1 == options.steps):
-            print(step + 1, np.round(sums / 250, 4), f'{time.time() - started:.0f} s', flush=True)
+            print(step + 1, np.round(sums / 250, 4), len(scenes.decoys), f'{time.time() - started:.0f} s', flush=True)
             sums[:] = 0
             torch.save((step + 1, [part.state_dict() for part in parts]), options.checkpoint + '.new')
             os.replace(options.checkpoint + '.new', options.checkpoint)
