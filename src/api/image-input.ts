@@ -36,7 +36,7 @@ export async function openImage(input: ImageInput, role: string): Promise<ImageF
   }
   const wrong = data instanceof Float32Array ? data.findIndex((value) => !(value >= 0 && value <= 1)) : -1;
   if (wrong >= 0) throw new InputError(`${role} has ${data[wrong]} at index ${wrong}; floats must run from 0 to 1`);
-  return { image: { data, width, height, channels }, warnings: [] };
+  return { image: { data, width, height, channels }, metadata: {}, warnings: [] };
 }
 
 /** An image that must have the size of `other`. */

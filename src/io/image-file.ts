@@ -4,13 +4,15 @@ import { extname } from 'node:path';
 import type { Sharp } from 'sharp';
 import { firstLineOf, InputError } from '../core/errors.js';
 import { checkImageSize, type Image } from '../inpaint/image.js';
+import { withExif } from './exif.js';
 import { statInput, withFileErrors } from './file-errors.js';
-import { withProfile } from './png-chunks.js';
+import { asChunks, DEFAULT_DPI, isText, MM_PER_INCH, metadataOf, withIptc, type Metadata } from './image-metadata.js';
+import { withChunks } from './png-chunks.js';
 import { loadSharp } from './sharp.js';
 
 export interface ImageFile {
   image: Image;
-  profile?: Buffer;
+  metadata: Metadata;
   warnings: string[];
 }
 
@@ -24,7 +26,6 @@ const FORMATS: Record<string, Format | undefined> = {
   '.tiff': 'tiff',
 };
 const SETTINGS = {
-  png: {},
   jpeg: { quality: 98, chromaSubsampling: '4:4:4' },
   webp: { lossless: true, exact: true },
   tiff: { compression: 'deflate' },
@@ -50,16 +51,8 @@ export async function readImage(path: string): Promise<ImageFile> {
     );
   };
   const open = (ignoreIcc: boolean): Sharp => sharp(bytes, { limitInputPixels: false, failOn: 'error', ignoreIcc });
-  const {
-    format,
-    autoOrient,
-    space,
-    depth,
-    channels,
-    hasAlpha,
-    icc,
-    pages = 1,
-  } = await open(true).metadata().catch(unreadable);
+  const header = await open(true).metadata().catch(unreadable);
+  const { format, autoOrient, space, depth, channels, hasAlpha, pages = 1 } = header;
   if (!Object.values(FORMATS).includes(format as Format)) unreadable(`it is ${format}`);
   checkImageSize(autoOrient, path);
   if (depth !== 'uchar' && depth !== 'ushort') unreadable(`its values are ${depth}, not 8 or 16 bits`);
@@ -85,7 +78,9 @@ export async function readImage(path: string): Promise<ImageFile> {
     ...autoOrient,
     channels: (data.length / (autoOrient.width * autoOrient.height)) as Image['channels'],
   };
-  return { image, profile: converted ? undefined : icc, warnings };
+  const metadata = metadataOf(bytes, { ...header, icc: converted ? undefined : header.icc });
+  if (metadata.broken) warnings.push(`the EXIF data of ${path} cannot be read, and is left out of the result`);
+  return { image, metadata, warnings };
 }
 
 /** What a file of that name cannot hold of the image. */
@@ -98,11 +93,18 @@ export function lossesIn(path: string, { data, channels }: Image): string[] {
   ];
 }
 
+/** The metadata that only the input's own format can hold. */
+export function fieldsLostIn(path: string, { iptc, xmp, notes }: Metadata): string | undefined {
+  if (formatOf(path) !== 'png' && notes?.some(isText)) return 'text fields';
+  // XMP repeats them.
+  return formatOf(path) !== 'jpeg' && iptc && !xmp ? 'IPTC fields' : undefined;
+}
+
 /** In the format that the name asks for. Floats become 16 bits. */
 export async function encodeImage(
   path: string,
   { data, width, height, channels }: Image,
-  profile?: Buffer,
+  metadata: Metadata = {},
 ): Promise<Buffer> {
   const sharp = await loadSharp();
   const format = formatOf(path) as Format;
@@ -112,19 +114,21 @@ export async function encodeImage(
   const space = spaceOf(channels < 3, deep && (format === 'png' || format === 'tiff'));
   const pixels = sharp(values, { raw: { width, height, channels }, limitInputPixels: false });
   try {
-    if (!profile) return await pixels.toColourspace(space).toFormat(format, SETTINGS[format]).toBuffer();
-    // sharp attaches a profile only by converting to it, but it keeps one that its input has.
+    // sharp attaches a profile only by converting to it, and EXIF only as text, but it keeps what its input has.
     const plain = await pixels
       .toColourspace(spaceOf(channels < 3, deep))
       .png({ compressionLevel: format === 'png' ? 6 : 0 })
       .toBuffer();
-    const tagged = withProfile(plain, profile);
+    const tagged = withChunks(plain, asChunks(metadata));
     if (format === 'png') return tagged;
-    return await sharp(tagged, { limitInputPixels: false })
-      .keepIccProfile()
+    const { exif, iptc, dpi: [across, down] = [DEFAULT_DPI, DEFAULT_DPI] } = metadata;
+    const resolution = format === 'tiff' && { xres: across / MM_PER_INCH, yres: down / MM_PER_INCH };
+    const file = await sharp(tagged, { limitInputPixels: false })
+      .keepMetadata()
       .toColourspace(space)
-      .toFormat(format, SETTINGS[format])
+      .toFormat(format, { ...SETTINGS[format], ...resolution })
       .toBuffer();
+    return format === 'tiff' && exif ? withExif(file, exif) : format === 'jpeg' && iptc ? withIptc(file, iptc) : file;
   } catch (error) {
     throw new InputError(`the image cannot be written as ${path} (${firstLineOf(error)}); use PNG`);
   }

@@ -1,7 +1,6 @@
-import { deflateSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 
-// The signature, and the header chunk that always follows it.
-const HEAD_BYTES = 33;
+const SIGNATURE_BYTES = 8;
 
 export function bigEndian(value: number): Buffer {
   const bytes = Buffer.alloc(4);
@@ -16,8 +15,22 @@ export function chunk(type: string, data: Uint8Array): Buffer {
   return Buffer.concat([bigEndian(data.length), body, bigEndian(gzipped.readUInt32LE(gzipped.length - 8))]);
 }
 
-/** A PNG file with an ICC profile added, and its pixels as they are. */
-export function withProfile(png: Buffer, profile: Buffer): Buffer {
-  const named = chunk('iCCP', Buffer.concat([Buffer.from('icc\0\0', 'latin1'), deflateSync(profile)]));
-  return Buffer.concat([png.subarray(0, HEAD_BYTES), named, png.subarray(HEAD_BYTES)]);
+export function typeOf(whole: Buffer): string {
+  return whole.toString('latin1', 4, 8);
+}
+
+/** Each with its length, type and checksum. */
+export function chunksOf(png: Buffer): Buffer[] {
+  const chunks: Buffer[] = [];
+  for (let at = SIGNATURE_BYTES, end; at + 12 <= png.length; at = end) {
+    end = at + 12 + png.readUInt32BE(at);
+    if (end <= png.length) chunks.push(png.subarray(at, end));
+  }
+  return chunks;
+}
+
+/** A PNG file with these chunks in place of its own resolution, and its pixels as they are. */
+export function withChunks(png: Buffer, added: Buffer[]): Buffer {
+  const [header, ...rest] = chunksOf(png).filter((own) => typeOf(own) !== 'pHYs');
+  return Buffer.concat([png.subarray(0, SIGNATURE_BYTES), header, ...added, ...rest]);
 }
