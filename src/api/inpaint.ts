@@ -1,21 +1,48 @@
-import { InputError, OptionError } from '../core/errors.js';
+import { OptionError } from '../core/errors.js';
+import { doubtsAbout } from '../inpaint/advice.js';
 import { isPatchSide, MAX_ATOMS, type Dictionary } from '../inpaint/dictionary.js';
-import { brightnessAt, coloursOf, type Image } from '../inpaint/image.js';
+import { readDamage, readRegion } from '../inpaint/drawn-mask.js';
+import { fullScale, type Image } from '../inpaint/image.js';
 import { inpaintImage } from '../inpaint/inpaint.js';
+import { shareOf } from '../inpaint/morphology.js';
+import { overlayOf } from '../inpaint/overlay.js';
 import { qualityOf } from '../inpaint/quality.js';
+import { loadDetector } from '../io/detector-file.js';
 import { readDictionary } from '../io/dictionary-file.js';
-import { encodeImage, formatOf, lossesIn } from '../io/image-file.js';
+import { encodeImage, fieldsLostIn, formatOf, lossesIn } from '../io/image-file.js';
 import { writeFiles } from '../io/output-files.js';
 import { IMAGE, nameOf, openImage, openMatching, type ImageInput } from './image-input.js';
-import { checkOptions, COMMON_RULES, either, oneOf, PATH, POSITIVE, startRun, withBackend } from './options.js';
+import {
+  checkOptions,
+  COMMON_RULES,
+  either,
+  oneOf,
+  PATH,
+  POSITIVE,
+  startRun,
+  wholeNumber,
+  withBackend,
+} from './options.js';
 import type { CommonOptions, CommonResult, Rule } from './options.js';
 
 export interface InpaintOptions extends CommonOptions {
   /** Files for the repaired image and for its mask, in the formats that their names ask for. */
   out?: string;
   maskOut?: string;
-  /** The damage, where it is known: bright where damaged. Nothing else is then changed. */
+  /** A file for the input with the damage tinted, to check the repair by. */
+  overlayOut?: string;
+  /** From 0, which takes only the plainest damage, to 1. Default 0.5. */
+  sensitivity?: number;
+  /** Whether the damage is lighter or darker than the picture. Default `any`. */
+  damage?: 'any' | 'light' | 'dark';
+  /** In pixels. Whatever is thicker is left alone. */
+  maxWidth?: number;
+  /** White where to search. Nothing outside it is changed. */
+  region?: ImageInput;
+  /** The damage, where it is known: white on black, paint on a clear layer, or erased. Nothing else is then changed. */
   mask?: ImageInput;
+  /** Widens the given or found mask by so many pixels. Default 0. */
+  grow?: number;
   /** The clean image. It is only for scoring. */
   reference?: ImageInput;
   /** The cap, with intensities from 0 to 1. Default `auto`. */
@@ -58,71 +85,114 @@ const RULES: Record<keyof InpaintOptions, Rule> = {
   ...COMMON_RULES,
   out: IMAGE_PATH,
   maskOut: IMAGE_PATH,
+  overlayOut: IMAGE_PATH,
+  sensitivity: {
+    expected: 'a number from 0 to 1',
+    accepts: (value) => typeof value === 'number' && value >= 0 && value <= 1,
+  },
+  damage: oneOf('any', 'light', 'dark'),
+  maxWidth: { expected: 'a number of pixels, at least 1', accepts: (value) => typeof value === 'number' && value >= 1 },
+  region: IMAGE,
   mask: IMAGE,
+  grow: wholeNumber(0, 1000),
   reference: IMAGE,
   tau: either(oneOf('auto'), POSITIVE),
   dictionary: either(PATH, { expected: 'what learnDictionary gave', accepts: isDictionary }),
   preset: oneOf('default', 'paper'),
 };
 
-// Each pixel is predicted in several passes, which repays a thread far sooner than one pass over a value does.
+// The detector and the passes over each pixel repay a thread far sooner than one pass over a value does.
 const WORK_PER_PIXEL = 20;
 
-/** Damage is what is brighter than half of the mask's brightest, so that masks of 0 and 1 serve too. Clear pixels are sound. */
-function maskOf(image: Image, name: string): Uint8Array {
-  const colours = coloursOf(image);
-  const { data, channels } = image;
-  const levelAt = (pixel: number): number =>
-    channels % 2 === 0 && data[(pixel + 1) * channels - 1] === 0 ? 0 : brightnessAt(colours, pixel);
-  const mask = new Uint8Array(image.width * image.height);
-  const brightest = mask.reduce((most, _, pixel) => Math.max(most, levelAt(pixel)), 0);
-  for (let pixel = 0; pixel < mask.length; pixel++) mask[pixel] = Number(levelAt(pixel) > brightest / 2);
-  if (!mask.includes(0)) throw new InputError(`${name} marks every pixel as damaged; make the sound pixels black`);
-  return mask;
+const isPath = (value: unknown): value is string => typeof value === 'string';
+
+function checkCombination({ mask, tau = 'auto', preset, sensitivity, damage = 'any', maxWidth }: InpaintOptions): void {
+  const searching = {
+    tau: tau !== 'auto',
+    sensitivity: sensitivity !== undefined,
+    damage: damage !== 'any',
+    maxWidth: maxWidth !== undefined,
+  };
+  const given = Object.entries(searching).find(([, isGiven]) => isGiven)?.[0];
+  if (mask !== undefined && given)
+    throw new OptionError(given, 'chooses the damaged pixels, as a mask does; give only one of them');
+  if (searching.sensitivity && (searching.tau || preset === 'paper'))
+    throw new OptionError(
+      'sensitivity',
+      'steers the detector, which a fixed tau and the paper preset do not use; leave one out',
+    );
 }
 
 /** Checks the options and reads the dictionary, which a list of images needs only once. */
 export async function settleOptions(options: InpaintOptions): Promise<InpaintOptions & { dictionary?: Dictionary }> {
   checkOptions(options, RULES);
-  const { dictionary, mask, tau = 'auto' } = options;
-  if (mask !== undefined && tau !== 'auto')
-    throw new OptionError('tau', 'chooses the damaged pixels, as a mask does; give only one of them');
-  return { ...options, dictionary: typeof dictionary === 'string' ? await readDictionary(dictionary) : dictionary };
+  checkCombination(options);
+  const { dictionary } = options;
+  return { ...options, dictionary: isPath(dictionary) ? await readDictionary(dictionary) : dictionary };
 }
 
-/** Finds the damaged pixels of an image and repairs them. Every other pixel keeps its exact value. */
+/** A repair under erased pixels would not be seen. */
+function makeOpaque(image: Image, mask: Uint8Array): void {
+  const { data, channels } = image;
+  for (let pixel = 0; channels % 2 === 0 && pixel < mask.length; pixel++)
+    if (mask[pixel]) data[(pixel + 1) * channels - 1] = fullScale(image);
+}
+
+/**
+ * Finds the damaged pixels of an image and repairs them. Every other pixel keeps its exact value.
+ *
+ * @example
+ * const { damagedFraction, warnings } = await inpaint('scan.tif', { out: 'clean.tif', overlayOut: 'check.png' });
+ */
 export async function inpaint(input: ImageInput, options: InpaintOptions = {}): Promise<InpaintResult> {
   const started = performance.now();
-  const { out, maskOut, preset = 'default', tau = 'auto', dictionary, mask, reference } = await settleOptions(options);
+  const settled = await settleOptions(options);
+  const { out, maskOut, overlayOut, mask, region, reference, dictionary, damage, maxWidth } = settled;
+  const { preset = 'default', tau = 'auto', sensitivity = 0.5, grow = 0 } = settled;
   const run = startRun(options);
-  const { image, profile, warnings } = await openImage(input, 'the image');
+  const { image, metadata, warnings } = await openImage(input, 'the image');
   const { width, height } = image;
+  const name = nameOf(input, 'the image');
   const beside = async (other: ImageInput, role: string): Promise<Image> =>
-    (await openMatching(other, role, image, nameOf(input, 'the image'))).image;
-  const known = mask === undefined ? undefined : maskOf(await beside(mask, 'the mask'), nameOf(mask, 'the mask'));
+    (await openMatching(other, role, image, name)).image;
+  const known =
+    mask === undefined ? undefined : readDamage(await beside(mask, 'the mask'), image, nameOf(mask, 'the mask'));
+  const searched =
+    region === undefined
+      ? undefined
+      : readRegion(await beside(region, 'the region'), image, nameOf(region, 'the region'));
   const clean = reference === undefined ? undefined : await beside(reference, 'the reference');
+  warnings.push(...[known, searched].flatMap((drawn) => drawn?.warnings ?? []));
+  const request = { preset, tau, dictionary, sensitivity, damage, maxWidth, grow, loadDetector };
 
-  const isPath = (value: unknown): value is string => typeof value === 'string';
-  const inputs = [input, mask, reference, options.dictionary].filter(isPath);
-  return writeFiles([out, maskOut].filter(isPath), inputs, async (write) => {
+  const inputs = [input, mask, region, reference, options.dictionary].filter(isPath);
+  return writeFiles([out, maskOut, overlayOut].filter(isPath), inputs, async (write) => {
     const result = await withBackend(
       options,
       { values: WORK_PER_PIXEL * width * height, repeatable: true },
-      (backend) => inpaintImage(backend, image, { preset, tau, dictionary, mask: known }, startRun(options)),
+      (backend) =>
+        inpaintImage(backend, image, { ...request, mask: known?.marks, region: searched?.marks }, startRun(options)),
     );
+    if (known?.erased) makeOpaque(result.image, result.mask);
+    if (preset === 'default') warnings.push(...doubtsAbout(name, image, result.image, result.mask, !known));
     const [before, after] = clean
       ? [await qualityOf(image, clean, run), await qualityOf(result.image, clean, run)]
       : [];
     if (out) {
-      await write(out, [await encodeImage(out, result.image, profile)]);
+      await write(out, [await encodeImage(out, result.image, metadata)]);
       const losses = lossesIn(out, image);
       if (losses.length > 0) warnings.push(`${out} cannot keep ${losses.join(' or ')}; use PNG or TIFF for that`);
+      const fields = fieldsLostIn(out, metadata);
+      if (fields) warnings.push(`${out} cannot keep the ${fields} of ${name}; use the input's format for that`);
     }
-    if (maskOut) await write(maskOut, [await encodeImage(maskOut, { data: result.mask, width, height, channels: 1 })]);
+    const { dpi } = metadata;
+    if (maskOut)
+      await write(maskOut, [await encodeImage(maskOut, { data: result.mask, width, height, channels: 1 }, { dpi })]);
+    if (overlayOut) await write(overlayOut, [await encodeImage(overlayOut, overlayOf(image, result.mask), { dpi })]);
     run.signal?.throwIfAborted();
     return {
       ...result,
-      damagedFraction: result.mask.reduce((count, value) => count + (value & 1), 0) / result.mask.length,
+      damagedFraction: shareOf(result.mask),
       ...(before && after && { psnrBefore: before.psnr, psnrAfter: after.psnr, ssimAfter: after.ssim }),
       warnings,
       seconds: (performance.now() - started) / 1000,

@@ -1,15 +1,18 @@
 // `capfit inpaint` on one file, or on a list in which a bad file does not stop the rest.
-import { basename, extname, join, parse, sep } from 'node:path';
 import { inpaint, settleOptions, type InpaintOptions, type InpaintResult } from '../api/inpaint.js';
 import type { CommonOptions } from '../api/options.js';
 import { InputError, OptionError } from '../core/errors.js';
-import { formatOf } from '../io/image-file.js';
-import { isFolder, resolveLinks } from '../io/output-folder.js';
+import { resolveLinks } from '../io/output-folder.js';
 import { rounded, type CommonFlags, type Outcome } from './common.js';
+import { companionPaths, expandFolders, outputPaths } from './inpaint-paths.js';
 
-export interface InpaintFlags extends CommonFlags, Pick<InpaintOptions, 'tau' | 'preset' | 'maskOut'> {
+export interface InpaintFlags
+  extends
+    CommonFlags,
+    Pick<InpaintOptions, 'tau' | 'preset' | 'maskOut' | 'overlayOut' | 'sensitivity' | 'damage' | 'maxWidth' | 'grow'> {
   out: string;
   mask?: string;
+  region?: string;
   reference?: string;
   dictionary?: string;
 }
@@ -23,39 +26,55 @@ function lineOf(report: Figures & { output: string }): string {
     psnrAfter === undefined
       ? ''
       : `; PSNR ${psnrBefore?.toFixed(2)} to ${psnrAfter.toFixed(2)} dB, SSIM ${ssimAfter?.toFixed(4)}`;
-  return `${output}: ${rounded(100 * damagedFraction)}% of the pixels repaired${score}`;
+  const found =
+    damagedFraction > 0
+      ? `${rounded(100 * damagedFraction)}% of the pixels repaired`
+      : 'no damage found, so nothing changed';
+  return `${output}: ${found}${score}`;
 }
 
-/** In a folder an image keeps its name, but for a JPEG, which could not keep its sound pixels exact. */
-function nameInFolder(input: string): string {
-  return (formatOf(input) ?? 'jpeg') === 'jpeg' ? `${parse(input).name}.png` : basename(input);
+/** What to try where a search found nothing. It is no warning, as a sound picture is no fault. */
+function adviceFor({ mask, tau = 'auto', preset, sensitivity = 0.5 }: InpaintFlags): string[] {
+  if (mask !== undefined) return [];
+  const bolder =
+    tau !== 'auto' || preset === 'paper'
+      ? 'a lower --tau'
+      : sensitivity < 1 && `--sensitivity ${sensitivity < 0.8 ? 0.8 : 1}`;
+  return [
+    `Where no damage was found but you see some, ${bolder ? `try ${bolder}, or ` : ''}paint it white on black and give that as --mask.`,
+  ];
 }
 
-async function namesFolder(option: string, path: string, several: boolean): Promise<boolean> {
-  const folder = path !== '' && (path.endsWith(sep) || extname(path) === '' || (await isFolder(path)));
-  if (several && !folder && (formatOf(path) || path === ''))
-    throw new OptionError(option, `must name a folder when there are several images; got "${path}"`);
-  return folder || several;
-}
+export async function inpaintFiles(paths: string[], flags: InpaintFlags, common: CommonOptions): Promise<Outcome> {
+  const { mask, region, tau, dictionary, preset, sensitivity, damage, maxWidth, grow } = flags;
+  const options = await settleOptions({
+    ...common,
+    mask,
+    region,
+    tau,
+    dictionary,
+    preset,
+    sensitivity,
+    damage,
+    maxWidth,
+    grow,
+  });
+  const { inputs, several } = await expandFolders(paths);
+  const outOf = await outputPaths('out', flags.out, several);
+  const maskOutOf = await outputPaths('maskOut', flags.maskOut, several, 'mask');
+  const overlayOutOf = await outputPaths('overlayOut', flags.overlayOut, several, 'overlay');
+  const [maskOf, regionOf, referenceOf] = await Promise.all(
+    (['mask', 'region', 'reference'] as const).map((role) => companionPaths(flags[role], role)),
+  );
+  const companionsOf = (input: string): Pick<InpaintFlags, 'mask' | 'region' | 'reference'> => ({
+    mask: maskOf(input),
+    region: regionOf(input),
+    reference: referenceOf(input),
+  });
 
-export async function inpaintFiles(inputs: string[], flags: InpaintFlags, common: CommonOptions): Promise<Outcome> {
-  const { mask, tau, dictionary, preset } = flags;
-  const options = await settleOptions({ ...common, mask, tau, dictionary, preset });
-  const several = inputs.length > 1;
-  const pathIn = async (
-    option: 'out' | 'maskOut' | 'reference',
-    name: (input: string) => string,
-  ): Promise<(input: string) => string | undefined> => {
-    const path = flags[option];
-    const folder =
-      path !== undefined && (option === 'reference' ? await isFolder(path) : await namesFolder(option, path, several));
-    return (input) => (folder ? join(path, name(input)) : path);
-  };
-  const outOf = await pathIn('out', nameInFolder);
-  const maskOutOf = await pathIn('maskOut', (input) => `${parse(input).name}.mask.png`);
-  const referenceOf = await pathIn('reference', (input) => basename(input));
-
-  const given = [...inputs, ...inputs.map(referenceOf), mask, dictionary].filter((path) => path !== undefined);
+  const given = [...inputs, ...inputs.flatMap((input) => Object.values(companionsOf(input))), dictionary].filter(
+    (path) => path !== undefined,
+  );
   const taken = new Map(
     await Promise.all(given.map(async (path) => [await resolveLinks(path), 'an input'] as [string, string])),
   );
@@ -63,13 +82,18 @@ export async function inpaintFiles(inputs: string[], flags: InpaintFlags, common
   const warnings: string[] = [];
   let [backend, seconds] = ['', 0];
   for (const input of inputs) {
-    const [output, maskOut] = [outOf(input) as string, maskOutOf(input)];
+    const output = outOf(input) as string;
+    const outputs = { out: output, maskOut: maskOutOf(input), overlayOut: overlayOutOf(input) };
     try {
-      const targets = await Promise.all([output, maskOut].filter((path) => path !== undefined).map(resolveLinks));
+      const targets = await Promise.all(
+        Object.values(outputs)
+          .filter((path) => path !== undefined)
+          .map(resolveLinks),
+      );
       const clash = targets.find((target) => taken.has(target));
       if (clash)
         throw new InputError(`writing ${clash} would overwrite ${taken.get(clash)}; write the results elsewhere`);
-      const result = await inpaint(input, { ...options, out: output, maskOut, reference: referenceOf(input) });
+      const result = await inpaint(input, { ...options, ...outputs, ...companionsOf(input) });
       for (const target of targets) taken.set(target, `the result for ${input}`);
       const { damagedFraction, psnrBefore, psnrAfter, ssimAfter } = result;
       files.push({ input, output, damagedFraction, tau: result.tau, psnrBefore, psnrAfter, ssimAfter });
@@ -91,9 +115,18 @@ export async function inpaintFiles(inputs: string[], flags: InpaintFlags, common
     figure,
     meanOf(figure),
   ]);
+  const advice = done.some(({ damagedFraction }) => damagedFraction === 0) ? adviceFor(flags) : [];
   return {
-    json: { backend: backend || null, seconds, ...Object.fromEntries(figures), files, failed: errors.length, warnings },
-    text: done.map(lineOf),
+    json: {
+      backend: backend || null,
+      seconds,
+      ...Object.fromEntries(figures),
+      files,
+      failed: errors.length,
+      advice,
+      warnings,
+    },
+    text: [...done.map(lineOf), ...advice],
     warnings,
     failure: errors.length > 0 ? new InputError(errors.join('\nerror: ')) : undefined,
   };

@@ -20,10 +20,17 @@ export interface Colours {
   unit: number;
 }
 
+export type Size = Pick<Image, 'width' | 'height'>;
+
+export interface Box extends Size {
+  left: number;
+  top: number;
+}
+
 export const WHITE = 255;
 const MAX_PIXELS = 64_000_000;
 
-export function checkImageSize({ width, height }: Pick<Image, 'width' | 'height'>, name: string): void {
+export function checkImageSize({ width, height }: Size, name: string): void {
   if (width * height > MAX_PIXELS) {
     throw new InputError(
       `${name} has ${width} × ${height} pixels, and the limit is 64 million; scale it down or cut it up`,
@@ -33,6 +40,28 @@ export function checkImageSize({ width, height }: Pick<Image, 'width' | 'height'
 
 export function fullScale({ data }: Pick<Image, 'data'>): number {
   return data instanceof Float32Array ? 1 : 256 ** data.BYTES_PER_ELEMENT - 1;
+}
+
+export function copyOf(image: Image): Image {
+  // A Buffer's own slice would share its memory.
+  return { ...image, data: image.data instanceof Uint8Array ? new Uint8Array(image.data) : image.data.slice() };
+}
+
+/** Stores a grey level in one of the image's values, within its range and to its precision. */
+export function levelWriter({ data }: Pick<Image, 'data'>): (at: number, level: number) => void {
+  const [scale, rounding] = [fullScale({ data }) / WHITE, data instanceof Float32Array ? 0 : 0.5];
+  return (at, level) => void (data[at] = Math.min(WHITE, Math.max(0, level)) * scale + rounding);
+}
+
+/** The channels that are not alpha. */
+export function colourChannels({ channels }: Image): 1 | 3 {
+  return channels > 2 ? 3 : 1;
+}
+
+/** From 0 for a clear pixel to 1 for an opaque one. */
+export function alphaAt(image: Image, pixel: number): number {
+  const { data, channels } = image;
+  return channels % 2 === 0 ? data[(pixel + 1) * channels - 1] / fullScale(image) : 1;
 }
 
 export function coloursOf(image: Image): Colours {
@@ -58,11 +87,7 @@ export function brightnessAt({ data, step, unit, count }: Colours, pixel: number
 }
 
 /** Writes the pixel's neighbours, of which there are 8 away from the border, and returns their number. */
-export function neighboursOf(
-  { width, height }: Pick<Image, 'width' | 'height'>,
-  pixel: number,
-  out: Int32Array,
-): number {
+export function neighboursOf({ width, height }: Size, pixel: number, out: Int32Array): number {
   const x = pixel % width;
   let count = 0;
   for (let row = pixel < width ? pixel : pixel - width; row <= pixel + width && row < width * height; row += width) {

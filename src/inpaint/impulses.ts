@@ -1,10 +1,13 @@
 // Damage that gives single pixels any value. Its rate is measured where the picture is flat, because there no detail of a
 // photograph can be taken for it.
 import { distanceBetween, neighboursOf, type Colours } from './image.js';
+import type { Inks } from './ink.js';
 
 // A neighbourhood is flat if so many of its pixels are within so many levels of one of them.
 const FLAT_NEIGHBOURS = 5;
 const FLAT_STEP = 10;
+const FLATTEST_NEIGHBOURS = 7;
+const CONFIRMING_SHARE = 0.6;
 const GROSS_STEP = 48;
 const ALONE_STEP = 16;
 // The share of random greys, and of random colours, that are gross and alone.
@@ -23,8 +26,9 @@ function countWithin(colours: Colours, pixel: number, around: Int32Array, count:
   return near;
 }
 
-/** The share of pixels that are hit, or 0 if too few are to tell, unless some are `expected`. `known` marks damage of other kinds. */
-export function impulseRate(colours: Colours, known: Uint8Array, expected: boolean): number {
+/** The share of pixels that are hit, apart from the inks'. It is 0 if too few are to tell, unless a smeared ink has left some. */
+export function impulseRate(colours: Colours, { inks, labels: known }: Inks, flatNeighbours = FLAT_NEIGHBOURS): number {
+  const expected = inks.some(({ smeared }) => smeared);
   const around = new Int32Array(8);
   const { width, height } = colours;
   let [flat, gross] = [0, 0];
@@ -34,11 +38,11 @@ export function impulseRate(colours: Colours, known: Uint8Array, expected: boole
       const count = neighboursOf(colours, pixel, around);
       let typical = 0;
       while (
-        typical <= count - FLAT_NEIGHBOURS &&
-        countWithin(colours, around[typical], around, count, FLAT_STEP) < FLAT_NEIGHBOURS
+        typical <= count - flatNeighbours &&
+        countWithin(colours, around[typical], around, count, FLAT_STEP) < flatNeighbours
       )
         typical++;
-      if (typical > count - FLAT_NEIGHBOURS || known[around[typical]]) continue;
+      if (typical > count - flatNeighbours || known[around[typical]]) continue;
       flat++;
       if (
         distanceBetween(colours, pixel, around[typical]) > GROSS_STEP &&
@@ -49,6 +53,12 @@ export function impulseRate(colours: Colours, known: Uint8Array, expected: boole
   }
   const rate = gross / flat / SEEN_SHARE[colours.count];
   return gross >= LEAST_SEEN && (expected || rate >= LEAST_RATE) ? Math.min(rate, 0.6) : 0;
+}
+
+/** The same, but 0 unless the flattest places are hit too. Random values fall anywhere, and glints keep to busy places. */
+export function confirmedImpulseRate(colours: Colours, inks: Inks): number {
+  const rate = impulseRate(colours, inks);
+  return rate > 0 && impulseRate(colours, inks, FLATTEST_NEIGHBOURS) > CONFIRMING_SHARE * rate ? rate : 0;
 }
 
 /** Marks the pixels that are unlike nearly all their neighbours. */

@@ -1,4 +1,4 @@
-// Specks, scratches and text are drawn in a few exact colours. Such an ink shows in pixels that differ sharply from all
+// Specks, and lines and text from a paint program, have a few exact colours. Such an ink shows in pixels that differ sharply from all
 // around them, far more often than the colours near it do.
 import { distanceBetween, neighboursOf, WHITE, type Colours } from './image.js';
 import { naturalPixels, STROKE_RADIUS } from './natural.js';
@@ -36,6 +36,10 @@ const RAMP_SHARE = 0.5;
 const SURPRISE = 18;
 // No more sharp pixels are needed to find the inks.
 const MOST_EXAMINED = 1 << 21;
+
+// A palette has no more colours than this. A grey photograph has more levels than this.
+const FEW_COLOURS = { 3: 256, 1: 64 };
+const FLAT_SHARE = 0.5;
 
 /** A number that is the same for equal colours. */
 function keyOf({ data, step, count, unit }: Colours, pixel: number): number {
@@ -154,4 +158,32 @@ export function findInks(colours: Colours): Inks {
     };
   });
   return { inks, labels, sound };
+}
+
+/** Whether exact colours are the picture's own habit: it has a palette, or is mostly flat, as charts and screens are. */
+export function hasExactColours(colours: Colours, { labels }: Inks): boolean {
+  let [pairs, equal] = [0, 0];
+  for (let pixel = 1; pixel < labels.length; pixel++) {
+    if (labels[pixel] || labels[pixel - 1]) continue;
+    pairs++;
+    if (distanceBetween(colours, pixel, pixel - 1) === 0) equal++;
+  }
+  return equal > FLAT_SHARE * pairs || hasFewColours(colours);
+}
+
+function hasFewColours(colours: Colours): boolean {
+  const seen = new Set<number>();
+  for (let pixel = 0; pixel < colours.width * colours.height; pixel++)
+    if (seen.add(keyOf(colours, pixel)).size > FEW_COLOURS[colours.count]) return false;
+  return true;
+}
+
+/** With the inks that turned out to be the picture's own marked as sound. */
+export function withoutInks({ inks, labels, sound }: Inks, isOwn: (index: number) => boolean): Inks {
+  const own = [false, ...inks.map((_, index) => isOwn(index))];
+  return {
+    inks: inks.map((ink, index) => (own[index + 1] ? { ...ink, odds: 0, smeared: false } : ink)),
+    labels: labels.map((label) => (own[label] ? 0 : label)),
+    sound: sound.map((bit, pixel) => bit | Number(own[labels[pixel]])),
+  };
 }

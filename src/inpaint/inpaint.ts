@@ -1,20 +1,35 @@
+// The whole job: find the damage and fill it, keep to the user's limits, and give wide repairs texture and grain.
 import type { Backend } from '../backend/backend.js';
 import { PATCH_SIDE } from '../backend/constants.js';
+import { OptionError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
+import { repairBlind } from './blind.js';
+import { automaticCap, fixedCap, knownDamage, type DamageModel } from './caps.js';
+import type { Detector } from './detector/model.js';
 import { fitDictionary, PAPER_SIDE, SAMPLED_PATCHES, samplePatches, type Dictionary } from './dictionary.js';
 import { withEstimate } from './estimate.js';
-import { coloursOf, padded, resized, WHITE, type Image } from './image.js';
-import { automaticCap, fixedCap, knownDamage } from './judges.js';
+import { coloursOf, padded, resized, WHITE, type Colours, type Image } from './image.js';
+import { impulseRate } from './impulses.js';
+import { findInks } from './ink.js';
 import { PAPER_CAP, repairByLasso } from './lasso-repair.js';
-import { repairByClasses, type Repair } from './repair.js';
+import { withinLimits, type Limits } from './limits.js';
+import { dilated } from './morphology.js';
+import { repairByClasses, type Repaired } from './repair.js';
+import { addGrain } from './texture/grain.js';
+import { synthesise } from './texture/synthesis.js';
 
-export interface InpaintRequest {
+export interface InpaintRequest extends Limits {
   preset: 'default' | 'paper';
   /** On a scale of 0 to 1. */
   tau: number | 'auto';
   /** 1 at each damaged pixel, else 0. */
   mask?: Uint8Array;
   dictionary?: Dictionary;
+  sensitivity: number;
+  /** In pixels. */
+  grow: number;
+  /** Called only if the damage must be searched for. */
+  loadDetector(): Promise<Detector>;
 }
 
 export interface Inpainted {
@@ -24,26 +39,85 @@ export interface Inpainted {
   tau: number;
 }
 
+async function repairWith(backend: Backend, image: Image, model: DamageModel, run: Run): Promise<Repaired> {
+  const { planes, missing, tau } = await repairByClasses(backend, coloursOf(image), model, run);
+  return { image: withEstimate(image, planes, missing), mask: missing, tau };
+}
+
+function exactDamage(colours: Colours): DamageModel {
+  const inks = findInks(colours);
+  return automaticCap(colours, inks, impulseRate(colours, inks));
+}
+
+async function repairByPatches(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repaired> {
+  const { preset, mask, tau, sensitivity, region } = request;
+  if (mask)
+    return { ...(await repairWith(backend, image, knownDamage(mask), run)), smoothed: mask.map((bit) => 255 * bit) };
+  if (preset === 'paper') return repairWith(backend, image, exactDamage(coloursOf(image)), run);
+  if (tau !== 'auto') return repairWith(backend, image, fixedCap(coloursOf(image), tau * WHITE), run);
+  return repairBlind(backend, image, { detector: await request.loadDetector(), sensitivity, region }, run);
+}
+
 function dictionaryOf(backend: Backend, image: Image, run: Run): Promise<Dictionary> {
   const patches = new Float32Array(SAMPLED_PATCHES * PAPER_SIDE ** 2);
   samplePatches(coloursOf(image), patches, run);
   return fitDictionary(backend, patches, run);
 }
 
-async function repair(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repair> {
-  const { preset, mask } = request;
-  const colours = coloursOf(image);
-  const given = request.tau === 'auto' ? undefined : request.tau * WHITE;
-  const paper = preset === 'paper';
-  const judge = mask ? knownDamage(mask) : given && !paper ? fixedCap(colours, given) : automaticCap(colours);
-  const found = await repairByClasses(backend, colours, judge, run);
+async function repair(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repaired> {
+  const found = await repairByPatches(backend, image, request, run);
+  const paper = request.preset === 'paper';
   if (!paper && !request.dictionary) return found;
 
-  // The paper learns from the undamaged image, which users lack. The default repair stands in for it.
-  const dictionary =
-    request.dictionary ?? (await dictionaryOf(backend, withEstimate(image, found.planes, found.missing), run));
-  const tau = paper && !mask ? (given ?? PAPER_CAP * WHITE) : undefined;
-  return { ...(await repairByLasso(backend, colours, dictionary, found.missing, tau, run)), tau: tau ?? found.tau };
+  // The paper learns from the undamaged image, which users lack. The patch model's repair stands in for it.
+  const dictionary = request.dictionary ?? (await dictionaryOf(backend, found.image, run));
+  const tau = paper && !request.mask ? (request.tau === 'auto' ? PAPER_CAP : request.tau) * WHITE : undefined;
+  const { planes, missing } = await repairByLasso(backend, coloursOf(image), dictionary, found.mask, tau, run);
+  return { image: withEstimate(image, planes, missing), mask: missing, tau: tau ?? found.tau };
+}
+
+/** Undoes the repair, in place, wherever it goes beyond the limits. */
+function keepToLimits({ image, mask, smoothed }: Repaired, damaged: Image, limits: Limits): void {
+  const kept = withinLimits(mask, coloursOf(damaged), coloursOf(image), limits);
+  const { channels } = image;
+  for (let pixel = mask.indexOf(1); pixel >= 0; pixel = mask.indexOf(1, pixel + 1)) {
+    if (kept[pixel]) continue;
+    for (let at = pixel * channels; at < (pixel + 1) * channels; at++) image.data[at] = damaged.data[at];
+    mask[pixel] = 0;
+    if (smoothed) smoothed[pixel] = 0;
+  }
+}
+
+async function repairWhole(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repaired> {
+  const { region, grow } = request;
+  const widened = (mask: Uint8Array): Uint8Array => {
+    const grown = grow > 0 ? dilated(mask, image.width, grow) : mask;
+    const within = region ? grown.map((bit, pixel) => bit & region[pixel]) : grown;
+    if (!within.includes(0)) throw new OptionError('grow', 'leaves no sound pixel to fill from; give a smaller number');
+    return within;
+  };
+  let repaired = await repair(backend, image, { ...request, mask: request.mask && widened(request.mask) }, run);
+  if (!request.mask) {
+    keepToLimits(repaired, image, request);
+    if (grow > 0 && repaired.mask.includes(1))
+      repaired = {
+        ...(await repair(backend, image, { ...request, mask: widened(repaired.mask) }, run)),
+        tau: repaired.tau,
+      };
+  }
+  const { smoothed } = repaired;
+  if (smoothed) {
+    const textured = await synthesise(
+      repaired.image,
+      smoothed.map((lost) => Number(lost > 0)),
+      run,
+    );
+    addGrain(
+      repaired.image,
+      smoothed.map((lost, pixel) => (textured[pixel] ? 0 : lost)),
+    );
+  }
+  return repaired;
 }
 
 export async function inpaintImage(
@@ -55,12 +129,14 @@ export async function inpaintImage(
   const { width, height } = image;
   const side = Math.max(request.preset === 'paper' ? PAPER_SIDE : PATCH_SIDE, request.dictionary?.side ?? 0);
   const whole = padded(image, side);
-  const mask = request.mask && (padded({ data: request.mask, width, height, channels: 1 }, side).data as Uint8Array);
-  const { planes, missing, tau } = await repair(backend, whole, { ...request, mask }, run);
-  const found = resized({ ...whole, data: missing.map((damaged) => 255 * damaged), channels: 1 }, width, height);
+  const [mask, region] = [request.mask, request.region].map(
+    (data) => data && (padded({ data, width, height, channels: 1 }, side).data as Uint8Array),
+  );
+  const repaired = await repairWhole(backend, whole, { ...request, mask, region }, run);
+  const found = resized({ ...whole, data: repaired.mask.map((bit) => 255 * bit), channels: 1 }, width, height);
   return {
-    image: resized(withEstimate(whole, planes, missing), width, height),
+    image: resized(repaired.image, width, height),
     mask: found.data as Uint8Array,
-    tau: typeof request.tau === 'number' ? request.tau : tau / WHITE,
+    tau: typeof request.tau === 'number' ? request.tau : repaired.tau / WHITE,
   };
 }

@@ -1,7 +1,5 @@
 // Where a colour that damage has is the picture's own: a burnt-out sky, a black shadow, or a line that frames the picture.
-import { neighboursOf } from './image.js';
-
-type Size = Record<'width' | 'height', number>;
+import { neighboursOf, type Size } from './image.js';
 
 // A stroke is narrower than this window, and so covers less than this share of it.
 export const STROKE_RADIUS = 5;

@@ -1,4 +1,4 @@
-// The default repair. Each pass predicts pixels from the patches that hold them, lets the judge choose the damaged ones, and
+// The patch model's repair. Each pass predicts pixels from the patches that hold them, lets the cap choose the damaged ones, and
 // learns the patch classes afresh. Rows go through in bands, to bound memory. Every pixel gets all of its patches, so the
 // bands leave no seams.
 import type { Backend } from '../backend/backend.js';
@@ -6,10 +6,10 @@ import { PATCH_SIDE } from '../backend/constants.js';
 import type { Predictions } from '../backend/patches.js';
 import type { Run } from '../core/run.js';
 import { GOLDEN_SHARE, quantile } from '../core/statistics.js';
+import type { DamageModel } from './caps.js';
 import { cornersAlong } from './corners.js';
 import { planeValues, startEstimate } from './estimate.js';
-import type { Colours } from './image.js';
-import type { Judge } from './judges.js';
+import type { Colours, Image } from './image.js';
 import { PatchLearner } from './patch-model.js';
 
 export interface Repair {
@@ -17,6 +17,15 @@ export interface Repair {
   missing: Uint8Array;
   /** A typical pixel's cap, in grey levels. */
   tau: number;
+}
+
+export interface Repaired {
+  image: Image;
+  /** 1 at each pixel that was judged damaged. */
+  mask: Uint8Array;
+  tau: number;
+  /** Where texture and grain are to be put back: how much of each pixel is now a smooth prediction, up to 255. */
+  smoothed?: Uint8Array;
 }
 
 const FILLING_PASSES = 4;
@@ -33,12 +42,12 @@ const DOUBTFUL_CHANCE = 0.2;
 function applyPredictions(
   colours: Colours,
   planes: Float32Array[],
-  judge: Judge,
+  model: DamageModel,
   { weights, counts, colourVariances, values }: Predictions,
   [origin, first, end]: number[],
   last: boolean,
 ): void {
-  const { missing, searches } = judge;
+  const { missing, searches } = model;
   const observed = new Float32Array(3);
   const evidence = { pixel: 0, brighter: 0, colourSquares: 0, variance: 0, colourVariance: 0 };
   for (let pixel = first, at = first - origin; pixel < end; pixel++, at++) {
@@ -51,7 +60,7 @@ function applyPredictions(
     for (let c = 1; c < planes.length; c++) evidence.colourSquares += (observed[c] - values[c][at] * share) ** 2;
     evidence.variance = counts[at] * share;
     evidence.colourVariance = colourVariances[at] * share;
-    const chance = judge.chance(evidence);
+    const chance = model.chance(evidence);
     missing[pixel] = Number(chance > (last ? DOUBTFUL_CHANCE : DAMAGED_CHANCE));
     // In the end a doubtful pixel keeps some of its own value, which gives the least expected error.
     const trust = missing[pixel] ? (last ? chance : 1) : 0;
@@ -60,13 +69,18 @@ function applyPredictions(
   }
 }
 
-export async function repairByClasses(backend: Backend, colours: Colours, judge: Judge, run: Run): Promise<Repair> {
+export async function repairByClasses(
+  backend: Backend,
+  colours: Colours,
+  model: DamageModel,
+  run: Run,
+): Promise<Repair> {
   const { width, height } = colours;
-  const { missing } = judge;
-  if (!judge.searches && !missing.includes(1)) return { planes: [], missing, tau: Infinity };
+  const { missing } = model;
+  if (!model.searches && !missing.includes(1)) return { planes: [], missing, tau: Infinity };
   const planes = startEstimate(colours, missing);
   const learner = new PatchLearner();
-  const passes = judge.searches ? SEARCHING_PASSES : FILLING_PASSES;
+  const passes = model.searches ? SEARCHING_PASSES : FILLING_PASSES;
   const bandRows = Math.max(LEAST_BAND_ROWS, Math.floor(BAND_PIXELS / width));
   const variances: number[] = [];
 
@@ -86,9 +100,9 @@ export async function repairByClasses(backend: Backend, colours: Colours, judge:
         width,
         lefts,
         tops: tops.map((y) => y - tops[0]),
-        everywhere: judge.searches || (learns && learntShare > 0.1),
+        everywhere: model.searches || (learns && learntShare > 0.1),
       });
-      applyPredictions(colours, planes, judge, predictions, [origin, top * width, bottom * width], last);
+      applyPredictions(colours, planes, model, predictions, [origin, top * width, bottom * width], last);
       const { classes, counts, weights } = predictions;
       for (let patch = 0; learns && patch < classes.length; patch++) {
         if (classes[patch] < 0 || (patch * GOLDEN_SHARE) % 1 > learntShare) continue;
@@ -111,5 +125,5 @@ export async function repairByClasses(backend: Backend, colours: Colours, judge:
     }
     if (learns) learner.update();
   }
-  return { planes, missing, tau: judge.capFor(quantile(Float32Array.from(variances), 0.5)) };
+  return { planes, missing, tau: model.capFor(quantile(Float32Array.from(variances), 0.5)) };
 }

@@ -1,5 +1,5 @@
-import { readdir, readFile } from 'node:fs/promises';
-import { extname, join } from 'node:path';
+import { readFile } from 'node:fs/promises';
+import { extname } from 'node:path';
 import { InputError, firstLineOf } from '../core/errors.js';
 import {
   checkFrameSize,
@@ -12,6 +12,7 @@ import {
 import { bitmapFormat, decodeBitmaps } from './ffmpeg/bitmaps.js';
 import type { FfmpegFinder } from './ffmpeg/locate.js';
 import { withFileErrors } from './file-errors.js';
+import { listFiles } from './list-files.js';
 import { loadSharp } from './sharp.js';
 
 const EXTENSIONS = ['.png', '.jpg', '.jpeg', '.webp', '.tif', '.tiff', '.bmp'];
@@ -20,16 +21,8 @@ function isBitmap(path: string): boolean {
   return extname(path).toLowerCase() === '.bmp';
 }
 
-/** Numbers in names count as numbers: 2.png comes before 10.png. */
 async function listFrames(folder: string): Promise<string[]> {
-  const entries = await withFileErrors('read', folder, () => readdir(folder, { withFileTypes: true }));
-  const paths = entries
-    .filter((entry) => !entry.isDirectory() && !entry.name.startsWith('.'))
-    .map((entry) => entry.name)
-    .filter((name) => EXTENSIONS.includes(extname(name).toLowerCase()))
-    .sort()
-    .sort(new Intl.Collator('en', { numeric: true }).compare)
-    .map((name) => join(folder, name));
+  const paths = await listFiles(folder, (name) => EXTENSIONS.includes(extname(name).toLowerCase()));
   if (paths.length === 0) {
     throw new InputError(
       `${folder} holds no frames; give a folder of PNG, JPEG, WebP, TIFF or BMP files, or a video file`,

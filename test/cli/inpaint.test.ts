@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
@@ -75,6 +75,38 @@ test('in a list, a bad file is reported and the rest are done', async () => {
   expect(readdirSync(join(cwd, 'done'))).toEqual(['clean.png', 'damaged.png']);
 });
 
+test('a folder of images takes its masks from a folder, and gets overlays', async () => {
+  const { cwd, mask } = await pictures();
+  for (const folder of ['scans', 'masks']) mkdirSync(join(cwd, folder));
+  for (const name of ['scans/2.png', 'scans/10.png', 'scans/lone.png'])
+    copyFileSync(join(cwd, 'damaged.png'), join(cwd, name));
+  for (const name of ['masks/2.mask.png', 'masks/10.png', 'scans/2.mask.png'])
+    copyFileSync(join(cwd, 'mask.png'), join(cwd, name));
+  writeFileSync(join(cwd, 'scans/notes.txt'), 'not a picture');
+  const { status, stdout } = await capfit(
+    ['inpaint', 'scans', '--mask', 'masks', '--out', 'done', '--overlay-out', 'done', '--json'],
+    { cwd },
+  );
+  expect(status).toBe(2);
+  expect(JSON.parse(stdout).files).toMatchObject([
+    { output: 'done/2.png' },
+    { output: 'done/10.png' },
+    { error: expect.stringMatching(/masks.lone.mask.png/) },
+  ]);
+  expect(readdirSync(join(cwd, 'done'))).toEqual(['10.overlay.png', '10.png', '2.overlay.png', '2.png']);
+  const [overlay, input] = await Promise.all(
+    ['done/2.overlay.png', 'damaged.png'].map((name) => readImage(join(cwd, name))),
+  );
+  const isTinted = (_, pixel) => 255 * Number(overlay.pixels[3 * pixel + 1] !== input.pixels[3 * pixel + 1]);
+  expect(mask.data.map(isTinted)).toEqual(mask.data);
+});
+
+test('where nothing is found, the command says what to try', async () => {
+  const { stdout, stderr } = await capfit(['inpaint', 'clean.png', '--out', 'a.png'], await pictures());
+  expect(stdout).toMatch(/^a.png: no damage found.*\n.*try --sensitivity 0.8, or .* --mask.\n$/);
+  expect(stderr).toBe('');
+});
+
 test('no input is overwritten, nor one result by another', async () => {
   const { cwd } = await pictures();
   const before = readFileSync(join(cwd, 'damaged.png'));
@@ -141,6 +173,8 @@ test.each([
   [['inpaint', 'none.png', '--out', 'a.png'], /none.png/],
   [['inpaint', 'damaged.png', 'clean.png', '--out', 'a.png'], /--out must name a folder/],
   [['inpaint', 'damaged.png', '--out', 'a.png', '--tau', '-1'], /--tau must be auto or a positive number/],
+  [['inpaint', '.', '--out', 'a.png'], /--out must name a folder/],
+  [['inpaint', 'damaged.png', '--out', 'a.png', '--max-width', 'thin'], /--max-width must be a number/],
   [['psnr', 'clean.png', '.'], /not a file/],
 ])('%j is refused', async (args, words) => expectRefusal(args, words, await pictures()));
 

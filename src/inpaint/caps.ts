@@ -1,9 +1,8 @@
 // Which pixels are damaged. The capped loss gives a pixel up when its residual costs more than the cap. With an automatic cap
 // that cost is the residual's improbability, and the cap is the improbability of such damage, so each pixel has its own.
 import { neighboursOf, WHITE, type Colours } from './image.js';
-import { impulseRate, markLonePixels } from './impulses.js';
-import { findInks } from './ink.js';
-import { findSoftStrokes } from './soft-strokes.js';
+import { markLonePixels } from './impulses.js';
+import { findInks, type Inks } from './ink.js';
 
 /** A pixel against its prediction from the sound pixels around it, in the planes of the estimate. */
 export interface Evidence {
@@ -15,7 +14,7 @@ export interface Evidence {
   colourVariance: number;
 }
 
-export interface Judge {
+export interface DamageModel {
   /** 1 where a pixel is now held to be damaged. */
   missing: Uint8Array;
   /** Whether a pixel that is not missing may come to be. */
@@ -32,10 +31,6 @@ const VARIANCE_FACTOR = 0.85;
 const LEAST_VARIANCE = 0.5;
 // Γ((ν + 1) / 2) / (Γ(ν / 2) √(νπ)) for ν = 5.
 const T_PEAK = 0.3796;
-// Next to a soft stroke, the odds per grey level of a blend towards it.
-const BLEND_ODDS = 0.01;
-// So many impulses would pass for strokes.
-const DENSE_RATE = 0.02;
 
 const squaredScale = (variance: number): number => VARIANCE_FACTOR * variance + LEAST_VARIANCE;
 
@@ -51,12 +46,12 @@ function colourDensity({ colourSquares, colourVariance }: Evidence): number {
   return 1 / (2 * Math.PI * scale * base * base * base * Math.sqrt(base));
 }
 
-export function knownDamage(missing: Uint8Array): Judge {
+export function knownDamage(missing: Uint8Array): DamageModel {
   return { missing, searches: false, chance: () => 1, capFor: () => Infinity };
 }
 
 /** `tau` is in grey levels, and bounds the root mean square of a pixel's residuals. */
-export function fixedCap(colours: Colours, tau: number): Judge {
+export function fixedCap(colours: Colours, tau: number): DamageModel {
   const missing = findInks(colours).labels.map((label) => Math.min(label, 1));
   markLonePixels(colours, missing, tau);
   const chance = ({ brighter, colourSquares }: Evidence): number =>
@@ -64,16 +59,9 @@ export function fixedCap(colours: Colours, tau: number): Judge {
   return { missing, searches: true, chance, capFor: () => tau };
 }
 
-export function automaticCap(colours: Colours): Judge {
-  const { inks, labels, sound } = findInks(colours);
+/** For damage that replaces a pixel outright: these inks, and random values at this rate. `boldness` multiplies its odds. */
+export function automaticCap(colours: Colours, { inks, labels, sound }: Inks, rate: number, boldness = 1): DamageModel {
   const missing = labels.map((label) => Math.min(label, 1));
-  const rate = impulseRate(
-    colours,
-    labels,
-    inks.some(({ smeared }) => smeared),
-  );
-  const soft = rate < DENSE_RATE ? findSoftStrokes(colours, labels) : [];
-  for (const { pixels } of soft) for (let pixel = 0; pixel < pixels.length; pixel++) missing[pixel] |= pixels[pixel];
   if (rate > 0) markLonePixels(colours, missing);
   for (let pixel = sound.indexOf(1); pixel >= 0; pixel = sound.indexOf(1, pixel + 1)) missing[pixel] = 0;
   const randomOdds = rate / (1 - rate) / (WHITE + 1) ** colours.count;
@@ -85,7 +73,7 @@ export function automaticCap(colours: Colours): Judge {
     return count;
   };
   const chance = (evidence: Evidence): number => {
-    const { pixel, brighter, variance } = evidence;
+    const { pixel, variance } = evidence;
     if (sound[pixel]) return 0;
     const inBrightness = brightnessDensity(evidence);
     const density = colours.count > 1 ? inBrightness * colourDensity(evidence) : inBrightness;
@@ -96,17 +84,10 @@ export function automaticCap(colours: Colours): Judge {
       // All that lies beyond the end of the scale piles up there, whatever its colour.
       odds += prior / (ink.clipped ? inBrightness * Math.sqrt(squaredScale(variance)) : density);
     }
-    for (const { sign, pixels } of soft) {
-      if (sign * brighter > 0 && pixels[pixel]) odds += BLEND_ODDS / inBrightness;
-    }
-    return odds / (1 + odds);
+    return (boldness * odds) / (1 + boldness * odds);
   };
 
-  const likeliest = Math.max(
-    rate / (1 - rate) / (WHITE + 1),
-    soft.length && BLEND_ODDS,
-    ...inks.map(({ odds }) => odds),
-  );
+  const likeliest = boldness * Math.max(rate / (1 - rate) / (WHITE + 1), ...inks.map(({ odds }) => odds));
   const capFor = (variance: number): number => {
     const scale = squaredScale(variance);
     const base = Math.cbrt(T_PEAK / (Math.sqrt(scale) * likeliest));

@@ -1,0 +1,62 @@
+// What is doubtful about a repair, in words for its user.
+import { alphaAt, brightnessAt, coloursOf, type Image } from './image.js';
+import { eachPiece, shareOf } from './morphology.js';
+
+// Heavy creases cover about a tenth of a print.
+const LARGE_SHARE = 0.15;
+const LARGE_GIVEN_SHARE = 0.6;
+// A night sky is mostly darker than this, and its stars are so many light marks of at most so many pixels.
+const NIGHT_LEVEL = 50;
+const NIGHT_SHARE = 0.7;
+const LEAST_STARS = 10;
+const STAR_PIXELS = 100;
+
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
+  const [seen, repaired] = [coloursOf(before), coloursOf(after)];
+  if (shareOf(mask.map((_, pixel) => Number(brightnessAt(repaired, pixel) < NIGHT_LEVEL))) < NIGHT_SHARE) return false;
+  let stars = 0;
+  eachPiece(
+    mask.map((level) => level & 1),
+    before,
+    (pixels) => {
+      const isLight = pixels.some((pixel) => brightnessAt(seen, pixel) > brightnessAt(repaired, pixel) + 8);
+      if (isLight && pixels.length <= STAR_PIXELS) stars++;
+    },
+  );
+  return stars >= LEAST_STARS;
+}
+
+/** A cut-out is clear along its border. Clear pixels within a picture are more likely damage that was erased. */
+function hasErasedPixels(image: Image): boolean {
+  const { width, height, channels } = image;
+  let [clear, clearOnBorder] = [0, 0];
+  for (let y = 0; y < height && channels % 2 === 0; y++) {
+    for (let x = 0; x < width; x++) {
+      if (alphaAt(image, y * width + x) > 0) continue;
+      clear++;
+      if (x === 0 || y === 0 || x === width - 1 || y === height - 1) clearOnBorder++;
+    }
+  }
+  return clear > 2 * clearOnBorder && clearOnBorder < (width + height) / 4;
+}
+
+/** Warnings about the repair of the picture with this name. `searched` is false where a mask was given. */
+export function doubtsAbout(name: string, before: Image, after: Image, mask: Uint8Array, searched: boolean): string[] {
+  const share = shareOf(mask);
+  if (!searched) {
+    return share > LARGE_GIVEN_SHARE
+      ? [`the mask replaces ${percent(share)} of ${name}; if that was not meant, paint only the damage white`]
+      : [];
+  }
+  return [
+    share > LARGE_SHARE &&
+      `${percent(share)} of ${name} was changed; check it with --overlay-out, and if sound detail has gone, lower --sensitivity or give --region`,
+    share > 0 &&
+      tookStars(before, after, mask) &&
+      `${name} is dark, and light points were removed from it: stars and distant lamps look like dust; check it with --overlay-out, and keep them with --region, --max-width or --damage dark`,
+    hasErasedPixels(before) &&
+      `${name} has clear pixels, which stay clear; if they are erased damage, give the same file as --mask too`,
+  ].filter((warning) => warning !== false);
+}

@@ -1,0 +1,64 @@
+// The default search. Damage that replaces pixels outright has exact signs, and goes first. The detector then finds the rest.
+import type { Backend } from '../backend/backend.js';
+import type { Run } from '../core/run.js';
+import { automaticCap } from './caps.js';
+import { detect, type Detection } from './detector/detect.js';
+import type { Detector } from './detector/model.js';
+import { completeDetection } from './detector/scales.js';
+import { DETECTION } from './detector/settings.js';
+import { withEstimate } from './estimate.js';
+import { coloursOf, type Image } from './image.js';
+import { confirmedImpulseRate } from './impulses.js';
+import { findInks, hasExactColours, withoutInks, type Inks } from './ink.js';
+import { repairMarks } from './marks.js';
+import { repairByClasses, type Repaired } from './repair.js';
+
+export interface Search {
+  detector: Detector;
+  /** From 0 to 1. */
+  sensitivity: number;
+  region?: Uint8Array;
+}
+
+// An ink is confirmed if the detector finds this share of its pixels.
+const CONFIRMED_SHARE = 0.5;
+// So many random values are never all found, and those that are left would mislead the detector.
+const DENSE_RATE = 0.02;
+
+function foundShares({ inks, labels }: Inks, { logOdds }: Detection): number[] {
+  const [all, found] = [0, 1].map(() => new Int32Array(inks.length + 1));
+  for (let pixel = 0; pixel < labels.length; pixel++) {
+    all[labels[pixel]]++;
+    if (logOdds[pixel] > 0) found[labels[pixel]]++;
+  }
+  return inks.map((_, index) => found[index + 1] / all[index + 1]);
+}
+
+export async function repairBlind(backend: Backend, image: Image, search: Search, run: Run): Promise<Repaired> {
+  const { detector, sensitivity, region } = search;
+  const boldness = (2 * sensitivity - 1) * DETECTION.sensitivityRange;
+  const colours = coloursOf(image);
+  let inks = findInks(colours);
+  let detection: Detection | undefined;
+  // In a photograph a stroke of one exact colour is damage. In print, a chart or a burnt-out highlight it need not be.
+  const drawn = inks.inks.some(({ odds }) => odds > 0) && hasExactColours(colours, inks);
+  const doubted = inks.inks.map(
+    ({ odds, strokes, smeared, clipped }) => odds > 0 && (strokes ? drawn || smeared : drawn && !clipped),
+  );
+  if (doubted.includes(true)) {
+    detection = await detect(backend, detector, colours, run);
+    const shares = foundShares(inks, detection);
+    inks = withoutInks(inks, (index) => doubted[index] && shares[index] < CONFIRMED_SHARE);
+  }
+  const rate = confirmedImpulseRate(colours, inks);
+  const exact = await repairByClasses(backend, colours, automaticCap(colours, inks, rate, Math.exp(boldness)), run);
+  const replaced = exact.missing.includes(1);
+  const rest = replaced ? withEstimate(image, exact.planes.splice(0), exact.missing) : image;
+  if (rate > DENSE_RATE) return { image: rest, mask: exact.missing, tau: exact.tau };
+  if (replaced || !detection) detection = await detect(backend, detector, { ...colours, data: rest.data }, run);
+
+  await completeDetection(backend, detector, { ...colours, data: rest.data }, detection, region, run);
+  const marks = await repairMarks(backend, rest, detection, boldness, run);
+  const mask = marks.mask.map((bit, pixel) => bit | exact.missing[pixel]);
+  return { ...marks, mask, tau: replaced ? exact.tau : marks.tau };
+}

@@ -1,0 +1,34 @@
+// The trained network, as `training/network.py` writes it.
+import { KERNEL_SIDES, type Convolution, type Network, type Shape } from '../../backend/network.js';
+
+export interface Detector {
+  network: Network;
+  /** What the network tells apart, in the order of its outputs. */
+  kinds: string[];
+}
+
+interface Header {
+  format: string;
+  version: number;
+  inputs: number;
+  kinds: string[];
+  layers: { shape: Shape; outputs: number; adds: number | null }[];
+}
+
+export function parseDetector(bytes: Uint8Array): Detector {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let at = 4 + view.getUint32(0, true);
+  const header = JSON.parse(new TextDecoder().decode(bytes.subarray(4, at))) as Header;
+  if (header.format !== 'capfit-detector' || header.version !== 1) throw new Error('the file has another format');
+  const take = (count: number): Float32Array => {
+    const values = new Float32Array(count);
+    for (let i = 0; i < count; i++, at += 4) values[i] = view.getFloat32(at, true);
+    return values;
+  };
+  const network = header.layers.map(({ shape, outputs, adds }, index): Convolution => {
+    const inputs = header.layers[index - 1]?.outputs ?? header.inputs;
+    const weights = take(KERNEL_SIDES[shape] ** 2 * inputs * outputs);
+    return { shape, inputs, outputs, weights, biases: take(outputs), adds: adds ?? undefined };
+  });
+  return { network, kinds: header.kinds };
+}

@@ -1,0 +1,18 @@
+/** How the network's answers become a repair. */
+export const DETECTION = {
+  /** Log odds added at a sensitivity of 1, and taken away at 0. */
+  sensitivityRange: 4,
+  /** A mark has a pixel that is at least this likely to be damaged, and takes in its neighbours down to the lower chance. */
+  seedChance: 0.5,
+  leastChance: 0.15,
+  /** The patch model fills pixels that are this sure and this opaque, and has this share in their repair. */
+  sureChance: 0.8,
+  sureOpacity: 0.45,
+  fillShare: 0.5,
+  /** A picture is searched again at half its size, as long as that leaves this many pixels. */
+  leastCoarsePixels: 400_000,
+  priorGain: 0,
+  priorMid: 0.5,
+  priorLow: -4,
+  priorHigh: 0.5,
+};

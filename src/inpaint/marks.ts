@@ -1,0 +1,65 @@
+// Repairs what the detector found. Damage is partly clear, so its likely value is subtracted and the picture under it is kept.
+// Where it is sure and hides the picture, the patch model fills as well.
+import type { Backend } from '../backend/backend.js';
+import type { Run } from '../core/run.js';
+import { quantile } from '../core/statistics.js';
+import { knownDamage } from './caps.js';
+import { ODDS_STEP, VALUE_STEP, type Detection } from './detector/detect.js';
+import { chanceOf } from './detector/prior.js';
+import { DETECTION } from './detector/settings.js';
+import { blendEstimate } from './estimate.js';
+import { colourChannels, coloursOf, copyOf, levelWriter, type Image } from './image.js';
+import { eachPiece } from './morphology.js';
+import { repairByClasses, type Repaired } from './repair.js';
+
+/** Each pixel's chance of being damaged, up to 255, or 0 where it is part of no mark. */
+function chancesOf({ logOdds }: Detection, image: Image, boldness: number): Uint8Array {
+  const { leastChance, seedChance } = DETECTION;
+  const least = Math.log(leastChance / (1 - leastChance));
+  const chances = new Uint8Array(logOdds.length);
+  for (let pixel = 0; pixel < chances.length; pixel++) {
+    const own = logOdds[pixel] * ODDS_STEP + boldness;
+    if (own >= least) chances[pixel] = Math.round(255 * chanceOf(own));
+  }
+  eachPiece(
+    chances.map((chance) => Math.min(chance, 1)),
+    image,
+    (pixels) => {
+      if (pixels.every((pixel) => chances[pixel] < 255 * seedChance)) for (const pixel of pixels) chances[pixel] = 0;
+    },
+  );
+  return chances;
+}
+
+/** `boldness` is added to all log odds. */
+export async function repairMarks(
+  backend: Backend,
+  damaged: Image,
+  detection: Detection,
+  boldness: number,
+  run: Run,
+): Promise<Repaired> {
+  const { sureChance, sureOpacity, fillShare } = DETECTION;
+  const { values, opacities } = detection;
+  const chances = chancesOf(detection, damaged, boldness);
+  const image = copyOf(damaged);
+  const colours = coloursOf(damaged);
+  const count = values.length / chances.length;
+  const put = levelWriter(image);
+  const [mask, sure, smoothed] = [0, 1, 2].map(() => new Uint8Array(chances.length));
+  const doubtful: number[] = [];
+  for (let pixel = 0; pixel < chances.length; pixel++) {
+    if (!chances[pixel]) continue;
+    const chance = chances[pixel] / 255;
+    for (let c = 0, at = pixel * image.channels; c < colourChannels(image); c++, at++)
+      put(at, damaged.data[at] * colours.unit - chance * values[pixel * count + (c % count)] * VALUE_STEP);
+    mask[pixel] = 1;
+    sure[pixel] = Number(chance >= sureChance && opacities[pixel] >= 255 * sureOpacity);
+    if (sure[pixel]) smoothed[pixel] = opacities[pixel];
+    if (chance < sureChance) doubtful.push(Math.abs(values[pixel * count + (count >> 1)]) * VALUE_STEP);
+  }
+  const { planes } = await repairByClasses(backend, { ...colours, data: image.data }, knownDamage(sure), run);
+  blendEstimate(image, planes, sure, () => fillShare);
+  // The cap is the residual at which a pixel is as likely kept as given up.
+  return { image, mask, smoothed, tau: mask.includes(1) ? quantile(Float32Array.from(doubtful), 0.5) : Infinity };
+}
