@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
-import { extname } from 'node:path';
+import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { median, printTable } from '../data-scripts/tables.js';
@@ -21,12 +21,15 @@ export async function measure(script, job) {
   return JSON.parse((await run(process.execPath, [here(script), JSON.stringify(job)])).stdout);
 }
 
+/** Another checkout, already built, to measure beside this one. */
+export const BASELINE = process.env.CAPFIT_BASELINE && resolve(process.env.CAPFIT_BASELINE);
+
 /** The command's JSON, and the peak memory of its process. */
-export async function measureCommand(args) {
+export async function measureCommand(args, checkout = here('..')) {
   const command = [
     '--import',
     new URL('report-peak.js', import.meta.url).href,
-    here('../dist/cli/main.js'),
+    join(checkout, 'dist/cli/main.js'),
     ...args,
     '--json',
   ];

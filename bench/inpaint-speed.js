@@ -1,12 +1,22 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { learnDictionary } from '../dist/index.js';
-import { encodeImage } from '../dist/io/image-file.js';
+import { encodeImage, readImage } from '../dist/io/image-file.js';
 import { damage } from '../dist/samples/damage.js';
 import { landscape } from '../dist/samples/picture.js';
-import { compare, figure, measure, measureCommand, measurePeer, printTable, timed, verdict } from './harness.js';
+import {
+  BASELINE,
+  compare,
+  figure,
+  measure,
+  measureCommand,
+  measurePeer,
+  printTable,
+  timed,
+  verdict,
+} from './harness.js';
 
-export async function benchLasso(folder, scratch, targets) {
+async function benchLasso(folder, scratch, targets) {
   const [image, dictionary, saved] = [
     join(folder, 'grey-1.png'),
     join(scratch, 'dictionary.json'),
@@ -23,34 +33,54 @@ export async function benchLasso(folder, scratch, targets) {
   ]);
 }
 
+/** A real scan, repeated to this size. */
+async function tiledScan(width, height) {
+  const { image } = await readImage(join(process.env.CAPFIT_DATA, 'photos/real/film-c50.jpg'));
+  const data = new Uint8Array(3 * width * height);
+  for (let at = 0; at < data.length; at++) {
+    const [x, y] = [at % (3 * width), Math.floor(at / (3 * width))];
+    data[at] = image.data[(y % image.height) * 3 * image.width + (x % (3 * image.width))];
+  }
+  return { data, width, height, channels: 3 };
+}
+
 /** Random values are the slowest damage, as every patch is then searched in every pass. */
-export async function benchImageSizes(scratch, targets) {
+async function benchImageSizes(scratch, targets) {
   const [input, out] = ['in.png', 'out.png'].map((name) => join(scratch, name));
+  const generated = (kind) => (width, height) => damage(landscape(width, height), [kind]).image;
+  const cases = {
+    ...(process.env.CAPFIT_DATA && { 'a dusty scan': tiledScan }),
+    scratches: generated('scratches'),
+    random: generated('random'),
+  };
+  const shown = ({ seconds, megabytes }) => `${figure(seconds, 1)} s, ${figure(megabytes, 0)} MB`;
   const rows = [];
-  for (const kind of ['scratches', 'random']) {
-    const runs = [];
-    for (const [width, height] of [
-      [512, 512],
-      [1265, 949],
-      [4000, 3000],
-    ]) {
-      await writeFile(input, await encodeImage(input, damage(landscape(width, height), [kind]).image));
-      runs.push(await timed(() => measureCommand(['inpaint', input, '--out', out])));
-    }
-    const [small, medium, large] = runs;
-    rows.push([kind, ...runs.map(({ seconds, megabytes }) => `${figure(seconds, 1)} s, ${figure(megabytes, 0)} MB`)]);
+  for (const [kind, make] of Object.entries(cases)) {
+    const command = (checkout) => timed(() => measureCommand(['inpaint', input, '--out', out], checkout));
+    await writeFile(input, await encodeImage(input, await make(1225, 816)));
+    const [small, baseline] = await compare([command, ...(BASELINE ? [() => command(BASELINE)] : [])], 3);
+    await writeFile(input, await encodeImage(input, await make(6000, 4000)));
+    const large = await command();
+    rows.push([kind, shown(small), shown(large), baseline ? shown(baseline) : 'missing']);
     targets.push(
-      [`${kind}, 512 × 512 colour: ≤ 10 s`, `${figure(small.seconds, 1)} s`, verdict(small.seconds <= 10)],
+      [`${kind}, a megapixel: ≤ 10 s`, `${figure(small.seconds, 1)} s`, verdict(small.seconds <= 10)],
       [
-        `${kind}, 10 times the pixels: ≤ 11 times the time, and ≤ 1 GB`,
-        `${figure(large.seconds / medium.seconds, 1)} times, ${figure(large.megabytes, 0)} MB`,
-        verdict(large.seconds <= 11 * medium.seconds && large.megabytes <= 1000),
+        `${kind}, 24 megapixels: ≤ 26 times the time, and ≤ 1.5 GB`,
+        `${figure(large.seconds / small.seconds, 1)} times, ${figure(large.megabytes, 0)} MB`,
+        verdict(large.seconds <= 26 * small.seconds && large.megabytes <= 1500),
       ],
     );
   }
   printTable(
     'inpainting: the whole command, in colour',
-    ['Damage', '512 × 512', '1.2 megapixels', '12 megapixels'],
+    ['Damage', '1 megapixel', '24 megapixels', 'Baseline, 1 megapixel'],
     rows,
   );
+}
+
+export async function benchInpaintSpeed(scratch) {
+  const targets = [];
+  if (process.env.CAPFIT_DATA) await benchLasso(join(process.env.CAPFIT_DATA, 'images'), scratch, targets);
+  await benchImageSizes(scratch, targets);
+  printTable('inpainting speed targets', ['Target', 'Measured', 'Verdict'], targets);
 }

@@ -3,7 +3,7 @@ import sharp from 'sharp';
 import { inpaint } from '../dist/index.js';
 import { readImage } from '../dist/io/image-file.js';
 import { figure, mean, measurePeer, printTable, verdict } from './harness.js';
-import { benchImageSizes, benchLasso } from './inpaint-speed.js';
+import { benchHoles, benchPhotos } from './inpaint-photos.js';
 
 const GREY = [1, 2, 3, 4, 5, 6, 7].map((number) => `grey-${number}`);
 const COLOUR = ['colour-1', 'colour-2'];
@@ -91,10 +91,10 @@ export async function benchInpaint(scratch) {
   const targets = [];
   if (process.env.CAPFIT_DATA) {
     const folder = join(process.env.CAPFIT_DATA, 'images');
+    await benchPhotos(join(process.env.CAPFIT_DATA, 'photos'), targets);
+    await benchHoles(join(process.env.CAPFIT_DATA, 'photos'));
     await benchKinds(folder, targets);
     await benchSoftDamage(folder, scratch);
-    await benchLasso(folder, scratch, targets);
   } else console.log('The photographs were skipped: CAPFIT_DATA does not name their folder.\n');
-  await benchImageSizes(scratch, targets);
   printTable('inpainting targets', ['Target', 'Measured', 'Verdict'], targets);
 }

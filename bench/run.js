@@ -10,6 +10,7 @@ import { benchDecompose } from './decompose.js';
 import { benchFit } from './fit.js';
 import { benchGpuProjection } from './gpu-projection.js';
 import { benchInpaint } from './inpaint.js';
+import { benchInpaintSpeed } from './inpaint-speed.js';
 import { benchPaper } from './paper.js';
 import { benchStartUp } from './start-up.js';
 import { benchVideoParts } from './video-parts.js';
@@ -21,6 +22,7 @@ const BENCHMARKS = {
   background: benchBackground,
   'video-parts': benchVideoParts,
   inpaint: benchInpaint,
+  'inpaint-speed': benchInpaintSpeed,
   paper: benchPaper,
   'gpu-projection': benchGpuProjection,
   'start-up': benchStartUp,
