@@ -48,6 +48,14 @@ def dust(dice, size):
     return blur(_uneven(dice, canvas.plane(), dice.between(0, 0.15), 3), dice.between(0.2, 1.0))
 
 
+def lint(dice, size):
+    """Short thick fibres."""
+    canvas = Canvas(size)
+    for _ in range(_count(dice, size, 1, 4)):
+        _hair(dice, canvas, dice.scale(1.3, 5), dice.between(0.3, 0.95), dice.scale(8, 60))
+    return blur(canvas.plane(), dice.between(0.4, 1.1))
+
+
 def _film_direction(dice):
     """Film runs along one side of the picture, or very nearly."""
     angle = dice.pick([0, np.pi / 2])

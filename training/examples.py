@@ -19,17 +19,6 @@ KINDS = [
     'watermark',
 ]
 
-DAMAGE_SHARES = {
-    'none': 21,
-    'dust': 14,
-    'abrasion': 17,
-    'scratch': 11,
-    'scribble': 2,
-    'crease': 12,
-    'hot pixel': 5,
-    'caption': 9,
-    'watermark': 9,
-}
 SOUND_SCENES = {'photo': 60, 'sign': 8, 'facade': 10, 'page': 8, 'line_art': 11, 'stars': 3}
 DAMAGED_SCENES = {'photo': 93, 'sign': 4, 'facade': 3}
 CAPTION_COLOURS = [(1, 1, 1)] * 5 + [(1, 0, 0), (0.9, 0.1, 0.1), (1, 1, 0), (1, 0.9, 0.2), (0, 0, 0)]
@@ -60,7 +49,7 @@ def mark_colour(dice, light, coloured):
     return np.clip((dice.between(0.85, 1.05) if light else dice.between(-0.03, 0.12)) + tint, 0, 1)
 
 
-def layers_of(dice, name, size, fonts, tint, coloured):
+def layers_of(dice, name, size, scenes, tint, coloured):
     """Each layer is a kind, an opacity and a colour, from the bottom up."""
     if name == 'crease':
         paper = dice.between(0.82, 1) * (1 + (tint - 1) * dice.between(0, 0.7))
@@ -70,7 +59,7 @@ def layers_of(dice, name, size, fonts, tint, coloured):
         return layers
     if name == 'watermark':
         degrees = dice.pick([0, 0, dice.between(15, 47), dice.between(15, 47), -dice.between(15, 47)])
-        text = damage.lettering(dice, size, fonts, degrees)[0]
+        text = damage.lettering(dice, size, scenes.fonts, degrees)[0]
         colour = dice.pick([1] * 10 + [0, 0.7])
         return [('watermark', text * dice.between(0.18, 0.62), colour)]
     if name == 'caption':
@@ -78,7 +67,7 @@ def layers_of(dice, name, size, fonts, tint, coloured):
             orange = (1, dice.between(0.3, 0.7), dice.between(0, 0.25))
             return [('caption', damage.date_stamp(dice, size) * dice.between(0.8, 1), orange)]
         outline = dice.pick([0, 0, 0, 0, 1, 1, 2])
-        text, rim = damage.lettering(dice, size, fonts, 0, outline)
+        text, rim = damage.lettering(dice, size, scenes.fonts, 0, outline)
         if dice.chance(0.1):
             text = (text > 0.45).astype(np.float32)
         colour = dice.pick(CAPTION_COLOURS) if dice.chance(0.8) else dice.colour() ** 0.5
@@ -87,10 +76,12 @@ def layers_of(dice, name, size, fonts, tint, coloured):
         return [('caption', rim, 0), ('caption', text, colour)]
     layers = []
     for _ in range(2 if dice.chance(0.07) else 1):
-        light = dice.chance(0.68)
+        light = dice.chance(scenes.lesson.light)
         kind = ('light ' if light else 'dark ') + ('dust' if name == 'dust' else 'scratch')
         colour = float(light) if name == 'scribble' else mark_colour(dice, light, coloured)
         layers.append((kind, getattr(damage, name)(dice, size), colour))
+        if name == 'dust' and scenes.lesson.lint and dice.chance(0.4):
+            layers.append((kind, damage.lint(dice, size), colour))
     return layers
 
 
@@ -114,17 +105,18 @@ def example(dice, scenes, size):
     (0 to 1), the index of the kind that did it, and the damage's opacity; and last the scene as it
     began, if it may come back as a decoy.
     """
-    name = dice.weighted({**DAMAGE_SHARES, 'none': 27} if scenes.hardest else DAMAGE_SHARES)
+    lesson = scenes.lesson
+    name = dice.weighted(lesson.damage)
     shares = SOUND_SCENES if name == 'none' else DAMAGED_SCENES
-    if scenes.hard:
+    if lesson.busy:
         shares = {**shares, 'clutter': 10}
-    if scenes.hardest:
+    if lesson.decoys:
         shares = {**shares, 'trim': 9, 'decoy': min(45, len(scenes.decoys) / 4)}
     scene = dice.weighted({key: share for key, share in shares.items() if share > 0})
     sound = original = np.ascontiguousarray(getattr(scenes, scene)(dice, size), np.float32)
     drawn = scene in ('page', 'line_art')
     tint, coloured = np.ones(3, np.float32), True
-    aged = {'crease': 0.8, 'none': 0.33 if scenes.hardest else 0.2, 'hot pixel': 0}
+    aged = {'crease': 0.8, 'none': lesson.aged, 'hot pixel': 0}
     if not drawn and dice.chance(aged.get(name, 0.1)):
         (sound, tint), coloured = old_print(dice, sound), False
     elif name != 'hot pixel' and dice.chance(0.1):
@@ -141,7 +133,7 @@ def example(dice, scenes, size):
     if dice.chance(0.75 if name in ('caption', 'watermark', 'scribble') else 0.3):
         sound, noise = np.clip(sound + noise, 0, 1), np.float32(0)
 
-    if scenes.hard and dice.chance(0.015):
+    if lesson.busy and dice.chance(0.015):
         # Few colours, as in a file with a palette.
         levels = dice.scale(8, 32)
         sound = np.rint(sound * levels) / np.float32(levels)
@@ -153,7 +145,7 @@ def example(dice, scenes, size):
         damaged = damage.hot_pixels(dice, sound)
         kinds[:] = KINDS.index('hot pixel')
     elif name != 'none':
-        for kind, cover, colour in layers_of(dice, name, size, scenes.fonts, tint, coloured):
+        for kind, cover, colour in layers_of(dice, name, size, scenes, tint, coloured):
             damaged = over(damaged, cover, colour)
             opacity += cover * (1 - opacity)
             nearby = cv2.blur(cover, (5, 5)) + 1e-6 * (strongest == 0)

@@ -40,9 +40,8 @@ class Scenes:
     """Each kind of scene is a method that returns a square of red, green and blue in 0..1."""
 
     def __init__(self, folder):
-        # As the network learns what damage is, it is shown more that looks like it: first busy
-        # scenes, then also edges with a light trim and the scenes that have fooled it.
-        self.hard = self.hardest = False
+        # The lesson, as curriculum.py has them, and the scenes that have fooled the network in it.
+        self.lesson = None
         self.decoys = []
         self.photos = []
         for path in files(os.path.join(folder, 'photos'), '*.png'):
@@ -87,15 +86,15 @@ class Scenes:
         shape = cv2.MORPH_TOPHAT if dice.chance(0.7) else cv2.MORPH_BLACKHAT
         square = np.ones((5, 5), np.uint8)
         # The sum of magnitudes prefers a texture all over to one strong line.
-        norm = cv2.NORM_L1 if self.hard and dice.chance(0.6) else cv2.NORM_L2
+        norm = cv2.NORM_L1 if self.lesson.busy and dice.chance(0.6) else cv2.NORM_L2
         crop = max(crops, key=lambda c: cv2.norm(cv2.morphologyEx(luma(c), shape, square), norm))
         crop = np.rot90(crop, dice.whole(1, 3)) if dice.chance(0.3) else crop
         return np.ascontiguousarray(crop[:, :: dice.pick([1, -1])], np.float32) / 255
 
     def photo(self, dice, size):
-        tries = dice.pick([1, 1, 2, 4, 7] if self.hard else [1, 1, 1, 2, 4])
+        tries = dice.pick([1, 1, 2, 4, 7] if self.lesson.busy else [1, 1, 1, 2, 4])
         picture = self._busiest(dice, self.photos, size, tries)
-        if self.hard and dice.chance(0.3):
+        if self.lesson.busy and dice.chance(0.3):
             picture = np.clip(picture, 0, 1) ** dice.between(1, 1.8) * dice.between(0.75, 1)
         if dice.chance(0.25):
             picture = np.ascontiguousarray(picture[..., dice.rng.permutation(3)])

@@ -14,6 +14,7 @@ import numpy as np
 import torch
 from torch import multiprocessing
 
+from curriculum import lesson_at
 from drawing import Dice
 from examples import example
 from network import VALUE_UNIT, Detector, features, save
@@ -22,7 +23,6 @@ from scenes import Scenes
 WORKERS = 2
 # Small crops teach fastest. The last steps take larger ones, which are less edge and more middle.
 SMALL, LARGE, LARGE_FROM = (80, 10), (128, 5), 0.8
-HARD_FROM_STEP, HARDEST_FROM_STEP = 3000, 8750
 # A scene comes back four times if the false alarms in it made this squared error.
 FOOLED_ERROR, MOST_DECOYS = 2.5e-5, 1500
 # Errors below about 42 dB hardly count, which is what the logarithm's floor says.
@@ -102,13 +102,13 @@ def work(rank, options, scenes, shared, barrier):
     for step in range(first, options.steps):
         progress = step / options.steps
         size, count = SMALL if progress < LARGE_FROM else LARGE
-        scenes.hard, scenes.hardest = step >= HARD_FROM_STEP, step >= HARDEST_FROM_STEP
-        if scenes.decoys and len(scenes.decoys[0]) != size:
+        scenes.lesson = lesson_at(step)
+        if step == scenes.lesson.first_step or (scenes.decoys and len(scenes.decoys[0]) != size):
             scenes.decoys = []
         tensors, originals = batch([options.seed, rank, step], scenes, size, count)
         terms, false_alarms = losses(detector, *tensors)
         for original, error in zip(originals, false_alarms.tolist()):
-            if scenes.hardest and original is not None and error > FOOLED_ERROR:
+            if scenes.lesson.decoys and original is not None and error > FOOLED_ERROR:
                 scenes.decoys = scenes.decoys[-MOST_DECOYS:] + [original] * 4
         detector.zero_grad()
         (terms[0] + 1.5 * terms[1] + terms[2]).backward()

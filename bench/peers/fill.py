@@ -1,4 +1,5 @@
-"""Mean PSNR of OpenCV's Telea and scikit-image's biharmonic filling, given the true masks, and of a blind switching median.
+"""Mean PSNR of OpenCV's Telea and scikit-image's biharmonic filling, given the true masks,
+and of a blind switching median.
 
 Usage: fill.py FOLDER KIND NAME... Prints one JSON object.
 """
@@ -12,7 +13,10 @@ from skimage.restoration import inpaint_biharmonic
 
 folder, kind, *names = sys.argv[1:]
 cases = [
-    [cv2.imread(f"{folder}/{path}.png", cv2.IMREAD_GRAYSCALE) for path in (name, f"{kind}/{name}", f"{kind}/{name}.mask")]
+    [
+        cv2.imread(f"{folder}/{path}.png", cv2.IMREAD_GRAYSCALE)
+        for path in (name, f"{kind}/{name}", f"{kind}/{name}.mask")
+    ]
     for name in names
 ]
 

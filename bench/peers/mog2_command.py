@@ -25,7 +25,8 @@ with open(os.path.join(folder, "activity.csv"), "w") as table:
             cv2.imwrite(os.path.join(folder, f"{number:06}.png"), mask)
             continue
         if writer is None:
-            writer = cv2.VideoWriter(os.path.join(folder, "mask.mp4"), cv2.VideoWriter_fourcc(*"mp4v"), 25, mask.shape[::-1], False)
+            codec = cv2.VideoWriter_fourcc(*"mp4v")
+            writer = cv2.VideoWriter(os.path.join(folder, "mask.mp4"), codec, 25, mask.shape[::-1], False)
         writer.write(mask)
 if writer is not None:
     writer.release()

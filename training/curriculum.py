@@ -1,0 +1,40 @@
+"""What the network is shown, and when. It first learns what damage is, and then what only looks like it."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Lesson:
+    first_step: int
+    # How often each kind of damage is drawn.
+    damage: dict
+    # The share of dust and scratches that are light, and of undamaged crops that look like old prints.
+    light: float = 0.68
+    aged: float = 0.2
+    # Whether it has textured scenes; light trims and the scenes that fooled the network; thick fibres.
+    busy: bool = False
+    decoys: bool = False
+    lint: bool = False
+
+
+SHARES = {
+    'none': 21,
+    'dust': 14,
+    'abrasion': 17,
+    'scratch': 11,
+    'scribble': 2,
+    'crease': 12,
+    'hot pixel': 5,
+    'caption': 9,
+    'watermark': 9,
+}
+PLAIN = Lesson(0, SHARES)
+BUSY = replace(PLAIN, first_step=3000, busy=True)
+DECOYS = replace(BUSY, first_step=8750, damage={**SHARES, 'none': 27}, aged=0.33, decoys=True)
+# Large light marks are learnt soonest, so the rest of the time goes to small and dark ones.
+FINE_SHARES = {'none': 23, 'dust': 19, 'abrasion': 23, 'scratch': 13, 'crease': 8, 'caption': 5, 'watermark': 5}
+FINE = replace(DECOYS, first_step=12750, damage={**SHARES, **FINE_SHARES}, light=0.48, lint=True)
+
+
+def lesson_at(step):
+    return [lesson for lesson in (PLAIN, BUSY, DECOYS, FINE) if lesson.first_step <= step][-1]
