@@ -11,10 +11,10 @@ class Lesson:
     # The share of dust and scratches that are light, and of undamaged crops that look like old prints.
     light: float = 0.68
     aged: float = 0.2
-    # Whether it has textured scenes; light trims and the scenes that fooled the network; thick fibres.
+    # Whether it has textured scenes, and whether it has the hard cases: light trims, thick fibres,
+    # and the scenes that fooled the network.
     busy: bool = False
-    decoys: bool = False
-    lint: bool = False
+    hard: bool = False
 
 
 SHARES = {
@@ -30,11 +30,10 @@ SHARES = {
 }
 PLAIN = Lesson(0, SHARES)
 BUSY = replace(PLAIN, first_step=3000, busy=True)
-DECOYS = replace(BUSY, first_step=8750, damage={**SHARES, 'none': 27}, aged=0.33, decoys=True)
 # Large light marks are learnt soonest, so the rest of the time goes to small and dark ones.
-FINE_SHARES = {'none': 23, 'dust': 19, 'abrasion': 23, 'scratch': 13, 'crease': 8, 'caption': 5, 'watermark': 5}
-FINE = replace(DECOYS, first_step=12750, damage={**SHARES, **FINE_SHARES}, light=0.48, lint=True)
+HARD_SHARES = {'none': 23, 'dust': 19, 'abrasion': 23, 'scratch': 13, 'crease': 8, 'caption': 5, 'watermark': 5}
+HARD = replace(BUSY, first_step=8750, damage={**SHARES, **HARD_SHARES}, light=0.48, aged=0.33, hard=True)
 
 
 def lesson_at(step):
-    return [lesson for lesson in (PLAIN, BUSY, DECOYS, FINE) if lesson.first_step <= step][-1]
+    return [lesson for lesson in (PLAIN, BUSY, HARD) if lesson.first_step <= step][-1]

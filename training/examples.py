@@ -80,7 +80,7 @@ def layers_of(dice, name, size, scenes, tint, coloured):
         kind = ('light ' if light else 'dark ') + ('dust' if name == 'dust' else 'scratch')
         colour = float(light) if name == 'scribble' else mark_colour(dice, light, coloured)
         layers.append((kind, getattr(damage, name)(dice, size), colour))
-        if name == 'dust' and scenes.lesson.lint and dice.chance(0.4):
+        if name == 'dust' and scenes.lesson.hard and dice.chance(0.4):
             layers.append((kind, damage.lint(dice, size), colour))
     return layers
 
@@ -110,7 +110,7 @@ def example(dice, scenes, size):
     shares = SOUND_SCENES if name == 'none' else DAMAGED_SCENES
     if lesson.busy:
         shares = {**shares, 'clutter': 10}
-    if lesson.decoys:
+    if lesson.hard:
         shares = {**shares, 'trim': 9, 'decoy': min(45, len(scenes.decoys) / 4)}
     scene = dice.weighted({key: share for key, share in shares.items() if share > 0})
     sound = original = np.ascontiguousarray(getattr(scenes, scene)(dice, size), np.float32)

@@ -108,7 +108,7 @@ def work(rank, options, scenes, shared, barrier):
         tensors, originals = batch([options.seed, rank, step], scenes, size, count)
         terms, false_alarms = losses(detector, *tensors)
         for original, error in zip(originals, false_alarms.tolist()):
-            if scenes.lesson.decoys and original is not None and error > FOOLED_ERROR:
+            if scenes.lesson.hard and original is not None and error > FOOLED_ERROR:
                 scenes.decoys = scenes.decoys[-MOST_DECOYS:] + [original] * 4
         detector.zero_grad()
         (terms[0] + 1.5 * terms[1] + terms[2]).backward()
