@@ -11,8 +11,9 @@ class Lesson:
     # The share of dust and scratches that are light, and of undamaged crops that look like old prints.
     light: float = 0.68
     aged: float = 0.2
-    # Whether it has textured scenes, and whether it has the hard cases: light trims, thick fibres,
-    # and the scenes that fooled the network.
+    # The share of dust that has thick fibres in it.
+    lint: float = 0
+    # Whether it has textured scenes, and the hard ones: light trims, and those that fooled the network.
     busy: bool = False
     hard: bool = False
 
@@ -32,8 +33,10 @@ PLAIN = Lesson(0, SHARES)
 BUSY = replace(PLAIN, first_step=3000, busy=True)
 # Large light marks are learnt soonest, so the rest of the time goes to small and dark ones.
 HARD_SHARES = {'none': 23, 'dust': 19, 'abrasion': 23, 'scratch': 13, 'crease': 8, 'caption': 5, 'watermark': 5}
-HARD = replace(BUSY, first_step=8750, damage={**SHARES, **HARD_SHARES}, light=0.48, aged=0.33, hard=True)
+HARD = replace(BUSY, first_step=8750, damage={**SHARES, **HARD_SHARES}, light=0.48, aged=0.33, lint=0.4, hard=True)
+DARK_SHARES = {'dust': 26, 'scratch': 16, 'crease': 7, 'caption': 4, 'watermark': 4}
+DARK = replace(HARD, first_step=14750, damage={**HARD.damage, **DARK_SHARES}, light=0.36, lint=0.7)
 
 
 def lesson_at(step):
-    return [lesson for lesson in (PLAIN, BUSY, HARD) if lesson.first_step <= step][-1]
+    return [lesson for lesson in (PLAIN, BUSY, HARD, DARK) if lesson.first_step <= step][-1]

@@ -80,7 +80,7 @@ def layers_of(dice, name, size, scenes, tint, coloured):
         kind = ('light ' if light else 'dark ') + ('dust' if name == 'dust' else 'scratch')
         colour = float(light) if name == 'scribble' else mark_colour(dice, light, coloured)
         layers.append((kind, getattr(damage, name)(dice, size), colour))
-        if name == 'dust' and scenes.lesson.hard and dice.chance(0.4):
+        if name == 'dust' and scenes.lesson.lint and dice.chance(scenes.lesson.lint):
             layers.append((kind, damage.lint(dice, size), colour))
     return layers
 
