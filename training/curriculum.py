@@ -1,42 +1,50 @@
 """What the network is shown, and when. It first learns what damage is, and then what only looks like it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+# How often each kind of damage is drawn, in each lesson. Large light marks are learnt soonest, so
+# the later lessons give their time to small and dark ones.
+SHARES = {
+    'none': (21, 21, 23, 23, 21),
+    'dust': (14, 14, 19, 26, 21),
+    'abrasion': (17, 17, 23, 23, 28),
+    'scratch': (11, 11, 13, 16, 15),
+    'tramline': (0, 0, 0, 0, 6),
+    'scribble': (2, 2, 2, 2, 2),
+    'crease': (12, 12, 8, 7, 7),
+    'hot pixel': (5, 5, 5, 5, 6),
+    'caption': (9, 9, 5, 4, 4),
+    'watermark': (9, 9, 5, 4, 4),
+}
 
 
 @dataclass(frozen=True)
 class Lesson:
     first_step: int
-    # How often each kind of damage is drawn.
-    damage: dict
-    # The share of dust and scratches that are light, and of undamaged crops that look like old prints.
-    light: float = 0.68
-    aged: float = 0.2
-    # The share of dust that has thick fibres in it.
-    lint: float = 0
+    # The share that is light: of dust and scratches, and of a film's abrasion and tramlines.
+    light: float
+    light_film: float
+    # The share of dust that has thick fibres in it, and of undamaged crops that look like old prints.
+    lint: float
+    aged: float
     # Whether it has textured scenes, and the hard ones: light trims, and those that fooled the network.
-    busy: bool = False
-    hard: bool = False
+    busy: bool
+    hard: bool
+
+    @property
+    def damage(self):
+        column = LESSONS.index(self)
+        return {name: shares[column] for name, shares in SHARES.items() if shares[column]}
 
 
-SHARES = {
-    'none': 21,
-    'dust': 14,
-    'abrasion': 17,
-    'scratch': 11,
-    'scribble': 2,
-    'crease': 12,
-    'hot pixel': 5,
-    'caption': 9,
-    'watermark': 9,
-}
-PLAIN = Lesson(0, SHARES)
-BUSY = replace(PLAIN, first_step=3000, busy=True)
-# Large light marks are learnt soonest, so the rest of the time goes to small and dark ones.
-HARD_SHARES = {'none': 23, 'dust': 19, 'abrasion': 23, 'scratch': 13, 'crease': 8, 'caption': 5, 'watermark': 5}
-HARD = replace(BUSY, first_step=8750, damage={**SHARES, **HARD_SHARES}, light=0.48, aged=0.33, lint=0.4, hard=True)
-DARK_SHARES = {'dust': 26, 'scratch': 16, 'crease': 7, 'caption': 4, 'watermark': 4}
-DARK = replace(HARD, first_step=14750, damage={**HARD.damage, **DARK_SHARES}, light=0.36, lint=0.7)
+LESSONS = [
+    Lesson(0, light=0.68, light_film=0.68, lint=0, aged=0.2, busy=False, hard=False),
+    Lesson(3000, light=0.68, light_film=0.68, lint=0, aged=0.2, busy=True, hard=False),
+    Lesson(8750, light=0.48, light_film=0.48, lint=0.4, aged=0.33, busy=True, hard=True),
+    Lesson(14750, light=0.36, light_film=0.36, lint=0.7, aged=0.33, busy=True, hard=True),
+    Lesson(18250, light=0.42, light_film=0.68, lint=0.6, aged=0.33, busy=True, hard=True),
+]
 
 
 def lesson_at(step):
-    return [lesson for lesson in (PLAIN, BUSY, HARD, DARK) if lesson.first_step <= step][-1]
+    return [lesson for lesson in LESSONS if lesson.first_step <= step][-1]

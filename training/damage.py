@@ -83,6 +83,16 @@ def abrasion(dice, size):
     return blur(plane, dice.between(0.15, 0.5) * zoom)
 
 
+def tramline(dice, size):
+    """Straight, even lines along the whole film, as grit in a camera or a projector leaves."""
+    canvas, angle = Canvas(size), _film_direction(dice)
+    for _ in range(dice.pick([1, 1, 1, 2, 3])):
+        points = curve(dice, _place(dice, size), angle, size * 3, step=4)
+        level = dice.scale(0.15, 0.95) * np.exp(dice.between(0, 0.2) * wobble(dice, len(points), 5))
+        canvas.stroke(points, dice.scale(0.8, 3), level)
+    return blur(canvas.plane(), dice.between(0.2, 0.9))
+
+
 def scratch(dice, size):
     """Long gouges, beaded and broken, among flakes of emulsion."""
     canvas, zoom, opacity = Canvas(size), dice.scale(0.8, 2.2), dice.between(0.45, 1.1)

@@ -76,7 +76,7 @@ def layers_of(dice, name, size, scenes, tint, coloured):
         return [('caption', rim, 0), ('caption', text, colour)]
     layers = []
     for _ in range(2 if dice.chance(0.07) else 1):
-        light = dice.chance(scenes.lesson.light)
+        light = dice.chance(scenes.lesson.light_film if name in ('abrasion', 'tramline') else scenes.lesson.light)
         kind = ('light ' if light else 'dark ') + ('dust' if name == 'dust' else 'scratch')
         colour = float(light) if name == 'scribble' else mark_colour(dice, light, coloured)
         layers.append((kind, getattr(damage, name)(dice, size), colour))
