@@ -5,16 +5,17 @@ from dataclasses import dataclass
 # How often each kind of damage is drawn, in each lesson. Large light marks are learnt soonest, so
 # the later lessons give their time to small and dark ones.
 SHARES = {
-    'none': (21, 21, 23, 23, 21),
-    'dust': (14, 14, 19, 26, 21),
-    'abrasion': (17, 17, 23, 23, 28),
-    'scratch': (11, 11, 13, 16, 15),
-    'tramline': (0, 0, 0, 0, 6),
-    'scribble': (2, 2, 2, 2, 2),
-    'crease': (12, 12, 8, 7, 7),
-    'hot pixel': (5, 5, 5, 5, 6),
-    'caption': (9, 9, 5, 4, 4),
-    'watermark': (9, 9, 5, 4, 4),
+    'none': (21, 21, 23, 23, 21, 21),
+    'dust': (14, 14, 19, 26, 21, 20),
+    'abrasion': (17, 17, 23, 23, 28, 28),
+    'scratch': (11, 11, 13, 16, 15, 15),
+    'tramline': (0, 0, 0, 0, 6, 5),
+    'scribble': (2, 2, 2, 2, 2, 2),
+    'crease': (12, 12, 8, 7, 7, 6),
+    'wear': (0, 0, 0, 0, 0, 11),
+    'hot pixel': (5, 5, 5, 5, 6, 6),
+    'caption': (9, 9, 5, 4, 4, 5),
+    'watermark': (9, 9, 5, 4, 4, 3),
 }
 
 
@@ -43,6 +44,7 @@ LESSONS = [
     Lesson(8750, light=0.48, light_film=0.48, lint=0.4, aged=0.33, busy=True, hard=True),
     Lesson(14750, light=0.36, light_film=0.36, lint=0.7, aged=0.33, busy=True, hard=True),
     Lesson(18250, light=0.42, light_film=0.68, lint=0.6, aged=0.33, busy=True, hard=True),
+    Lesson(22000, light=0.42, light_film=0.68, lint=0.6, aged=0.4, busy=True, hard=True),
 ]
 
 

@@ -49,8 +49,29 @@ def mark_colour(dice, light, coloured):
     return np.clip((dice.between(0.85, 1.05) if light else dice.between(-0.03, 0.12)) + tint, 0, 1)
 
 
+def wear(dice, size, tint):
+    """The layers of a much handled print: many soft cracks with a shadow beside them, and thick dust."""
+    softness, layers = dice.between(0.1, 0.9), []
+
+    def several(draw, counts):
+        return blur(np.maximum.reduce([draw(dice, size) for _ in range(dice.pick(counts))]), softness)
+
+    if dice.chance(0.75):
+        cracks = several(damage.crease, [1, 1, 2, 3]) * dice.pick([1, 1, dice.between(0.35, 1)])
+        shadow = np.roll(blur(cracks, 0.7), (dice.whole(-2, 2), dice.whole(-2, 2)), (0, 1))
+        yellowed = 1 - np.float32([0, 0.12, 0.42]) * dice.pick([0, dice.between(0, 1)])
+        layers.append(('crease', shadow * dice.between(0, 0.7), 0.15 * tint))
+        layers.append(('crease', cracks, dice.between(0.85, 1.02) * yellowed))
+    if not layers or dice.chance(0.3):
+        light = dice.chance(0.7)
+        layers.append(('light dust' if light else 'dark dust', several(damage.dust, [1, 2, 4]), float(light)))
+    return layers
+
+
 def layers_of(dice, name, size, scenes, tint, coloured):
     """Each layer is a kind, an opacity and a colour, from the bottom up."""
+    if name == 'wear':
+        return wear(dice, size, tint)
     if name == 'crease':
         paper = dice.between(0.82, 1) * (1 + (tint - 1) * dice.between(0, 0.7))
         layers = [('crease', damage.crease(dice, size), paper)]
@@ -116,7 +137,7 @@ def example(dice, scenes, size):
     sound = original = np.ascontiguousarray(getattr(scenes, scene)(dice, size), np.float32)
     drawn = scene in ('page', 'line_art')
     tint, coloured = np.ones(3, np.float32), True
-    aged = {'crease': 0.8, 'none': lesson.aged, 'hot pixel': 0}
+    aged = {'crease': 0.8, 'wear': 1, 'none': lesson.aged, 'hot pixel': 0}
     if not drawn and dice.chance(aged.get(name, 0.1)):
         (sound, tint), coloured = old_print(dice, sound), False
     elif name != 'hot pixel' and dice.chance(0.1):
@@ -151,7 +172,7 @@ def example(dice, scenes, size):
             nearby = cv2.blur(cover, (5, 5)) + 1e-6 * (strongest == 0)
             kinds[nearby > strongest] = KINDS.index(kind)
             strongest = np.maximum(strongest, nearby)
-    if name in ('abrasion', 'scratch', 'dust', 'crease') and dice.chance(0.25):
+    if name in ('abrasion', 'scratch', 'dust', 'crease', 'wear') and dice.chance(0.25):
         # Scanners sharpen, which gives each mark a halo.
         change = damaged - sound
         damaged = damaged + dice.between(0.2, 0.8) * (change - blur(change, 0.9))

@@ -22,7 +22,7 @@ from scenes import Scenes
 
 WORKERS = 2
 # Small crops teach fastest. The last steps take larger ones, which are less edge and more middle.
-SMALL, LARGE, LARGE_FROM = (80, 10), (128, 5), 0.8
+SMALL, LARGE, LARGE_FROM = (80, 10), (128, 5), 0.87
 # A scene comes back four times if the false alarms in it made this squared error.
 FOOLED_ERROR, MOST_DECOYS = 2.5e-5, 1500
 # Errors below about 42 dB hardly count, which is what the logarithm's floor says.
@@ -140,7 +140,7 @@ def main():
     parser.add_argument('material', help='a folder that holds photos/, clip-art/ and fonts/')
     parser.add_argument('--out', required=True, help='the file of weights to write')
     parser.add_argument('--checkpoint', default='detector.checkpoint')
-    parser.add_argument('--steps', type=int, default=28000)
+    parser.add_argument('--steps', type=int, default=30000)
     parser.add_argument('--seed', type=int, default=1)
     options = parser.parse_args()
 

@@ -7,10 +7,11 @@ import type { Detector } from './detector/model.js';
 import { completeDetection } from './detector/scales.js';
 import { DETECTION } from './detector/settings.js';
 import { withEstimate } from './estimate.js';
-import { coloursOf, type Image } from './image.js';
+import { coloursOf, type Image, type Size } from './image.js';
 import { confirmedImpulseRate } from './impulses.js';
-import { findInks, hasExactColours, withoutInks, type Inks } from './ink.js';
+import { findInks, hasExactColours, withSoundPixels, type Inks } from './ink.js';
 import { repairMarks } from './marks.js';
+import { eachPiece } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 
 export interface Search {
@@ -25,13 +26,24 @@ const CONFIRMED_SHARE = 0.5;
 // So many random values are never all found, and those that are left would mislead the detector.
 const DENSE_RATE = 0.02;
 
-function foundShares({ inks, labels }: Inks, { logOdds }: Detection): number[] {
-  const [all, found] = [0, 1].map(() => new Int32Array(inks.length + 1));
+/** 1 at the pixels of a doubted ink that the detector does not confirm, and at each piece of it in which it finds nothing. */
+function unconfirmed({ labels }: Inks, doubted: boolean[], { logOdds }: Detection, size: Size): Uint8Array {
+  const [all, found] = [0, 1].map(() => new Int32Array(doubted.length + 1));
   for (let pixel = 0; pixel < labels.length; pixel++) {
     all[labels[pixel]]++;
     if (logOdds[pixel] > 0) found[labels[pixel]]++;
   }
-  return inks.map((_, index) => found[index + 1] / all[index + 1]);
+  const own = new Uint8Array(labels.length);
+  eachPiece(
+    labels.map((label) => Number(label > 0 && doubted[label - 1])),
+    size,
+    (pixels) => {
+      const missed = pixels.every((pixel) => logOdds[pixel] <= 0);
+      for (const pixel of pixels)
+        own[pixel] = Number(missed || found[labels[pixel]] < CONFIRMED_SHARE * all[labels[pixel]]);
+    },
+  );
+  return own;
 }
 
 export async function repairBlind(backend: Backend, image: Image, search: Search, run: Run): Promise<Repaired> {
@@ -47,8 +59,7 @@ export async function repairBlind(backend: Backend, image: Image, search: Search
   );
   if (doubted.includes(true)) {
     detection = await detect(backend, detector, colours, run);
-    const shares = foundShares(inks, detection);
-    inks = withoutInks(inks, (index) => doubted[index] && shares[index] < CONFIRMED_SHARE);
+    inks = withSoundPixels(inks, unconfirmed(inks, doubted, detection, image));
   }
   const rate = confirmedImpulseRate(colours, inks);
   const exact = await repairByClasses(backend, colours, automaticCap(colours, inks, rate, Math.exp(boldness)), run);

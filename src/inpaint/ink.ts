@@ -178,12 +178,12 @@ function hasFewColours(colours: Colours): boolean {
   return true;
 }
 
-/** With the inks that turned out to be the picture's own marked as sound. */
-export function withoutInks({ inks, labels, sound }: Inks, isOwn: (index: number) => boolean): Inks {
-  const own = [false, ...inks.map((_, index) => isOwn(index))];
+/** With the pixels that turned out to be the picture's own marked as sound. An ink that has none left is no ink. */
+export function withSoundPixels({ inks, labels, sound }: Inks, own: Uint8Array): Inks {
+  const rest = labels.map((label, pixel) => (own[pixel] ? 0 : label));
   return {
-    inks: inks.map((ink, index) => (own[index + 1] ? { ...ink, odds: 0, smeared: false } : ink)),
-    labels: labels.map((label) => (own[label] ? 0 : label)),
-    sound: sound.map((bit, pixel) => bit | Number(own[labels[pixel]])),
+    inks: inks.map((ink, index) => (rest.includes(index + 1) ? ink : { ...ink, odds: 0, smeared: false })),
+    labels: rest,
+    sound: sound.map((bit, pixel) => bit | own[pixel]),
   };
 }

@@ -52,8 +52,11 @@ describe.skipIf(!process.env.CAPFIT_DATA)('with real damage', () => {
     expect(drawn.psnrAfter).toBeCloseTo(plain.psnrAfter, 1);
   });
 
-  test('a picture of 64 colours keeps its sound pixels', async () => {
-    expect((await inpaint(path('faults', 'palette.png'))).damagedFraction).toBeLessThan(0.001);
+  test('a picture of 64 colours loses its line and keeps its highlights of the same white', async () => {
+    const [{ mask }, line] = [await inpaint(path('faults', 'palette.png')), await read('line.mask.png')];
+    const found = (onLine) => mask.filter((level, at) => level && line.data[at * line.channels] > 0 === onLine).length;
+    expect(found(true)).toBeGreaterThan(0.025 * mask.length);
+    expect(found(false)).toBeLessThan(0.005 * mask.length);
   });
 
   test('a scratch along a whole film is repaired', async () => {

@@ -11,8 +11,7 @@ export const DETECTION = {
   fillShare: 0.5,
   /** A picture is searched again at half its size, as long as that leaves this many pixels. */
   leastCoarsePixels: 400_000,
-  priorGain: 0,
-  priorMid: 0.5,
-  priorLow: -4,
-  priorHigh: 0.5,
+  /** A kind's log odds move by this gain times the distance of its marks' confidence from the usual. */
+  priorGain: 8.5,
+  usualConfidence: 0.68,
 };
