@@ -4,7 +4,8 @@ import { ZOOMS, type Network } from '../../backend/network.js';
 import type { Run } from '../../core/run.js';
 import { WHITE, type Box, type Colours } from '../image.js';
 import { FEATURE_REACH, featuresOf } from './features.js';
-import type { Detector } from './model.js';
+import { FIRST_KIND, MOST_LOG_ODDS, oddsOf, OPACITY, type Detector } from './model.js';
+import { inferBothWays } from './views.js';
 
 /** What the network makes of each pixel. It is held in integers, as a large scan has tens of millions. */
 export interface Detection {
@@ -20,10 +21,7 @@ export interface Detection {
 export const ODDS_STEP = 1 / 256;
 export const VALUE_STEP = 1 / 32;
 const TILE_SIDE = 640;
-// The network's outputs: the value in red, green and blue, in units of a quarter of white; the opacity; each kind's log odds.
-const [OPACITY, FIRST_KIND] = [3, 4];
 const VALUE_UNIT = WHITE / 4;
-const MOST_LOG_ODDS = 30;
 
 /** The side of the coarsest layer's pixels, and a whole number of those that holds all that a result depends on. */
 function geometryOf(network: Network): { cell: number; margin: number } {
@@ -58,8 +56,7 @@ function record(
   let [odds, best] = [0, 0];
   for (let kind = 0; kind < kinds; kind++) {
     const own = outputs[at + FIRST_KIND + kind];
-    // Most pixels are plainly sound, and the exponential is the costliest step here.
-    if (own > -MOST_LOG_ODDS / 2) odds += Math.exp(Math.min(own, MOST_LOG_ODDS));
+    odds += oddsOf(own);
     if (own > outputs[at + FIRST_KIND + best]) best = kind;
   }
   detection.logOdds[pixel] = Math.max(-MOST_LOG_ODDS, Math.log(odds)) / ODDS_STEP;
@@ -73,11 +70,12 @@ function record(
 
 export async function detect(
   backend: Backend,
-  { network, kinds }: Detector,
+  detector: Detector,
   colours: Colours,
   run: Run,
   tileSide = TILE_SIDE,
 ): Promise<Detection> {
+  const { network, kinds } = detector;
   const { width, height, count } = colours;
   const pixels = width * height;
   const detection = {
@@ -91,7 +89,7 @@ export async function detect(
   for (const [fromY, toY, top, bottom] of spansAlong(height, tileSide, network)) {
     for (const [fromX, toX, left, right] of spansAlong(width, tileSide, network)) {
       const box: Box = { left, top, width: right - left, height: bottom - top };
-      const outputs = await backend.infer(network, featuresOf(colours, box));
+      const outputs = await inferBothWays(backend, detector, featuresOf(colours, box));
       for (let y = fromY; y < toY; y++) {
         for (let x = fromX; x < toX; x++)
           record(detection, y * width + x, outputs, ((y - top) * box.width + x - left) * channels, kinds.length, count);

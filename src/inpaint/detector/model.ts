@@ -7,6 +7,15 @@ export interface Detector {
   kinds: string[];
 }
 
+// The network's outputs: the value in red, green and blue, in units of a quarter of white; the opacity; each kind's log odds.
+export const [OPACITY, FIRST_KIND] = [3, 4];
+export const MOST_LOG_ODDS = 30;
+
+export function oddsOf(logOdds: number): number {
+  // Most pixels are plainly sound, and the exponential is costly.
+  return logOdds > -MOST_LOG_ODDS / 2 ? Math.exp(Math.min(logOdds, MOST_LOG_ODDS)) : 0;
+}
+
 interface Header {
   format: string;
   version: number;

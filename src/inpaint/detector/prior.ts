@@ -7,6 +7,11 @@ import { DETECTION } from './settings.js';
 // Each square of this side counts once, by its surest pixel, so that one large highlight cannot outvote many specks.
 const CELL = 32;
 const LEAST_LOG_ODDS = -2;
+// These come together, and are taken for one another.
+const FAMILIES = [
+  ['light dust', 'light scratch', 'crease'],
+  ['dark dust', 'dark scratch'],
+];
 
 export function chanceOf(logOdds: number): number {
   return 1 / (1 + Math.exp(-logOdds));
@@ -19,16 +24,33 @@ function confidenceOf(chances: Float32Array): number {
   return squares / mass;
 }
 
-/** Moves the log odds of each of `count` kinds, in place, by how sure its marks are within the region. */
-export function applyPrior({ logOdds, kinds }: Detection, size: Size, count: number, region?: Uint8Array): void {
+/** About the share of the squares that have a sure mark. */
+function coverageOf(chances: Float32Array, searched: number): number {
+  return chances.reduce((total, chance) => total + chance ** 4, 0) / searched;
+}
+
+/** Moves the log odds of each kind, in place, by how sure its marks are within the region, and how widely spread. */
+export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: string[], region?: Uint8Array): void {
   const [columns, rows] = [size.width, size.height].map((side) => Math.ceil(side / CELL));
-  const cells = Array.from({ length: count }, () => new Float32Array(columns * rows));
-  for (let pixel = 0; pixel < logOdds.length; pixel++) {
-    if (logOdds[pixel] * ODDS_STEP < LEAST_LOG_ODDS || region?.[pixel] === 0) continue;
-    const cell = Math.floor(pixel / size.width / CELL) * columns + Math.floor((pixel % size.width) / CELL);
-    cells[kinds[pixel]][cell] = Math.max(cells[kinds[pixel]][cell], chanceOf(logOdds[pixel] * ODDS_STEP));
+  const cells = names.map(() => new Float32Array(columns * rows));
+  const searched = new Uint8Array(columns * rows);
+  for (let y = 0, pixel = 0; y < size.height; y++) {
+    for (let x = 0; x < size.width; x++, pixel++) {
+      if (region?.[pixel] === 0) continue;
+      const cell = Math.floor(y / CELL) * columns + Math.floor(x / CELL);
+      const own = logOdds[pixel] * ODDS_STEP;
+      searched[cell] = 1;
+      if (own >= LEAST_LOG_ODDS) cells[kinds[pixel]][cell] = Math.max(cells[kinds[pixel]][cell], chanceOf(own));
+    }
   }
-  const { priorGain, usualConfidence } = DETECTION;
-  const shifts = cells.map((chances) => (priorGain * (confidenceOf(chances) - usualConfidence)) / ODDS_STEP);
+  const count = searched.reduce((total, bit) => total + bit, 0) || 1;
+  const { confidenceGain, usualConfidence, coverageGain, mostShift } = DETECTION;
+  const shifts = names.map((name, kind) => {
+    const kin = (FAMILIES.find((family) => family.includes(name)) ?? [name]).map((one) => cells[names.indexOf(one)]);
+    const together = cells[kind].map((_, cell) => Math.max(...kin.map((chances) => chances[cell])));
+    const confidence = (confidenceOf(cells[kind]) + confidenceOf(together)) / 2;
+    const shift = confidenceGain * (confidence - usualConfidence) + coverageGain * coverageOf(together, count);
+    return Math.min(mostShift, shift) / ODDS_STEP;
+  });
   for (let pixel = 0; pixel < logOdds.length; pixel++) logOdds[pixel] += shifts[kinds[pixel]];
 }

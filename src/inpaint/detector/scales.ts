@@ -58,7 +58,7 @@ export async function completeDetection(
   region: Uint8Array | undefined,
   run: Run,
 ): Promise<void> {
-  applyPrior(detection, colours, detector.kinds.length, region);
+  applyPrior(detection, colours, detector.kinds, region);
   if ((colours.width >> 1) * (colours.height >> 1) < DETECTION.leastCoarsePixels) return;
   const small = halved(colours);
   const { width, height } = small;

@@ -11,7 +11,9 @@ export const DETECTION = {
   fillShare: 0.5,
   /** A picture is searched again at half its size, as long as that leaves this many pixels. */
   leastCoarsePixels: 400_000,
-  /** A kind's log odds move by this gain times the distance of its marks' confidence from the usual. */
-  priorGain: 8.5,
-  usualConfidence: 0.68,
+  /** A kind's log odds rise with its marks' confidence beyond the usual, and with the share of the picture that they cover. */
+  confidenceGain: 8,
+  usualConfidence: 0.75,
+  coverageGain: 8,
+  mostShift: 0.7,
 };
