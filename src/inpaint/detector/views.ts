@@ -26,7 +26,9 @@ export async function inferBothWays(
   const outputs = await backend.infer(network, features);
   const turned = await backend.infer(network, transposed(features));
   const channels = FIRST_KIND + kinds.length;
-  const isLettering = Uint8Array.from({ length: channels }, (_, c) => Number(LETTERING.includes(kinds[c - FIRST_KIND])));
+  const isLettering = Uint8Array.from({ length: channels }, (_, c) =>
+    Number(LETTERING.includes(kinds[c - FIRST_KIND])),
+  );
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at += channels) {
       let [lettering, rest] = [0, 1];
