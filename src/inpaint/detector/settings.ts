@@ -15,5 +15,5 @@ export const DETECTION = {
   confidenceGain: 8,
   usualConfidence: 0.75,
   coverageGain: 8,
-  mostShift: 0.7,
+  mostShift: 1.2,
 };
