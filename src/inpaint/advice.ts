@@ -2,8 +2,8 @@
 import { alphaAt, brightnessAt, coloursOf, type Image } from './image.js';
 import { eachPiece, shareOf } from './morphology.js';
 
-// Heavy creases cover about a tenth of a print.
-const LARGE_SHARE = 0.15;
+// Heavy creases and their soft edges cover up to about a fifth of a print.
+const LARGE_SHARE = 0.2;
 const LARGE_GIVEN_SHARE = 0.6;
 // A night sky is mostly darker than this, and its stars are so many light marks of at most so many pixels.
 const NIGHT_LEVEL = 50;

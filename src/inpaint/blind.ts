@@ -68,7 +68,8 @@ export async function repairBlind(backend: Backend, image: Image, search: Search
   if (rate > DENSE_RATE) return { image: rest, mask: exact.missing, tau: exact.tau };
   if (replaced || !detection) detection = await detect(backend, detector, { ...colours, data: rest.data }, run);
 
-  await completeDetection(backend, detector, { ...colours, data: rest.data }, detection, region, run);
+  const context = { region, explained: replaced };
+  await completeDetection(backend, detector, { ...colours, data: rest.data }, detection, context, run);
   const marks = await repairMarks(backend, rest, detection, boldness, run);
   const mask = marks.mask.map((bit, pixel) => bit | exact.missing[pixel]);
   return { ...marks, mask, tau: replaced ? exact.tau : marks.tau };

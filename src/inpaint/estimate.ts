@@ -1,6 +1,6 @@
 // The picture as it is believed to be: planes of brightness and, for colour, of two differences. They are RGB turned
 // without stretching, so distances keep their size.
-import { colourChannels, copyOf, fullScale, levelWriter, WHITE, type Colours, type Image } from './image.js';
+import { colourChannels, copyOf, levelWriter, type Colours, type Image } from './image.js';
 import { fillSmoothly } from './planes.js';
 
 const [THIRD, HALF, SIXTH] = [3, 2, 6].map((count) => 1 / Math.sqrt(count));
@@ -27,15 +27,9 @@ export function startEstimate(colours: Colours, missing: Uint8Array): Float32Arr
   return planes;
 }
 
-/** Moves the image's missing pixels towards the estimate, in place, each by its share of the way. */
-export function blendEstimate(
-  image: Image,
-  planes: Float32Array[],
-  missing: Uint8Array,
-  shareAt: (pixel: number) => number,
-): void {
-  const { data, channels } = image;
-  const [put, unit] = [levelWriter(image), WHITE / fullScale(image)];
+/** Writes the estimate into the image's missing pixels. */
+export function putEstimate(image: Image, planes: Float32Array[], missing: Uint8Array): void {
+  const put = levelWriter(image);
   const levels = new Float64Array(3);
   for (let pixel = 0; pixel < missing.length; pixel++) {
     if (!missing[pixel]) continue;
@@ -44,15 +38,13 @@ export function blendEstimate(
       const [grey, a, b] = [planes[0][pixel] * THIRD, planes[1][pixel] * HALF, planes[2][pixel] * SIXTH];
       [levels[0], levels[1], levels[2]] = [grey + a + b, grey - 2 * b, grey - a + b];
     }
-    const share = shareAt(pixel);
-    for (let c = 0, at = pixel * channels; c < colourChannels(image); c++, at++)
-      put(at, share * levels[c] + (1 - share) * data[at] * unit);
+    for (let c = 0; c < colourChannels(image); c++) put(pixel * image.channels + c, levels[c]);
   }
 }
 
 /** A copy of the image with the estimate at its missing pixels. All else, alpha included, keeps its exact value. */
 export function withEstimate(image: Image, planes: Float32Array[], missing: Uint8Array): Image {
   const copy = copyOf(image);
-  blendEstimate(copy, planes, missing, () => 1);
+  putEstimate(copy, planes, missing);
   return copy;
 }

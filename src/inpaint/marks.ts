@@ -1,5 +1,5 @@
 // Repairs what the detector found. Damage is partly clear, so its likely value is subtracted and the picture under it is kept.
-// Where it is sure and hides the picture, the patch model fills as well.
+// Where it is sure and hides the picture, the patch model fills instead.
 import type { Backend } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
@@ -7,7 +7,7 @@ import { knownDamage } from './caps.js';
 import { ODDS_STEP, VALUE_STEP, type Detection } from './detector/detect.js';
 import { chanceOf } from './detector/prior.js';
 import { DETECTION } from './detector/settings.js';
-import { blendEstimate } from './estimate.js';
+import { putEstimate } from './estimate.js';
 import { colourChannels, coloursOf, copyOf, levelWriter, type Image } from './image.js';
 import { eachPiece } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
@@ -39,7 +39,7 @@ export async function repairMarks(
   boldness: number,
   run: Run,
 ): Promise<Repaired> {
-  const { sureChance, sureOpacity, fillShare } = DETECTION;
+  const { sureChance, sureOpacity } = DETECTION;
   const { values, opacities } = detection;
   const chances = chancesOf(detection, damaged, boldness);
   const image = copyOf(damaged);
@@ -59,7 +59,7 @@ export async function repairMarks(
     if (chance < sureChance) doubtful.push(Math.abs(values[pixel * count + (count >> 1)]) * VALUE_STEP);
   }
   const { planes } = await repairByClasses(backend, { ...colours, data: image.data }, knownDamage(sure), run);
-  blendEstimate(image, planes, sure, () => fillShare);
+  putEstimate(image, planes, sure);
   // The cap is the residual at which a pixel is as likely kept as given up.
   return { image, mask, smoothed, tau: mask.includes(1) ? quantile(Float32Array.from(doubtful), 0.5) : Infinity };
 }

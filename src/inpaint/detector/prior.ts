@@ -8,10 +8,15 @@ import { DETECTION } from './settings.js';
 const CELL = 32;
 const LEAST_LOG_ODDS = -2;
 // These come together, and are taken for one another.
-const FAMILIES = [
-  ['light dust', 'light scratch', 'crease'],
-  ['dark dust', 'dark scratch'],
-];
+const LIGHT = ['light dust', 'light scratch', 'crease'];
+const FAMILIES = [LIGHT, ['dark dust', 'dark scratch']];
+
+/** What is known of a picture besides the network's answers. */
+export interface Context {
+  region?: Uint8Array;
+  /** Damage of an exact colour was found, which may be all that its user came for. */
+  explained: boolean;
+}
 
 export function chanceOf(logOdds: number): number {
   return 1 / (1 + Math.exp(-logOdds));
@@ -30,7 +35,8 @@ function coverageOf(chances: Float32Array, searched: number): number {
 }
 
 /** Moves the log odds of each kind, in place, by how sure its marks are within the region, and how widely spread. */
-export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: string[], region?: Uint8Array): void {
+export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: string[], context: Context): void {
+  const { region, explained } = context;
   const [columns, rows] = [size.width, size.height].map((side) => Math.ceil(side / CELL));
   const cells = names.map(() => new Float32Array(columns * rows));
   const searched = new Uint8Array(columns * rows);
@@ -44,13 +50,15 @@ export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: str
     }
   }
   const count = searched.reduce((total, bit) => total + bit, 0) || 1;
-  const { confidenceGain, usualConfidence, coverageGain, mostShift } = DETECTION;
+  const { confidenceGain, usualConfidence, coverageGain, mostShift, secondCause, wearGain, mostWear } = DETECTION;
+  const wear = Math.min(mostWear, wearGain * coverageOf(cells[names.indexOf('crease')], count));
   const shifts = names.map((name, kind) => {
     const kin = (FAMILIES.find((family) => family.includes(name)) ?? [name]).map((one) => cells[names.indexOf(one)]);
     const together = cells[kind].map((_, cell) => Math.max(...kin.map((chances) => chances[cell])));
     const confidence = (confidenceOf(cells[kind]) + confidenceOf(together)) / 2;
     const shift = confidenceGain * (confidence - usualConfidence) + coverageGain * coverageOf(together, count);
-    return Math.min(mostShift, shift) / ODDS_STEP;
+    const held = Math.min(mostShift, explained ? shift - secondCause : shift);
+    return (held > 0 && LIGHT.includes(name) ? held * (1 + wear) : held) / ODDS_STEP;
   });
   for (let pixel = 0; pixel < logOdds.length; pixel++) logOdds[pixel] += shifts[kinds[pixel]];
 }

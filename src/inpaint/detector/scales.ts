@@ -4,7 +4,7 @@ import type { Run } from '../../core/run.js';
 import type { Colours, Size } from '../image.js';
 import { detect, type Detection } from './detect.js';
 import type { Detector } from './model.js';
-import { applyPrior } from './prior.js';
+import { applyPrior, type Context } from './prior.js';
 import { DETECTION } from './settings.js';
 
 function halved(colours: Colours): Colours {
@@ -55,17 +55,18 @@ export async function completeDetection(
   detector: Detector,
   colours: Colours,
   detection: Detection,
-  region: Uint8Array | undefined,
+  context: Context,
   run: Run,
 ): Promise<void> {
-  applyPrior(detection, colours, detector.kinds, region);
+  applyPrior(detection, colours, detector.kinds, context);
   if ((colours.width >> 1) * (colours.height >> 1) < DETECTION.leastCoarsePixels) return;
   const small = halved(colours);
   const { width, height } = small;
+  const { region } = context;
   const smallRegion =
     region &&
     new Uint8Array(width * height).map((_, at) => region[2 * (Math.floor(at / width) * colours.width + (at % width))]);
   const coarse = await detect(backend, detector, small, run);
-  await completeDetection(backend, detector, small, coarse, smallRegion, run);
+  await completeDetection(backend, detector, small, coarse, { ...context, region: smallRegion }, run);
   merge(detection, colours, coarse, small);
 }

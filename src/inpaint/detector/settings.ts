@@ -5,10 +5,9 @@ export const DETECTION = {
   /** A mark has a pixel that is at least this likely to be damaged, and takes in its neighbours down to the lower chance. */
   seedChance: 0.5,
   leastChance: 0.15,
-  /** The patch model fills pixels that are this sure and this opaque, and has this share in their repair. */
+  /** The patch model fills pixels that are this sure and this opaque. */
   sureChance: 0.8,
   sureOpacity: 0.45,
-  fillShare: 0.5,
   /** A picture is searched again at half its size, as long as that leaves this many pixels. */
   leastCoarsePixels: 400_000,
   /** A kind's log odds rise with its marks' confidence beyond the usual, and with the share of the picture that they cover. */
@@ -16,4 +15,9 @@ export const DETECTION = {
   usualConfidence: 0.75,
   coverageGain: 8,
   mostShift: 1.2,
+  /** A cracked print is worn all over: the rise for light damage grows with the share that creases cover. */
+  wearGain: 20,
+  mostWear: 0.75,
+  /** They fall by this much in a picture that had damage of an exact colour: few have both. */
+  secondCause: 4,
 };
