@@ -11,6 +11,7 @@ import { putEstimate } from './estimate.js';
 import { colourChannels, coloursOf, copyOf, levelWriter, type Image } from './image.js';
 import { eachPiece } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
+import { removeTint } from './tint.js';
 
 /** Each pixel's chance of being damaged, up to 255, or 0 where it is part of no mark. */
 function chancesOf({ logOdds }: Detection, image: Image, boldness: number): Uint8Array {
@@ -39,14 +40,14 @@ export async function repairMarks(
   boldness: number,
   run: Run,
 ): Promise<Repaired> {
-  const { sureChance, sureOpacity } = DETECTION;
+  const { sureChance, sureOpacity, leastTinted, wholeTinted } = DETECTION;
   const { values, opacities } = detection;
   const chances = chancesOf(detection, damaged, boldness);
   const image = copyOf(damaged);
   const colours = coloursOf(damaged);
   const count = values.length / chances.length;
   const put = levelWriter(image);
-  const [mask, sure, smoothed] = [0, 1, 2].map(() => new Uint8Array(chances.length));
+  const [mask, sure, smoothed, tinted] = [0, 1, 2, 3].map(() => new Uint8Array(chances.length));
   const doubtful: number[] = [];
   for (let pixel = 0; pixel < chances.length; pixel++) {
     if (!chances[pixel]) continue;
@@ -56,8 +57,11 @@ export async function repairMarks(
     mask[pixel] = 1;
     sure[pixel] = Number(chance >= sureChance && opacities[pixel] >= 255 * sureOpacity);
     if (sure[pixel]) smoothed[pixel] = opacities[pixel];
+    const hidden = (chance * opacities[pixel]) / 255;
+    if (hidden >= leastTinted) tinted[pixel] = 255 * Math.min(1, hidden / wholeTinted);
     if (chance < sureChance) doubtful.push(Math.abs(values[pixel * count + (count >> 1)]) * VALUE_STEP);
   }
+  removeTint(image, tinted);
   const { planes } = await repairByClasses(backend, { ...colours, data: image.data }, knownDamage(sure), run);
   putEstimate(image, planes, sure);
   // The cap is the residual at which a pixel is as likely kept as given up.

@@ -1,0 +1,24 @@
+// The detector judges a mark's brightness better than its colour, so a subtracted mark leaves a tint. Colour varies slowly in a
+// picture, and is taken from around the mark.
+import { brightnessAt, coloursOf, levelWriter, type Image } from './image.js';
+import { fillSmoothly } from './planes.js';
+
+/** Moves each pixel's colour, in place, towards that of the pixels around it that have no share. Shares go up to 255. */
+export function removeTint(image: Image, shares: Uint8Array): void {
+  const colours = coloursOf(image);
+  const { data, step, unit, count } = colours;
+  const missing = shares.map((share) => Math.min(share, 1));
+  if (count === 1 || !missing.includes(1) || !missing.includes(0)) return;
+  const put = levelWriter(image);
+  const greys = Float32Array.from({ length: shares.length }, (_, pixel) => brightnessAt(colours, pixel));
+  const tints = new Float32Array(shares.length);
+  for (let c = 0; c < count; c++) {
+    for (let pixel = 0; pixel < tints.length; pixel++) tints[pixel] = data[pixel * step + c] * unit - greys[pixel];
+    fillSmoothly(tints, missing, image.width);
+    for (let pixel = 0; pixel < tints.length; pixel++) {
+      if (!missing[pixel]) continue;
+      const level = data[pixel * step + c] * unit;
+      put(pixel * step + c, level + (shares[pixel] / 255) * (greys[pixel] + tints[pixel] - level));
+    }
+  }
+}
