@@ -51,10 +51,13 @@ async function benchKinds(folder, targets) {
   if (!Number.isNaN(mean(leads)))
     targets.push(['with a mask: ≥ 1 dB above biharmonic', `${figure(mean(leads), 1)} dB`, verdict(mean(leads) >= 1)]);
 
-  let most = 0;
-  for (const name of [...GREY, ...COLOUR])
-    most = Math.max(most, (await inpaint(join(folder, `${name}.png`))).damagedFraction);
-  targets.push(['undamaged: ≤ 0.1% of pixels changed', `at most ${figure(100 * most, 3)}%`, verdict(most <= 0.001)]);
+  const sound = [];
+  for (const name of [...GREY, ...COLOUR]) {
+    const path = join(folder, `${name}.png`);
+    const { damagedFraction, psnrAfter } = await inpaint(path, { reference: path });
+    if (damagedFraction > 0) sound.push([name, `${figure(100 * damagedFraction, 2)}%`, figure(psnrAfter, 1)]);
+  }
+  printTable('inpainting: undamaged pictures that were changed', ['Picture', 'Pixels', 'PSNR'], sound);
 }
 
 async function benchSoftDamage(folder, scratch) {

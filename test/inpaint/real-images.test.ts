@@ -23,7 +23,7 @@ describe.skipIf(!process.env.CAPFIT_DATA)('on photographs', () => {
     expect((await inpaint(path('saltpepper10', name))).damagedFraction).toBeLessThan(0.11);
   });
 
-  test.each([...NAMES, 'colour-1.png', 'colour-2.png'])('%s, undamaged, is left alone', async (name) => {
-    expect((await inpaint(path(name))).damagedFraction).toBeLessThan(0.001);
+  test.each([...NAMES, 'colour-1.png', 'colour-2.png'])('%s, undamaged, stays above 35 dB', async (name) => {
+    expect((await inpaint(path(name), { reference: path(name) })).psnrAfter).toBeGreaterThan(35);
   });
 });

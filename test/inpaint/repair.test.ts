@@ -54,7 +54,7 @@ describe.each(Object.entries(CLEAN))('in %s', (_, clean) => {
     const result = await inpaint(image, { mask });
     expect(result.mask).toEqual(mask.data.map((bit) => 255 * bit));
     expect(changedOutside(result, image)).toBe(0);
-    expect(decibels(result.image, clean)).toBeGreaterThan(35);
+    expect(decibels(result.image, clean)).toBeGreaterThan(decibels(image, clean) + 12);
   });
 });
 

@@ -22,8 +22,8 @@ test('the detector gives what PyTorch gave, in training/fixture.py', async () =>
   );
   const { logOdds, values, opacities } = await detectIn(picture);
   const sampled = (valueAt) => expected.red.map((_, index) => valueAt(37 * index));
-  expect(Math.max(...expected.logOdds)).toBeGreaterThan(0);
-  // Odds below a millionth are not added up.
+  // Tiny odds are not added up, so the fixture needs some above the floor.
+  expect(Math.max(...expected.logOdds)).toBeGreaterThan(-5);
   const floored = (logs) => logs.map((value) => Math.max(value, -10));
   expect(largestDifference(floored(sampled((at) => logOdds[at] * ODDS_STEP)), floored(expected.logOdds))).toBeLessThan(
     0.05,

@@ -7,14 +7,14 @@ const NAMES = ['light dust', 'dark dust', 'light scratch', 'dark scratch', 'crea
 const DOUBTFUL = 5 * 320 + 5;
 
 /** The log odds of a light speck that had even odds, in a picture with 40 sure marks of another kind in its lower half. */
-function doubtfulAmong(name, region) {
+function doubtfulAmong(name, context) {
   const detection = { logOdds: new Int16Array(320 * 320).fill(-10 / ODDS_STEP), kinds: new Uint8Array(320 * 320) };
   detection.logOdds[DOUBTFUL] = 0;
   for (let mark = 0; mark < 40; mark++) {
     const at = (170 + 32 * Math.floor(mark / 10)) * 320 + 32 * (mark % 10);
     [detection.logOdds[at], detection.kinds[at]] = [5 / ODDS_STEP, NAMES.indexOf(name)];
   }
-  applyPrior(detection, SIZE, NAMES, region);
+  applyPrior(detection, SIZE, NAMES, { explained: false, ...context });
   return detection.logOdds[DOUBTFUL] * ODDS_STEP;
 }
 
@@ -26,5 +26,10 @@ test('a doubtful mark is believed among sure ones of its kind, and set aside amo
 
 test('marks outside the region have no say', () => {
   const upperHalf = new Uint8Array(320 * 320).fill(1, 0, 320 * 160);
-  expect(doubtfulAmong('light dust', upperHalf)).toBeCloseTo(doubtfulAmong('dark dust', upperHalf), 6);
+  const [light, dark] = ['light dust', 'dark dust'].map((name) => doubtfulAmong(name, { region: upperHalf }));
+  expect(light).toBeCloseTo(dark, 6);
+});
+
+test('a doubtful mark counts for less where damage of an exact colour was found', () => {
+  expect(doubtfulAmong('light dust', { explained: true })).toBeLessThan(doubtfulAmong('light dust') - 0.5);
 });
