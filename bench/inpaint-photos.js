@@ -64,18 +64,21 @@ export async function benchPhotos(folder, targets) {
   );
 }
 
-/** The mean step between neighbours in the hole, which a blurred fill lacks. */
+/** The summed steps between neighbours in the hole, which a blurred fill lacks. */
 function roughness({ data, channels }, hole) {
   let total = 0;
-  hole.forEach((bit, pixel) => (total += bit * Math.abs(data[pixel * channels] - data[(pixel + 1) * channels])));
+  for (let pixel = hole.indexOf(1); pixel >= 0; pixel = hole.indexOf(1, pixel + 1))
+    total += Math.abs(data[pixel * channels] - data[(pixel + 1) * channels]);
   return total;
 }
 
 export async function benchHoles(folder) {
   const names = (await readdir(join(folder, 'clean'))).filter((name) => /^(urban|kodak)/.test(name));
+  const repairs = baseline ? [inpaint, baseline] : [inpaint];
   const rows = [];
   for (const diameter of [8, 32, 96]) {
-    const figures = [];
+    const truths = [];
+    const fills = repairs.map(() => ({ roughnesses: [], psnrs: [] }));
     for (const name of names) {
       const { image } = await readImage(join(folder, 'clean', name));
       const { width, height, channels } = image;
@@ -83,25 +86,23 @@ export async function benchHoles(folder) {
         (_, at) => Math.hypot((at % width) - width / 2, at / width - height / 2) < diameter / 2,
       );
       const holed = { ...image, data: image.data.map((value, at) => (data[Math.floor(at / channels)] ? 255 : value)) };
-      const own = [];
-      for (const repair of baseline ? [inpaint, baseline] : [inpaint]) {
+      truths.push(roughness(image, data));
+      for (const [index, repair] of repairs.entries()) {
         const result = await repair(holed, { mask: { data, width, height, channels: 1 }, reference: image });
-        own.push(
-          roughness(result.image, data) / roughness(image, data),
-          result.psnrAfter + 10 * Math.log10(result.damagedFraction),
-        );
+        fills[index].roughnesses.push(roughness(result.image, data));
+        fills[index].psnrs.push(result.psnrAfter + 10 * Math.log10(result.damagedFraction));
       }
-      figures.push(own);
     }
-    rows.push([
-      diameter,
-      ...[0, 1, 2, 3].map((column) => figure(mean(figures.map((own) => own[column])), column % 2 ? 1 : 2)),
+    const cells = fills.flatMap(({ roughnesses, psnrs }) => [
+      figure(mean(roughnesses) / mean(truths), 2),
+      figure(mean(psnrs), 1),
     ]);
+    rows.push([diameter, ...cells]);
   }
   const header = ['Roughness, of the true one', 'PSNR in the hole'];
   printTable(
     'inpainting: a disc in the middle, with its mask',
-    ['Diameter', ...header, ...header.map((title) => `Baseline: ${title}`)],
+    ['Diameter', ...header, ...(baseline ? header.map((title) => `Baseline: ${title}`) : [])],
     rows,
   );
 }
