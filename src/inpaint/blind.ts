@@ -25,6 +25,8 @@ export interface Search {
 const CONFIRMED_SHARE = 0.5;
 // So many random values are never all found, and those that are left would mislead the detector.
 const DENSE_RATE = 0.02;
+// Random values are searched for in every patch. Fewer patches take a third less time, for 0.1 dB.
+const SEARCH_STRIDE = 3;
 
 /** 1 at the pixels of a doubted ink that the detector does not confirm, and at each piece of it in which it finds nothing. */
 function unconfirmed({ labels }: Inks, doubted: boolean[], { logOdds }: Detection, size: Size): Uint8Array {
@@ -62,7 +64,8 @@ export async function repairBlind(backend: Backend, image: Image, search: Search
     inks = withSoundPixels(inks, unconfirmed(inks, doubted, detection, image));
   }
   const rate = confirmedImpulseRate(colours, inks);
-  const exact = await repairByClasses(backend, colours, automaticCap(colours, inks, rate, Math.exp(boldness)), run);
+  const cap = automaticCap(colours, inks, rate, Math.exp(boldness));
+  const exact = await repairByClasses(backend, colours, cap, run, cap.searches ? SEARCH_STRIDE : undefined);
   const replaced = exact.missing.includes(1);
   const rest = replaced ? withEstimate(image, exact.planes.splice(0), exact.missing) : image;
   if (rate > DENSE_RATE) return { image: rest, mask: exact.missing, tau: exact.tau };

@@ -69,11 +69,13 @@ function applyPredictions(
   }
 }
 
+/** `earlyStride` is the step between patches in all passes but the last. */
 export async function repairByClasses(
   backend: Backend,
   colours: Colours,
   model: DamageModel,
   run: Run,
+  earlyStride = STRIDE,
 ): Promise<Repair> {
   const { width, height } = colours;
   const { missing } = model;
@@ -86,7 +88,7 @@ export async function repairByClasses(
 
   for (let pass = 0; pass < passes; pass++) {
     const [last, learns] = [pass === passes - 1, pass >= passes - 1 - LEARNING_PASSES && pass < passes - 1];
-    const stride = last ? 1 : STRIDE;
+    const stride = last ? 1 : earlyStride;
     const lefts = cornersAlong(width, PATCH_SIDE, stride, pass % stride);
     const allTops = cornersAlong(height, PATCH_SIDE, stride, (pass >> 1) % stride);
     const learntShare = LEARNT_PATCHES / (lefts.length * allTops.length);

@@ -10,8 +10,8 @@ export function removeTint(image: Image, shares: Uint8Array): void {
   const missing = shares.map((share) => Math.min(share, 1));
   if (count === 1 || !missing.includes(1) || !missing.includes(0)) return;
   const put = levelWriter(image);
-  const greys = Float32Array.from({ length: shares.length }, (_, pixel) => brightnessAt(colours, pixel));
   const tints = new Float32Array(shares.length);
+  const greys = tints.map((_, pixel) => brightnessAt(colours, pixel));
   for (let c = 0; c < count; c++) {
     for (let pixel = 0; pixel < tints.length; pixel++) tints[pixel] = data[pixel * step + c] * unit - greys[pixel];
     fillSmoothly(tints, missing, image.width);
