@@ -163,6 +163,8 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
       : readRegion(await beside(region, 'the region'), image, nameOf(region, 'the region'));
   const clean = reference === undefined ? undefined : await beside(reference, 'the reference');
   warnings.push(...[known, searched].flatMap((drawn) => drawn?.warnings ?? []));
+  if (known?.marks.includes(1) && searched && !known.marks.some((bit, pixel) => bit & searched.marks[pixel]))
+    warnings.push(`the mask of ${name} lies outside its region, so nothing in it was repaired; leave out --region`);
   const request = { preset, tau, dictionary, sensitivity, damage, maxWidth, grow, loadDetector };
 
   const inputs = [input, mask, region, reference, options.dictionary].filter(isPath);

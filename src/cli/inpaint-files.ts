@@ -34,14 +34,17 @@ function lineOf(report: Figures & { output: string }): string {
 }
 
 /** What to try where a search found nothing. It is no warning, as a sound picture is no fault. */
-function adviceFor({ mask, tau = 'auto', preset, sensitivity = 0.5 }: InpaintFlags): string[] {
+function adviceFor(flags: InpaintFlags): string[] {
+  const { mask, tau = 'auto', preset, sensitivity = 0.5, damage = 'any', maxWidth, region } = flags;
   if (mask !== undefined) return [];
+  const limits = [damage !== 'any' && '--damage', maxWidth && '--max-width', region && '--region'].filter(Boolean);
   const bolder =
     tau !== 'auto' || preset === 'paper'
       ? 'a lower --tau'
       : sensitivity < 1 && `--sensitivity ${sensitivity < 0.8 ? 0.8 : 1}`;
   return [
     `Where no damage was found but you see some, ${bolder ? `try ${bolder}, or ` : ''}paint it white on black and give that as --mask.`,
+    ...(limits.length > 0 ? [`It may also have been ruled out by ${limits.join(' or ')}.`] : []),
   ];
 }
 
@@ -92,7 +95,9 @@ export async function inpaintFiles(paths: string[], flags: InpaintFlags, common:
       );
       const clash = targets.find((target) => taken.has(target));
       if (clash)
-        throw new InputError(`writing ${clash} would overwrite ${taken.get(clash)}; write the results elsewhere`);
+        throw new InputError(
+          `writing ${clash} would overwrite ${taken.get(clash)}; write the results elsewhere, or rename ${input}`,
+        );
       const result = await inpaint(input, { ...options, ...outputs, ...companionsOf(input) });
       for (const target of targets) taken.set(target, `the result for ${input}`);
       const { damagedFraction, psnrBefore, psnrAfter, ssimAfter } = result;

@@ -53,12 +53,17 @@ export async function repairBlind(backend: Backend, image: Image, search: Search
   const boldness = (2 * sensitivity - 1) * DETECTION.sensitivityRange;
   const colours = coloursOf(image);
   let inks = findInks(colours);
+  // Without their cores, smooth strokes would look like nothing that the detector knows.
+  const smooth = inks.inks.map(({ strokes, smeared }) => strokes && smeared);
+  if (smooth.includes(true))
+    inks = withSoundPixels(
+      inks,
+      inks.labels.map((label) => Number(label > 0 && smooth[label - 1])),
+    );
   let detection: Detection | undefined;
   // In a photograph a stroke of one exact colour is damage. In print, a chart or a burnt-out highlight it need not be.
   const drawn = inks.inks.some(({ odds }) => odds > 0) && hasExactColours(colours, inks);
-  const doubted = inks.inks.map(
-    ({ odds, strokes, smeared, clipped }) => odds > 0 && (strokes ? drawn || smeared : drawn && !clipped),
-  );
+  const doubted = inks.inks.map(({ odds, strokes, clipped }) => odds > 0 && drawn && (strokes || !clipped));
   if (doubted.includes(true)) {
     detection = await detect(backend, detector, colours, run);
     inks = withSoundPixels(inks, unconfirmed(inks, doubted, detection, image));
@@ -68,12 +73,13 @@ export async function repairBlind(backend: Backend, image: Image, search: Search
   const exact = await repairByClasses(backend, colours, cap, run, cap.searches ? SEARCH_STRIDE : undefined);
   const replaced = exact.missing.includes(1);
   const rest = replaced ? withEstimate(image, exact.planes.splice(0), exact.missing) : image;
-  if (rate > DENSE_RATE) return { image: rest, mask: exact.missing, tau: exact.tau };
+  if (rate > DENSE_RATE) return { image: rest, mask: exact.missing, filled: exact.missing, tau: exact.tau };
   if (replaced || !detection) detection = await detect(backend, detector, { ...colours, data: rest.data }, run);
 
-  const context = { region, explained: replaced };
+  const context = { region, explained: replaced && !inks.inks.some(({ blended }) => blended) };
   await completeDetection(backend, detector, { ...colours, data: rest.data }, detection, context, run);
   const marks = await repairMarks(backend, rest, detection, boldness, run);
-  const mask = marks.mask.map((bit, pixel) => bit | exact.missing[pixel]);
-  return { ...marks, mask, tau: replaced ? exact.tau : marks.tau };
+  for (let pixel = exact.missing.indexOf(1); pixel >= 0; pixel = exact.missing.indexOf(1, pixel + 1))
+    marks.mask[pixel] = marks.filled[pixel] = 1;
+  return { ...marks, tau: replaced ? exact.tau : marks.tau };
 }

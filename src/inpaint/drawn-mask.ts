@@ -1,8 +1,9 @@
 // Masks as people make them: white on black, black on white, paint on a clear layer, or the picture itself with its damage
 // erased or painted over.
 import { InputError } from '../core/errors.js';
-import { alphaAt, brightnessAt, coloursOf, distanceBetween, WHITE, type Colours, type Image } from './image.js';
-import { shareOf } from './morphology.js';
+import { alphaAt, coloursOf, distanceBetween, WHITE, type Colours, type Image } from './image.js';
+import { isCopy, readCopy } from './marked-copy.js';
+import { maskWhere, shareOf } from './morphology.js';
 
 export interface DrawnMask {
   /** 1 at each marked pixel, else 0. */
@@ -12,68 +13,53 @@ export interface DrawnMask {
   warnings: string[];
 }
 
-// A copy is within so many levels of the picture, as after JPEG, and paint on it is further off than twice that.
-const COPY_LEVELS = 20;
 // A photograph has more than this share of its pixels well away from both its darkest and its brightest.
 const MID_TONE_SHARE = 0.3;
 // A mask that marks more than this may be the wrong way round.
 const INVERTED_SHARE = 0.75;
 
-function maskWhere({ width, height }: Image, isMarked: (pixel: number) => boolean): Uint8Array {
-  const marks = new Uint8Array(width * height);
-  for (let pixel = 0; pixel < marks.length; pixel++) marks[pixel] = Number(isMarked(pixel));
-  return marks;
+const read = (marks: Uint8Array, ...warnings: string[]): DrawnMask => ({ marks, erased: false, warnings });
+
+/** The brightest of a pixel's colours, so that red paint counts as much as white. */
+function strengthAt({ data, step, count, unit }: Colours, pixel: number): number {
+  const at = pixel * step;
+  return unit * (count === 1 ? data[at] : Math.max(data[at], data[at + 1], data[at + 2]));
 }
 
-function largestDifference(a: Colours, b: Colours, pixel: number): number {
-  let most = 0;
-  for (let c = 0; c < 3; c++) {
-    const [own, other] = [a.data[pixel * a.step + (c % a.count)], b.data[pixel * b.step + (c % b.count)]];
-    most = Math.max(most, Math.abs(own * a.unit - other * b.unit));
-  }
-  return most;
-}
-
-/** What is marked, whatever the marks are for. */
-function readMarks(mask: Image, picture: Image, name: string): DrawnMask {
-  const [own, other] = [coloursOf(mask), coloursOf(picture)];
+/** What is marked, whatever the marks are for. `sheet` is true if they are the holes in a black sheet. */
+function readMarks(mask: Image, picture: Image, name: string): DrawnMask & { sheet?: boolean } {
+  const own = coloursOf(mask);
+  const shown = maskWhere(mask, (pixel) => alphaAt(mask, pixel) > 0);
   const opaque = maskWhere(mask, (pixel) => alphaAt(mask, pixel) >= 0.5);
-  const shareOfOpaque = (test: (pixel: number) => boolean): number =>
-    shareOf(maskWhere(mask, (pixel) => opaque[pixel] === 1 && test(pixel))) / opaqueShare;
   const opaqueShare = shareOf(opaque);
   let [darkest, brightest] = [WHITE, 0];
-  for (let pixel = 0; pixel < opaque.length; pixel++) {
-    if (alphaAt(mask, pixel) === 0) continue;
-    darkest = Math.min(darkest, brightnessAt(own, pixel));
-    brightest = Math.max(brightest, brightnessAt(own, pixel));
+  for (let pixel = shown.indexOf(1); pixel >= 0; pixel = shown.indexOf(1, pixel + 1)) {
+    darkest = Math.min(darkest, strengthAt(own, pixel));
+    brightest = Math.max(brightest, strengthAt(own, pixel));
   }
-  const isMidTone = (pixel: number): boolean =>
-    Math.min(brightnessAt(own, pixel) - darkest, brightest - brightnessAt(own, pixel)) > (brightest - darkest) / 16;
-  const photographic = shareOfOpaque(isMidTone) > MID_TONE_SHARE;
-  const isCopy =
-    opaqueShare > 0.5 && shareOfOpaque((pixel) => largestDifference(own, other, pixel) <= COPY_LEVELS) > 0.6;
-  const read = (marks: Uint8Array, erased = false, ...warnings: string[]): DrawnMask => ({ marks, erased, warnings });
+  const midTones = maskWhere(mask, (pixel) => {
+    const level = strengthAt(own, pixel);
+    return opaque[pixel] === 1 && Math.min(level - darkest, brightest - level) > (brightest - darkest) / 16;
+  });
+  const photographic = shareOf(midTones) > MID_TONE_SHARE * opaqueShare;
+  // Half of the brightest, so that masks of 0 and 1 serve too.
+  const bright = maskWhere(mask, (pixel) => shown[pixel] === 1 && strengthAt(own, pixel) > brightest / 2);
 
-  // A soft eraser leaves some of the damage, and some of the transparency, in the pixels at its edge.
-  if (isCopy && opaqueShare < 1 && darkest < brightest)
-    return read(
-      maskWhere(mask, (pixel) => alphaAt(mask, pixel) < 1),
-      true,
-    );
-  if (isCopy && photographic) {
-    const painted = maskWhere(mask, (pixel) => largestDifference(own, other, pixel) > 2 * COPY_LEVELS);
-    if (painted.includes(1)) return read(painted);
-    throw new InputError(`${name} is the picture itself, with nothing marked; paint the places white on black`);
-  }
+  // White on black is a mask, even of a picture that looks the same.
+  const plain = darkest === 0 && !midTones.includes(1) && shareOf(bright) < opaqueShare / 2;
+  if (!plain && isCopy(mask, picture, opaque, photographic)) return readCopy(mask, picture, name);
   if (opaqueShare < 1 && (brightest === 0 || darkest > 0)) {
     // Paint on a clear layer counts whatever its colour, unless it is a sheet of black with holes.
-    if (brightest === 0 && opaqueShare > INVERTED_SHARE) return read(opaque.map((bit) => 1 - bit));
-    return read(maskWhere(mask, (pixel) => alphaAt(mask, pixel) > 0));
+    const sheet = brightest === 0 && opaqueShare > INVERTED_SHARE;
+    return { ...read(sheet ? opaque.map((bit) => 1 - bit) : shown), sheet };
   }
-  // Half of the brightest, so that masks of 0 and 1 serve too.
-  const bright = maskWhere(mask, (pixel) => alphaAt(mask, pixel) > 0 && brightnessAt(own, pixel) > brightest / 2);
-  if (!photographic) return read(bright);
-  return read(bright, false, `${name} looks like a picture, not a mask; its brighter half was taken as marked`);
+  if (photographic)
+    return read(bright, `${name} looks like a picture, not a mask; its brighter half was taken as marked`);
+  if (opaqueShare > 0.5) return read(bright);
+  return read(
+    bright,
+    `${name} has light and black paint, and the black was taken as unmarked; if both mark, use one colour`,
+  );
 }
 
 /**
@@ -119,5 +105,9 @@ export function readRegion(mask: Image, picture: Image, name: string): DrawnMask
   const drawn = readMarks(mask, picture, name);
   if (!drawn.marks.includes(1))
     throw new InputError(`${name} marks no place to search; paint the region white on black`);
+  if (drawn.sheet)
+    drawn.warnings.push(
+      `${name} is mostly black paint, so its clear parts were searched; for the reverse, paint in white`,
+    );
   return drawn;
 }

@@ -27,7 +27,7 @@ function countWithin(colours: Colours, pixel: number, around: Int32Array, count:
 }
 
 /** The share of pixels that are hit, apart from the inks'. It is 0 if too few are to tell, unless a smeared ink has left some. */
-export function impulseRate(colours: Colours, { inks, labels: known }: Inks, flatNeighbours = FLAT_NEIGHBOURS): number {
+function impulseRate(colours: Colours, { inks, labels: known }: Inks, flatNeighbours = FLAT_NEIGHBOURS): number {
   const expected = inks.some(({ smeared }) => smeared);
   const around = new Int32Array(8);
   const { width, height } = colours;

@@ -11,6 +11,8 @@ export interface Ink {
   clipped: boolean;
   /** Whether many of its pixels have been moved to colours nearby, as by JPEG. */
   smeared: boolean;
+  /** Whether its edges are blended, so that it is only the core of the damage. */
+  blended: boolean;
 }
 
 export interface Inks {
@@ -33,6 +35,7 @@ const SHARP_SHARE = 0.25;
 // Nor does ink have a ramp, where the next pixel is nearer to it than the one beyond; a lens gives every edge one.
 const RAMP = 0.8;
 const RAMP_SHARE = 0.5;
+const BLENDED_SHARE = 0.35;
 const SURPRISE = 18;
 // No more sharp pixels are needed to find the inks.
 const MOST_EXAMINED = 1 << 21;
@@ -154,6 +157,7 @@ export function findInks(colours: Colours): Inks {
       odds: isInk ? count / Math.max(1, labels.length - count) : 0,
       strokes,
       smeared: isInk && near > SMEARED_SHARE * sharp,
+      blended: isInk && tally.ramps > BLENDED_SHARE * tally.steps,
       clipped: levels.every((level) => level < 0.5 || level > WHITE - 0.5),
     };
   });
@@ -182,7 +186,9 @@ function hasFewColours(colours: Colours): boolean {
 export function withSoundPixels({ inks, labels, sound }: Inks, own: Uint8Array): Inks {
   const rest = labels.map((label, pixel) => (own[pixel] ? 0 : label));
   return {
-    inks: inks.map((ink, index) => (rest.includes(index + 1) ? ink : { ...ink, odds: 0, smeared: false })),
+    inks: inks.map((ink, index) =>
+      rest.includes(index + 1) ? ink : { ...ink, odds: 0, smeared: false, blended: false },
+    ),
     labels: rest,
     sound: sound.map((bit, pixel) => bit | own[pixel]),
   };

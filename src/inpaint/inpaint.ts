@@ -4,13 +4,11 @@ import { PATCH_SIDE } from '../backend/constants.js';
 import { OptionError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
 import { repairBlind } from './blind.js';
-import { automaticCap, fixedCap, knownDamage, type DamageModel } from './caps.js';
+import { fixedCap, knownDamage, type DamageModel } from './caps.js';
 import type { Detector } from './detector/model.js';
 import { fitDictionary, PAPER_SIDE, SAMPLED_PATCHES, samplePatches, type Dictionary } from './dictionary.js';
 import { withEstimate } from './estimate.js';
-import { coloursOf, padded, resized, WHITE, type Colours, type Image } from './image.js';
-import { impulseRate } from './impulses.js';
-import { findInks } from './ink.js';
+import { coloursOf, padded, resized, WHITE, type Image } from './image.js';
 import { PAPER_CAP, repairByLasso } from './lasso-repair.js';
 import { withinLimits, type Limits } from './limits.js';
 import { dilated } from './morphology.js';
@@ -41,20 +39,15 @@ export interface Inpainted {
 
 async function repairWith(backend: Backend, image: Image, model: DamageModel, run: Run): Promise<Repaired> {
   const { planes, missing, tau } = await repairByClasses(backend, coloursOf(image), model, run);
-  return { image: withEstimate(image, planes, missing), mask: missing, tau };
-}
-
-function exactDamage(colours: Colours): DamageModel {
-  const inks = findInks(colours);
-  return automaticCap(colours, inks, impulseRate(colours, inks));
+  return { image: withEstimate(image, planes, missing), mask: missing, filled: missing, tau };
 }
 
 async function repairByPatches(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repaired> {
   const { preset, mask, tau, sensitivity, region } = request;
   if (mask)
     return { ...(await repairWith(backend, image, knownDamage(mask), run)), smoothed: mask.map((bit) => 255 * bit) };
-  if (preset === 'paper') return repairWith(backend, image, exactDamage(coloursOf(image)), run);
-  if (tau !== 'auto') return repairWith(backend, image, fixedCap(coloursOf(image), tau * WHITE), run);
+  if (tau !== 'auto' && preset !== 'paper')
+    return repairWith(backend, image, fixedCap(coloursOf(image), tau * WHITE), run);
   return repairBlind(backend, image, { detector: await request.loadDetector(), sensitivity, region }, run);
 }
 
@@ -71,9 +64,13 @@ async function repair(backend: Backend, image: Image, request: InpaintRequest, r
 
   // The paper learns from the undamaged image, which users lack. The patch model's repair stands in for it.
   const dictionary = request.dictionary ?? (await dictionaryOf(backend, found.image, run));
-  const tau = paper && !request.mask ? (request.tau === 'auto' ? PAPER_CAP : request.tau) * WHITE : undefined;
-  const { planes, missing } = await repairByLasso(backend, coloursOf(image), dictionary, found.mask, tau, run);
-  return { image: withEstimate(image, planes, missing), mask: missing, tau: tau ?? found.tau };
+  if (!paper || request.mask) {
+    const { planes } = await repairByLasso(backend, coloursOf(found.image), dictionary, found.filled, undefined, run);
+    return { ...found, image: withEstimate(found.image, planes, found.filled), smoothed: undefined };
+  }
+  const tau = (request.tau === 'auto' ? PAPER_CAP : request.tau) * WHITE;
+  const { planes, missing } = await repairByLasso(backend, coloursOf(image), dictionary, found.filled, tau, run);
+  return { image: withEstimate(image, planes, missing), mask: missing, filled: missing, tau };
 }
 
 /** Undoes the repair, in place, wherever it goes beyond the limits. */

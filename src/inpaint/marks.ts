@@ -65,5 +65,11 @@ export async function repairMarks(
   const { planes } = await repairByClasses(backend, { ...colours, data: image.data }, knownDamage(sure), run);
   putEstimate(image, planes, sure);
   // The cap is the residual at which a pixel is as likely kept as given up.
-  return { image, mask, smoothed, tau: mask.includes(1) ? quantile(Float32Array.from(doubtful), 0.5) : Infinity };
+  return {
+    image,
+    mask,
+    filled: sure,
+    smoothed,
+    tau: mask.includes(1) ? quantile(Float32Array.from(doubtful), 0.5) : Infinity,
+  };
 }

@@ -6,6 +6,12 @@ const [STRAIGHT, DIAGONAL] = [3, 4];
 const FAR = 65_000;
 export const DISTANCE_STEPS = STRAIGHT;
 
+export function maskWhere({ width, height }: Size, isMarked: (pixel: number) => boolean): Uint8Array {
+  const marks = new Uint8Array(width * height);
+  for (let pixel = 0; pixel < marks.length; pixel++) marks[pixel] = Number(isMarked(pixel));
+  return marks;
+}
+
 /** In DISTANCE_STEPS to a pixel, from each pixel to the nearest one where the mask has this value. */
 export function distancesTo(mask: Uint8Array, width: number, value: 0 | 1): Uint16Array {
   const distances = new Uint16Array(mask.length);

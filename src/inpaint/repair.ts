@@ -23,6 +23,8 @@ export interface Repaired {
   image: Image;
   /** 1 at each pixel that was judged damaged. */
   mask: Uint8Array;
+  /** 1 at those that were filled. From the others, the damage was subtracted. */
+  filled: Uint8Array;
   tau: number;
   /** Where texture and grain are to be put back: how much of each pixel is now a smooth prediction, up to 255. */
   smoothed?: Uint8Array;

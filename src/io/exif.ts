@@ -13,6 +13,8 @@ interface Tag {
 
 const ORIENTATION = 274;
 const IPTC = 33723;
+const [RESOLUTIONS, RESOLUTION_UNIT] = [[282, 283], 296];
+const [THUMBNAIL, THUMBNAIL_BYTES] = [513, 514];
 // EXIF, GPS.
 const DIRECTORIES = [34665, 34853];
 // Document, description, make, model, page, software, date, artist, computer, rating, copyright, and those of Windows.
@@ -88,10 +90,37 @@ export function exifOfTiff(tiff: Buffer): Buffer | undefined {
   return tags.length > 0 ? Buffer.concat([Buffer.from('II*\0\x08\0\0\0', 'latin1'), directoryOf(tags, 8)]) : undefined;
 }
 
-/** A copy that says the pixels are upright. Throws a RangeError if the structure is broken. */
+/** Dots per inch, across and down. Throws a RangeError if the structure is broken. */
+export function dpiOfTiff(tiff: Buffer): number[] {
+  const tags = readTags(tiff, firstDirectory(tiff), (id) => [...RESOLUTIONS, RESOLUTION_UNIT].includes(id));
+  // Unit 1 is none, 2 an inch and 3 a centimetre.
+  const scale = [0, 0, 1, 2.54][tags.find(({ id }) => id === RESOLUTION_UNIT)?.value[0] ?? 2];
+  return tags
+    .filter(({ id }) => RESOLUTIONS.includes(id))
+    .map(({ value }) => (scale * value.readUInt32LE(0)) / value.readUInt32LE(4));
+}
+
+/** In place. It would still show what was removed from the picture. */
+function eraseThumbnail(exif: Buffer): void {
+  const first = firstDirectory(exif);
+  const link = first + 2 + ENTRY_BYTES * numberAt(exif, first, 2);
+  const second = link + 4 <= exif.length ? numberAt(exif, link, 4) : 0;
+  if (second === 0) return;
+  exif.fill(0, link, link + 4);
+  if (second + 2 > exif.length) return;
+  const entries = entriesAt(exif, second).filter((entry) => entry + ENTRY_BYTES <= exif.length);
+  const [start, bytes] = [THUMBNAIL, THUMBNAIL_BYTES].map((id) => {
+    const entry = entries.find((at) => numberAt(exif, at, 2) === id);
+    return entry ? numberAt(exif, entry + 8, 4) : 0;
+  });
+  if (start > 0) exif.subarray(start, start + bytes).fill(0);
+}
+
+/** A copy that says the pixels are upright, and has no thumbnail. Throws a RangeError if the structure is broken. */
 export function upright(exif: Buffer): Buffer {
   const copy = Buffer.from(exif);
   descriptiveTags(copy);
+  eraseThumbnail(copy);
   for (const entry of entriesAt(copy, firstDirectory(copy))) {
     if (numberAt(copy, entry, 2) === ORIENTATION && numberAt(copy, entry + 2, 2) === SHORT)
       copy.set(isBigEndian(copy) ? [0, 1] : [1, 0], entry + 8);

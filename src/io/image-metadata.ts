@@ -1,7 +1,7 @@
 // What a file says about its picture, apart from the pixels, in a form that any of the formats can take back.
 import { deflateSync } from 'node:zlib';
 import type { Metadata as Header } from 'sharp';
-import { exifOfTiff, upright } from './exif.js';
+import { dpiOfTiff, exifOfTiff, upright } from './exif.js';
 import { bigEndian, chunk, chunksOf, typeOf } from './png-chunks.js';
 
 /** All of it describes the picture once that has been turned upright. */
@@ -31,19 +31,34 @@ export function isText(whole: Buffer): boolean {
   return ['tEXt', 'zTXt', 'iTXt'].includes(typeOf(whole)) && !whole.includes(XMP_KEYWORD);
 }
 
-function dpiOf({ format, density, orientation = 1 }: Header, chunks: Buffer[]): Metadata['dpi'] {
-  if (format !== 'png') return density ? [density, density] : undefined;
-  // The library reports 72 for a PNG that says nothing.
-  const physical = chunks.find((whole) => typeOf(whole) === 'pHYs' && whole[16] === 1);
-  if (!physical) return undefined;
-  const [across, down] = [8, 12].map((at) => Math.round(physical.readUInt32BE(at) / INCHES_PER_METRE));
-  return across && down ? (orientation > 4 ? [down, across] : [across, down]) : undefined;
+const tiffOf = (exif: Buffer): Buffer => exif.subarray(exif.toString('latin1', 0, 4) === 'Exif' ? 6 : 0);
+
+/** The library reports only the resolution across, none for WebP, and 72 for a PNG that says nothing. */
+function statedDpi(file: Buffer, { format, density = 0, exif }: Header, chunks: Buffer[]): number[] {
+  if (format === 'png') {
+    const physical = chunks.find((whole) => typeOf(whole) === 'pHYs' && whole[16] === 1);
+    return physical ? [8, 12].map((at) => physical.readUInt32BE(at) / INCHES_PER_METRE) : [];
+  }
+  const tiff = format === 'tiff' ? file : exif && tiffOf(exif);
+  try {
+    const tagged = tiff ? dpiOfTiff(tiff) : [];
+    if (tagged.length === 2 && tagged.every((dots) => dots >= 1 && dots < 1e6)) return tagged;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  const aspect = file.toString('latin1', 6, 10) === 'JFIF' ? file.readUInt16BE(16) / file.readUInt16BE(14) : 1;
+  return [density, density * (Number.isFinite(aspect) ? aspect || 1 : 1)];
+}
+
+function dpiOf(file: Buffer, header: Header, chunks: Buffer[]): Metadata['dpi'] {
+  const [across, down] = statedDpi(file, header, chunks).map(Math.round);
+  return across && down ? ((header.orientation ?? 1) > 4 ? [down, across] : [across, down]) : undefined;
 }
 
 function exifOf(file: Buffer, { format, exif }: Header): Pick<Metadata, 'exif' | 'broken'> {
   try {
     if (format === 'tiff') return { exif: exifOfTiff(file) };
-    return { exif: exif && upright(exif.subarray(exif.toString('latin1', 0, 4) === 'Exif' ? 6 : 0)) };
+    return { exif: exif && upright(tiffOf(exif)) };
   } catch (error) {
     if (error instanceof RangeError) return { broken: true };
     throw error;
@@ -56,7 +71,7 @@ export function metadataOf(file: Buffer, header: Header): Metadata {
   const turned = xmp?.toString('latin1').replace(/(tiff:Orientation(?:=["']|>))\d/, (_, name: string) => `${name}1`);
   return {
     profile: icc,
-    dpi: dpiOf(header, chunks),
+    dpi: dpiOf(file, header, chunks),
     ...exifOf(file, header),
     xmp: turned ? Buffer.from(turned, 'latin1') : undefined,
     iptc: format === 'jpeg' && iptc?.toString('latin1').startsWith(PHOTOSHOP) ? iptc : undefined,

@@ -151,8 +151,6 @@ test('a dictionary of format version 1 opens, and a later or damaged one is refu
     'damaged.png',
     '--dictionary',
     dictionary,
-    '--mask',
-    'mask.png',
     '--out',
     'a.png',
     '--reference',

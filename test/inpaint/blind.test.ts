@@ -1,8 +1,10 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { makeRandom } from '../../data-scripts/random.js';
 import { inpaint } from '../../src/index.js';
 import { damage } from '../../src/samples/damage.js';
 import { landscape } from '../../src/samples/picture.js';
+import { ROOT } from '../support/helpers.js';
 import { covered, drawn, errorWhere, grainy, pixelAt } from '../support/pictures.js';
 
 const SCENE = landscape(180, 140);
@@ -99,4 +101,15 @@ test('taking light points from a dark picture draws a warning about stars', asyn
 test('changing much of a picture draws a warning', async () => {
   const { warnings } = await inpaint(damage(SCENE, ['random', 'text']).image);
   expect(warnings).toEqual([expect.stringMatching(/^2\d% of the image was changed; check it with --overlay-out/)]);
+});
+
+test('a dictionary fills only what is hidden, so faint dust is still subtracted', async () => {
+  const [clean, input] = [SCENE, covered(SCENE, 255, (x, y) => dust(x, y) / 2)].map((picture) => grainy(picture, 3));
+  const dictionary = join(ROOT, 'test/fixtures/dictionary-v1.json');
+  const [usual, coded] = [
+    await inpaint(input, { reference: clean }),
+    await inpaint(input, { reference: clean, dictionary }),
+  ];
+  expect(usual.psnrAfter).toBeGreaterThan(usual.psnrBefore + 4);
+  expect(coded.psnrAfter).toBeGreaterThan(usual.psnrAfter - 0.5);
 });

@@ -19,7 +19,7 @@ describe.skipIf(!process.env.CAPFIT_DATA)('on photographs', () => {
     expect(mean).toBeGreaterThan(peer);
   });
 
-  test.each(NAMES)('salt and pepper on %s is not taken for faint strokes', async (name) => {
+  test.each(NAMES)('salt and pepper on %s is all that is taken', async (name) => {
     expect((await inpaint(path('saltpepper10', name))).damagedFraction).toBeLessThan(0.11);
   });
 

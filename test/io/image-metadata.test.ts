@@ -4,7 +4,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { inpaint } from '../../src/index.js';
 import { withIptc } from '../../src/io/image-metadata.js';
-import { chunk, withChunks } from '../../src/io/png-chunks.js';
+import { bigEndian, chunk, withChunks } from '../../src/io/png-chunks.js';
 import { landscape } from '../../src/samples/picture.js';
 import { scratchFolders } from '../support/helpers.js';
 
@@ -78,4 +78,29 @@ test('broken EXIF data is left out with a warning, and the picture is still repa
   writeFileSync(input, withChunks(await pixels().png().toBuffer(), [chunk('eXIf', exif)]));
   expect((await inpaint(input, { out })).warnings).toEqual([expect.stringMatching(/EXIF data of .* cannot be read/)]);
   expect((await sharp(out).metadata()).width).toBe(48);
+});
+
+test.each(['png', 'jpg', 'webp', 'tif'])('a resolution of 2400 by 1200 dpi passes through %s', async (extension) => {
+  const [input, out, again] = ['in.tif', `out.${extension}`, 'again.png'].map((name) => join(scratch(), name));
+  await pixels()
+    .tiff({ compression: 'lzw', xres: 2400 / 25.4, yres: 1200 / 25.4 })
+    .toFile(input);
+  await inpaint(input, { out });
+  await inpaint(out, { out: again });
+  const file = readFileSync(again);
+  expect([4, 8].map((at) => file.readUInt32BE(file.indexOf('pHYs') + at))).toEqual([94488, 47244]);
+});
+
+test.each(['png', 'jpg', 'webp'])('the thumbnail, which shows the damage, is not copied to %s', async (extension) => {
+  const [input, out] = ['in.png', `out.${extension}`].map((name) => join(scratch(), name));
+  const thumbnail = await pixels().resize(12).jpeg().toBuffer();
+  const word = (value) => bigEndian(value).toString('hex');
+  // The first directory has the make, and the second the thumbnail's place and length.
+  const first = `0001 010f 0002 ${word(4)} 50696e00 ${word(26)}`;
+  const second = `0002 0201 0004 ${word(1)} ${word(56)} 0202 0004 ${word(1)} ${word(thumbnail.length)} ${word(0)}`;
+  const exif = Buffer.from(`4d4d002a ${word(8)} ${first} ${second}`.replaceAll(' ', ''), 'hex');
+  writeFileSync(input, withChunks(await pixels().png().toBuffer(), [chunk('eXIf', Buffer.concat([exif, thumbnail]))]));
+  await inpaint(input, { out });
+  const kept = (await sharp(out).metadata()).exif;
+  expect([kept.includes('Pin'), kept.includes(thumbnail.subarray(-40))]).toEqual([true, false]);
 });

@@ -6,6 +6,8 @@ import { DETECTION } from './settings.js';
 
 // Each square of this side counts once, by its surest pixel, so that one large highlight cannot outvote many specks.
 const CELL = 32;
+// A picture counts as having at least this many, or one cloud would cover much of a thumbnail.
+const LEAST_CELLS = 64;
 const LEAST_LOG_ODDS = -2;
 // These come together, and are taken for one another.
 const LIGHT = ['light dust', 'light scratch', 'crease'];
@@ -49,7 +51,7 @@ export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: str
       if (own >= LEAST_LOG_ODDS) cells[kinds[pixel]][cell] = Math.max(cells[kinds[pixel]][cell], chanceOf(own));
     }
   }
-  const count = searched.reduce((total, bit) => total + bit, 0) || 1;
+  const count = (searched.reduce((total, bit) => total + bit, 0) || 1) * Math.max(1, LEAST_CELLS / searched.length);
   const { confidenceGain, usualConfidence, coverageGain, mostShift, secondCause, wearGain, mostWear } = DETECTION;
   const wear = Math.min(mostWear, wearGain * coverageOf(cells[names.indexOf('crease')], count));
   const shifts = names.map((name, kind) => {

@@ -31,5 +31,5 @@ test('marks outside the region have no say', () => {
 });
 
 test('a doubtful mark counts for less where damage of an exact colour was found', () => {
-  expect(doubtfulAmong('light dust', { explained: true })).toBeLessThan(doubtfulAmong('light dust') - 0.5);
+  expect(doubtfulAmong('light dust', { explained: true })).toBeLessThan(doubtfulAmong('light dust') - 0.25);
 });
