@@ -22,13 +22,14 @@ function largestDifference(a: Colours, b: Colours, pixel: number): number {
 /** A black mask is near to a dark picture too, but has neither its mid-tones nor its detail. */
 export function isCopy(mask: Image, picture: Image, opaque: Uint8Array, hasMidTones: boolean): boolean {
   const [own, other] = [coloursOf(mask), coloursOf(picture)];
+  const isNear = (pixel: number): boolean => largestDifference(own, other, pixel) <= COPY_LEVELS;
   let [all, near, steps, sharedSteps] = [0, 0, 0, 0];
   for (let pixel = opaque.indexOf(1); pixel >= 0; pixel = opaque.indexOf(1, pixel + 1)) {
     all++;
-    if (largestDifference(own, other, pixel) <= COPY_LEVELS) near++;
+    if (isNear(pixel)) near++;
     if (!opaque[pixel + 1] || distanceBetween(other, pixel, pixel + 1) === 0) continue;
     steps++;
-    if (distanceBetween(own, pixel, pixel + 1) > 0) sharedSteps++;
+    if (distanceBetween(own, pixel, pixel + 1) > 0 && isNear(pixel) && isNear(pixel + 1)) sharedSteps++;
   }
   return near > COPY_SHARE * all && (hasMidTones || sharedSteps > COPY_SHARE * steps);
 }

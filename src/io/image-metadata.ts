@@ -42,7 +42,8 @@ function statedDpi(file: Buffer, { format, density = 0, exif }: Header, chunks: 
   const tiff = format === 'tiff' ? file : exif && tiffOf(exif);
   try {
     const tagged = tiff ? dpiOfTiff(tiff) : [];
-    if (tagged.length === 2 && tagged.every((dots) => dots >= 1 && dots < 1e6)) return tagged;
+    const agrees = format !== 'jpeg' || Math.abs(tagged[0] - density) < 1;
+    if (agrees && tagged.length === 2 && tagged.every((dots) => dots >= 1 && dots < 1e6)) return tagged;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }

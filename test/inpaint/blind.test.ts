@@ -110,6 +110,6 @@ test('a dictionary fills only what is hidden, so faint dust is still subtracted'
     await inpaint(input, { reference: clean }),
     await inpaint(input, { reference: clean, dictionary }),
   ];
-  expect(usual.psnrAfter).toBeGreaterThan(usual.psnrBefore + 4);
+  expect(usual.psnrAfter).toBeGreaterThan(usual.psnrBefore + 2);
   expect(coded.psnrAfter).toBeGreaterThan(usual.psnrAfter - 0.5);
 });

@@ -51,11 +51,11 @@ test("the simulation sets the paper's figures beside ours", async () => {
 
 test('the inpainting example takes any picture', async () => {
   const path = join(scratch(), 'own.png');
-  const picture = landscape(100, 80);
+  const picture = landscape(150, 120);
   await sharp(picture.data, { raw: picture }).toFile(path);
   const { stdout, widths } = await reproduce('inpainting', path);
-  expect(stdout).toMatch(/\| 300 pixels \| 0.4 \| 1\d\.\d \| 47.5 \| [2-5]\d\.\d \| [4-6]\d\.\d \|/);
-  expect(widths).toEqual([300, 240]);
+  expect(stdout).toMatch(/\| 300 pixels \| 0.4 \| [12]\d\.\d \| 47.5 \| [2-5]\d\.\d \| [4-6]\d\.\d \|/);
+  expect(widths).toEqual([450, 240]);
 });
 
 test.skipIf(!process.env.CAPFIT_DATA)("NCI-60 gives the paper's errors and loss", async () => {
