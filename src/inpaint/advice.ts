@@ -1,6 +1,7 @@
 // What is doubtful about a repair, in words for its user.
-import { alphaAt, brightnessAt, coloursOf, type Image } from './image.js';
-import { eachPiece, shareOf } from './morphology.js';
+import { hasErasedPixels } from './cut-out.js';
+import { brightnessAt, coloursOf, type Image } from './image.js';
+import { eachPiece, maskWhere, shareOf } from './morphology.js';
 
 // Heavy creases and their soft edges cover up to about a fifth of a print.
 const LARGE_SHARE = 0.2;
@@ -15,7 +16,7 @@ const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
   const [seen, repaired] = [coloursOf(before), coloursOf(after)];
-  if (shareOf(mask.map((_, pixel) => Number(brightnessAt(repaired, pixel) < NIGHT_LEVEL))) < NIGHT_SHARE) return false;
+  if (shareOf(maskWhere(after, (pixel) => brightnessAt(repaired, pixel) < NIGHT_LEVEL)) < NIGHT_SHARE) return false;
   let stars = 0;
   eachPiece(
     mask.map((level) => level & 1),
@@ -26,20 +27,6 @@ function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
     },
   );
   return stars >= LEAST_STARS;
-}
-
-/** A cut-out is clear along its border. Clear pixels within a picture are more likely damage that was erased. */
-function hasErasedPixels(image: Image): boolean {
-  const { width, height, channels } = image;
-  let [clear, clearOnBorder] = [0, 0];
-  for (let y = 0; y < height && channels % 2 === 0; y++) {
-    for (let x = 0; x < width; x++) {
-      if (alphaAt(image, y * width + x) > 0) continue;
-      clear++;
-      if (x === 0 || y === 0 || x === width - 1 || y === height - 1) clearOnBorder++;
-    }
-  }
-  return clear > 2 * clearOnBorder && clearOnBorder < (width + height) / 4;
 }
 
 /** Warnings about the repair of the picture with this name. `searched` is false where a mask was given. */

@@ -62,7 +62,7 @@ async function repair(backend: Backend, image: Image, request: InpaintRequest, r
   const paper = request.preset === 'paper';
   if (!paper && !request.dictionary) return found;
 
-  // The paper learns from the undamaged image, which users lack. The patch model's repair stands in for it.
+  // The paper learns from the undamaged image, which users lack. The default repair stands in for it.
   const dictionary = request.dictionary ?? (await dictionaryOf(backend, found.image, run));
   if (!paper || request.mask) {
     const { planes } = await repairByLasso(backend, coloursOf(found.image), dictionary, found.filled, undefined, run);

@@ -1,8 +1,9 @@
 // A mask that is a copy of the picture, with the damage erased or painted over.
 import { InputError } from '../core/errors.js';
+import { marginOf } from './cut-out.js';
 import type { DrawnMask } from './drawn-mask.js';
 import { alphaAt, coloursOf, distanceBetween, neighboursOf, type Colours, type Image } from './image.js';
-import { eachPiece, maskWhere } from './morphology.js';
+import { maskWhere } from './morphology.js';
 
 // Most of a copy is within so many levels of the picture, as after JPEG, and paint on it is further off than twice that.
 const COPY_LEVELS = 20;
@@ -26,10 +27,11 @@ export function isCopy(mask: Image, picture: Image, opaque: Uint8Array, hasMidTo
   let [all, near, steps, sharedSteps] = [0, 0, 0, 0];
   for (let pixel = opaque.indexOf(1); pixel >= 0; pixel = opaque.indexOf(1, pixel + 1)) {
     all++;
-    if (isNear(pixel)) near++;
-    if (!opaque[pixel + 1] || distanceBetween(other, pixel, pixel + 1) === 0) continue;
+    const matches = isNear(pixel);
+    if (matches) near++;
+    if (hasMidTones || !opaque[pixel + 1] || distanceBetween(other, pixel, pixel + 1) === 0) continue;
     steps++;
-    if (distanceBetween(own, pixel, pixel + 1) > 0 && isNear(pixel) && isNear(pixel + 1)) sharedSteps++;
+    if (matches && distanceBetween(own, pixel, pixel + 1) > 0 && isNear(pixel + 1)) sharedSteps++;
   }
   return near > COPY_SHARE * all && (hasMidTones || sharedSteps > COPY_SHARE * steps);
 }
@@ -56,22 +58,6 @@ function paintOn(mask: Image, picture: Image): Uint8Array {
     front = next;
   }
   return paint;
-}
-
-/** 1 in the clear margin of a cut-out: what is clear in the picture, and runs along much of its border. */
-function marginOf(picture: Image): Uint8Array {
-  const { width, height } = picture;
-  const isOnBorder = (pixel: number): boolean =>
-    pixel < width || pixel >= width * (height - 1) || (pixel + 1) % width < 2;
-  const margin = new Uint8Array(width * height);
-  eachPiece(
-    maskWhere(picture, (pixel) => alphaAt(picture, pixel) < 1),
-    picture,
-    (pixels) => {
-      if (pixels.filter(isOnBorder).length >= (width + height) / 4) for (const pixel of pixels) margin[pixel] = 1;
-    },
-  );
-  return margin;
 }
 
 export function readCopy(mask: Image, picture: Image, name: string): DrawnMask {

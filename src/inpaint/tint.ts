@@ -1,14 +1,16 @@
 // The detector judges a mark's brightness better than its colour, so a subtracted mark leaves a tint. Colour varies slowly in a
 // picture, and is taken from around the mark.
 import { brightnessAt, coloursOf, levelWriter, type Image } from './image.js';
+import { maskWhere } from './morphology.js';
 import { fillSmoothly } from './planes.js';
 
 /** Moves each pixel's colour, in place, towards that of the pixels around it that have no share. Shares go up to 255. */
 export function removeTint(image: Image, shares: Uint8Array): void {
   const colours = coloursOf(image);
   const { data, step, unit, count } = colours;
-  const missing = shares.map((share) => Math.min(share, 1));
-  if (count === 1 || !missing.includes(1) || !missing.includes(0)) return;
+  if (count === 1) return;
+  const missing = maskWhere(image, (pixel) => shares[pixel] > 0);
+  if (!missing.includes(1) || !missing.includes(0)) return;
   const put = levelWriter(image);
   const tints = new Float32Array(shares.length);
   const greys = tints.map((_, pixel) => brightnessAt(colours, pixel));

@@ -33,6 +33,24 @@ export function isText(whole: Buffer): boolean {
 
 const tiffOf = (exif: Buffer): Buffer => exif.subarray(exif.toString('latin1', 0, 4) === 'Exif' ? 6 : 0);
 
+/** Nothing if the tags are missing, broken or absurd. */
+function taggedDpi(tiff: Buffer): number[] | undefined {
+  try {
+    const dpi = dpiOfTiff(tiff);
+    return dpi.length === 2 && dpi.every((dots) => dots >= 1 && dots < 1e6) ? dpi : undefined;
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/** The resolution down over that across, as a JPEG's header gives it, or else 1. */
+function jfifAspect(file: Buffer): number {
+  if (file.toString('latin1', 6, 10) !== 'JFIF') return 1;
+  const [across, down] = [file.readUInt16BE(14), file.readUInt16BE(16)];
+  return across && down ? down / across : 1;
+}
+
 /** The library reports only the resolution across, none for WebP, and 72 for a PNG that says nothing. */
 function statedDpi(file: Buffer, { format, density = 0, exif }: Header, chunks: Buffer[]): number[] {
   if (format === 'png') {
@@ -40,15 +58,10 @@ function statedDpi(file: Buffer, { format, density = 0, exif }: Header, chunks: 
     return physical ? [8, 12].map((at) => physical.readUInt32BE(at) / INCHES_PER_METRE) : [];
   }
   const tiff = format === 'tiff' ? file : exif && tiffOf(exif);
-  try {
-    const tagged = tiff ? dpiOfTiff(tiff) : [];
-    const agrees = format !== 'jpeg' || Math.abs(tagged[0] - density) < 1;
-    if (agrees && tagged.length === 2 && tagged.every((dots) => dots >= 1 && dots < 1e6)) return tagged;
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-  }
-  const aspect = file.toString('latin1', 6, 10) === 'JFIF' ? file.readUInt16BE(16) / file.readUInt16BE(14) : 1;
-  return [density, density * (Number.isFinite(aspect) ? aspect || 1 : 1)];
+  const tagged = tiff && taggedDpi(tiff);
+  // A JPEG states it twice, and the library chooses between them.
+  if (tagged && (format !== 'jpeg' || Math.abs(tagged[0] - density) < 1)) return tagged;
+  return [density, density * jfifAspect(file)];
 }
 
 function dpiOf(file: Buffer, header: Header, chunks: Buffer[]): Metadata['dpi'] {

@@ -21,6 +21,6 @@ export const DETECTION = {
   /** A cracked print is worn all over: the rise for light damage grows with the share that creases cover. */
   wearGain: 20,
   mostWear: 0.75,
-  /** They fall by this much in a picture that had damage of an exact colour: few have both. */
+  /** Every kind's log odds fall by up to this much in a picture that had damage of an exact colour: few have both. */
   secondCause: 4,
 };
