@@ -3,6 +3,7 @@ import type { FactorKernels } from './factors.js';
 import type { NetworkKernels } from './network.js';
 import type { PatchKernels } from './patches.js';
 import type { RegressionKernels } from './problems.js';
+import type { StackDevice } from './program/stack.js';
 import type { VideoKernels } from './video.js';
 
 export type BackendName = 'simd' | 'tensor' | 'webgpu';
@@ -99,6 +100,8 @@ export function limitedFloats(data: Floats | Uint8Array, gain: number): Float32A
 /** The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. */
 export interface Backend extends FactorKernels, RegressionKernels, VideoKernels, PatchKernels, NetworkKernels {
   readonly name: BackendName;
+  /** Runs stack programs in float32. A back end without one leaves them to the float64 kernels. */
+  readonly stacks?: StackDevice;
 
   /** Copies `matrix × gain` to the device. */
   upload(matrix: Matrix<Floats | Uint8Array>, gain?: number): DeviceMatrix;
