@@ -40,7 +40,7 @@ function layer(folder, allowed, alsoBanned = []) {
 }
 
 export default typescript.config(
-  { ignores: ['dist', 'out'] },
+  { ignores: ['dist', 'out', 'kernels/regression/program.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },

@@ -12,17 +12,8 @@ export { posterior } from './factors/posterior';
 export { convolve } from './network/convolve';
 export { lasso } from './patches/lasso';
 export { predict } from './patches/predict';
-export { descend } from './regression/descend';
-export { search } from './regression/search';
-export { settle } from './regression/settle';
 export { learn } from './video/learn';
 export { grade, render } from './video/render';
-
-// These work on one small problem in float64, on the calling thread.
-export { refit } from './host/least-squares';
-export { subtractLines } from './host/lines';
-export { standardise } from './host/standardise';
-export { whiten } from './host/whiten';
 
 // These work on the bytes of one frame, on the calling thread.
 export { blend, enlarge, relight } from './picture/enlarge';

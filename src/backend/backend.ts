@@ -1,4 +1,5 @@
 import type { Floats, Matrix } from '../core/matrix.js';
+import { VALUE_LIMIT } from './constants.js';
 import type { FactorKernels } from './factors.js';
 import type { NetworkKernels } from './network.js';
 import type { PatchKernels } from './patches.js';
@@ -85,8 +86,7 @@ export interface Projection {
   squares: Float32Array;
 }
 
-/** Finite values are limited on upload to ± this, so that sums of their squares stay within float32. */
-export const VALUE_LIMIT = 1e14;
+export { VALUE_LIMIT };
 
 export function limitedFloats(data: Floats | Uint8Array, gain: number): Float32Array {
   const values = new Float32Array(data.length);

@@ -8,6 +8,9 @@ export const DAMPING = 1e-5;
 /** A step that would move a weight farther than this is not taken, so that products of factors stay within float32. */
 export const STEP_LIMIT = 1e16;
 
+/** Finite values are limited on upload to ± this, so that sums of their squares stay within float32. */
+export const VALUE_LIMIT = 1e14;
+
 export const LEAST_PIVOT = 1e-20;
 /** One minus a leverage is at least this, as float32 cannot tell a smaller one from 0. */
 export const LEAST_KEEP = 0.01;

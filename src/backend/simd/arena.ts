@@ -31,7 +31,7 @@ const spares: WeakRef<WebAssembly.Memory>[] = [];
 export class Arena {
   readonly memory: WebAssembly.Memory;
   /** In order of address. Address 0 is never handed out: kernels read it as "absent". */
-  private readonly blocks: Block[] = [{ address: 0, bytes: ALIGNMENT }];
+  private readonly blocks: Block[] = [{ address: 0, bytes: 2 * ALIGNMENT }];
   /** The memory gives another buffer each time that it grows. */
   private readonly buffers = new WeakSet<ArrayBufferLike>();
 

@@ -5,7 +5,6 @@
 const NAMES = [
   'convert',
   'convolve',
-  'descend',
   'grade',
   'gram',
   'judge',
@@ -18,8 +17,6 @@ const NAMES = [
   'project',
   'regress',
   'render',
-  'search',
-  'settle',
   'shrink',
   'transpose',
 ] as const;

@@ -3,11 +3,11 @@ import { createRequire } from 'node:module';
 import { firstLineOf, UnavailableError } from '../../core/errors.js';
 
 const { resolve } = createRequire(import.meta.url);
-let compiled: WebAssembly.Module | undefined;
+const compiled: Record<string, WebAssembly.Module> = {};
 
-export function kernelModule(): WebAssembly.Module {
+export function kernelModule(name: '#simd-kernels' | '#regression-kernels' = '#simd-kernels'): WebAssembly.Module {
   try {
-    return (compiled ??= new WebAssembly.Module(readFileSync(resolve('#simd-kernels'))));
+    return (compiled[name] ??= new WebAssembly.Module(readFileSync(resolve(name))));
   } catch (error) {
     throw new UnavailableError(
       `the simd back end cannot load its kernels (${firstLineOf(error)}); ` +

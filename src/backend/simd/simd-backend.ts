@@ -16,13 +16,13 @@ import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, Wei
 import { PictureKernels, type ImageSize } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
-import type { Problems, SearchPlan, Settlement } from '../problems.js';
+import type { Problems } from '../problems.js';
 import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
 import { FactorRunner } from './factors.js';
 import { infer } from './network.js';
 import { PatchRunner } from './patches.js';
-import { LaneKernels } from './regression.js';
+import { descend } from './regression.js';
 import { ThreadPool } from './thread-pool.js';
 import { learnLayer, renderLayer } from './video.js';
 
@@ -36,14 +36,12 @@ export class SimdBackend implements Backend {
   readonly name = 'simd';
   private readonly arena = new Arena();
   private readonly pool: ThreadPool;
-  private readonly lanes: LaneKernels;
   private readonly patches: PatchRunner;
   private readonly factors: FactorRunner;
 
   constructor(threads: number, { values, resultBytes = [] }: Workload) {
     const useful = Math.max(1, Math.floor(values / VALUES_PER_THREAD));
     this.pool = new ThreadPool(this.arena, Math.min(threads, useful), resultBytes);
-    this.lanes = new LaneKernels(this.arena, this.pool);
     this.patches = new PatchRunner(this.arena, this.pool);
     this.factors = new FactorRunner(this.arena, this.pool, this);
   }
@@ -206,16 +204,8 @@ export class SimdBackend implements Backend {
     this.release(table, gram);
   }
 
-  async search(problems: Problems, plan: SearchPlan): Promise<Float32Array> {
-    return this.lanes.search(problems, plan);
-  }
-
-  async settle(problems: Problems, leastCaps: DeviceMatrix): Promise<Settlement> {
-    return this.lanes.settle(problems, leastCaps);
-  }
-
   async descend(problems: Problems, steps: number): Promise<Float32Array> {
-    return this.lanes.descend(problems, steps);
+    return descend(this.arena, problems, steps);
   }
 
   resultBuffers(): Promise<ArrayBuffer[]> {

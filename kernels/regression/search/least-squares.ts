@@ -1,8 +1,8 @@
-// Least squares on chosen rows of four problems, by normal equations. A step solves for the change in the
+// Least squares on chosen rows, for four fits, by normal equations. A step solves for the change in the
 // coefficients, so float32 error in the equations slows it and does not limit the final accuracy.
 import { DAMPING, STEP_LIMIT } from '../../../src/backend/constants';
-import { multiplyAdd, multiplySubtract } from '../layout';
-import { addTo, BLOCK_PITCH, BLOCK_ROWS, cell, Lanes, splat } from './lanes';
+import { multiplyAdd, multiplySubtract } from '../../simd/layout';
+import { addTo, BLOCK_PITCH, BLOCK_ROWS, Lanes, splat } from './lanes';
 
 // Counts that are known when a function is compiled, as the sizes of types.
 type One = u8;
@@ -72,18 +72,20 @@ function clearGram(lanes: Lanes): void {
   for (let at = lanes.gram; at < end; at += 16) v128.store(at, f32x4.splat(0));
 }
 
-function copyMasked<Cell>(out: usize, from: usize, mask: usize, rows: usize): void {
-  for (const end = out + rows * 16; out < end; out += 32, mask += 32, from += sizeof<Cell>() * 2) {
-    v128.store(out, v128.and(v128.load(mask), cell<Cell>(from)));
-    v128.store(out, v128.and(v128.load(mask, 16), cell<Cell>(from + sizeof<Cell>())), 16);
+/** `Cell` is `f32` for a line of the design, and `v128` for the residuals. */
+function copyWeighted<Cell>(out: usize, from: usize, weights: usize, rows: usize): void {
+  const size = sizeof<Cell>();
+  for (const end = out + rows * 16; out < end; out += 32, weights += 32, from += size * 2) {
+    v128.store(out, f32x4.mul(v128.load(weights), size == 4 ? v128.load32_splat(from) : v128.load(from)));
+    v128.store(out, f32x4.mul(v128.load(weights, 16), size == 4 ? v128.load32_splat(from, 4) : v128.load(from, 16)), 16);
   }
 }
 
 /**
  * Factors the equations as L D⁻¹ Lᵀ, with 1 / D on the diagonal, and solves them into `change`. An unknown with no
- * positive pivot is left at zero. Returns the sum of squares that is left after the change.
+ * positive pivot is left at zero.
  */
-function solve(lanes: Lanes): v128 {
+function solve(lanes: Lanes): void {
   const pitch = lanes.gramPitch;
   const size = <usize>lanes.terms * 16;
   const right = lanes.gram + <usize>lanes.terms * pitch;
@@ -111,7 +113,6 @@ function solve(lanes: Lanes): v128 {
     }
     v128.store(change + k, f32x4.mul(sum, v128.load(line + k)));
   }
-  return f32x4.pmax(f32x4.splat(0), v128.load(right + size));
 }
 
 function applyChange(lanes: Lanes, where: v128): void {
@@ -124,43 +125,25 @@ function applyChange(lanes: Lanes, where: v128): void {
   }
 }
 
-/** Moves the lanes that `where` marks to the least squares of their marked rows. Returns that sum of squares. */
-export function stepOnMarked<Cell>(lanes: Lanes, where: v128): v128 {
+/** Moves the lanes that `where` marks to the least squares of their weighted rows. */
+export function step(lanes: Lanes, where: v128): void {
   const terms = <usize>lanes.terms;
-  const padded = lanes.span / 16;
+  const padded = <usize>((lanes.rows + 1) & ~1);
   clearGram(lanes);
   for (let first: usize = 0; first < padded; first += BLOCK_ROWS) {
     const rows = min<usize>(BLOCK_ROWS, padded - first);
-    const mask = lanes.mask + first * 16;
-    const design = lanes.design + first * sizeof<Cell>();
+    const weights = lanes.weights + first * 16;
+    const design = lanes.design + first * 4;
     for (let term: usize = 0; term < terms; term++) {
-      copyMasked<Cell>(lanes.block + term * BLOCK_PITCH, design + term * lanes.designPitch, mask, rows);
+      copyWeighted<f32>(lanes.block + term * BLOCK_PITCH, design + term * lanes.designPitch, weights, rows);
     }
-    copyMasked<v128>(lanes.block + terms * BLOCK_PITCH, lanes.residuals + first * 16, mask, rows);
+    copyWeighted<v128>(lanes.block + terms * BLOCK_PITCH, lanes.residuals + first * 16, weights, rows);
     addBlock(lanes, rows);
   }
-  const squares = solve(lanes);
+  solve(lanes);
   applyChange(lanes, where);
-  return squares;
 }
 
 export function clearCoefficients(lanes: Lanes): void {
   for (let term = 0; term < lanes.terms; term++) v128.store(lanes.coefficients + <usize>term * 16, f32x4.splat(0));
-}
-
-/** xᵀ G⁻¹ x for a row, from the factor that the last step left. It overwrites `change`. */
-export function leverageOf<Cell>(lanes: Lanes, row: usize): v128 {
-  let leverage = f32x4.splat(0);
-  let from = lanes.design + row * sizeof<Cell>();
-  let line = lanes.gram;
-  for (let k: usize = 0; k < <usize>lanes.terms * 16; k += 16, from += lanes.designPitch, line += lanes.gramPitch) {
-    let rest = cell<Cell>(from);
-    for (let j: usize = 0; j < k; j += 16) {
-      rest = multiplySubtract(rest, v128.load(line + j), v128.load(lanes.change + j));
-    }
-    const scaled = f32x4.mul(rest, v128.load(line + k));
-    v128.store(lanes.change + k, scaled);
-    leverage = multiplyAdd(leverage, rest, scaled);
-  }
-  return leverage;
 }
