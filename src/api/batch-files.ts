@@ -28,6 +28,7 @@ function arraySource(x: NpyReader, y: NpyReader): BatchSource {
     cols,
     shared,
     single: x.single && y.single,
+    weighted: false,
     files: { design: resolve(x.path), responses: resolve(y.path) },
     rowsOf: () => rows,
     fill: ({ shape, design, responses, precisions }, first) => {
@@ -59,6 +60,7 @@ export function groupSource(
     cols,
     shared: false,
     single: false,
+    weighted: false,
     rowsOf: (problem) => starts[problem + 1] - starts[problem],
     fill: ({ design, responses, precisions }, first) => {
       const own = rows.subarray(starts[first], starts[first] + responses.length);

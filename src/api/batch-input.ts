@@ -42,6 +42,7 @@ async function fromList(list: readonly unknown[]): Promise<BatchSource> {
     cols,
     shared: false,
     single: false,
+    weighted: false,
     rowsOf: (problem) => pairs[problem]?.y.rows ?? 0,
     fill: ({ shape, offsets, design, responses, precisions }, start) => {
       pairs.slice(start, start + shape.problems).forEach((pair, i) => {
@@ -67,6 +68,7 @@ function fromMatrices(x: Matrix, y: Matrix): BatchSource {
     cols: x.cols,
     shared,
     single: isSingle(x) && isSingle(y),
+    weighted: false,
     rowsOf: () => rows,
     fill: ({ design, responses, precisions }, first) => {
       const start = shared ? 0 : first * rows * x.cols;

@@ -1,4 +1,4 @@
-// A thread of a `ThreadCrew`. It sends an empty message when it is ready, and then each chunk's result in turn.
+// A thread of a `ThreadExecutor`. It sends an empty message when it is ready, and then each chunk's result in turn.
 import { parentPort } from 'node:worker_threads';
 import { chunkIn, type ChunkShape } from '../batch/chunk.js';
 import type { BatchRequest } from '../batch/results.js';

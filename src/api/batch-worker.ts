@@ -6,7 +6,7 @@ import { serveQueue, type Service } from '../io/queue/serve.js';
 import { withArrays } from './batch-files.js';
 import { batchRequestOf } from './batch.js';
 import { checkOptions, COMMON_RULES, threadsOf, type CommonOptions, type CommonResult } from './options.js';
-import { ThreadCrew } from './thread-crew.js';
+import { ThreadExecutor } from './thread-executor.js';
 
 export interface WorkerSummary extends Pick<CommonResult, 'backend' | 'seconds'> {
   chunks: number;
@@ -29,13 +29,13 @@ export async function serveBatches(
   checkOptions(options, COMMON_RULES);
   const address = queueAddressOf(url);
   const threads = threadsOf(options);
-  const usual = await ThreadCrew.open(options.backend ?? 'auto', threads);
-  const crews = new Map<BackendChoice, Promise<ThreadCrew>>([[usual.backend, Promise.resolve(usual)]]);
+  const usual = await ThreadExecutor.open(options.backend ?? 'auto', threads);
+  const executors = new Map<BackendChoice, Promise<ThreadExecutor>>([[usual.backend, Promise.resolve(usual)]]);
   const done = { chunks: 0, problems: 0 };
   const fit: Service['fit'] = async (chunk, request, first) => {
     const { backend } = batchRequestOf(request);
-    if (backend !== 'auto' && !crews.has(backend)) crews.set(backend, ThreadCrew.open(backend, threads));
-    const result = await (await (crews.get(backend) ?? usual)).fit(chunk, request);
+    if (backend !== 'auto' && !executors.has(backend)) executors.set(backend, ThreadExecutor.open(backend, threads));
+    const result = await (await (executors.get(backend) ?? usual)).fit(chunk, request);
     done.chunks++;
     done.problems += chunk.shape.problems;
     log(`fitted problems ${first} to ${first + chunk.shape.problems - 1}`);
@@ -44,7 +44,7 @@ export async function serveBatches(
   try {
     await serveQueue(address, { concurrency: JOBS_PER_THREAD * threads, fit, read, log, signal: options.signal });
   } finally {
-    await Promise.allSettled([...crews.values()].map(async (crew) => (await crew).close()));
+    await Promise.allSettled([...executors.values()].map(async (executor) => (await executor).close()));
   }
   return { ...done, backend: usual.backend, seconds: (performance.now() - started) / 1000 };
 }

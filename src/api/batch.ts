@@ -1,6 +1,6 @@
 import type { BatchSource } from '../batch/chunk.js';
 import { isFailure, STATUSES, termsOf, type BatchRequest, type BatchStatus } from '../batch/results.js';
-import { runBatch, shapesOf, type ChunkLimits, type Crew, type FittedChunk } from '../batch/run-batch.js';
+import { runBatch, shapesOf, type ChunkLimits, type Executor, type FittedChunk } from '../batch/run-batch.js';
 import { GPU_WAITING_VALUES } from '../batch/workbench.js';
 import { zeros, type Matrix } from '../core/matrix.js';
 import { queueAddressOf } from '../io/queue/address.js';
@@ -8,7 +8,7 @@ import { toBatchSource, type BatchInput } from './batch-input.js';
 import { idleTauWarnings, modelOf, modelRules, namesOf, type FitOptions } from './fit.js';
 import { BOOLEAN, checkOptions, COMMON_RULES, startRun, threadsOf, wholeNumber } from './options.js';
 import type { CommonOptions, CommonResult } from './options.js';
-import { ThreadCrew } from './thread-crew.js';
+import { ThreadExecutor } from './thread-executor.js';
 
 export interface BatchOptions extends CommonOptions, Pick<FitOptions, 'intercept' | 'method' | 'tau' | 'names'> {
   /** Whether the result has them. Default false. */
@@ -68,17 +68,21 @@ export function batchRequestOf(options: BatchOptions, columns?: number): BatchRe
     queue: { expected: 'a URL', accepts: (value) => Boolean(queueAddressOf(value)) },
   });
   const { backend = 'auto', seed = 0, standardErrors = false, outlierMasks = false } = options;
-  return { ...modelOf(options), backend, seed, standardErrors, outlierMasks };
+  return { ...modelOf(options), backend, seed, standardErrors, stats: false, outlierMasks };
 }
 
-async function openCrew(source: BatchSource, limits: ChunkLimits, options: BatchOptions): Promise<Crew> {
+async function openExecutor(source: BatchSource, limits: ChunkLimits, options: BatchOptions): Promise<Executor> {
   const { backend = 'auto', queue, signal } = options;
   if (queue !== undefined)
-    return (await import('../io/queue/queue-crew.js')).QueueCrew.open(queueAddressOf(queue), source.files, signal);
+    return (await import('../io/queue/queue-executor.js')).QueueExecutor.open(
+      queueAddressOf(queue),
+      source.files,
+      signal,
+    );
   const chunks = shapesOf(source, limits);
   let count = 0;
   while (count < CHUNKS_PER_BOOT * threadsOf(options) && !chunks.next().done) count++;
-  return ThreadCrew.open(backend, Math.ceil(count / CHUNKS_PER_BOOT), signal);
+  return ThreadExecutor.open(backend, Math.ceil(count / CHUNKS_PER_BOOT), signal);
 }
 
 /** Lends the results, in order, to a job that must take all of them. Nothing is held after the job has seen it. */
@@ -101,9 +105,9 @@ export async function streamBatch(
   };
   const counts = STATUSES.map(() => 0);
   const backends = new Set<CommonResult['backend']>();
-  const crew = await openCrew(source, limits, options);
+  const executor = await openExecutor(source, limits, options);
   async function* counted(): AsyncGenerator<FittedChunk> {
-    for await (const fitted of runBatch(source, request, limits, crew, run)) {
+    for await (const fitted of runBatch(source, request, limits, executor, run)) {
       for (const status of fitted.result.statuses) counts[status]++;
       backends.add(fitted.result.backend);
       yield fitted;
@@ -114,7 +118,7 @@ export async function streamBatch(
     await job(counted(), names);
     finished = true;
   } finally {
-    await crew.close(finished);
+    await executor.close(finished);
   }
 
   const notes = STATUSES.flatMap((status, code) =>

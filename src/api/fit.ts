@@ -49,9 +49,9 @@ export function modelRules(columns?: number): Record<'intercept' | 'method' | 't
 }
 
 /** Those options, with their defaults. */
-export function modelOf(options: FitOptions): Pick<FitRequest, 'intercept' | 'method' | 'tau'> {
+export function modelOf(options: FitOptions): Pick<FitRequest, 'intercept' | 'method' | 'tau' | 'spread'> {
   const { intercept = true, method = 'acls', tau = 'auto' } = options;
-  return { intercept, method, tau };
+  return { intercept, method, tau, spread: 'auto' };
 }
 
 export function namesOf(intercept: boolean, columns: number, given?: readonly string[]): string[] {

@@ -11,6 +11,8 @@ export interface ChunkShape {
   shared: boolean;
   /** Whether the values are float32. */
   single: boolean;
+  /** Whether each row has a weight. */
+  weighted: boolean;
 }
 
 export interface Chunk {
@@ -22,15 +24,21 @@ export interface Chunk {
   /** Rows × cols, by rows. NaN is a missing value. */
   design: Floats;
   responses: Floats;
+  /** One for each row, like the responses, and never negative or infinite. Empty unless the chunk is weighted. */
+  weights: Floats;
   /** Where each problem's rows start, and where the last one's end. */
   offsets: Int32Array;
 }
 
-/** The paths of two .npy files. */
-export type ArrayFiles = Record<'design' | 'responses', string>;
+/** The paths of .npy files. */
+export interface ArrayFiles {
+  design: string;
+  responses: string;
+  weights?: string;
+}
 
 /** Where the problems of a batch come from. */
-export interface BatchSource extends Pick<ChunkShape, 'problems' | 'cols' | 'shared' | 'single'> {
+export interface BatchSource extends Pick<ChunkShape, 'problems' | 'cols' | 'shared' | 'single' | 'weighted'> {
   /** If another process could read the problems from them. */
   files?: ArrayFiles;
   rowsOf(problem: number): number;
@@ -41,8 +49,10 @@ export interface BatchSource extends Pick<ChunkShape, 'problems' | 'cols' | 'sha
 const designValuesOf = ({ problems, rows, cols, shared }: ChunkShape): number =>
   (shared ? rows / problems : rows) * cols;
 
+const weightsOf = ({ rows, weighted }: ChunkShape): number => (weighted ? rows : 0);
+
 function bytesOf(shape: ChunkShape): number {
-  return 12 * shape.problems + 4 + (shape.single ? 4 : 8) * (designValuesOf(shape) + shape.rows);
+  return 12 * shape.problems + 4 + (shape.single ? 4 : 8) * (designValuesOf(shape) + shape.rows + weightsOf(shape));
 }
 
 /** The chunk that lies at the start of a buffer. */
@@ -54,8 +64,9 @@ export function chunkIn(buffer: ArrayBufferLike, shape: ChunkShape): Chunk {
   const precisions = new Float64Array(buffer, 0, shape.problems);
   const design = new Values(buffer, endOf(precisions), designValuesOf(shape));
   const responses = new Values(buffer, endOf(design), shape.rows);
-  const offsets = new Int32Array(buffer, endOf(responses), shape.problems + 1);
-  return { shape, bytes: new Uint8Array(buffer, 0, endOf(offsets)), precisions, design, responses, offsets };
+  const weights = new Values(buffer, endOf(responses), weightsOf(shape));
+  const offsets = new Int32Array(buffer, endOf(weights), shape.problems + 1);
+  return { shape, bytes: new Uint8Array(buffer, 0, endOf(offsets)), precisions, design, responses, weights, offsets };
 }
 
 export function fillChunk(chunk: Chunk, source: BatchSource, first: number): void {

@@ -3,10 +3,12 @@ import type { BackendChoice, BackendName } from '../backend/backend.js';
 import type { FitRequest } from '../regression/fit.js';
 import type { ChunkShape } from './chunk.js';
 
-export interface BatchRequest extends Pick<FitRequest, 'intercept' | 'method' | 'tau'> {
+export interface BatchRequest extends Pick<FitRequest, 'intercept' | 'method' | 'tau' | 'spread'> {
   backend: BackendChoice;
   seed: number;
   standardErrors: boolean;
+  /** Whether to find the standard errors, p-values, counts of rows and R². */
+  stats: boolean;
   outlierMasks: boolean;
 }
 
@@ -25,20 +27,29 @@ export function isFailure(status: BatchStatus): boolean {
   return STATUSES.indexOf(status) >= FITTED.length;
 }
 
-/** NaN is a figure that a problem does not have. */
+/** The bits of a problem's note: its spread varies; most of its responses are tied; a rival fit is nearly as good. */
+export const NOTES = { varyingSpread: 1, ties: 2, rivals: 4 } as const;
+
+/** NaN is a figure that a problem does not have. An array that was not asked for is empty. */
 export interface ChunkResult {
   backend: BackendName;
   /** All of the arrays below. */
   bytes: Uint8Array;
-  /** problems × terms. The errors are empty unless they were asked for. */
+  /** problems × terms. The errors come with `standardErrors` or `stats`, and the p-values with `stats`. */
   coefficients: Float64Array;
   standardErrors: Float64Array;
+  pValues: Float64Array;
   scale: Float64Array;
   tau: Float64Array;
   loss: Float64Array;
+  /** With `stats`: R² of the inliers, and the number of rows that took part. */
+  rSquared: Float64Array;
+  rows: Int32Array;
   outliers: Int32Array;
   statuses: Uint8Array;
-  /** 1 for each row that is an outlier. Empty unless they were asked for. */
+  /** Bits of `NOTES`. */
+  notes: Uint8Array;
+  /** With `outlierMasks`: 1 for each row that is an outlier. */
   masks: Uint8Array;
 }
 
@@ -51,21 +62,38 @@ export function makeResult(
 ): ChunkResult {
   const { problems } = shape;
   const cells = problems * termsOf(shape, request);
-  const doubles = cells * (request.standardErrors ? 2 : 1) + 3 * problems;
-  const bytes = new Uint8Array(8 * doubles + 5 * problems + (request.outlierMasks ? shape.rows : 0));
-  const figures = new Float64Array(bytes.buffer, 0, doubles).fill(NaN);
+  const errorCells = request.standardErrors || request.stats ? cells : 0;
+  const [statCells, statProblems] = request.stats ? [cells, problems] : [0, 0];
+  const maskRows = request.outlierMasks ? shape.rows : 0;
+  const doubles = cells + errorCells + statCells + 3 * problems + statProblems;
+  const bytes = new Uint8Array(8 * doubles + 4 * (statProblems + problems) + 2 * problems + maskRows);
   if (content) bytes.set(content);
-  const [scale, tau, loss] = [0, 1, 2].map((place) => figures.subarray(place * problems, (place + 1) * problems));
+  else new Float64Array(bytes.buffer, 0, doubles).fill(NaN);
+
+  let end = 0;
+  function next<View extends ArrayBufferView>(
+    Type: new (buffer: ArrayBuffer, start: number, length: number) => View,
+    length: number,
+  ): View {
+    const view = new Type(bytes.buffer, end, length);
+    end += view.byteLength;
+    return view;
+  }
+  // The widest types come first, so that each array is aligned.
   return {
     backend,
     bytes,
-    scale,
-    tau,
-    loss,
-    coefficients: figures.subarray(3 * problems, 3 * problems + cells),
-    standardErrors: figures.subarray(3 * problems + cells),
-    outliers: new Int32Array(bytes.buffer, 8 * doubles, problems),
-    statuses: bytes.subarray(8 * doubles + 4 * problems, 8 * doubles + 5 * problems),
-    masks: bytes.subarray(8 * doubles + 5 * problems),
+    coefficients: next(Float64Array, cells),
+    standardErrors: next(Float64Array, errorCells),
+    pValues: next(Float64Array, statCells),
+    scale: next(Float64Array, problems),
+    tau: next(Float64Array, problems),
+    loss: next(Float64Array, problems),
+    rSquared: next(Float64Array, statProblems),
+    rows: next(Int32Array, statProblems),
+    outliers: next(Int32Array, problems),
+    statuses: next(Uint8Array, problems),
+    notes: next(Uint8Array, problems),
+    masks: next(Uint8Array, maskRows),
   };
 }

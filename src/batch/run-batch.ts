@@ -1,11 +1,11 @@
-// Cuts a batch into chunks, keeps a crew supplied with them, and gives their results in order.
+// Cuts a batch into chunks, keeps an executor supplied with them, and gives their results in order.
 import { LANES } from '../backend/problems.js';
 import type { Run } from '../core/run.js';
 import { ChunkStore, fillChunk, type BatchSource, type Chunk, type ChunkShape } from './chunk.js';
 import type { BatchRequest, ChunkResult } from './results.js';
 
 /** Whatever fits chunks: threads, or machines. */
-export interface Crew {
+export interface Executor {
   /** Resolves when it can take another chunk, which bounds the memory in flight. */
   vacancy(): Promise<void>;
   /** The chunk must stay as it is until the promise settles. `first` is the number of its first problem. */
@@ -32,9 +32,9 @@ const OVERRUN = 8;
 const MAX_BACKLOG = 512;
 
 export function* shapesOf(source: BatchSource, limits: ChunkLimits): Generator<ChunkShape> {
-  const { cols, shared, single } = source;
+  const { cols, shared, single, weighted } = source;
   for (let next = 0; next < source.problems;) {
-    const shape = { problems: 0, rows: 0, cols, shared, single };
+    const shape = { problems: 0, rows: 0, cols, shared, single, weighted };
     const isFull = (): boolean =>
       (shape.rows + shape.problems) * (cols + 2) >= limits.values * (shape.problems % LANES === 0 ? 1 : OVERRUN);
     do shape.rows += source.rowsOf(next++);
@@ -47,7 +47,7 @@ export async function* runBatch(
   source: BatchSource,
   request: BatchRequest,
   limits: ChunkLimits,
-  crew: Crew,
+  executor: Executor,
   run: Run,
 ): AsyncGenerator<FittedChunk> {
   const store = new ChunkStore();
@@ -63,11 +63,11 @@ export async function* runBatch(
 
   let first = 0;
   for (const shape of shapesOf(source, limits)) {
-    await crew.vacancy();
+    await executor.vacancy();
     yield* deliver(MAX_BACKLOG);
     const chunk = store.take(shape);
     fillChunk(chunk, source, first);
-    const entry = { first, result: crew.fit(chunk, request, first), settled: false };
+    const entry = { first, result: executor.fit(chunk, request, first), settled: false };
     const settle = (): void => {
       entry.settled = true;
       store.giveBack(chunk);

@@ -13,7 +13,7 @@ import { termNames } from '../io/table/predictors.js';
 import { readTable, type TableOptions } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import type { Dialect } from '../io/table/write-table.js';
-import { missingText } from '../report/fit-story.js';
+import { missingText } from '../report/fit-facts.js';
 import type { CommonFlags, Outcome } from './common.js';
 
 export interface BatchFlags

@@ -11,7 +11,7 @@ import type { CsvOptions } from '../io/table/read-matrix.js';
 import { readTable, type Table } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
-import { missingText, type FitStory } from '../report/fit-story.js';
+import { missingText, type FitFacts } from '../report/fit-facts.js';
 import { summaryOf } from '../report/summary.js';
 import type { CommonFlags, Outcome } from './common.js';
 
@@ -34,7 +34,7 @@ function fitFormula(table: Table, formula: Formula, options: FitOptions): Promis
 }
 
 async function pageText(
-  story: FitStory,
+  facts: FitFacts,
   table: Table,
   formula: Formula,
   common: CommonOptions,
@@ -42,14 +42,14 @@ async function pageText(
 ): Promise<string> {
   const { pageOf } = await import('../report/fit-page.js');
   const fitRival = (): Promise<FitResult | undefined> =>
-    fitFormula(table, formula, { ...common, intercept: story.intercept, method: 'ols' }).catch((error) => {
+    fitFormula(table, formula, { ...common, intercept: facts.intercept, method: 'ols' }).catch((error) => {
       // An outlier can be too large for least squares.
       if (error instanceof InputError) return undefined;
       throw error;
     });
   const { predictors, sources } = formula;
   const onlyPredictor = predictors.length === 1 && !predictors[0].levels ? sources[0].numbers : undefined;
-  return pageOf({ ...story, rival: story.method === 'ols' ? undefined : await fitRival(), onlyPredictor, warnings });
+  return pageOf({ ...facts, rival: facts.method === 'ols' ? undefined : await fitRival(), onlyPredictor, warnings });
 }
 
 export function fitTable(path: string, flags: FitFlags, common: CommonOptions): Promise<Outcome> {
@@ -65,7 +65,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     const { source, lines, labels } = table;
     const { predictors } = formula;
     const { name: response, numbers: observed } = formula.response;
-    const story = {
+    const facts = {
       source,
       method,
       response,
@@ -81,7 +81,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     const { fitted, residuals, ...figures } = result;
     const { coefficients, scale, outliers, dropped } = figures;
     if (out) await write(out, rowsText(table, fitted, { observed, residuals, outliers }));
-    if (report) await write(report, await pageText(story, table, formula, common, warnings));
+    if (report) await write(report, await pageText(facts, table, formula, common, warnings));
     if (save)
       await write(save, modelText({ method, response, intercept, predictors, coefficients, tau: result.tau, scale }));
     common.signal?.throwIfAborted();
@@ -90,7 +90,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     return {
       json: { ...figures, rows: lines.length, warnings },
       text: [
-        ...summaryOf(story),
+        ...summaryOf(facts),
         '',
         `${result.seconds.toFixed(2)} s on ${result.backend}${targets.length > 0 ? `; wrote ${targets.join(', ')}` : ''}`,
       ],

@@ -13,7 +13,7 @@ import type { CsvOptions } from '../io/table/read-matrix.js';
 import { readTable, type Table } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
-import { counted, missingText } from '../report/fit-story.js';
+import { counted, missingText } from '../report/fit-facts.js';
 import type { CommonFlags, Outcome } from './common.js';
 
 export interface PredictFlags extends CommonFlags, CsvOptions {

@@ -15,12 +15,15 @@ import { isExact } from './rounding.js';
 import { standardise, type Observations, type Standardised } from './standardise.js';
 import { Unfittable } from './unfittable.js';
 
+export type { Observations };
+
 export type Method = 'acls' | 'ols' | 'huber' | 'lts';
 
 export interface FitRequest {
   intercept: boolean;
   method: Method;
   tau: number | 'auto' | 'paper';
+  spread: 'auto' | 'constant';
   solver: Solver;
   /** In seconds. */
   timeLimit: number;
@@ -44,6 +47,10 @@ export interface Regression extends Inference {
   /** A value per row, and NaN for a dropped one. */
   fitted: Float64Array;
   residuals: Float64Array;
+  rSquared: number | null;
+  spread: 'constant' | 'varying';
+  caps: Float64Array;
+  doubts: { tiedRows: number; rivalTerms: number[] };
 }
 
 /** The cap that the request sets, in the units of y. It is absent if the cap is to be found, or plays no part. */
@@ -139,5 +146,9 @@ export async function fitRegression(
     degreesOfFreedom: freedom,
     dropped: data.dropped,
     ...judged,
+    rSquared: null,
+    spread: 'constant',
+    caps: judged.fitted.map((value) => 0 * value + tau),
+    doubts: { tiedRows: 0, rivalTerms: [] },
   };
 }

@@ -8,6 +8,7 @@ import { Unfittable } from './unfittable.js';
 export interface Observations {
   predictors: Float64Array[];
   response: Float64Array;
+  weights?: Float64Array;
   /** The relative rounding error that the values may carry. */
   precision: number;
 }

@@ -1,6 +1,6 @@
 // A scatter plot with straight lines, as inline SVG. The page's style sheet colours its classes.
 import { scaleLinear, scaleLog, scaleSymlog } from 'd3-scale';
-import { figure } from './fit-story.js';
+import { figure } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 import { drawNames } from './point-names.js';
 

@@ -1,6 +1,6 @@
 // What the text summary and the page both tell about a decomposition.
 import type { Matrix } from '../core/matrix.js';
-import { figure } from './fit-story.js';
+import { figure } from './fit-facts.js';
 import { printable } from './text-table.js';
 import { worstCells, worstRows, type Residuals } from './worst.js';
 

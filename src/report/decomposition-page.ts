@@ -5,7 +5,7 @@ import { drawChart, type Point } from './chart.js';
 import { cellListing, countOutliers, countOutlyingRows, percent, rowListing, rowName } from './decomposition-facts.js';
 import type { DecompositionFacts } from './decomposition-facts.js';
 import { documentOf, tableOf } from './document.js';
-import { counted, figure } from './fit-story.js';
+import { counted, figure } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 import { drawOutlierMap, MAP_STYLE } from './outlier-map.js';
 import { worstRows } from './worst.js';

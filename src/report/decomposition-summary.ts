@@ -1,7 +1,7 @@
 // A decomposition as a few lines of text.
 import { cellListing, countOutliers, countOutlyingRows, percent, rowListing } from './decomposition-facts.js';
 import type { DecompositionFacts } from './decomposition-facts.js';
-import { counted, figure } from './fit-story.js';
+import { counted, figure } from './fit-facts.js';
 import { aligned } from './text-table.js';
 
 const LISTED_CELLS = 5;

@@ -12,11 +12,11 @@ import {
   METHOD_NAMES,
   outlierTable,
   usedRows,
-  type FitStory,
-} from './fit-story.js';
+  type FitFacts,
+} from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 
-export interface PageContent extends FitStory {
+export interface PageContent extends FitFacts {
   /** Least squares on the same rows, where it can be computed. */
   rival?: Regression;
   /** The values of the predictor, if there is just one and it is a number. */

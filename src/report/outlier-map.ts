@@ -2,7 +2,7 @@
 import { scaleLinear } from 'd3-scale';
 import { firstIndices } from '../core/matrix.js';
 import { columnName, percent, shortName, type DecompositionFacts } from './decomposition-facts.js';
-import { counted, figure } from './fit-story.js';
+import { counted, figure } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 
 // These bound the page's size: a block takes up to 7 bytes.

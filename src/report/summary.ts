@@ -7,8 +7,8 @@ import {
   formulaOf,
   METHOD_NAMES,
   outlierTable,
-  type FitStory,
-} from './fit-story.js';
+  type FitFacts,
+} from './fit-facts.js';
 import { aligned, printable } from './text-table.js';
 
 const LISTED_OUTLIERS = 50;
@@ -28,13 +28,13 @@ function quartilesOf(residuals: Float64Array): number[] {
   });
 }
 
-export function summaryOf(story: FitStory): string[] {
-  const { names, pValues, residuals, outliers } = story.result;
+export function summaryOf(facts: FitFacts): string[] {
+  const { names, pValues, residuals, outliers } = facts.result;
   const starsOf = (term: number): string => STARS.find(([level]) => (pValues[term] ?? 1) < level)?.[1] ?? '';
-  const coefficients = names.map((_, term) => [...coefficientCells(story, term), starsOf(term)]);
-  const { rows, note } = outlierTable(story, LISTED_OUTLIERS);
+  const coefficients = names.map((_, term) => [...coefficientCells(facts, term), starsOf(term)]);
+  const { rows, note } = outlierTable(facts, LISTED_OUTLIERS);
   return [
-    `${METHOD_NAMES[story.method]}: ${formulaOf(story)}`,
+    `${METHOD_NAMES[facts.method]}: ${formulaOf(facts)}`,
     '',
     'Residuals:',
     ...aligned([['Min', '1Q', 'Median', '3Q', 'Max'], quartilesOf(residuals).map((value) => figure(value, 4))]),
@@ -44,9 +44,9 @@ export function summaryOf(story: FitStory): string[] {
     '---',
     `Signif. codes:  0 ${STARS.map(([level, stars]) => `'${stars}' ${level}`).join(' ')} ' ' 1`,
     '',
-    ...findingsOf(story),
+    ...findingsOf(facts),
     ...(outliers.length > 0
-      ? ['', 'Outliers:', ...aligned(rows, story.labels ? [1] : []), ...(note ? [note] : [])]
+      ? ['', 'Outliers:', ...aligned(rows, facts.labels ? [1] : []), ...(note ? [note] : [])]
       : []),
   ].map(printable);
 }

@@ -12,7 +12,7 @@ export const KEPT_SECONDS = 24 * 60 * 60;
 export const LOCK_MILLISECONDS = 6000;
 
 /** It changes with the layout of a chunk or a result, and the version with the estimator. */
-export const DIALECT = `capfit ${VERSION}, protocol 1`;
+export const DIALECT = `capfit ${VERSION}, protocol 2`;
 
 export interface ChunkJob {
   dialect: string;

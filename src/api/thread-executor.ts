@@ -5,7 +5,7 @@ import { Worker } from 'node:worker_threads';
 import type { BackendChoice, BackendName } from '../backend/backend.js';
 import type { Chunk } from '../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../batch/results.js';
-import type { Crew } from '../batch/run-batch.js';
+import type { Executor } from '../batch/run-batch.js';
 import type { Assignment } from './batch-thread.js';
 import { ChunkFitter } from './chunk-fitter.js';
 
@@ -42,7 +42,7 @@ class Hand {
   }
 }
 
-export class ThreadCrew implements Crew {
+export class ThreadExecutor implements Executor {
   readonly backend: BackendName;
   private readonly hands: Hand[];
 
@@ -58,10 +58,10 @@ export class ThreadCrew implements Crew {
     signal.addEventListener('abort', () => this.hands.forEach((hand) => void hand.stop()), { once: true });
   }
 
-  static async open(choice: BackendChoice, threads: number, outer?: AbortSignal): Promise<ThreadCrew> {
+  static async open(choice: BackendChoice, threads: number, outer?: AbortSignal): Promise<ThreadExecutor> {
     const stopper = new AbortController();
     const signal = outer ? AbortSignal.any([outer, stopper.signal]) : stopper.signal;
-    return new ThreadCrew(await ChunkFitter.open(choice, signal), stopper, signal, threads);
+    return new ThreadExecutor(await ChunkFitter.open(choice, signal), stopper, signal, threads);
   }
 
   async vacancy(): Promise<void> {

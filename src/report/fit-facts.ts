@@ -1,7 +1,7 @@
 // What the text summary and the page both tell about a fit.
 import type { Regression } from '../regression/fit.js';
 
-export interface FitStory {
+export interface FitFacts {
   source: string;
   method: keyof typeof METHOD_NAMES;
   response: string;
@@ -36,7 +36,7 @@ function pValueText(value: number | null): string {
   return value !== null && value < LEAST_P_VALUE ? '<2e-16' : figure(value, 3);
 }
 
-export function formulaOf({ response, predictors, intercept }: FitStory): string {
+export function formulaOf({ response, predictors, intercept }: FitFacts): string {
   return `${response} ~ ${predictors.join(' + ') || '1'}${intercept ? '' : ' - 1'}`;
 }
 
@@ -53,12 +53,12 @@ export function missingText(rows: number[], lines: number[]): string {
   return `${counted(rows.length, 'row')} with a missing value: line${rows.length === 1 ? '' : 's'} ${listed.join(', ')}`;
 }
 
-export function usedRows({ result }: FitStory): number[] {
+export function usedRows({ result }: FitFacts): number[] {
   return [...result.fitted.keys()].filter((row) => !Number.isNaN(result.fitted[row]));
 }
 
 /** The noise, the cap and how the search ended, a sentence each. */
-export function findingsOf({ result, lines }: FitStory): string[] {
+export function findingsOf({ result, lines }: FitFacts): string[] {
   const { scale, degreesOfFreedom, tau, loss, lowerBound, status, outliers, dropped, fitted } = result;
   const rows = counted(fitted.length - dropped.length, 'row');
   return [
@@ -71,7 +71,7 @@ export function findingsOf({ result, lines }: FitStory): string[] {
   ];
 }
 
-export function coefficientCells({ result }: FitStory, term: number): string[] {
+export function coefficientCells({ result }: FitFacts, term: number): string[] {
   const [estimate, error] = [result.coefficients[term], result.standardErrors[term]];
   const t = estimate === null || !error ? null : estimate / error;
   return [result.names[term], figure(estimate), figure(error, 4), figure(t, 4), pValueText(result.pValues[term])];
@@ -81,7 +81,7 @@ export const COEFFICIENT_HEADER = ['', 'Estimate', 'Std. Error', 't value', 'Pr(
 
 /** A header and the `limit` farthest outliers in the file's order, and a sentence on those that are not shown. */
 export function outlierTable(
-  { result, observed, lines, labels, response }: FitStory,
+  { result, observed, lines, labels, response }: FitFacts,
   limit: number,
 ): { rows: string[][]; note?: string } {
   const { outliers, fitted, residuals } = result;

@@ -1,9 +1,9 @@
-// The workers of a queue as a crew: it sends them chunks, and polls for the results. Those stay in Redis until the batch
+// The workers of a queue as an executor: it sends them chunks, and polls for the results. Those stay in Redis until the batch
 // has finished, so another run of it takes up where this one stopped.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ArrayFiles, Chunk } from '../../batch/chunk.js';
 import { makeResult, type BatchRequest, type ChunkResult } from '../../batch/results.js';
-import type { Crew } from '../../batch/run-batch.js';
+import type { Executor } from '../../batch/run-batch.js';
 import { UnavailableError } from '../../core/errors.js';
 import type { QueueAddress } from './address.js';
 import { causeOf } from './connection.js';
@@ -31,10 +31,10 @@ const MAX_FLIGHTS = 64;
 const MAX_SENDINGS = 4;
 const RESUME = 'and run this again: finished chunks are kept for a day';
 
-export class QueueCrew implements Crew {
+export class QueueExecutor implements Executor {
   private readonly flights = new Set<Flight>();
   private readonly stopper = new AbortController();
-  /** Its reason is why the crew stopped. */
+  /** Its reason is why the executor stopped. */
   private readonly stopped: AbortSignal;
   private readonly polling: Promise<void>;
   private sending: Promise<void> = Promise.resolve();
@@ -52,8 +52,8 @@ export class QueueCrew implements Crew {
     this.polling = this.poll().catch((error) => this.fail(error));
   }
 
-  static async open(address: QueueAddress, files?: ArrayFiles, signal?: AbortSignal): Promise<QueueCrew> {
-    return new QueueCrew(await Dispatch.open(address), files, signal);
+  static async open(address: QueueAddress, files?: ArrayFiles, signal?: AbortSignal): Promise<QueueExecutor> {
+    return new QueueExecutor(await Dispatch.open(address), files, signal);
   }
 
   async vacancy(): Promise<void> {
