@@ -1,10 +1,11 @@
 // The problems of a batch, in whichever form they come, as a source of chunks.
 import type { BatchSource } from '../batch/chunk.js';
 import { InputError } from '../core/errors.js';
-import type { Matrix } from '../core/matrix.js';
+import type { Floats, Matrix } from '../core/matrix.js';
 import { isCells, isTensor, toMatrix, type MatrixInput } from './matrix-input.js';
 import { isSingle, precisionOf, toColumnsOrMatrix, toPair, type VectorInput } from './observations.js';
 import { describe } from './options.js';
+import { repeatWeights, toBatchWeights, toWeights } from './weights.js';
 
 /** Problems of one size, or a list of problems with any numbers of rows. */
 export type BatchInput =
@@ -13,20 +14,22 @@ export type BatchInput =
       design: MatrixInput | VectorInput | readonly MatrixInput[];
       /** problems × n */
       responses: MatrixInput;
+      /** Each row's precision: n values that all problems share, or problems × n. */
+      weights?: MatrixInput | VectorInput;
     }
-  | readonly { x: MatrixInput | VectorInput; y: VectorInput }[];
+  | readonly { x: MatrixInput | VectorInput; y: VectorInput; weights?: VectorInput }[];
 
 const FORMS = '{ design, responses } or an array of { x, y }';
 
 async function fromList(list: readonly unknown[]): Promise<BatchSource> {
-  const pairs: ({ x: Matrix; y: Matrix } | undefined)[] = [];
+  const pairs: ({ x: Matrix; y: Matrix; weights?: Floats } | undefined)[] = [];
   let first: { cols: number; problem: number } | undefined;
   for (const [problem, item] of list.entries()) {
-    const { x, y } = (item ?? {}) as { x?: MatrixInput; y?: VectorInput };
+    const { x, y, weights } = (item ?? {}) as { x?: MatrixInput; y?: VectorInput; weights?: VectorInput };
     if (!x || !y) throw new InputError(`problem ${problem} must be { x, y }; got ${describe(item)}`);
     const isEmpty = [x, y].every((values) => isCells(values) && values.length === 0);
     const pair = isEmpty ? undefined : await toPair(x, y, ` of problem ${problem}`);
-    pairs.push(pair);
+    pairs.push(pair && weights !== undefined ? { ...pair, weights: await toWeights(weights, pair.y.rows, `weights of problem ${problem}`) } : pair);
     if (!pair) continue;
     first ??= { cols: pair.x.cols, problem };
     if (pair.x.cols !== first.cols) {
@@ -42,20 +45,23 @@ async function fromList(list: readonly unknown[]): Promise<BatchSource> {
     cols,
     shared: false,
     single: false,
-    weighted: false,
+    weighted: pairs.some((pair) => pair?.weights),
     rowsOf: (problem) => pairs[problem]?.y.rows ?? 0,
-    fill: ({ shape, offsets, design, responses, precisions }, start) => {
+    fill: ({ shape, offsets, design, responses, weights, precisions }, start) => {
       pairs.slice(start, start + shape.problems).forEach((pair, i) => {
         precisions[i] = precisionOf(pair !== undefined && (isSingle(pair.x) || isSingle(pair.y)));
         if (!pair) return;
         design.set(pair.x.data, offsets[i] * cols);
         responses.set(pair.y.data, offsets[i]);
+        if (pair.weights) weights.set(pair.weights, offsets[i]);
+        else if (shape.weighted) weights.fill(1, offsets[i], offsets[i + 1]);
       });
     },
   };
 }
 
-function fromMatrices(x: Matrix, y: Matrix): BatchSource {
+/** `w` has a weight for each response, or for each row of one problem. */
+function fromMatrices(x: Matrix, y: Matrix, w?: Floats): BatchSource {
   const { rows: problems, cols: rows } = y;
   const shared = x.rows === rows;
   if (!shared && x.rows !== problems * rows) {
@@ -67,13 +73,15 @@ function fromMatrices(x: Matrix, y: Matrix): BatchSource {
     problems,
     cols: x.cols,
     shared,
-    single: isSingle(x) && isSingle(y),
-    weighted: false,
+    single: isSingle(x) && isSingle(y) && !(w instanceof Float64Array),
+    weighted: w !== undefined,
     rowsOf: () => rows,
-    fill: ({ design, responses, precisions }, first) => {
+    fill: ({ design, responses, weights, precisions }, first) => {
       const start = shared ? 0 : first * rows * x.cols;
       design.set(x.data.subarray(start, start + design.length));
       responses.set(y.data.subarray(first * rows, first * rows + responses.length));
+      if (w?.length === rows) repeatWeights(w, weights);
+      else if (w) weights.set(w.subarray(first * rows, first * rows + weights.length));
       precisions.fill(precisionOf(isSingle(x) || isSingle(y)));
     },
   };
@@ -85,13 +93,19 @@ function listsMatrices(design: unknown): design is MatrixInput[] {
   return isCells(first) ? isCells(first[0]) : typeof first === 'object' && first !== null;
 }
 
-export async function toBatchSource(input: BatchInput): Promise<BatchSource> {
-  if (Array.isArray(input)) return fromList(input);
-  const { design, responses, ...rest } = (input ?? {}) as Exclude<BatchInput, readonly unknown[]>;
+/** `option` is the option `weights`, which stands for that field of the input. */
+export async function toBatchSource(input: BatchInput, option?: MatrixInput | VectorInput): Promise<BatchSource> {
+  if (Array.isArray(input)) {
+    if (option) throw new InputError('the option weights does not apply to a list; give each problem { x, y, weights }');
+    return fromList(input);
+  }
+  const { design, responses, weights = option, ...rest } = (input ?? {}) as Exclude<BatchInput, readonly unknown[]>;
   if (!design || !responses || Object.keys(rest).length > 0) {
     throw new InputError(`the problems must be ${FORMS}; got ${describe(input)}`);
   }
+  if (option && weights !== option) throw new InputError('weights is given with the responses and as an option; give it once');
   const y = await toMatrix(responses, 'responses');
+  const w = weights === undefined ? undefined : await toBatchWeights(weights, y);
   const checkCount = (count: number): void => {
     if (count !== y.rows)
       throw new InputError(
@@ -100,14 +114,17 @@ export async function toBatchSource(input: BatchInput): Promise<BatchSource> {
   };
   if (listsMatrices(design)) {
     checkCount(design.length);
-    return fromList(design.map((x, problem) => ({ x, y: y.data.subarray(problem * y.cols, (problem + 1) * y.cols) })));
+    const runOf = (values: Floats, problem: number): Floats =>
+ values.length === y.cols ? values : values.subarray(problem * y.cols, (problem + 1) * y.cols);
+    return fromList(design.map((x, problem) => ({ x, y: runOf(y.data, problem), weights: w && runOf(w, problem) })));
   }
   if (!isTensor(design) || design.shape.length !== 3)
-    return fromMatrices(await toColumnsOrMatrix(design as MatrixInput, 'design'), y);
+    return fromMatrices(await toColumnsOrMatrix(design as MatrixInput, 'design'), y, w);
   const [count, rows, cols] = design.shape;
   checkCount(count);
   return fromMatrices(
     await toMatrix({ shape: [count * rows, cols], dtype: design.dtype, data: () => design.data() }, 'design'),
     y,
+    w,
   );
 }

@@ -34,6 +34,10 @@ export class ChunkFitter {
     return new ChunkFitter(await openBackend(choice, 1, { values: 0 }), new Run(0, signal));
   }
 
+  async vacancy(): Promise<void> {
+    await this.idle;
+  }
+
   fit(chunk: Chunk, request: BatchRequest): Promise<ChunkResult> {
     const result = this.idle.then(() => fitChunk(chunk, request, this.backend, this.bench, this.run));
     this.idle = result.catch(() => undefined);

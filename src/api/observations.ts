@@ -1,7 +1,7 @@
 // The x and y of a regression, in whichever form they come, as columns.
 import { InputError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
-import type { Observations } from '../regression/standardise.js';
+import type { Observations } from '../regression/fit.js';
 import { isCells, isTensor, toMatrix, type MatrixInput, type TensorLike } from './matrix-input.js';
 import { describe } from './options.js';
 

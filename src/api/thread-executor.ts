@@ -9,11 +9,13 @@ import type { Executor } from '../batch/run-batch.js';
 import type { Assignment } from './batch-thread.js';
 import { ChunkFitter } from './chunk-fitter.js';
 
+/** About 10 ms of work keeps threads evenly loaded. */
+export const THREAD_CHUNK_VALUES = 200_000;
 // Enough to last while the calling thread fits a chunk of its own.
 const CHUNKS_PER_THREAD = 3;
 
-/** A worker that fails hands its chunks back, so the result is the same without it. */
-class Hand {
+/** A worker that fails gives its chunks back, so the result is the same without it. */
+class WorkerThread {
   ready = false;
   readonly waiting: ((result?: ChunkResult) => void)[] = [];
   private readonly worker = new Worker(createRequire(import.meta.url).resolve('#batch-thread'), {
@@ -44,7 +46,8 @@ class Hand {
 
 export class ThreadExecutor implements Executor {
   readonly backend: BackendName;
-  private readonly hands: Hand[];
+  readonly chunkValues: number;
+  private readonly workers: WorkerThread[];
 
   private constructor(
     private readonly own: ChunkFitter,
@@ -53,9 +56,11 @@ export class ThreadExecutor implements Executor {
     threads: number,
   ) {
     this.backend = own.backend.name;
+    // A device needs far more work at once than a thread.
+    this.chunkValues = Math.max(THREAD_CHUNK_VALUES, own.backend.stacks?.stackValues ?? 0);
     // A device belongs to the calling thread.
-    this.hands = Array.from({ length: this.backend === 'simd' ? threads - 1 : 0 }, () => new Hand());
-    signal.addEventListener('abort', () => this.hands.forEach((hand) => void hand.stop()), { once: true });
+    this.workers = Array.from({ length: this.backend === 'simd' ? threads - 1 : 0 }, () => new WorkerThread());
+    signal.addEventListener('abort', () => this.workers.forEach((worker) => void worker.stop()), { once: true });
   }
 
   static async open(choice: BackendChoice, threads: number, outer?: AbortSignal): Promise<ThreadExecutor> {
@@ -65,16 +70,16 @@ export class ThreadExecutor implements Executor {
   }
 
   async vacancy(): Promise<void> {
-    await this.own.idle;
+    await this.own.vacancy();
     // The workers' messages arrive in a turn of the event loop.
     await nextTurn();
   }
 
   async fit(chunk: Chunk, request: BatchRequest): Promise<ChunkResult> {
-    const [hand] = this.hands
+    const [worker] = this.workers
       .filter(({ ready, waiting }) => ready && waiting.length < CHUNKS_PER_THREAD)
       .sort((a, b) => a.waiting.length - b.waiting.length);
-    const result = hand && (await hand.fit(chunk, request));
+    const result = worker && (await worker.fit(chunk, request));
     if (result) return result;
     this.signal.throwIfAborted();
     return this.own.fit(chunk, request);
@@ -82,6 +87,6 @@ export class ThreadExecutor implements Executor {
 
   async close(): Promise<void> {
     this.stopper.abort();
-    await Promise.all([...this.hands.map((hand) => hand.stop()), this.own.close()]);
+    await Promise.all([...this.workers.map((worker) => worker.stop()), this.own.close()]);
   }
 }

@@ -41,6 +41,8 @@ export interface ArrayFiles {
 export interface BatchSource extends Pick<ChunkShape, 'problems' | 'cols' | 'shared' | 'single' | 'weighted'> {
   /** If another process could read the problems from them. */
   files?: ArrayFiles;
+  /** What a message calls a problem, if not by its number. */
+  nameOf?: (problem: number) => string;
   rowsOf(problem: number): number;
   /** Writes the precisions and values of the problems from `first` on. The offsets are in place. */
   fill(chunk: Chunk, first: number): void;

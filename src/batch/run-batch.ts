@@ -6,6 +6,8 @@ import type { BatchRequest, ChunkResult } from './results.js';
 
 /** Whatever fits chunks: threads, or machines. */
 export interface Executor {
+  /** About how many values a chunk should hold. */
+  readonly chunkValues: number;
   /** Resolves when it can take another chunk, which bounds the memory in flight. */
   vacancy(): Promise<void>;
   /** The chunk must stay as it is until the promise settles. `first` is the number of its first problem. */

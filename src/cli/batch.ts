@@ -11,7 +11,8 @@ export function addBatch(program: Command): void {
     .option('--design <file>', 'in place of a table: a .npy file of n × p (shared) or problems × n × p')
     .option('--responses <file>', 'with --design: a .npy file of problems × n')
     .requiredOption('--out <file>', 'a CSV file with a row per problem, or a .npy file of the coefficients alone');
-  withModelOptions(command)
+  withModelOptions(command, '; with --design, a .npy file of n or problems × n')
+    .option('--stats', 'add standard errors, p-values, q-values, the rows used and R-squared to the CSV file')
     .option('--queue <url>', 'have capfit worker processes do the fits, through redis://HOST:PORT')
     .option('--chunk-size <n>', 'the most problems that a thread or a worker is given at once', numberOrWord);
   withCommonOptions(withTableOptions(command)).action((path: string | undefined, flags: BatchFlags) =>

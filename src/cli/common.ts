@@ -42,14 +42,16 @@ export function withTableOptions(command: Command): Command {
 }
 
 /** The flags that choose a regression: its columns in a table, and its estimator. */
-export function withModelOptions(command: Command): Command {
+export function withModelOptions(command: Command, weightsNote = ''): Command {
   return command
     .option('--y <column>', 'the response, by name or number (default: the last column)')
     .option('--x <columns>', 'the predictors, with commas between (default: all the others)')
     .option('--factor <columns>', 'predictors whose values are categories (default: those that hold text)')
+    .option('--weights <column>', `each row's precision, as in R's lm; 0 leaves a row out${weightsNote}`)
     .option('--no-intercept', 'fit no constant term')
     .option('--method <name>', 'acls (capped), ols, huber or lts (default: acls)')
-    .option('--tau <number>', 'the cap in the units of y, auto or paper (default: auto)', numberOrWord);
+    .option('--tau <number>', 'the cap in the units of y, auto or paper (default: auto)', numberOrWord)
+    .option('--spread <kind>', 'auto gives rows their own caps if the noise varies; constant does not (default: auto)');
 }
 
 export function rounded(value: number): string {

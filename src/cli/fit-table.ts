@@ -11,7 +11,7 @@ import type { CsvOptions } from '../io/table/read-matrix.js';
 import { readTable, type Table } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
-import { missingText, type FitFacts } from '../report/fit-facts.js';
+import { capRange, figure, missingText, type FitFacts } from '../report/fit-facts.js';
 import { summaryOf } from '../report/summary.js';
 import type { CommonFlags, Outcome } from './common.js';
 
@@ -20,7 +20,7 @@ export interface FitFlags
     CommonFlags,
     CsvOptions,
     ColumnChoice,
-    Pick<FitOptions, 'intercept' | 'method' | 'tau' | 'solver' | 'timeLimit'> {
+    Pick<FitOptions, 'intercept' | 'method' | 'tau' | 'spread' | 'solver' | 'timeLimit'> {
   out?: string;
   report?: string;
   save?: string;
@@ -53,8 +53,8 @@ async function pageText(
 }
 
 export function fitTable(path: string, flags: FitFlags, common: CommonOptions): Promise<Outcome> {
-  const { out, report, save, tau, solver, timeLimit } = flags;
-  const options = { ...common, intercept: flags.intercept, method: flags.method, tau, solver, timeLimit };
+  const { out, report, save, tau, spread, solver, timeLimit } = flags;
+  const options = { ...common, intercept: flags.intercept, method: flags.method, tau, spread, solver, timeLimit };
   const { intercept, method } = requestOf(options);
   const targets = [out, report, save].filter((target) => target !== undefined);
 
@@ -73,19 +73,25 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       intercept,
       result,
       observed,
+      weights: formula.weights && { name: formula.weights.name, values: formula.weights.numbers },
       lines,
       labels,
     };
     const warnings = [...table.warnings, ...formula.warnings, ...result.warnings];
 
-    const { fitted, residuals, ...figures } = result;
+    const { fitted, residuals, caps, ...figures } = result;
     const { coefficients, scale, outliers, dropped } = figures;
-    if (out) await write(out, rowsText(table, fitted, { observed, residuals, outliers }));
+    const [narrowest, widest] = capRange(caps);
+    const ownCaps = narrowest < widest ? caps : undefined;
+    if (out) await write(out, rowsText(table, fitted, { observed, residuals, outliers, caps: ownCaps }));
     if (report) await write(report, await pageText(facts, table, formula, common, warnings));
     if (save)
-      await write(save, modelText({ method, response, intercept, predictors, coefficients, tau: result.tau, scale }));
+      await write(save, modelText({ method, response, intercept, predictors, coefficients, tau: widest, scale }));
     common.signal?.throwIfAborted();
 
+    if (save && ownCaps) {
+      warnings.push(`the rows' caps differ, but ${save} holds one: predict will flag only rows beyond the widest, ${figure(widest, 4)}; use --out for each row's own cap`);
+    }
     if (dropped.length > 0) warnings.push(`${source}: dropped ${missingText(dropped, lines)}`);
     return {
       json: { ...figures, rows: lines.length, warnings },

@@ -10,6 +10,9 @@ export type WriteFile = (
   content: string | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>,
 ) => Promise<void>;
 
+/** A free path beside a target's staged file, for data that must wait. What is left there is removed. */
+export type ScratchOf = (target: string) => string;
+
 function checkNamed(targets: string[]): void {
   const unnamed = targets.find((target) => target === '' || target === '-' || target.endsWith(sep));
   if (unnamed !== undefined) throw new InputError(`an output needs the name of a file; got "${unnamed}"`);
@@ -19,7 +22,7 @@ function checkNamed(targets: string[]): void {
 export async function writeFiles<Result>(
   targets: string[],
   inputs: string[],
-  job: (write: WriteFile) => Promise<Result>,
+  job: (write: WriteFile, scratchOf: ScratchOf) => Promise<Result>,
 ): Promise<Result> {
   checkNamed(targets);
   // A link is written through, so that one to a device or a pipe is refused and not replaced.
@@ -30,9 +33,10 @@ export async function writeFiles<Result>(
   const staged: string[] = [];
   const write: WriteFile = (target, content) =>
     withFileErrors('write', target, () => writeFile(staged[targets.indexOf(target)], content));
+  const scratchOf: ScratchOf = (target) => join(dirname(staged[targets.indexOf(target)]), '.capfit-scratch');
   const stageRest = (): Promise<Result> => {
     const path = paths[staged.length];
-    if (path === undefined) return job(write);
+    if (path === undefined) return job(write, scratchOf);
     return writeOutputs({ folder: dirname(path), files: [basename(path)], inputs }, (staging) => {
       staged.push(join(staging, basename(path)));
       return stageRest();

@@ -1,4 +1,4 @@
-// A scatter plot with straight lines, as inline SVG. The page's style sheet colours its classes.
+// A scatter plot with lines and curves, as inline SVG. The page's style sheet colours its classes.
 import { scaleLinear, scaleLog, scaleSymlog } from 'd3-scale';
 import { figure } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
@@ -19,6 +19,12 @@ export interface StraightLine {
   kind: 'fit' | 'rival' | 'cap';
 }
 
+export interface Curve {
+  /** Straight lines join them, in their order. */
+  points: Pick<Point, 'x' | 'y'>[];
+  kind: StraightLine['kind'];
+}
+
 export interface Chart {
   /** Unique in the page. */
   id: string;
@@ -27,6 +33,7 @@ export interface Chart {
   y: Axis;
   points: Point[];
   lines: StraightLine[];
+  curves?: Curve[];
   /** Whether a line runs through the points, in their order. */
   joined?: boolean;
 }
@@ -84,7 +91,7 @@ function labelsOf({ label }: Axis, ticks: number[]): { title: string; marks: str
   return { title, marks: ticks.map((tick) => figure(tick - offset, offset === 0 ? 7 : 2)) };
 }
 
-export function drawChart({ id, title, x, y, points, lines, joined }: Chart): Markup {
+export function drawChart({ id, title, x, y, points, lines, curves = [], joined }: Chart): Markup {
   const across = makeScale(
     x,
     points.map((point) => point.x),
@@ -100,6 +107,7 @@ export function drawChart({ id, title, x, y, points, lines, joined }: Chart): Ma
       (value: number): string =>
         place(value).toFixed(1),
   );
+  const pathOf = (corners: Curve['points']): string => `M${corners.map((at) => `${px(at.x)} ${py(at.y)}`).join('L')}`;
   const ends = [Math.min, Math.max].map((pick) => pick(...points.map((point) => point.x), ...(x.include ?? [])));
   const [xLabels, yLabels] = [labelsOf(x, across.ticks), labelsOf(y, up.ticks)];
   const spots = points.map(({ name, x, y }) => ({ name, x: across.place(x), y: up.place(y) }));
@@ -111,8 +119,9 @@ ${up.ticks.map((tick, i) => markup`<path class="grid" d="M${LEFT} ${py(tick)}H${
 <text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 8}" text-anchor="middle">${xLabels.title}</text>
 <text transform="translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${yLabels.title}</text>
 <g clip-path="url(#${id})">
-${joined ? markup`<path class="fit" d="M${points.map((point) => `${px(point.x)} ${py(point.y)}`).join('L')}"/>` : ''}
+${joined ? markup`<path class="fit" d="${pathOf(points)}"/>` : ''}
 ${points.map((point) => markup`<circle class="${point.kind}" cx="${px(point.x)}" cy="${py(point.y)}" r="3.5"><title>${point.title}</title></circle>`)}
 ${lines.map(({ at, kind }) => markup`<path class="${kind}" d="M${ends.map((end) => `${px(end)} ${py(at(end))}`).join('L')}"/>`)}
+${curves.map((curve) => markup`<path class="${curve.kind}" d="${pathOf(curve.points)}"/>`)}
 </g>${drawNames(spots, { left: LEFT, right: WIDTH, top: 0, bottom: BOTTOM })}</svg></figure>`;
 }

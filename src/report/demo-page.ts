@@ -1,13 +1,13 @@
 // The page of `capfit demo`. Its pictures and clips lie beside it.
-import type { Regression } from '../regression/fit.js';
 import { drawChart, type StraightLine } from './chart.js';
 import { documentOf } from './document.js';
+import type { Fit } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 
 export const DEMO_TITLE = 'capfit demo';
 
 export interface DemoContent {
-  line: { x: Float64Array; y: Float64Array; slope: number; robust: Regression; rival: Regression };
+  line: { x: Float64Array; y: Float64Array; slope: number; robust: Fit; rival: Fit };
   video: Record<'frames' | 'width' | 'height' | 'seconds', number>;
   picture: Record<'width' | 'height' | 'damagedFraction' | 'psnrBefore' | 'psnrAfter' | 'seconds', number>;
 }
@@ -26,12 +26,12 @@ for (const event of ['timeupdate', 'play', 'pause']) lead.addEventListener(event
 }));
 </script>`;
 
-const slopeOf = ({ coefficients }: Regression): string => Number(coefficients[1]).toFixed(2);
+const slopeOf = ({ coefficients }: Fit): string => Number(coefficients[1]).toFixed(2);
 const captioned = (caption: string, content: Markup): Markup =>
   markup`<figure><figcaption>${caption}</figcaption>${content}</figure>`;
 
 function lineSection({ x, y, slope, robust, rival }: DemoContent['line']): Markup {
-  const lineOf = ({ coefficients }: Regression, kind: StraightLine['kind']): StraightLine => ({
+  const lineOf = ({ coefficients }: Fit, kind: StraightLine['kind']): StraightLine => ({
     kind,
     at: (value) => Number(coefficients[0]) + Number(coefficients[1]) * value,
   });

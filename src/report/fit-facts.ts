@@ -1,15 +1,19 @@
 // What the text summary and the page both tell about a fit.
 import type { Regression } from '../regression/fit.js';
 
+/** A fit as its caller gets it, with the doubts turned into warnings. */
+export type Fit = Omit<Regression, 'doubts'>;
+
 export interface FitFacts {
   source: string;
   method: keyof typeof METHOD_NAMES;
   response: string;
   predictors: string[];
   intercept: boolean;
-  result: Regression & { names: string[] };
+  result: Fit & { names: string[] };
   /** By data row. */
   observed: Float64Array;
+  weights?: { name: string; values: Float64Array };
   lines: number[];
   labels?: string[];
 }
@@ -53,21 +57,52 @@ export function missingText(rows: number[], lines: number[]): string {
   return `${counted(rows.length, 'row')} with a missing value: line${rows.length === 1 ? '' : 's'} ${listed.join(', ')}`;
 }
 
-export function usedRows({ result }: FitFacts): number[] {
-  return [...result.fitted.keys()].filter((row) => !Number.isNaN(result.fitted[row]));
+/** The rows that took part: those with no missing value, and a weight above 0. */
+export function usedRows({ result: { caps } }: FitFacts): number[] {
+  return [...caps.keys()].filter((row) => !Number.isNaN(caps[row]));
+}
+
+/** The narrowest and the widest cap of the rows that took part. */
+export function capRange(caps: Float64Array): [number, number] {
+  let [narrowest, widest] = [Infinity, -Infinity];
+  for (const cap of caps) {
+    if (cap < narrowest) narrowest = cap;
+    if (cap > widest) widest = cap;
+  }
+  return [narrowest, widest];
+}
+
+/** Why the rows do not all have one cap, and the row that the scale and tau then describe. */
+function unevennessOf({ result, weights }: FitFacts, used: number): { findings: string[]; standard: string } {
+  const varies = result.spread === 'varying';
+  const idle = result.caps.length - result.dropped.length - used;
+  const findings = [
+    ...(weights ? [`Weights: ${weights.name}${idle > 0 ? `; ${counted(idle, 'row')} of weight 0 took no part` : ''}`] : []),
+    ...(varies ? ['The spread varies: some rows are noisier than others, and are judged by their own noise'] : []),
+  ];
+  const standard = varies || weights ? `, for a ${varies ? 'typical ' : ''}row${weights ? ' of weight 1' : ''}` : '';
+  return { findings, standard };
 }
 
 /** The noise, the cap and how the search ended, a sentence each. */
-export function findingsOf({ result, lines }: FitFacts): string[] {
-  const { scale, degreesOfFreedom, tau, loss, lowerBound, status, outliers, dropped, fitted } = result;
-  const rows = counted(fitted.length - dropped.length, 'row');
+export function findingsOf(facts: FitFacts): string[] {
+  const { scale, degreesOfFreedom, rSquared, tau, caps, loss, lowerBound, status, outliers, dropped } = facts.result;
+  const used = usedRows(facts).length;
+  const rows = counted(used, 'row');
+  const { findings, standard } = unevennessOf(facts, used);
+  const [narrowest, widest] = capRange(caps);
+  const capped = `Cap (tau): ${figure(tau, 4)}${standard}`;
+  const capFindings =
+    narrowest < widest
+      ? [capped, `Each row has its own cap, from ${figure(narrowest, 4)} to ${figure(widest, 4)}, with ${outliers.length} of ${rows} beyond theirs`]
+      : [`${capped}, with ${outliers.length} of ${rows} beyond it`];
   return [
-    `Residual standard error: ${figure(scale, 4)} on ${degreesOfFreedom} degrees of freedom`,
-    tau === Infinity
-      ? `No cap: all ${rows} count in full`
-      : `Cap (tau): ${figure(tau, 4)}, with ${outliers.length} of ${rows} beyond it`,
+    ...findings,
+    `Residual standard error: ${figure(scale, 4)} on ${degreesOfFreedom} degrees of freedom${standard}`,
+    `R-squared${tau === Infinity ? '' : ' of the inliers'}: ${figure(rSquared, 4)}`,
+    ...(tau === Infinity ? [`No cap: all ${rows} count in full`] : capFindings),
     `Loss: ${figure(loss, 7)}${lowerBound === undefined ? '' : `, proved lower bound ${figure(lowerBound, 7)}`}; status: ${status}`,
-    ...(dropped.length > 0 ? [`Dropped ${missingText(dropped, lines)}`] : []),
+    ...(dropped.length > 0 ? [`Dropped ${missingText(dropped, facts.lines)}`] : []),
   ];
 }
 
@@ -84,16 +119,20 @@ export function outlierTable(
   { result, observed, lines, labels, response }: FitFacts,
   limit: number,
 ): { rows: string[][]; note?: string } {
-  const { outliers, fitted, residuals } = result;
-  const farthest = outliers.toSorted((a, b) => Math.abs(residuals[b]) - Math.abs(residuals[a])).slice(0, limit);
+  const { outliers, fitted, residuals, caps } = result;
+  const [narrowest, widest] = capRange(caps);
+  const ownCaps = narrowest < widest;
+  const distanceOf = (row: number): number => Math.abs(residuals[row]) / (ownCaps ? caps[row] : 1);
+  const farthest = outliers.toSorted((a, b) => distanceOf(b) - distanceOf(a)).slice(0, limit);
   const cellsOf = (row: number): string[] => [
     String(lines[row]),
     ...(labels ? [labels[row]] : []),
     ...[observed, fitted, residuals].map((values) => figure(values[row])),
+    ...(ownCaps ? [figure(caps[row], 4)] : []),
   ];
   return {
     rows: [
-      ['Line', ...(labels ? ['Label'] : []), response, 'Fitted', 'Residual'],
+      ['Line', ...(labels ? ['Label'] : []), response, 'Fitted', 'Residual', ...(ownCaps ? ['Cap'] : [])],
       ...farthest.sort((a, b) => a - b).map(cellsOf),
     ],
     note:

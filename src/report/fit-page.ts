@@ -1,7 +1,6 @@
 // A fit as one HTML page, with no script and nothing to fetch.
 import { seededRandom, spreadIndices } from '../core/random.js';
-import type { Regression } from '../regression/fit.js';
-import { drawChart, type Point, type StraightLine } from './chart.js';
+import { drawChart, type Curve, type Point, type StraightLine } from './chart.js';
 import { documentOf, tableOf } from './document.js';
 import {
   COEFFICIENT_HEADER,
@@ -12,13 +11,15 @@ import {
   METHOD_NAMES,
   outlierTable,
   usedRows,
+  type Fit,
   type FitFacts,
 } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
+import { residualChart, type Plot } from './residual-chart.js';
 
 export interface PageContent extends FitFacts {
-  /** Least squares on the same rows, where it can be computed. */
-  rival?: Regression;
+  /** Least squares on the same rows and weights, where it can be computed. */
+  rival?: Fit;
   /** The values of the predictor, if there is just one and it is a number. */
   onlyPredictor?: Float64Array;
   warnings: string[];
@@ -26,8 +27,6 @@ export interface PageContent extends FitFacts {
 
 const DRAWN_OF_A_KIND = 1500;
 const LISTED_OUTLIERS = 500;
-
-type Plot = (x: ArrayLike<number>, y: ArrayLike<number>) => Point[];
 
 /** A large table is thinned, the inliers and the outliers each on their own. */
 function plotterOf(content: PageContent): { plot: Plot; thinned: boolean } {
@@ -49,23 +48,29 @@ function plotterOf(content: PageContent): { plot: Plot; thinned: boolean } {
   return { plot, thinned: kinds.some((rows) => rows.length > DRAWN_OF_A_KIND) };
 }
 
-function fitCharts(
-  { result, rival, onlyPredictor, observed, response, predictors, intercept, method }: PageContent,
-  plot: Plot,
-): Markup[] {
+/** The caps on either side of the fit. With weights they would jump from row to row, and make no curve. */
+function capCurves({ result: { spread, fitted, caps }, weights }: FitFacts, x: Float64Array, plot: Plot): Curve[] {
+  if (spread === 'constant' || weights) return [];
+  return [1, -1].map((sign) => {
+    const edge = fitted.map((value, row) => value + sign * caps[row]);
+    return { kind: 'cap', points: plot(x, edge).sort((a, b) => a.x - b.x) };
+  });
+}
+
+function fitCharts(content: PageContent, plot: Plot): Markup[] {
+  const { result, rival, onlyPredictor, observed, response, predictors, intercept, method } = content;
   const y = { label: response };
   if (onlyPredictor) {
-    const lineOf = ({ coefficients }: Regression, kind: StraightLine['kind']): StraightLine => {
+    const lineOf = ({ coefficients }: Fit, kind: StraightLine['kind']): StraightLine => {
       const [level, slope] = intercept ? coefficients : [0, ...coefficients];
       return { kind, at: (x) => (level ?? 0) + (slope ?? 0) * x };
     };
     const lines = [...(rival ? [lineOf(rival, 'rival')] : []), lineOf(result, 'fit')];
     const title = `${METHOD_NAMES[method]} (solid)${rival ? ' and least squares (dashed)' : ''}`;
-    return [
-      drawChart({ id: 'fit', title, x: { label: predictors[0] }, y, points: plot(onlyPredictor, observed), lines }),
-    ];
+    const [points, curves] = [plot(onlyPredictor, observed), capCurves(content, onlyPredictor, plot)];
+    return [drawChart({ id: 'fit', title, x: { label: predictors[0] }, y, points, lines, curves })];
   }
-  const panel = ({ fitted }: Regression, kind: StraightLine['kind'], title: string): Markup =>
+  const panel = ({ fitted }: Fit, kind: StraightLine['kind'], title: string): Markup =>
     drawChart({
       id: kind,
       title,
@@ -75,25 +80,6 @@ function fitCharts(
       lines: [{ kind, at: (x) => x }],
     });
   return [panel(result, 'fit', METHOD_NAMES[method]), ...(rival ? [panel(rival, 'rival', METHOD_NAMES.ols)] : [])];
-}
-
-function residualChart({ result: { tau, residuals, status }, lines }: PageContent, plot: Plot): Markup {
-  const caps = Number.isFinite(tau) ? [tau, -tau] : [];
-  const points = plot(lines, residuals);
-  // Gross outliers would flatten the inliers onto the axis.
-  const stretched = status !== 'exact-fit' && points.some(({ y }) => Math.abs(y) > 5 * tau);
-  return drawChart({
-    id: 'residuals',
-    title: caps.length > 0 ? `Residuals, with the cap at ±${figure(tau, 4)}` : 'Residuals',
-    x: { label: 'Line of the file' },
-    y: {
-      label: stretched ? 'Residual (logarithmic beyond the cap)' : 'Residual',
-      include: [0, ...caps],
-      linearWithin: stretched ? tau : undefined,
-    },
-    points,
-    lines: caps.map((cap) => ({ kind: 'cap', at: () => cap })),
-  });
 }
 
 export function pageOf(content: PageContent): string {

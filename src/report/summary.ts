@@ -7,6 +7,7 @@ import {
   formulaOf,
   METHOD_NAMES,
   outlierTable,
+  usedRows,
   type FitFacts,
 } from './fit-facts.js';
 import { aligned, printable } from './text-table.js';
@@ -19,9 +20,11 @@ const STARS: [number, string][] = [
   [0.1, '.'],
 ];
 
-/** Interpolated, as R's are. */
-function quartilesOf(residuals: Float64Array): number[] {
-  const sorted = residuals.filter((residual) => !Number.isNaN(residual)).sort();
+/** Of the residuals times the roots of their weights. They are interpolated, as R's are. */
+function quartilesOf(facts: FitFacts): number[] {
+  const { result, weights } = facts;
+  const weighted = usedRows(facts).map((row) => result.residuals[row] * Math.sqrt(weights?.values[row] ?? 1));
+  const sorted = Float64Array.from(weighted).sort();
   return [0, 0.25, 0.5, 0.75, 1].map((share) => {
     const place = share * (sorted.length - 1);
     return sorted[Math.floor(place)] * (1 - (place % 1)) + sorted[Math.ceil(place)] * (place % 1);
@@ -29,15 +32,15 @@ function quartilesOf(residuals: Float64Array): number[] {
 }
 
 export function summaryOf(facts: FitFacts): string[] {
-  const { names, pValues, residuals, outliers } = facts.result;
+  const { names, pValues, outliers } = facts.result;
   const starsOf = (term: number): string => STARS.find(([level]) => (pValues[term] ?? 1) < level)?.[1] ?? '';
   const coefficients = names.map((_, term) => [...coefficientCells(facts, term), starsOf(term)]);
   const { rows, note } = outlierTable(facts, LISTED_OUTLIERS);
   return [
     `${METHOD_NAMES[facts.method]}: ${formulaOf(facts)}`,
     '',
-    'Residuals:',
-    ...aligned([['Min', '1Q', 'Median', '3Q', 'Max'], quartilesOf(residuals).map((value) => figure(value, 4))]),
+    facts.weights ? 'Weighted residuals:' : 'Residuals:',
+    ...aligned([['Min', '1Q', 'Median', '3Q', 'Max'], quartilesOf(facts).map((value) => figure(value, 4))]),
     '',
     'Coefficients:',
     ...aligned([[...COEFFICIENT_HEADER, ''], ...coefficients], [0, COEFFICIENT_HEADER.length]),

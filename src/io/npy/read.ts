@@ -59,7 +59,7 @@ export class NpyReader {
   /** Fills `into`, in row-major order, with `count` items from `first` on. */
   read(first: number, count: number, into: Floats): void {
     const { type, bigEndian, fortranOrder } = this.header;
-    if (fortranOrder) return this.readAcross(first, count, into);
+    if (fortranOrder && this.shape.length > 1) return this.readAcross(first, count, into);
     const start = first * (into.length / count);
     if (type === `f${into.BYTES_PER_ELEMENT}` && !bigEndian) {
       return this.readBytes(new Uint8Array(into.buffer, into.byteOffset, into.byteLength), start);

@@ -1,5 +1,5 @@
-// The workers of a queue as an executor: it sends them chunks, and polls for the results. Those stay in Redis until the batch
-// has finished, so another run of it takes up where this one stopped.
+// The workers of a queue as an executor: it sends them chunks, and polls for the results. Those stay in Redis until the
+// batch has finished, so another run of it takes up where this one stopped.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ArrayFiles, Chunk } from '../../batch/chunk.js';
 import { makeResult, type BatchRequest, type ChunkResult } from '../../batch/results.js';
@@ -19,6 +19,8 @@ interface Flight {
   reject(error: unknown): void;
 }
 
+// Chunks are larger than a thread's, to repay their round trips.
+const CHUNK_VALUES = 600_000;
 const POLL_MILLISECONDS = 15;
 const INSPECTION_MILLISECONDS = 250;
 const TIDYING_MILLISECONDS = 2000;
@@ -32,6 +34,7 @@ const MAX_SENDINGS = 4;
 const RESUME = 'and run this again: finished chunks are kept for a day';
 
 export class QueueExecutor implements Executor {
+  readonly chunkValues = CHUNK_VALUES;
   private readonly flights = new Set<Flight>();
   private readonly stopper = new AbortController();
   /** Its reason is why the executor stopped. */

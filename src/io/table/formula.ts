@@ -5,12 +5,14 @@ import type { Column } from './column.js';
 import { checkMarks, numbersOf, placeOf } from './numbers.js';
 import { describePredictors, encodeTerms, holdsCategories, labelsOf, type Predictor } from './predictors.js';
 import type { Table } from './read-table.js';
+import { checkWeightColumn } from './weights.js';
 
 /** Names, or numbers from 1. `x` and `factor` are lists with commas. */
 export interface ColumnChoice {
   y?: string;
   x?: string;
   factor?: string;
+  weights?: string;
 }
 
 export interface Formula {
@@ -18,7 +20,15 @@ export interface Formula {
   predictors: Predictor[];
   /** The table's column for each predictor. */
   sources: Column[];
+  weights?: Column;
   warnings: string[];
+}
+
+/** A regression's columns, each with a value for every row of the table. */
+export interface Variables {
+  predictors: Float64Array[];
+  response: Float64Array;
+  weights?: Float64Array;
 }
 
 export function listColumns({ columns }: Table): string {
@@ -66,10 +76,13 @@ function categoryWarnings(table: Table, column: Column): string[] {
   return [`${place} only, so that row is fitted exactly and cannot be judged; check its spelling`];
 }
 
-export function chooseFormula(table: Table, { y, x, factor = '' }: ColumnChoice, intercept: boolean): Formula {
-  const free = table.columns.filter((column) => column !== table.group);
+export function chooseFormula(table: Table, choice: ColumnChoice, intercept: boolean): Formula {
+  const { y, x, factor = '' } = choice;
+  const weights = choice.weights === undefined ? undefined : findColumn(table, 'weights', choice.weights);
+  if (weights) checkWeightColumn(table, weights);
+  const free = table.columns.filter((column) => column !== table.group && column !== weights);
   const response = y === undefined ? free.at(-1) : findColumn(table, 'y', y);
-  if (!response) throw new InputError(`${table.source} has no column but that of the groups; add one for the response`);
+  if (!response) throw new InputError(`${table.source} has no column but that of the ${weights ? 'weights' : 'groups'}; add one for the response`);
   const sources = x === undefined ? free.filter((column) => column !== response) : findColumns(table, 'x', x);
   if (table.group && [response, ...sources].includes(table.group)) {
     throw new OptionError(
@@ -98,20 +111,22 @@ export function chooseFormula(table: Table, { y, x, factor = '' }: ColumnChoice,
   numbersOf(table, response);
 
   const factors = sources.filter((column) => forced.includes(column) || holdsCategories(table, column));
-  const predictors = describePredictors(table, response, sources, factors, intercept);
-  const warnings = checkMarks(table, [response, ...sources.filter((column) => !factors.includes(column))]);
+  const required = weights ? [response, weights] : [response];
+  const predictors = describePredictors(table, required, sources, factors, intercept);
+  const warnings = checkMarks(table, [...required, ...sources.filter((column) => !factors.includes(column))]);
   return {
     response,
     predictors,
     sources,
+    weights,
     warnings: [...warnings, ...factors.flatMap((column) => categoryWarnings(table, column))],
   };
 }
 
-/** New arrays, with a value for each row. The response is missing in a row that lacks a category. */
-export function valuesOf(table: Table, formula: Formula): { predictors: Float64Array[]; response: Float64Array } {
+/** New arrays. The response is missing in a row that lacks a category. */
+export function valuesOf(table: Table, formula: Formula): Variables {
   const { columns, unusable } = encodeTerms(table, formula.predictors, formula.sources);
   const response = formula.response.numbers.slice();
   for (const row of unusable) response[row] = NaN;
-  return { predictors: columns, response };
+  return { predictors: columns, response, weights: formula.weights?.numbers.slice() };
 }

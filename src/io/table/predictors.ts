@@ -46,18 +46,19 @@ export function holdsCategories(table: Table, column: Column): boolean {
 }
 
 /**
- * Describes the columns, of which `factors` hold categories. A category counts only if a complete row has it. Without
- * an intercept, the first such column has an indicator for every category.
+ * Describes the columns, of which `factors` hold categories. A category counts only if a complete row has it: one with
+ * a value in these columns and in the `required` ones. Without an intercept, the first such column has an indicator for
+ * every category.
  */
 export function describePredictors(
   table: Table,
-  response: Column,
+  required: Column[],
   columns: Column[],
   factors: Column[],
   intercept: boolean,
 ): Predictor[] {
   const labels = factors.map((column) => labelsOf(table, column));
-  const numeric = [response, ...columns.filter((column) => !factors.includes(column))].map((column) =>
+  const numeric = [...required, ...columns.filter((column) => !factors.includes(column))].map((column) =>
     numbersOf(table, column, AS_CATEGORIES),
   );
   const isComplete = (row: number): boolean =>

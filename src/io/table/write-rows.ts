@@ -6,11 +6,14 @@ interface Judged {
   observed: Float64Array;
   residuals: Float64Array;
   outliers: number[];
+  /** Each row's own, where they differ. */
+  caps?: Float64Array;
 }
 
 export function rowsText(table: Table, fitted: Float64Array, judged?: Judged): Iterable<string> {
   const { lines, labels } = table;
   const flagged = new Set(judged?.outliers);
+  const caps = judged?.caps;
   const columns: Record<string, (row: number) => Cell> = {
     row: (row) => row,
     line: (row) => lines[row],
@@ -21,6 +24,7 @@ export function rowsText(table: Table, fitted: Float64Array, judged?: Judged): I
       residual: (row) => judged.residuals[row],
       outlier: (row) => (Number.isNaN(judged.residuals[row]) ? NaN : Number(flagged.has(row))),
     }),
+    ...(caps && { cap: (row) => caps[row] }),
   };
   const readers = Object.values(columns);
   return csvPieces(

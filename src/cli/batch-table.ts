@@ -1,0 +1,46 @@
+// `capfit batch` on a long table, with a problem for each group of rows.
+import { groupSource } from '../api/batch-files.js';
+import { modelOf } from '../api/model-options.js';
+import { nameClashes } from '../io/batch-csv.js';
+import { writeFiles } from '../io/output-files.js';
+import { chooseFormula, valuesOf } from '../io/table/formula.js';
+import { groupRows } from '../io/table/groups.js';
+import { termNames } from '../io/table/predictors.js';
+import { readTable } from '../io/table/read-table.js';
+import { fileBehind } from '../io/table/records.js';
+import { missingText } from '../report/fit-facts.js';
+import type { BatchFlags, Summary } from './batch-files.js';
+import { fitToFile, isNpyName, type FileOptions } from './batch-output.js';
+
+export function fitGroups(path: string, group: string, flags: BatchFlags, options: FileOptions): Promise<Summary> {
+  const { out, stats = false } = flags;
+  return writeFiles([out], [fileBehind(path)], async (write, scratchOf) => {
+    const table = await readTable(path, flags, options.signal);
+    const groups = groupRows(table, group);
+    const formula = chooseFormula(table, flags, modelOf(flags).intercept);
+    const values = valuesOf(table, formula);
+    const names = termNames(formula.predictors);
+    const summary = await fitToFile(
+      groupSource(groups, values),
+      { ...options, names },
+      { out, write, scratchOf, dialect: table, groups: groups.names },
+    );
+
+    const nameless = new Set(groups.dropped);
+    const columns = [values.response, ...values.predictors, ...(values.weights ? [values.weights] : [])];
+    const isMissing = (row: number): boolean => nameless.has(row) || columns.some((column) => Number.isNaN(column[row]));
+    const dropped = [...table.lines.keys()].filter(isMissing);
+    const clashes = isNpyName(out) ? [] : nameClashes(names, stats);
+    const warnings = [
+      ...table.warnings,
+      ...groups.warnings,
+      ...formula.warnings,
+      ...(dropped.length > 0 ? [`${table.source}: dropped ${missingText(dropped, table.lines)}`] : []),
+      ...clashes.map(
+        (name) => `${out} has two columns named ${name}, as a predictor has that name; rename it to tell them apart`,
+      ),
+      ...summary.warnings,
+    ];
+    return { ...summary, response: formula.response.name, warnings };
+  });
+}
