@@ -72,7 +72,11 @@ export function withArrays<Result>(
   { design, responses, weights }: ArrayFiles,
   job: (source: BatchSource) => Promise<Result>,
 ): Promise<Result> {
-  return NpyReader.use(design, (x) => NpyReader.use(responses, (y) => weights === undefined ? job(arraySource(x, y)) : NpyReader.use(weights, (w) => job(arraySource(x, y, w)))));
+  return NpyReader.use(design, (x) =>
+    NpyReader.use(responses, (y) =>
+      weights === undefined ? job(arraySource(x, y)) : NpyReader.use(weights, (w) => job(arraySource(x, y, w))),
+    ),
+  );
 }
 
 /** Copies a column's values at the listed rows, to every `stride`-th place from `start` on. */
@@ -80,7 +84,10 @@ function gather(column: Float64Array, rows: Int32Array, into: Floats, start = 0,
   for (let i = 0; i < rows.length; i++) into[start + i * stride] = column[rows[i]];
 }
 
-export function groupSource({ names, starts, rows }: Groups, { predictors, response, weights }: Variables): BatchSource {
+export function groupSource(
+  { names, starts, rows }: Groups,
+  { predictors, response, weights }: Variables,
+): BatchSource {
   const cols = predictors.length;
   return {
     problems: names.length,

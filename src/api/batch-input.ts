@@ -29,7 +29,11 @@ async function fromList(list: readonly unknown[]): Promise<BatchSource> {
     if (!x || !y) throw new InputError(`problem ${problem} must be { x, y }; got ${describe(item)}`);
     const isEmpty = [x, y].every((values) => isCells(values) && values.length === 0);
     const pair = isEmpty ? undefined : await toPair(x, y, ` of problem ${problem}`);
-    pairs.push(pair && weights !== undefined ? { ...pair, weights: await toWeights(weights, pair.y.rows, `weights of problem ${problem}`) } : pair);
+    pairs.push(
+      pair && weights !== undefined
+        ? { ...pair, weights: await toWeights(weights, pair.y.rows, `weights of problem ${problem}`) }
+        : pair,
+    );
     if (!pair) continue;
     first ??= { cols: pair.x.cols, problem };
     if (pair.x.cols !== first.cols) {
@@ -96,14 +100,16 @@ function listsMatrices(design: unknown): design is MatrixInput[] {
 /** `option` is the option `weights`, which stands for that field of the input. */
 export async function toBatchSource(input: BatchInput, option?: MatrixInput | VectorInput): Promise<BatchSource> {
   if (Array.isArray(input)) {
-    if (option) throw new InputError('the option weights does not apply to a list; give each problem { x, y, weights }');
+    if (option)
+      throw new InputError('the option weights does not apply to a list; give each problem { x, y, weights }');
     return fromList(input);
   }
   const { design, responses, weights = option, ...rest } = (input ?? {}) as Exclude<BatchInput, readonly unknown[]>;
   if (!design || !responses || Object.keys(rest).length > 0) {
     throw new InputError(`the problems must be ${FORMS}; got ${describe(input)}`);
   }
-  if (option && weights !== option) throw new InputError('weights is given with the responses and as an option; give it once');
+  if (option && weights !== option)
+    throw new InputError('weights is given with the responses and as an option; give it once');
   const y = await toMatrix(responses, 'responses');
   const w = weights === undefined ? undefined : await toBatchWeights(weights, y);
   const checkCount = (count: number): void => {
@@ -115,7 +121,7 @@ export async function toBatchSource(input: BatchInput, option?: MatrixInput | Ve
   if (listsMatrices(design)) {
     checkCount(design.length);
     const runOf = (values: Floats, problem: number): Floats =>
- values.length === y.cols ? values : values.subarray(problem * y.cols, (problem + 1) * y.cols);
+      values.length === y.cols ? values : values.subarray(problem * y.cols, (problem + 1) * y.cols);
     return fromList(design.map((x, problem) => ({ x, y: runOf(y.data, problem), weights: w && runOf(w, problem) })));
   }
   if (!isTensor(design) || design.shape.length !== 3)

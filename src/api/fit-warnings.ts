@@ -2,7 +2,8 @@
 import type { Regression } from '../regression/fit.js';
 
 export const TIES_REMEDY = 'model the tied rows apart from the rest, or use the method ols';
-export const RIVALS_REMEDY = 'look for two kinds of rows, add the predictor that tells them apart, or use fewer predictors';
+export const RIVALS_REMEDY =
+  'look for two kinds of rows, add the predictor that tells them apart, or use fewer predictors';
 
 export function fitWarnings(result: Regression, names: string[]): string[] {
   const rows = result.caps.reduce((count, cap) => count + Number(!Number.isNaN(cap)), 0);

@@ -4,7 +4,7 @@ import type { Matrix } from '../core/matrix.js';
 /** The first place in a sorted array at which `value` stands. */
 function placeOf(sorted: Float64Array, value: number): number {
   let low = 0;
-  for (let high = sorted.length - 1; low < high; ) {
+  for (let high = sorted.length - 1; low < high;) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < value) low = middle + 1;
     else high = middle;

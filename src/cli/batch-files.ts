@@ -48,7 +48,10 @@ export async function fitFiles(path: string | undefined, flags: BatchFlags, comm
   const options = { ...common, intercept, method, tau, spread, stats, queue, chunkSize };
   batchRequestOf(options);
   if (stats && isNpyName(out))
-    throw new OptionError('stats', 'adds columns, but a .npy file holds the coefficients alone; give --out a .csv name');
+    throw new OptionError(
+      'stats',
+      'adds columns, but a .npy file holds the coefficients alone; give --out a .csv name',
+    );
   const summary = await fitInput(path, flags, options);
   const { problems, failed, varyingSpread, seconds, backend, warnings, response, names } = summary;
   const findings = [

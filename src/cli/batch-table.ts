@@ -28,7 +28,8 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
 
     const nameless = new Set(groups.dropped);
     const columns = [values.response, ...values.predictors, ...(values.weights ? [values.weights] : [])];
-    const isMissing = (row: number): boolean => nameless.has(row) || columns.some((column) => Number.isNaN(column[row]));
+    const isMissing = (row: number): boolean =>
+      nameless.has(row) || columns.some((column) => Number.isNaN(column[row]));
     const dropped = [...table.lines.keys()].filter(isMissing);
     const clashes = isNpyName(out) ? [] : nameClashes(names, stats);
     const warnings = [

@@ -90,7 +90,9 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     common.signal?.throwIfAborted();
 
     if (save && ownCaps) {
-      warnings.push(`the rows' caps differ, but ${save} holds one: predict will flag only rows beyond the widest, ${figure(widest, 4)}; use --out for each row's own cap`);
+      warnings.push(
+        `the rows' caps differ, but ${save} holds one: predict will flag only rows beyond the widest, ${figure(widest, 4)}; use --out for each row's own cap`,
+      );
     }
     if (dropped.length > 0) warnings.push(`${source}: dropped ${missingText(dropped, lines)}`);
     return {

@@ -77,7 +77,9 @@ function unevennessOf({ result, weights }: FitFacts, used: number): { findings: 
   const varies = result.spread === 'varying';
   const idle = result.caps.length - result.dropped.length - used;
   const findings = [
-    ...(weights ? [`Weights: ${weights.name}${idle > 0 ? `; ${counted(idle, 'row')} of weight 0 took no part` : ''}`] : []),
+    ...(weights
+      ? [`Weights: ${weights.name}${idle > 0 ? `; ${counted(idle, 'row')} of weight 0 took no part` : ''}`]
+      : []),
     ...(varies ? ['The spread varies: some rows are noisier than others, and are judged by their own noise'] : []),
   ];
   const standard = varies || weights ? `, for a ${varies ? 'typical ' : ''}row${weights ? ' of weight 1' : ''}` : '';
@@ -94,7 +96,10 @@ export function findingsOf(facts: FitFacts): string[] {
   const capped = `Cap (tau): ${figure(tau, 4)}${standard}`;
   const capFindings =
     narrowest < widest
-      ? [capped, `Each row has its own cap, from ${figure(narrowest, 4)} to ${figure(widest, 4)}, with ${outliers.length} of ${rows} beyond theirs`]
+      ? [
+          capped,
+          `Each row has its own cap, from ${figure(narrowest, 4)} to ${figure(widest, 4)}, with ${outliers.length} of ${rows} beyond theirs`,
+        ]
       : [`${capped}, with ${outliers.length} of ${rows} beyond it`];
   return [
     ...findings,

@@ -25,12 +25,10 @@ function ownCapsChart(facts: FitFacts, plot: Plot, [least, most]: [number, numbe
   ordered.forEach((row, place) => (places[row] = place + 1));
   const points = plot(places, residuals);
   const steps = plot(places, caps).sort((a, b) => a.x - b.x);
-  const curves = [1, -1].map(
-    (sign): Curve => ({
-      kind: 'cap',
-      points: steps.flatMap(({ x, y }) => [x - 0.5, x + 0.5].map((end) => ({ x: end, y: sign * y }))),
-    }),
-  );
+  const curves = [1, -1].map((sign): Curve => ({
+    kind: 'cap',
+    points: steps.flatMap(({ x, y }) => [x - 0.5, x + 0.5].map((end) => ({ x: end, y: sign * y }))),
+  }));
   return drawChart({
     id: 'residuals',
     title: `Residuals, with each row's own cap: ±${figure(least, 4)} to ±${figure(most, 4)}`,

@@ -82,7 +82,10 @@ export function chooseFormula(table: Table, choice: ColumnChoice, intercept: boo
   if (weights) checkWeightColumn(table, weights);
   const free = table.columns.filter((column) => column !== table.group && column !== weights);
   const response = y === undefined ? free.at(-1) : findColumn(table, 'y', y);
-  if (!response) throw new InputError(`${table.source} has no column but that of the ${weights ? 'weights' : 'groups'}; add one for the response`);
+  if (!response)
+    throw new InputError(
+      `${table.source} has no column but that of the ${weights ? 'weights' : 'groups'}; add one for the response`,
+    );
   const sources = x === undefined ? free.filter((column) => column !== response) : findColumns(table, 'x', x);
   if (table.group && [response, ...sources].includes(table.group)) {
     throw new OptionError(
