@@ -73,6 +73,20 @@ function fromMatrices(x: Matrix, y: Matrix, w?: Floats): BatchSource {
       `design has ${x.rows} rows, but responses has ${problems} problem(s) of ${rows}; give ${rows} rows for a shared design, or ${problems * rows} for a design each`,
     );
   }
+  const filler =
+    (borrow: boolean): BatchSource['fill'] =>
+    (chunk, first) => {
+      const put = (name: 'design' | 'responses' | 'weights', values: Floats, start: number): void => {
+        const own = values.subarray(start, start + chunk[name].length);
+        if (borrow && own.BYTES_PER_ELEMENT === chunk[name].BYTES_PER_ELEMENT) chunk[name] = own;
+        else chunk[name].set(own);
+      };
+      put('design', x.data, shared ? 0 : first * rows * x.cols);
+      put('responses', y.data, first * rows);
+      if (w?.length === rows) repeatWeights(w, chunk.weights);
+      else if (w) put('weights', w, first * rows);
+      chunk.precisions.fill(precisionOf(isSingle(x) || isSingle(y)));
+    };
   return {
     problems,
     cols: x.cols,
@@ -80,14 +94,8 @@ function fromMatrices(x: Matrix, y: Matrix, w?: Floats): BatchSource {
     single: isSingle(x) && isSingle(y) && !(w instanceof Float64Array),
     weighted: w !== undefined,
     rowsOf: () => rows,
-    fill: ({ design, responses, weights, precisions }, first) => {
-      const start = shared ? 0 : first * rows * x.cols;
-      design.set(x.data.subarray(start, start + design.length));
-      responses.set(y.data.subarray(first * rows, first * rows + responses.length));
-      if (w?.length === rows) repeatWeights(w, weights);
-      else if (w) weights.set(w.subarray(first * rows, first * rows + weights.length));
-      precisions.fill(precisionOf(isSingle(x) || isSingle(y)));
-    },
+    fill: filler(false),
+    lend: filler(true),
   };
 }
 

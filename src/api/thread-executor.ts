@@ -69,6 +69,10 @@ export class ThreadExecutor implements Executor {
     return new ThreadExecutor(await ChunkFitter.open(choice, signal), stopper, signal, threads);
   }
 
+  get sendsBytes(): boolean {
+    return this.workers.length > 0;
+  }
+
   async vacancy(): Promise<void> {
     await this.own.vacancy();
     // The workers' messages arrive in a turn of the event loop.

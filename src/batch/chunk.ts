@@ -17,7 +17,7 @@ export interface ChunkShape {
 
 export interface Chunk {
   shape: ChunkShape;
-  /** All of the arrays below. */
+  /** All of the arrays below, unless the source lent its own. */
   bytes: Uint8Array;
   /** The relative rounding error of each problem's values. */
   precisions: Float64Array;
@@ -46,6 +46,8 @@ export interface BatchSource extends Pick<ChunkShape, 'problems' | 'cols' | 'sha
   rowsOf(problem: number): number;
   /** Writes the precisions and values of the problems from `first` on. The offsets are in place. */
   fill(chunk: Chunk, first: number): void;
+  /** The same, but where it can it points the chunk at the source's own arrays, which spares a copy. They are only read. */
+  lend?(chunk: Chunk, first: number): void;
 }
 
 const designValuesOf = ({ problems, rows, cols, shared }: ChunkShape): number =>
@@ -71,11 +73,13 @@ export function chunkIn(buffer: ArrayBufferLike, shape: ChunkShape): Chunk {
   return { shape, bytes: new Uint8Array(buffer, 0, endOf(offsets)), precisions, design, responses, weights, offsets };
 }
 
-export function fillChunk(chunk: Chunk, source: BatchSource, first: number): void {
+/** With `mayBorrow`, the chunk's `bytes` may be left without its values. */
+export function fillChunk(chunk: Chunk, source: BatchSource, first: number, mayBorrow = false): void {
   const { shape, offsets } = chunk;
   offsets[0] = 0;
   for (let i = 0; i < shape.problems; i++) offsets[i + 1] = offsets[i] + source.rowsOf(first + i);
-  source.fill(chunk, first);
+  if (mayBorrow && source.lend) source.lend(chunk, first);
+  else source.fill(chunk, first);
 }
 
 /** Reuses the memory of chunks, because fresh memory is slow to touch and the collector is slow to free it. */

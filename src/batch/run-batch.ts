@@ -8,6 +8,8 @@ import type { BatchRequest, ChunkResult } from './results.js';
 export interface Executor {
   /** About how many values a chunk should hold. */
   readonly chunkValues: number;
+  /** Whether chunks leave the calling thread, for which all their values must be in their `bytes`. */
+  readonly sendsBytes: boolean;
   /** Resolves when it can take another chunk, which bounds the memory in flight. */
   vacancy(): Promise<void>;
   /** The chunk must stay as it is until the promise settles. `first` is the number of its first problem. */
@@ -68,7 +70,7 @@ export async function* runBatch(
     await executor.vacancy();
     yield* deliver(MAX_BACKLOG);
     const chunk = store.take(shape);
-    fillChunk(chunk, source, first);
+    fillChunk(chunk, source, first, !executor.sendsBytes);
     const entry = { first, result: executor.fit(chunk, request, first), settled: false };
     const settle = (): void => {
       entry.settled = true;

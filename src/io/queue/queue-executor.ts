@@ -35,6 +35,7 @@ const RESUME = 'and run this again: finished chunks are kept for a day';
 
 export class QueueExecutor implements Executor {
   readonly chunkValues = CHUNK_VALUES;
+  readonly sendsBytes = true;
   private readonly flights = new Set<Flight>();
   private readonly stopper = new AbortController();
   /** Its reason is why the executor stopped. */

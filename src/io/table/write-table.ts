@@ -30,7 +30,20 @@ export function* csvPieces({ header, rows, rowAt }: Rows, { delimiter, decimalMa
     if (Number.isNaN(cell)) return missing;
     return decimalMark === delimiter ? field(formatCell(cell, decimalMark)) : formatCell(cell, decimalMark);
   };
-  const lineOf = (cells: Cell[]): string => `${cells.map(format).join(delimiter)}\n`;
+  // JSON has the same digits as `String`, and writes a run of numbers in half the time.
+  const formatRun = (numbers: Cell[]): string => {
+    const text = JSON.stringify(numbers).slice(1, -1);
+    const delimited = delimiter === ',' ? text : text.replaceAll(',', delimiter);
+    return decimalMark === '.' ? delimited : delimited.replaceAll('.', decimalMark);
+  };
+  const lineOf = (cells: Cell[]): string => {
+    let line = '';
+    for (let start = 0, end = 0; start < cells.length; start = end) {
+      while (decimalMark !== delimiter && Number.isFinite(cells[end])) end++;
+      line += (start > 0 ? delimiter : '') + (end > start ? formatRun(cells.slice(start, end)) : format(cells[end++]));
+    }
+    return `${line}\n`;
+  };
   if (header) yield lineOf(header);
   let piece = '';
   for (let row = 0; row < rows; row++) {
