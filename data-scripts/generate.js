@@ -8,6 +8,7 @@ import { writeOutputs } from '../dist/io/output-folder.js';
 import { makeProblems, stackProblems } from './batch.js';
 import { lowRankMatrix } from './low-rank-matrix.js';
 import { damage, landscape, streetClip } from './pictures.js';
+import { makeRandom } from './random.js';
 import { makeRegression } from './regression.js';
 
 const folder = process.argv[2] ?? 'out/inputs';
@@ -22,8 +23,15 @@ const csv = (rows) => rows.map((cells) => `${cells}\n`);
 const problems = makeProblems({ problems: 200, rows: 30, cols: 2, share: 0.1, shared: true });
 const { design, responses } = stackProblems(problems, true);
 const clean = landscape(160, 120);
+// Each row is a mean over so many days, so its noise falls with their root.
+const random = makeRandom(1);
+const shops = Array.from({ length: 60 }, (_, shop) => {
+  const [staff, days] = [2 + (shop % 9), 1 + Math.floor(30 * random.uniform())];
+  return [staff, 20 + 6 * staff + (10 * random.normal()) / Math.sqrt(days) + (shop % 15 === 7 ? 40 : 0), days];
+});
 
 const contents = {
+  'shops.csv': csv([['staff', 'sales', 'days'], ...shops]),
   'sales.csv': csv([['price', 'adverts', 'sales'], ...rowsOf(makeRegression({ rows: 100, cols: 2, share: 0.1 }))]),
   'genes.csv': csv([
     ['id', 'dose', 'age', 'level'],

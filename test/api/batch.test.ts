@@ -12,7 +12,7 @@ test('the result has the extras only on request, and progress counts problems', 
     onProgress: (progress) => seen.push(progress),
   });
   expect(Object.keys(result).sort().join(' ')).toBe(
-    'backend coefficients failed loss names outliers problems scale seconds status tau warnings',
+    'backend coefficients failed loss names outliers problems scale seconds status tau varyingSpread warnings',
   );
   expect(result).toMatchObject({ names: ['(Intercept)', 'dose'], coefficients: { rows: 10, cols: 2 } });
   expect(seen).toEqual([4, 8, 10].map((done) => ({ stage: 'fitting', done, total: 10 })));

@@ -39,6 +39,7 @@ test.each([false, true])("arrays give the library's figures as CSV and as .npy, 
   expect(JSON.parse(stdout)).toEqual({
     problems: 30,
     failed: 0,
+    varyingSpread: expected.varyingSpread,
     names,
     backend: 'simd',
     warnings: [],

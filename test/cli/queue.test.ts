@@ -7,8 +7,9 @@ import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { writeBatch } from '../support/batch-files.js';
-import { makeProblems } from '../../data-scripts/batch.js';
+import { makeProblems, stackProblems } from '../../data-scripts/batch.js';
 import { fitBatch } from '../../src/index.js';
+import { writeNpy } from '../../src/io/npy/write.js';
 import { capfit, CLI, scratchFolders } from '../support/helpers.js';
 import { freePort, hasRedis, printed, startRedis, stopProcess } from '../support/redis-server.js';
 
@@ -140,6 +141,29 @@ describe.skipIf(!hasRedis())('with a Redis server', () => {
       expect(results[i]).toEqual({ ...(await fitBatch(problems, options)), seconds: expect.any(Number) });
     }
     expect(await client.keys('*')).toEqual([]);
+  });
+
+  test('weights and statistics come as from threads, whether the worker reads the files or is sent the chunks', async () => {
+    const { url, client } = await startServer();
+    await startWorker(url);
+    const cwd = newFolder();
+    const shape = { problems: 40, rows: 30, cols: 2, share: 0.1 };
+    const weights = { data: Float64Array.from({ length: 1200 }, (_, at) => at % 7), rows: 40, cols: 30 };
+    await writeNpy(join(cwd, 'w.npy'), weights);
+    const args = ['batch', ...(await writeBatch(cwd, shape)), '--weights', 'w.npy', '--stats', '--chunk-size', '8'];
+    await capfit([...args, '--out', 'local.csv'], { cwd });
+    await client.config('RESETSTAT');
+    await capfit([...args, '--out', 'queued.csv', '--queue', url], { cwd });
+    expect(readFileSync(join(cwd, 'queued.csv'), 'utf8')).toBe(readFileSync(join(cwd, 'local.csv'), 'utf8'));
+    // Had the worker failed to read a chunk, the batch would have added its job again.
+    expect(await client.info('commandstats')).toMatch(/^cmdstat_expire:calls=5,/m);
+
+    const input = { ...stackProblems(makeProblems(shape), false), weights };
+    const options = { stats: true, spread: 'constant', chunkSize: 8 };
+    expect(await fitBatch(input, { ...options, queue: url })).toEqual({
+      ...(await fitBatch(input, options)),
+      seconds: expect.any(Number),
+    });
   });
 
   test('the chunks of a killed worker are done by another', async () => {
