@@ -1,52 +1,43 @@
 import type { Backend, BackendChoice } from '../backend/backend.js';
 import { openBackend } from '../backend/open.js';
+import { Workspace } from '../backend/program/workspace.js';
 import type { Chunk } from '../batch/chunk.js';
 import { fitChunk } from '../batch/fit-chunk.js';
 import type { BatchRequest, ChunkResult } from '../batch/results.js';
-import { GPU_WAITING_VALUES, Workbench } from '../batch/workbench.js';
-import { UnavailableError } from '../core/errors.js';
-import { Run } from '../core/run.js';
 
-/** It needs WebAssembly SIMD, without which `tensor` can still fit the problems one by one. */
-function openWorkbench({ name }: Backend): Workbench | undefined {
-  try {
-    return new Workbench(name === 'webgpu' ? GPU_WAITING_VALUES : undefined);
-  } catch (error) {
-    if (error instanceof UnavailableError) return undefined;
-    throw error;
-  }
-}
-
-/** Fits chunks on the calling thread, one after another. */
+/** Fits chunks on the calling thread, in order. While a device works on one, the host prepares the next. */
 export class ChunkFitter {
   /** Resolves when every chunk that was given has been dealt with. */
   idle: Promise<unknown> = Promise.resolve();
-  private readonly bench?: Workbench;
+  private vacant = this.idle;
+  private readonly workspace = new Workspace();
 
   private constructor(
     readonly backend: Backend,
-    private readonly run: Run,
-  ) {
-    this.bench = openWorkbench(backend);
-  }
+    private readonly signal?: AbortSignal,
+  ) {}
 
   static async open(choice: BackendChoice, signal?: AbortSignal): Promise<ChunkFitter> {
-    return new ChunkFitter(await openBackend(choice, 1, { values: 0 }), new Run(0, signal));
+    return new ChunkFitter(await openBackend(choice, 1, { values: 0 }), signal);
   }
 
+  /** Resolves when another chunk could start at once. */
   async vacancy(): Promise<void> {
-    await this.idle;
+    await this.vacant;
   }
 
   fit(chunk: Chunk, request: BatchRequest): Promise<ChunkResult> {
-    const result = this.idle.then(() => fitChunk(chunk, request, this.backend, this.bench, this.run));
-    this.idle = result.catch(() => undefined);
+    const { backend, workspace, signal, idle: earlier } = this;
+    const engines = { workspace, device: backend.stacks };
+    const result = this.vacant.then(() => fitChunk(chunk, request, backend.name, engines, signal));
+    this.idle = Promise.allSettled([earlier, result]).then(() => undefined);
+    this.vacant = backend.stacks ? earlier : this.idle;
     return result;
   }
 
   async close(): Promise<void> {
     await this.idle;
-    this.bench?.host.close();
+    this.workspace.close();
     await this.backend.close();
   }
 }

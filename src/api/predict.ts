@@ -1,4 +1,3 @@
-import { addMultiple } from '../regression/qr.js';
 import { checkOptions, COMMON_RULES, withBackend, type CommonOptions, type CommonResult } from './options.js';
 
 interface LinearModel {
@@ -35,7 +34,7 @@ export async function predict(
   const { backend } = await withBackend(options, { values: 0 }, async () => ({}));
   const [level, ...slopes] = intercept ? coefficients : [0, ...coefficients];
   const fitted = new Float64Array(rows).fill(level ?? 0);
-  columns.forEach((column, term) => addMultiple(fitted, slopes[term] ?? 0, column));
+  columns.forEach((column, term) => column.forEach((value, row) => (fitted[row] += (slopes[term] ?? 0) * value)));
   for (const row of unusable) fitted[row] = NaN;
   const rowsWhere = (test: (row: number) => boolean): number[] => [...fitted.keys()].filter(test);
   const residuals = observed?.map((value, row) => value - fitted[row]);

@@ -1,114 +1,80 @@
-// Fits a chunk on one thread. Its problems go through the kernels in stacks of one shape. A problem that needs more
-// care than they get there, such as an exact fit, goes to `fitRegression` on its own.
-import type { Backend } from '../backend/backend.js';
+// Fits a chunk as one stack, and writes each problem's record into the chunk's result.
+import type { BackendName } from '../backend/backend.js';
 import { firstIndices } from '../core/matrix.js';
 import { Run } from '../core/run.js';
-import { fitRegression, givenTau, standardCap } from '../regression/fit.js';
-import { readPredictor, readResponse, rowsOf, type Chunk } from './chunk.js';
-import { fitStack, type ChunkWork } from './fit-stack.js';
-import type { Member } from './member.js';
-import { Preparer } from './prepare.js';
-import { Recorder } from './record.js';
-import { termsOf, type BatchRequest, type ChunkResult } from './results.js';
-import type { Workbench } from './workbench.js';
+import { Pipeline, type Engines, type Sink } from '../regression/pipeline.js';
+import { loadDistributions, type FitRecord, type Obstacle } from '../regression/record.js';
+import { planOf } from '../regression/request.js';
+import { ProblemReader, type Stack } from '../regression/stack.js';
+import type { Chunk } from './chunk.js';
+import { makeResult, NOTES, STATUSES, type BatchRequest, type ChunkResult } from './results.js';
 
-class StackBuilder {
-  /** The problems that are left for the single fit. */
-  readonly left: number[] = [];
-  readonly preparer: Preparer;
-  /** The problems to come, the shortest last, so that those of one shape meet. */
-  readonly pending: number[];
-  private readonly terms: number;
+function stackOf({ shape: { problems, cols, shared }, design, responses, weights, offsets, precisions }: Chunk): Stack {
+  const predictors = firstIndices(cols).map((col) => design.subarray(col));
+  return { problems, predictors, stride: cols, shared, responses, weights, offsets, precisions };
+}
+
+class ResultWriter implements Sink {
+  readonly wantsErrors: boolean;
+  readonly wantsRows: boolean;
 
   constructor(
-    chunk: Chunk,
-    private readonly work: ChunkWork,
+    private readonly result: ChunkResult,
+    private readonly request: BatchRequest,
+    private readonly reader: ProblemReader,
   ) {
-    this.preparer = new Preparer(chunk, work.request, work.bench);
-    this.pending = firstIndices(chunk.shape.problems).sort((a, b) => rowsOf(chunk, b) - rowsOf(chunk, a));
-    this.terms = termsOf(chunk.shape, work.request);
+    this.wantsErrors = request.standardErrors || request.stats;
+    this.wantsRows = request.outlierMasks;
   }
 
-  /** Prepares as many problems as the workbench holds, in place of the last ones. */
-  nextStacks(): Iterable<Member[]> {
-    const { bench, recorder } = this.work;
-    const stacks = new Map<number, Member[]>();
-    bench.pool.reset();
-    for (let taken = 0; this.pending.length > 0 && !bench.isFull(taken); taken++) {
-      const problem = this.pending.pop() as number;
-      try {
-        const member = this.admit(problem);
-        if (!member) continue;
-        const shape = member.residuals.length * (this.terms + 1) + member.coefficients.length;
-        if (!stacks.get(shape)?.push(member)) stacks.set(shape, [member]);
-      } catch (error) {
-        recorder.obstacle(problem, error);
-      }
+  fitted(problem: number, record: FitRecord): void {
+    const { result, request } = this;
+    const { coefficients } = record;
+    let status: (typeof STATUSES)[number] = record.status;
+    let notes = (record.spreadVaries ? NOTES.varyingSpread : 0) | (record.tiedRows > 0 ? NOTES.ties : 0);
+    for (let term = 0, at = problem * coefficients.length; term < coefficients.length; term++, at++) {
+      if (Number.isNaN((result.coefficients[at] = coefficients[term]))) status = 'aliased';
+      if (record.hasRival(term)) notes |= NOTES.rivals;
+      if (this.wantsErrors) result.standardErrors[at] = record.standardError(term);
+      if (request.stats) result.pValues[at] = record.pValue(term);
     }
-    return stacks.values();
+    result.scale[problem] = record.scale;
+    result.tau[problem] = record.tau;
+    result.loss[problem] = record.loss;
+    result.outliers[problem] = record.outliers;
+    result.statuses[problem] = STATUSES.indexOf(status);
+    result.notes[problem] = notes;
+    if (request.stats) {
+      result.rows[problem] = record.rows;
+      result.rSquared[problem] = record.rSquared;
+    }
+    if (this.wantsRows && record.outliers > 0) this.mark(problem, record);
   }
 
-  private admit(problem: number): Member | undefined {
-    const { bench, recorder, request } = this.work;
-    const count = recorder.findRows(problem);
-    if (count === 0) return undefined;
-    if (bench.hasRoomFor(count, this.terms)) {
-      const member = this.preparer.memberOf(problem, recorder.rows, count);
-      if (standardCap(givenTau(request, count) ?? 0, member.response.spread) < Infinity) return member;
+  failed(problem: number, obstacle: Obstacle): void {
+    this.result.statuses[problem] = STATUSES.indexOf(obstacle);
+    if (this.request.stats) this.result.rows[problem] = Math.max(0, this.reader.select(problem));
+  }
+
+  private mark(problem: number, record: FitRecord): void {
+    const { rows, stack } = this.reader;
+    for (let place = 0, count = this.reader.select(problem); place < count; place++) {
+      if (record.isOutlier(place)) this.result.masks[stack.offsets[problem] + rows[place]] = 1;
     }
-    this.left.push(problem);
-    return undefined;
   }
 }
 
-/** Returns the problems that are left. */
-async function fitInStacks(chunk: Chunk, work: ChunkWork, run: Run): Promise<number[]> {
-  const builder = new StackBuilder(chunk, work);
-  while (builder.pending.length > 0) {
-    for (const members of builder.nextStacks()) {
-      const unsettled = await fitStack(members, members[0].basis === builder.preparer.sharedBasis, work);
-      builder.left.push(...unsettled.map(({ problem }) => problem));
-      await run.checkpoint();
-    }
-  }
-  return builder.left;
-}
-
-async function fitAlone(
-  chunk: Chunk,
-  problem: number,
-  { backend, request, recorder }: Omit<ChunkWork, 'bench'>,
-  signal?: AbortSignal,
-): Promise<void> {
-  const count = recorder.findRows(problem);
-  if (count === 0) return;
-  const { rows } = recorder;
-  const observations = {
-    predictors: firstIndices(chunk.shape.cols).map((col) =>
-      readPredictor(chunk, problem, col, rows, new Float64Array(count)),
-    ),
-    response: readResponse(chunk, problem, rows, new Float64Array(count)),
-    precision: chunk.precisions[problem],
-  };
-  const single = { ...request, solver: 'auto', timeLimit: Infinity } as const;
-  recorder.regression(problem, await fitRegression(backend, observations, single, new Run(request.seed, signal)));
-}
-
-/** Without a workbench, every problem is fitted alone. */
 export async function fitChunk(
   chunk: Chunk,
   request: BatchRequest,
-  backend: Backend,
-  bench: Workbench | undefined,
-  run: Run,
+  backend: BackendName,
+  engines: Engines,
+  signal?: AbortSignal,
 ): Promise<ChunkResult> {
-  const recorder = new Recorder(chunk, request, backend.name);
-  const work = { backend, request, recorder };
-  const stacks = termsOf(chunk.shape, request) > 0 && (request.method === 'acls' || request.method === 'ols');
-  const left = bench && stacks ? await fitInStacks(chunk, { ...work, bench }, run) : firstIndices(chunk.shape.problems);
-  for (const problem of left) {
-    await fitAlone(chunk, problem, work, run.signal).catch((error) => recorder.obstacle(problem, error));
-    await run.checkpoint();
-  }
-  return recorder.result;
+  const stack = stackOf(chunk);
+  const result = makeResult(chunk.shape, request, backend);
+  if (request.stats) await loadDistributions();
+  const pipeline = new Pipeline(stack, planOf(request), engines, new Run(request.seed, signal));
+  await pipeline.fitAll(new ResultWriter(result, request, new ProblemReader(stack)));
+  return result;
 }

@@ -1,5 +1,4 @@
 // Cuts a batch into chunks, keeps an executor supplied with them, and gives their results in order.
-import { LANES } from '../backend/problems.js';
 import type { Run } from '../core/run.js';
 import { ChunkStore, fillChunk, type BatchSource, type Chunk, type ChunkShape } from './chunk.js';
 import type { BatchRequest, ChunkResult } from './results.js';
@@ -30,8 +29,6 @@ export interface FittedChunk {
   result: ChunkResult;
 }
 
-// A chunk runs over its limit of values by up to this factor to end on a multiple of four problems, which fills the lanes.
-const OVERRUN = 8;
 // Results are small, so many may wait for a slow chunk ahead of them.
 const MAX_BACKLOG = 512;
 
@@ -40,7 +37,7 @@ export function* shapesOf(source: BatchSource, limits: ChunkLimits): Generator<C
   for (let next = 0; next < source.problems;) {
     const shape = { problems: 0, rows: 0, cols, shared, single, weighted };
     const isFull = (): boolean =>
-      (shape.rows + shape.problems) * (cols + 2) >= limits.values * (shape.problems % LANES === 0 ? 1 : OVERRUN);
+      (shape.rows + shape.problems) * (cols + 2) >= limits.values;
     do shape.rows += source.rowsOf(next++);
     while (++shape.problems < limits.problems && next < source.problems && !isFull());
     yield shape;

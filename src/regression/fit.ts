@@ -1,154 +1,161 @@
-// One regression, from the caller's data to a result in the caller's units.
+// One regression, from the caller's data to a result with a figure for each row.
 import type { Backend } from '../backend/backend.js';
-import { FARTHEST } from '../backend/constants.js';
+import { Workspace } from '../backend/program/workspace.js';
+import { InputError } from '../core/errors.js';
+import { firstIndices } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
-import { paperTau } from '../core/statistics.js';
-import { fitHuber, fitOrdinary, fitTrimmed } from './baselines.js';
-import { fitCapped, type Solver } from './capped.js';
-import { makeDesign, type Design } from './design.js';
-import { Device } from './device.js';
-import type { Estimate, Status } from './estimate.js';
-import { infer, type Inference } from './inference.js';
-import { cappedSquares } from './least-squares.js';
-import { addMultiple } from './qr.js';
-import { isExact } from './rounding.js';
-import { standardise, type Observations, type Standardised } from './standardise.js';
-import { Unfittable } from './unfittable.js';
+import type { Float64Fitter } from './float64.js';
+import { Pipeline } from './pipeline.js';
+import { loadDistributions, type Obstacle } from './record.js';
+import { planOf, type ModelRequest } from './request.js';
+import { solve, type Solver } from './solvers/solve.js';
+import type { ProblemReader, Stack } from './stack.js';
 
-export type { Observations };
+export type { Method } from './request.js';
+export type Status = 'converged' | 'optimal' | 'time-limit' | 'max-iterations' | 'exact-fit';
 
-export type Method = 'acls' | 'ols' | 'huber' | 'lts';
+/** The caller's data, in which NaN is a missing value. */
+export interface Observations {
+  predictors: Float64Array[];
+  response: Float64Array;
+  /** Precisions, as in R's `lm`. A row of weight 0 takes no part. */
+  weights?: Float64Array;
+  /** The relative rounding error that the values may carry. */
+  precision: number;
+}
 
-export interface FitRequest {
-  intercept: boolean;
-  method: Method;
-  tau: number | 'auto' | 'paper';
-  spread: 'auto' | 'constant';
+export interface FitRequest extends ModelRequest {
   solver: Solver;
   /** In seconds. */
   timeLimit: number;
 }
 
-export interface Regression extends Inference {
-  /** The cap, in the units of y. It is infinite for least squares. */
+export interface Regression {
+  /** In the order of the columns. `null` is an aliased column, or a figure that the data cannot give. */
+  coefficients: (number | null)[];
+  standardErrors: (number | null)[];
+  pValues: (number | null)[];
+  /** The cap of a typical row of weight 1, in the units of y. It is infinite for least squares. */
   tau: number;
-  /** The standard deviation of the inliers' noise. */
+  /** The standard deviation of such a row's noise. */
   scale: number;
-  /** The mean over the rows of min(r², τ²)/2. */
+  /** The mean over the rows of min(r², τ²)/2, each with its own cap and times its weight. */
   loss: number;
   /** The exact solver's proved bound on `loss`. */
   lowerBound?: number;
   status: Status;
-  /** Those of the t distribution behind the p-values. */
+  /** The inliers less the coefficients. */
   degreesOfFreedom: number;
-  /** The rows beyond the cap, and those left out for a missing value. */
+  /** The share of the inliers' variation that the fit explains. */
+  rSquared: number | null;
+  /** Whether the noise was found to differ from row to row. */
+  spread: 'constant' | 'varying';
+  /** The rows beyond their caps, and those left out for a missing value. */
   outliers: number[];
   dropped: number[];
-  /** A value per row, and NaN for a dropped one. */
+  /** A value per row, and NaN for a dropped one. A row of weight 0 has no cap. */
   fitted: Float64Array;
   residuals: Float64Array;
-  rSquared: number | null;
-  spread: 'constant' | 'varying';
   caps: Float64Array;
+  /** The rows that share one response, if they are most, and the coefficients on which a nearly as good fit differs. */
   doubts: { tiedRows: number; rivalTerms: number[] };
 }
 
-/** The cap that the request sets, in the units of y. It is absent if the cap is to be found, or plays no part. */
-export function givenTau({ method, tau }: Pick<FitRequest, 'method' | 'tau'>, rows: number): number | undefined {
-  if (tau === 'auto' || method === 'ols' || method === 'lts') return undefined;
-  if (tau !== 'paper') return tau;
-  if (rows < 3)
-    throw new Unfittable('too-few-rows', `the paper's tau needs at least 3 rows; got ${rows}. Use auto or a number`);
-  return paperTau(rows);
-}
-
-/** A cap in units of the response's spread. */
-export function standardCap(tau: number, spread: number): number {
-  return tau / spread > FARTHEST ? Infinity : Math.max(tau / spread, 1 / FARTHEST);
-}
-
-/** `cap` is standardised, or absent if it is to be found. */
-function estimateBy(
-  request: FitRequest,
-  cap: number | undefined,
-  backend: Backend,
-  design: Design,
-  run: Run,
-): Promise<Estimate> | Estimate {
-  const deadline = performance.now() + 1000 * request.timeLimit;
-  if (request.method === 'ols') return fitOrdinary(design);
-  if (cap === Infinity) {
-    const ordinary = fitOrdinary(design);
-    const proved = request.method === 'acls' && request.solver === 'exact';
-    return proved ? { ...ordinary, status: 'optimal', lowerBound: cappedSquares(ordinary.residuals, cap) } : ordinary;
-  }
-  const device = new Device(backend, design, run);
-  if (request.method === 'lts') return fitTrimmed(device);
-  return request.method === 'huber' ? fitHuber(device, cap) : fitCapped(device, cap, request.solver, deadline);
-}
-
-type RowResults = Pick<Regression, 'fitted' | 'residuals' | 'outliers' | 'loss'>;
-
-function judgeRows(
-  observed: Float64Array,
-  { response, complete }: Standardised,
-  design: Design,
-  estimate: Estimate,
-  tau: number,
-): RowResults {
-  const model = new Float64Array(complete.length);
-  design.columns.forEach((column, term) => addMultiple(model, estimate.coefficients[term], column));
-  const fitted = new Float64Array(observed.length).fill(NaN);
-  const residuals = fitted.slice();
-  const outliers: number[] = [];
-  let squares = 0;
-  for (let i = 0; i < complete.length; i++) {
-    const row = complete[i];
-    fitted[row] = response.centre + response.spread * model[i];
-    residuals[row] = observed[row] - response.centre - response.spread * model[i];
-    if (Math.abs(residuals[row]) > tau) outliers.push(row);
-    squares += Math.min(Math.abs(residuals[row]), tau) ** 2;
-  }
-  return { fitted, residuals, outliers, loss: squares / (2 * complete.length) };
-}
-
-export async function fitRegression(
-  backend: Backend,
-  observations: Observations,
-  request: FitRequest,
-  run: Run,
-): Promise<Regression> {
-  const data = standardise(observations, request.intercept);
-  const design = makeDesign(data, request.intercept, observations.precision, run.random);
-  const { spread } = data.response;
-  const rows = design.rows.length;
-  const given = givenTau(request, rows);
-  const cap = given && standardCap(given, spread);
-
-  let estimate = await estimateBy(request, cap, backend, design, run);
-  if (isExact(design, estimate)) {
-    estimate = {
-      ...estimate,
-      scale: 0,
-      errorScale: 0,
-      status: estimate.status === 'converged' ? 'exact-fit' : estimate.status,
-    };
-  }
-  const tau = given ?? estimate.cap * spread;
-  const judged = judgeRows(observations.response, data, design, estimate, tau);
-  const { status, lowerBound, freedom } = estimate;
-  return {
-    ...(await infer(data, design, estimate)),
-    tau,
-    scale: estimate.scale * spread,
-    ...(lowerBound !== undefined && { lowerBound: Math.min(judged.loss, (lowerBound * spread ** 2) / (2 * rows)) }),
-    status,
-    degreesOfFreedom: freedom,
-    dropped: data.dropped,
-    ...judged,
-    rSquared: null,
-    spread: 'constant',
-    caps: judged.fitted.map((value) => 0 * value + tau),
-    doubts: { tiedRows: 0, rivalTerms: [] },
+function refusal(obstacle: Obstacle, rows: number, terms: number, dropped: number, isOrdinary: boolean): InputError {
+  const cause = dropped > 0 ? ` after dropping ${dropped} with a missing value` : '';
+  const messages: Record<Obstacle, string> = {
+    'too-few-rows':
+      rows < Math.max(1, terms)
+        ? `there are fewer rows than coefficients: ${rows} row(s)${cause}, for ${terms} coefficient(s); add rows, or use fewer predictors`
+        : `the paper's tau needs at least 3 rows; got ${rows}. Use auto or a number`,
+    'infinite-value': 'a value is infinite; mark it as missing',
+    'nothing-to-fit': 'there is nothing to fit: no intercept, and no predictor that differs from zero; add one',
+    'too-large': isOrdinary
+      ? 'a value is too far from the others for least squares to square it; correct it, or use the default method'
+      : 'the coefficients overflow; correct or rescale the values',
   };
+  return new InputError(messages[obstacle]);
+}
+
+function incompleteRows({ predictors, response, weights }: Observations): number[] {
+  const missing = new Uint8Array(response.length);
+  for (const column of [response, ...predictors, weights ?? []]) {
+    for (let row = 0; row < column.length; row++) if (Number.isNaN(column[row])) missing[row] = 1;
+  }
+  const rows: number[] = [];
+  for (let row = missing.indexOf(1); row >= 0; row = missing.indexOf(1, row + 1)) rows.push(row);
+  return rows;
+}
+
+type RowResults = Pick<Regression, 'fitted' | 'residuals' | 'caps' | 'outliers'>;
+
+function judgeRows(fitter: Float64Fitter, { rows, count }: ProblemReader, { predictors, response, weights }: Observations): RowResults {
+  const { record } = fitter;
+  const [fitted, residuals, caps] = [0, 1, 2].map(() => new Float64Array(response.length).fill(NaN));
+  const [[centre], [spread], [cap], model, gains] = (['responseCentre', 'responseSpread', 'cap', 'model', 'gains'] as const).map((name) => fitter.view(name));
+  const isEven = !record.spreadVaries && !weights;
+  const { tau } = record;
+  const outliers: number[] = [];
+  for (let i = 0; i < count; i++) {
+    const row = rows[i];
+    fitted[row] = centre + spread * model[i];
+    residuals[row] = response[row] - centre - spread * model[i];
+    caps[row] = isEven || tau === Infinity ? tau : (cap * spread) / gains[i];
+    if (record.isOutlier(i)) outliers.push(row);
+  }
+  const first = fitter.terms - predictors.length;
+  weights?.forEach((weight, row) => {
+    if (weight !== 0 || Number.isNaN(response[row])) return;
+    const level = first > 0 ? record.coefficients[0] : 0;
+    fitted[row] = predictors.reduce((total, column, col) => total + column[row] * (record.coefficients[first + col] || 0), level);
+    residuals[row] = response[row] - fitted[row];
+  });
+  return { fitted, residuals, caps, outliers };
+}
+
+function stackOf({ predictors, response, weights = new Float64Array(0), precision }: Observations): Stack {
+  const [offsets, precisions] = [Int32Array.of(0, response.length), Float64Array.of(precision)];
+  return { problems: 1, predictors, stride: 1, shared: false, responses: response, weights, offsets, precisions };
+}
+
+export async function fitRegression(backend: Backend, observations: Observations, request: FitRequest, run: Run): Promise<Regression> {
+  const deadline = performance.now() + 1000 * request.timeLimit;
+  const solver = request.method === 'acls' ? request.solver : 'auto';
+  // The paper's solvers minimise a loss with one cap, and `descent` and `hybrid` take the place of the search for it.
+  const plan = planOf(solver === 'auto' ? request : { ...request, spread: 'constant' });
+  if (request.tau !== 'auto' && (solver === 'descent' || solver === 'hybrid')) plan.choosing = plan.choosing.slice(0, -1);
+  const dropped = incompleteRows(observations);
+  const terms = firstIndices(observations.predictors.length + Number(plan.intercept));
+  const workspace = new Workspace();
+  try {
+    const pipeline = new Pipeline(stackOf(observations), plan, { workspace, device: backend.stacks }, run);
+    const check = (obstacle?: Obstacle): void => {
+      if (obstacle) throw refusal(obstacle, pipeline.reader.count, terms.length, dropped.length, plan.uncapped);
+    };
+    check(pipeline.admit(0));
+    const fitter = await pipeline.chooseInliers();
+    const proof = await solve(solver, plan, fitter, backend, run, deadline);
+    await pipeline.runStages(fitter, [...plan.fitting, plan.inferring]);
+    const { record } = fitter;
+    check(record.open(0, pipeline.reader.count));
+    await loadDistributions();
+
+    const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
+    const { tau, scale, loss } = record;
+    return {
+      coefficients: terms.map((term) => orNull(record.coefficients[term])),
+      standardErrors: terms.map((term) => orNull(record.standardError(term))),
+      pValues: terms.map((term) => orNull(record.pValue(term))),
+      ...{ tau, scale, loss, ...(proof && { lowerBound: Math.min(loss, proof.lowerBound) }) },
+      status: proof?.status ?? record.status,
+      degreesOfFreedom: record.freedom,
+      rSquared: orNull(record.rSquared),
+      spread: record.spreadVaries ? 'varying' : 'constant',
+      dropped,
+      ...judgeRows(fitter, pipeline.reader, observations),
+      doubts: { tiedRows: record.tiedRows, rivalTerms: terms.filter((term) => record.hasRival(term)) },
+    };
+  } finally {
+    workspace.close();
+  }
 }

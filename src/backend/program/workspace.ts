@@ -1,10 +1,10 @@
 // Runs a stack program on one problem at a time, in float64 on the calling thread. A small problem stays in the cache
 // from its first stage to its last.
 import { InputError } from '../../core/errors.js';
-import type { Routine } from '../program/statements.js';
-import type { Variable } from '../program/values.js';
-import { Arena } from './arena.js';
-import { openRegressionKernels, type RegressionExports } from './regression.js';
+import type { Routine } from './statements.js';
+import type { Variable } from './values.js';
+import { Arena } from '../simd/arena.js';
+import { openRegressionKernels, type RegressionExports } from '../simd/regression.js';
 
 // Addresses are 32 bits, and the layout must not wrap round. No program takes more values than these for a row or a term.
 const MOST_BYTES = 2 ** 32;
@@ -15,6 +15,8 @@ export class Workspace {
   values: Float64Array = new Float64Array(0);
   /** Values from one line of a table to the next. */
   pitch = 0;
+  /** Whoever last called `reserve`. */
+  owner?: object;
   private readonly arena = new Arena();
   private readonly kernels: RegressionExports = openRegressionKernels(this.arena);
   private block = 0;

@@ -1,0 +1,66 @@
+// The three methods that the paper compares with (§6.1).
+import { keep, maximum, repeat, routine, sum, when } from '../../backend/program/statements.js';
+import { where } from '../../backend/program/values.js';
+import { SIGMA_PER_MEDIAN } from '../../core/statistics.js';
+import { takeGivenCap } from './given-cap.js';
+import { reseatGroups } from './groups.js';
+import { fitInliers, leastSquares, updateResiduals } from './least-squares.js';
+import { fitInliersAfresh } from './polish.js';
+import { measureTrimmed, search } from './search.js';
+import { state } from './state.js';
+
+const { coefficients, residuals, sizes, inside, weights, precisions, cap, rows, rank, objective, edge, bestStart } = state;
+
+const REWEIGHTING_CUTOFF = 2.5;
+// Huber's constant for 95% efficiency under normal noise.
+const LEAST_HUBER_CUTOFF = 1.345;
+const HUBER_STEPS = 1000;
+
+export const fitOrdinary = routine('fitOrdinary', () => {
+  inside.set(1);
+  cap.set(state.farthest);
+  fitInliersAfresh();
+  fitInliers();
+});
+
+/** Least trimmed squares, and the inliers of its usual reweighting step, at Rousseeuw and Leroy's scale. */
+export const findTrimmedInliers = routine('findTrimmedInliers', () => {
+  const best = keep(objective);
+  bestStart.set(coefficients);
+  search({ candidates: 12, starts: 16, steps: 4 });
+  measureTrimmed();
+  coefficients.set(where(objective.lt(best), coefficients, bestStart));
+  updateResiduals();
+  measureTrimmed();
+  const smallSample = rows.sub(rank).max(1);
+  cap.set(edge.mul(smallSample.add(5).div(smallSample)).mul(REWEIGHTING_CUTOFF * SIGMA_PER_MEDIAN).max(state.leastCap));
+  inside.set(sizes.le(cap));
+  reseatGroups();
+});
+
+export const fitTrimmedInliers = routine('fitTrimmedInliers', () => {
+  updateResiduals();
+  fitInliers();
+});
+
+/** From the default fit, by reweighted least squares. Without a cap it is σ √(n / (d + log n)), the rate of Sun, Zhou and Fan. */
+export const fitHuber = routine('fitHuber', () => {
+  fitTrimmedInliers();
+  const cutoff = rows.div(rank.add(rows.log())).sqrt().max(LEAST_HUBER_CUTOFF);
+  cap.set(cutoff.mul(state.scale).max(state.rounding));
+  when(state.givenCap.gt(0), takeGivenCap);
+  const tolerance = keep(cap.min(1).mul(state.epsilon.sqrt().div(100).max(state.epsilon.mul(100))).max(state.rounding));
+  repeat(
+    HUBER_STEPS,
+    () => {
+      const before = state.rowB.set(residuals);
+      weights.set(precisions.mul(cap.div(sizes.max(cap))));
+      leastSquares();
+      const moves = residuals.sub(before).abs().mul(state.gains).div(sizes.div(cap).max(1));
+      return state.converged.set(maximum(moves).le(tolerance)).not();
+    },
+    50,
+  );
+  state.freedom.set(rows.sub(rank));
+  sum(inside);
+});

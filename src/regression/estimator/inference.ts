@@ -1,0 +1,113 @@
+// The record of a fit: its coefficients in the host's units, their standard errors, and the degrees of freedom of each.
+import { primitive } from '../../backend/program/primitives.js';
+import { eachTerm, keep, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
+import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
+import { factorWeighted, findLeverages, needFloat64, standardCoefficients } from './least-squares.js';
+import { state } from './state.js';
+import { findRounding, halfOf } from './ties.js';
+
+const { residuals, gains, sizes, inside, precisions, weights, leverages, scale, freedom, cap, rows, spreads } = state;
+const { estimates, errors, freedoms, isExact, rowA, rowB, rowC, rowD, vectorA, vectorB, vectorC } = state;
+
+// Float32 leaves too few digits of finer noise than this.
+const SINGLE_NOISE = 2e-3;
+// The half-width of the window in which rows count as near the cap, as a share of the cap.
+const WINDOW = 0.35;
+const MOST_SLIPPAGE = 0.5;
+const SHRINKAGE = 1;
+
+/**
+ * The weights on `coefficients` that give one standardised coefficient, into `vectorC`. With `atZero`, the intercept is
+ * the fit where the caller's predictors are 0, and not at their centres.
+ */
+export function contrastOf(k: TermIndex, atZero: boolean): Place {
+  vectorB.set(atZero ? state.centres.add(state.origins).div(spreads).mul(numberOf(k).lt(state.hasIntercept).neg()) : 0);
+  vectorB.at(k).set(1);
+  primitive('multiply', { square: state.basis, vector: vectorB, into: vectorC });
+  return vectorC;
+}
+
+export const report = routine('report', () => {
+  standardCoefficients(vectorA);
+  const level = state.responseCentre.sub(sum(vectorA.mul(state.centres).div(spreads)).mul(state.responseSpread));
+  estimates.set(vectorA.mul(state.responseSpread.div(spreads)));
+  estimates.at(0).set(estimates.at(0).add(level.mul(state.hasIntercept)));
+
+  primitive('combine', { table: state.design, vector: state.coefficients, into: state.model });
+  needFloat64(scale.lt(SINGLE_NOISE));
+  findRounding();
+  const relative = state.rootWeights.div(gains);
+  const [beyond, squares, onFit] = sums(sizes.gt(cap), sizes.min(cap).mul(relative).square(), sizes.le(state.rounding));
+  state.outliers.set(beyond);
+  state.loss.set(squares.div(rows.mul(2)));
+  isExact.set(scale.le(state.rounding.div(4)).and(onFit.ge(halfOf(rows))).and(state.resolution.eq(0)));
+  scale.set(scale.mul(isExact.not()).max(state.resolution.div(Math.sqrt(12))));
+});
+
+function findRSquared(): void {
+  rowA.set(inside.mul(state.rootWeights.square()));
+  const [total, sumOf] = sums(rowA, rowA.mul(state.response));
+  const deviations = state.response.sub(sumOf.div(total.max(1e-30)).mul(state.hasIntercept));
+  const [left, whole] = sums(rowA.mul(residuals).mul(residuals), rowA.mul(deviations).mul(deviations));
+  state.rSquared.set(where(whole.gt(0), left.div(whole).not().max(0), -1));
+}
+
+/** Calls `vary` for each coefficient that has an error, with the length of R⁻ᵀ × its contrast, which is in `vectorA`. */
+function findErrors(vary: (reach: Value) => { error: Value; freedom: Value }): void {
+  errors.set(-1);
+  freedoms.set(-1);
+  eachTerm((k) =>
+    when(state.pivots.at(k).gt(0).and(freedom.gt(0)), () => {
+      primitive('multiply', { square: state.inverse, vector: contrastOf(k, true), into: vectorA });
+      const gain = state.responseSpread.div(spreads.at(k));
+      const reach = keep(sum(vectorA.square()).sqrt());
+      const found = vary(reach);
+      errors.at(k).set(found.error.mul(gain));
+      freedoms.at(k).set(found.freedom);
+      state.negligible.at(k).set(state.rounding.mul(reach).mul(gain));
+    }),
+  );
+  findRSquared();
+}
+
+/** Those of least squares, as in R's `lm`. */
+export const inferClassically = routine('inferClassically', () => findErrors((reach) => ({ error: reach.mul(scale), freedom })));
+
+/** Huber's covariance: the mean of ψ² over the squared mean of ψ′, times (XᵀX)⁻¹. */
+export const inferForHuber = routine('inferForHuber', () => {
+  weights.set(precisions);
+  factorWeighted();
+  const [within, squares] = sums(sizes.le(cap), sizes.min(cap).square());
+  const noise = keep(squares.div(freedom.max(1)).sqrt().mul(rows).div(within.max(1)).mul(isExact.not()));
+  findErrors((reach) => ({ error: reach.mul(noise), freedom }));
+});
+
+export const inferRobustly = routine('inferRobustly', () => {
+  const noise = scale.max(1e-30);
+  weights.set(inside.mul(precisions));
+  factorWeighted();
+  findLeverages();
+  // One over the share of its noise that an inlier's residual shows, and the variance that it suggests, over scale².
+  rowB.set(where(inside, valueOf(1).div(leverages.mul(precisions).not().max(0.02)), 0));
+  rowC.set(where(inside, sizes.div(noise).square().mul(rowB), 0));
+  // The cap times the density of the sizes there.
+  rowD.set(sizes.div(cap).sub(1).abs().div(WINDOW).not().max(0).div(WINDOW).mul(cap.gt(state.leastCap)));
+  const trimmedFreedom = keep(freedom.mul(freedom.div(rows.sub(state.rank).max(1)).min(1)));
+  findErrors(() => {
+    primitive('multiplyTransposed', { square: state.inverse, vector: vectorA, into: vectorB });
+    primitive('combine', { table: state.design, vector: vectorB, into: rowA });
+    // Each row's share of the coefficient's variance, if the spread is as modelled.
+    const share = where(inside.or(rowD.gt(0)), rowA.mul(precisions).div(gains).square(), 0);
+    const [modelled, seen, unevenness, slipping] = sums(share.mul(inside), share.mul(rowC), share.square().mul(rowB), share.mul(rowD));
+    const total = modelled.max(1e-30);
+    const ownFreedom = keep(total.square().div(unevenness.max(1e-36)).clamp(0.5, freedom));
+    const excess = keep(seen.div(total).sub(1).mul(state.resolution.eq(0)));
+    const chance = valueOf(2).div(ownFreedom).sub(valueOf(2).div(freedom));
+    const trust = keep(excess.square().div(excess.square().add(chance.mul(SHRINKAGE)).add(1e-6)));
+    const stability = slipping.div(total).min(MOST_SLIPPAGE).not();
+    return {
+      error: excess.mul(trust).add(1).mul(modelled).sqrt().mul(scale).div(stability),
+      freedom: valueOf(1).div(trust.div(ownFreedom).add(trust.not().div(freedom))).min(trimmedFreedom),
+    };
+  });
+});

@@ -1,0 +1,96 @@
+// The start: least trimmed squares, by exact fits to random subsets and concentration steps.
+import { primitive } from '../../backend/program/primitives.js';
+import { keep, repeat, routine, sum, when } from '../../backend/program/statements.js';
+import { valueOf, where, type Operand } from '../../backend/program/values.js';
+import { median, needFloat64, quantile, updateResiduals } from './least-squares.js';
+import { evenWeights } from './prepare.js';
+import { state } from './state.js';
+import { discountTies, findLeastCap, findRounding, halfOf } from './ties.js';
+
+const { design, response, coefficients, residuals, gains, sizes, votes, half, edge, objective, lengths } = state;
+const { nextCandidate, candidates, starts, steps, searchedCap, rowA, rowB, rowC, rowD, vectorA } = state;
+
+// A row whose squared length exceeds the median by this factor has half a vote. A tight cluster of such rows can be fitted
+// at no cost, and with whole votes it would outbid the true fit.
+const FAR_ROW = 6;
+// The fit that the first starts are made from sees the responses up to so many spreads.
+const FIRST_REACH = 10;
+// Float32 resolves residuals down to about this share of those that it is given.
+const RESOLVED_SHARE = 1e-3;
+const ZOOMS = 5;
+
+export interface Effort {
+  candidates: Operand;
+  starts: Operand;
+  steps: Operand;
+}
+
+/** Sets the trimmed objective of the present fit, and its edge. */
+export const measureTrimmed = routine('measureTrimmed', () => {
+  edge.set(quantile(sizes, votes, half));
+  const beyond = sum(votes.mul(edge.square().sub(sizes.square()).max(0)));
+  objective.set(edge.square().mul(half.min(state.totalVotes)).sub(beyond).max(0));
+});
+
+/**
+ * Moves the fit to the best of the next candidates. The kernel gets the present residuals, so that its seven digits go
+ * to the correction alone. The first candidates are least squares on the lower half of those residuals, on the upper
+ * half, and on the shortest rows.
+ */
+const searchNext = routine('searchNext', () => {
+  const unit = keep(where(searchedCap.gt(0), searchedCap, where(edge.gt(0), edge, 1)));
+  rowD.set(residuals.div(unit));
+  const middle = median(rowA.set(rowD.mul(gains)));
+  rowB.set(rowA.ge(middle).mul(votes));
+  rowA.set(rowA.le(middle).mul(votes));
+  rowC.set(lengths.le(state.medianLength).mul(votes));
+  primitive('search', {
+    ...{ table: design, responses: rowD, gains, votes, marks: [rowA, rowB, rowC] },
+    ...{ cap: searchedCap.gt(0), screen: valueOf(1), seed: state.seed },
+    ...{ first: nextCandidate, candidates, starts, steps, into: vectorA },
+  });
+  nextCandidate.set(nextCandidate.add(candidates));
+  coefficients.set(coefficients.add(vectorA.mul(unit)));
+  updateResiduals();
+});
+
+/** A cap of 0 asks for least trimmed squares, with `edge` as the size that tells a good start from a bad one. */
+export function search(effort: Effort, cap: Operand = 0): void {
+  candidates.set(effort.candidates);
+  starts.set(effort.starts);
+  steps.set(effort.steps);
+  searchedCap.set(cap);
+  searchNext();
+}
+
+/** A short search, which is enough for plain problems. Where the noise is too fine for float32, it is run again. */
+export const findStart = routine('findStart', () => {
+  votes.set(where(lengths.gt(state.medianLength.max(1).mul(FAR_ROW)), 0.5, 1));
+  discountTies();
+  state.totalVotes.set(sum(votes));
+  half.set(halfOf(state.totalVotes));
+
+  const total = sum(rowB.set(evenWeights()));
+  primitive('project', { table: design, values: rowA.set(rowB.mul(response.clamp(-FIRST_REACH, FIRST_REACH))), into: vectorA });
+  coefficients.set(vectorA.div(total));
+  updateResiduals();
+  measureTrimmed();
+  repeat(
+    ZOOMS,
+    () => {
+      const before = keep(edge);
+      nextCandidate.set(0);
+      search({ candidates: 4, starts: 32, steps: 3 });
+      measureTrimmed();
+      const isFiner = keep(edge.lt(before.mul(RESOLVED_SHARE)));
+      when(isFiner, () => {
+        findRounding();
+        isFiner.set(edge.gt(state.rounding));
+      });
+      return isFiner;
+    },
+    1,
+  );
+  needFloat64(edge.lt(RESOLVED_SHARE));
+  findLeastCap();
+});

@@ -1,0 +1,79 @@
+// Regressions with the same predictors, as the caller has them. One regression is a stack of one.
+import type { Floats } from '../core/matrix.js';
+
+/** NaN is a missing value. */
+export interface Stack {
+  problems: number;
+  /** A predictor's value in row i of the stack is at i × `stride` of its array. */
+  predictors: Floats[];
+  stride: number;
+  /** Whether the predictors have the rows of one problem, which serve all. */
+  shared: boolean;
+  responses: Floats;
+  /** Empty if they are all 1. */
+  weights: Floats;
+  /** Where each problem's rows start, and where the last one's end. */
+  offsets: Int32Array;
+  /** The relative rounding error that each problem's values may carry. */
+  precisions: Float64Array;
+}
+
+/** Reads one problem at a time: only its complete rows of positive weight. */
+export class ProblemReader {
+  /** Those rows, counted within the problem, and their number. That is −1 if a value is infinite. */
+  readonly rows: Int32Array;
+  count = 0;
+  private first = 0;
+
+  constructor(readonly stack: Stack) {
+    const { offsets, problems } = stack;
+    let most = 0;
+    for (let problem = 0; problem < problems; problem++) most = Math.max(most, offsets[problem + 1] - offsets[problem]);
+    this.rows = new Int32Array(most);
+  }
+
+  select(problem: number): number {
+    const { predictors, stride, shared, responses, weights, offsets } = this.stack;
+    const first = (this.first = offsets[problem]);
+    const total = offsets[problem + 1] - first;
+    let count = 0;
+    for (let row = 0, at = shared ? 0 : first * stride; row < total; row++, at += stride) {
+      if (weights.length > 0 && !(weights[first + row] > 0)) continue;
+      // It stays 0 if every value is finite.
+      let probe = 0 * responses[first + row];
+      for (let col = 0; col < predictors.length; col++) probe += 0 * predictors[col][at];
+      if (probe === 0) this.rows[count++] = row;
+      else if (this.hasInfinity(first + row, at)) return (this.count = -1);
+    }
+    return (this.count = count);
+  }
+
+  /** Line −1 is the response, and the predictors count from 0. */
+  valueAt(line: number, place: number): number {
+    const { predictors, stride, shared, responses } = this.stack;
+    const row = this.rows[place];
+    return line < 0 ? responses[this.first + row] : predictors[line][(shared ? row : this.first + row) * stride];
+  }
+
+  /** Copies a line less `origin`, and returns the sum of the sizes that it wrote. */
+  copy(line: number, origin: number, into: Floats, at: number): number {
+    const { rows, count, stack } = this;
+    const values = line < 0 ? stack.responses : stack.predictors[line];
+    const stride = line < 0 ? 1 : stack.stride;
+    const first = line >= 0 && stack.shared ? 0 : this.first;
+    let size = 0;
+    for (let i = 0; i < count; i++) size += Math.abs((into[at + i] = values[(first + rows[i]) * stride] - origin));
+    return size;
+  }
+
+  copyWeights(into: Floats, at: number): void {
+    const { rows, count, first } = this;
+    const { weights } = this.stack;
+    for (let i = 0; i < count; i++) into[at + i] = weights.length > 0 ? weights[first + rows[i]] : 1;
+  }
+
+  private hasInfinity(row: number, at: number): boolean {
+    const { predictors, responses } = this.stack;
+    return Math.abs(responses[row]) === Infinity || predictors.some((column) => Math.abs(column[at]) === Infinity);
+  }
+}
