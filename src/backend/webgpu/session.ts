@@ -30,7 +30,7 @@ export interface Launch {
 const LAUNCH_OPERATIONS = 2e9;
 const THREAD_OPERATIONS = 4e6;
 // Work that cannot be cut is refused beyond this.
-const MOST_THREAD_OPERATIONS = 1e8;
+export const MOST_THREAD_OPERATIONS = 1e8;
 // Temporaries stay within 128 MB, however large a buffer may be.
 const BLOCK_VALUES = 1 << 25;
 const LARGEST_FLOAT = 1e38;
@@ -44,9 +44,9 @@ export const shifted = ({ buffer, at }: View, by: number): View => ({ buffer, at
 export class Session {
   readonly limits: Limits;
   private readonly buffers = new Set<GPUBuffer>();
-  private readonly params: GPUBuffer;
+  private params: GPUBuffer;
   private readonly blanks: View[] = [];
-  private checks: Promise<GPUError | null>[] = [];
+  private readonly checks: Promise<GPUError | null>[] = [];
 
   constructor(
     private readonly device: GPUDevice,
@@ -99,13 +99,23 @@ export class Session {
 
   /** Waits for all work so far, and reports any of its failures. */
   async read<Target extends ArrayBufferView>(from: View, into: Target): Promise<Target> {
-    const staging = { buffer: this.create(into.byteLength / 4, MAP_READ | COPY_DST), at: 0 };
-    this.copy([[from, staging, into.byteLength / 4]]);
-    const failure = await staging.buffer.mapAsync(MAP_READ).then(() => undefined, firstLineOf);
-    await this.check(failure);
-    new Uint8Array(into.buffer, into.byteOffset, into.byteLength).set(new Uint8Array(staging.buffer.getMappedRange()));
-    this.free(staging);
+    await this.readAll(from, [into]);
     return into;
+  }
+
+  /** Fills one target after another, in one transfer. Later work may overwrite `from` as soon as this returns its promise. */
+  async readAll(from: View, targets: ArrayBufferView[]): Promise<void> {
+    const values = targets.reduce((total, { byteLength }) => total + byteLength / 4, 0);
+    const staging = { buffer: this.create(values, MAP_READ | COPY_DST), at: 0 };
+    this.copy([[from, staging, values]]);
+    // They are taken now, so that another read in flight cannot take this one's failures.
+    const checks = this.checks.splice(0);
+    await this.check(checks, await staging.buffer.mapAsync(MAP_READ).then(() => undefined, firstLineOf));
+    const bytes = new Uint8Array(staging.buffer.getMappedRange());
+    let at = 0;
+    for (const { buffer, byteOffset, byteLength } of targets)
+      new Uint8Array(buffer, byteOffset, byteLength).set(bytes.subarray(at, (at += byteLength)));
+    this.free(staging);
   }
 
   /** Reads a temporary, and frees it. */
@@ -135,6 +145,7 @@ export class Session {
     }
     const { device, limits } = this;
     const { pipeline, layout, bindings, fields } = this.watched(() => programFor(device, kernel));
+    if (4 * fields.length > this.params.size) this.params = this.create(2 * fields.length, UNIFORM | COPY_DST);
     const entries = bindings.map(({ name, binding }) => {
       const { buffer } = buffers[name] ?? (this.blanks[binding] ??= this.allocate(0));
       return { binding, resource: { buffer } };
@@ -193,8 +204,8 @@ export class Session {
     }
   }
 
-  private async check(mapFailure?: string): Promise<void> {
-    const error = (await Promise.all(this.checks.splice(0))).find(Boolean);
+  private async check(checks: Promise<GPUError | null>[], mapFailure?: string): Promise<void> {
+    const error = (await Promise.all(checks)).find(Boolean);
     const loss = lossOf(this.device);
     if (error?.constructor.name === 'GPUOutOfMemoryError') throw new DeviceError('the GPU ran out of memory');
     if (error && !loss)

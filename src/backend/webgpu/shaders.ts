@@ -15,6 +15,8 @@ const MOST_UNKNOWNS = 48;
 
 export interface Kernel {
   files: string[];
+  /** Generated WGSL, which comes before the files. */
+  code?: string;
   entry: string;
   /** Sizes that are fixed when it is compiled. */
   sizes?: Record<string, number>;
@@ -37,9 +39,12 @@ export function unknowns(count: number, kind: string): Record<string, number> {
   return { UNKNOWNS: count };
 }
 
-function sourceOf({ files, sizes }: Kernel): string {
+/** The file that lets one source serve a thread for each regression, or a workgroup. */
+export const teamFile = (team: number): string => (team > 1 ? 'regression/together' : 'regression/alone');
+
+function sourceOf({ files, code = '', sizes }: Kernel): string {
   const needed = new Set(files);
-  let source = '@group(0) @binding(0) var<uniform> p: Params;\n';
+  let source = `@group(0) @binding(0) var<uniform> p: Params;\n${code}`;
   for (const file of needed) {
     const text = readFileSync(require.resolve(`#wgsl/${file}`), 'utf8');
     for (const used of /^\/\/ uses: (.*)/m.exec(text)?.[1].split(' ') ?? []) needed.add(used);

@@ -15,30 +15,32 @@ import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import { HostSide } from '../host/host-side.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
-import type { Problems, SearchPlan, Settlement } from '../problems.js';
+import type { Problems } from '../problems.js';
+import type { StackDevice } from '../program/stack.js';
 import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
+import { descend } from './descend.js';
 import { judge } from './factors/judge.js';
 import { posterior } from './factors/posterior.js';
 import { project, regress } from './lines.js';
 import { dotsValues, Matrices } from './matrices.js';
 import { infer } from './network.js';
 import { lasso, predict } from './patches.js';
-import { GpuRegression } from './regression.js';
 import { Session, shifted, type Limits } from './session.js';
+import { GpuStacks } from './stacks/gpu-stacks.js';
 import { learn, render } from './video.js';
 
 /** The kernels as WGSL. A failure of the device comes out as a `DeviceError`, at the next result that is read. */
 export class WebgpuBackend implements Backend {
   readonly name = 'webgpu';
+  readonly stacks: StackDevice;
   private readonly session: Session;
   private readonly matrices: Matrices;
-  private readonly regression: GpuRegression;
   private readonly host: HostSide;
 
   constructor(device: GPUDevice, workload: Workload, lowered?: Partial<Limits>) {
     this.session = new Session(device, lowered);
     this.matrices = new Matrices(this.session);
-    this.regression = new GpuRegression(this.matrices);
+    this.stacks = new GpuStacks(this.session);
     this.host = new HostSide(workload);
   }
 
@@ -137,16 +139,8 @@ export class WebgpuBackend implements Backend {
     return judge(this.matrices, entries, variables, observations, rule, scores);
   }
 
-  search(problems: Problems, plan: SearchPlan): Promise<Float32Array> {
-    return this.regression.search(problems, plan);
-  }
-
-  settle(problems: Problems, leastCaps: DeviceMatrix): Promise<Settlement> {
-    return this.regression.settle(problems, leastCaps);
-  }
-
-  descend(problems: Problems, steps: number): Promise<Float32Array> {
-    return this.regression.descend(problems, steps);
+  async descend(problems: Problems, steps: number): Promise<Float32Array> {
+    return descend(this.matrices, problems, steps);
   }
 
   openPictures(size: ImageSize, factor: number): PictureKernels {

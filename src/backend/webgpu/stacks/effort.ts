@@ -1,0 +1,31 @@
+// How a problem is run depends on its own size alone, so that no result depends on its neighbours.
+import { MOST_THREAD_OPERATIONS } from '../session.js';
+import { GROUP } from '../shaders.js';
+
+// A stage is expected to cost so many passes of least squares, and a row so many operations besides its products.
+const STAGE_PASSES = 100;
+const ROW_OPERATIONS = 50;
+// Beyond this, a workgroup shares a problem: about 300 rows of 6 terms.
+const OPERATIONS_ALONE = 4e6;
+// A search has many subsets, however few rows there are.
+const LEAST_OPERATIONS = 2e5;
+// Launches are cut by the expected cost to a fiftieth of a watchdog's time, so they stay within it at this many times that.
+const OVERRUN = 25;
+
+export interface Effort {
+  /** The threads that share the problem. */
+  team: number;
+  /** What each is expected to do in a stage, and where it gives up. */
+  operations: number;
+  budget: number;
+}
+
+/** Nothing for a problem that would take too long. */
+export function effortFor(rows: number, terms: number): Effort | undefined {
+  const perRow = STAGE_PASSES * ((terms + 3) ** 2 + ROW_OPERATIONS);
+  const team = rows * perRow > OPERATIONS_ALONE ? GROUP : 1;
+  // A team leaves most of its members idle while it solves for the terms.
+  const operations = Math.max(LEAST_OPERATIONS, (Math.ceil(rows / team) + (team > 1 ? GROUP : 0)) * perRow);
+  if (operations > MOST_THREAD_OPERATIONS) return undefined;
+  return { team, operations, budget: Math.min(MOST_THREAD_OPERATIONS, OVERRUN * operations) };
+}

@@ -1,0 +1,103 @@
+// Cuts a job into pieces that fit the device's buffers, and sorts each piece's problems by how they are run.
+import { sizeOf, type StackJob } from '../../program/stack.js';
+import { builtIn } from '../../program/statements.js';
+import type { Variable } from '../../program/values.js';
+import type { Session } from '../session.js';
+import { effortFor, type Effort } from './effort.js';
+import { BUDGET, Layout } from './layout.js';
+import { stageFor } from './translate.js';
+
+/** Problems that share their launches. `layout` and `effort` are those of the longest. */
+export interface Batch {
+  /** Their numbers within the piece. */
+  problems: number[];
+  layout: Layout;
+  effort: Effort;
+}
+
+/** Some consecutive problems of a job. Those in no batch are too large for the device. */
+export interface Piece {
+  job: StackJob;
+  inputs: StackJob['inputs'];
+  /** Its parts of the job's results. */
+  outputs: Float32Array[];
+  batches: Batch[];
+}
+
+export interface Cut {
+  pieces: Piece[];
+  results: Float32Array[];
+  /** The problems that are too large. */
+  refused: number[];
+}
+
+type Plan = Omit<Batch, 'problems'>;
+
+const EPSILON = 2 ** -24;
+
+/** By a problem's number of rows. There is none for a problem that is too large. */
+function plansFor(job: StackJob, variables: Variable[], mostValues: number): Map<number, Plan> {
+  const plans = new Map<number, Plan>();
+  for (const rows of new Set(job.counts)) {
+    const [effort, layout] = [effortFor(rows, job.terms), new Layout(variables, rows, job.terms)];
+    if (effort && layout.size <= mostValues) plans.set(rows, { effort, layout });
+  }
+  return plans;
+}
+
+function batchesOf(counts: Int32Array, plans: Map<number, Plan>): Batch[] {
+  const byTeam = new Map<number, Batch>();
+  counts.forEach((rows, problem) => {
+    const plan = plans.get(rows);
+    if (!plan) return;
+    let batch = byTeam.get(plan.effort.team);
+    if (!batch) byTeam.set(plan.effort.team, (batch = { ...plan, problems: [] }));
+    if (rows > batch.layout.rows) Object.assign(batch, plan);
+    batch.problems.push(problem);
+  });
+  return [...byTeam.values()];
+}
+
+export function cutJob(job: StackJob, session: Session): Cut {
+  const { counts, outputs } = job;
+  const budgets = new Float32Array(counts.length);
+  const inputs: StackJob['inputs'] = new Map<Variable, Float32Array | number>([
+    [builtIn.rows.variable, new Float32Array(counts)],
+    [builtIn.terms.variable, job.terms],
+    [builtIn.epsilon.variable, EPSILON],
+    [builtIn.unresolved.variable, 0],
+    [BUDGET, budgets],
+    ...job.inputs,
+  ]);
+  const valuesOf = (variables: Variable[]): number => variables.reduce((sum, { kind }) => sum + sizeOf(kind, job), 0);
+  const uploaded = [...inputs.keys()].filter((variable) => typeof inputs.get(variable) !== 'number');
+  const moved = Math.max(valuesOf(uploaded), valuesOf(outputs));
+  const variables = [
+    ...inputs.keys(),
+    ...outputs,
+    ...job.stages.flatMap((stage) => [...stageFor(stage).fields.keys()]),
+  ];
+  const plans = plansFor(job, variables, moved > session.limits.values ? 0 : session.limits.values);
+
+  const refused: number[] = [];
+  let perProblem = moved;
+  counts.forEach((rows, problem) => {
+    const plan = plans.get(rows);
+    if (!plan) return void refused.push(problem);
+    budgets[problem] = plan.effort.budget;
+    perProblem = Math.max(perProblem, plan.layout.size);
+  });
+
+  const results = outputs.map(({ kind }) => new Float32Array(counts.length * sizeOf(kind, job)));
+  const pieces = [...session.blocks(counts.length, perProblem)].map(([first, count]): Piece => {
+    const part = ({ kind }: Variable, values: Float32Array): Float32Array =>
+      values.subarray(first * sizeOf(kind, job), (first + count) * sizeOf(kind, job));
+    return {
+      job,
+      inputs: new Map([...inputs].map(([key, given]) => [key, typeof given === 'number' ? given : part(key, given)])),
+      outputs: outputs.map((variable, i) => part(variable, results[i])),
+      batches: batchesOf(counts.subarray(first, first + count), plans),
+    };
+  });
+  return { pieces: pieces.filter(({ batches }) => batches.length > 0), results, refused };
+}
