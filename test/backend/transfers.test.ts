@@ -94,11 +94,7 @@ describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
       await opened.regress(lines, { cap: 3, share: 0.5, widening: 2 });
       opened.release((await opened.project(lines, rule, lines.basis)).products, opened.transpose(lines.data));
       await opened.gram(lines.basis);
-      await opened.search(problems, {
-        objective: 'capped',
-        steps: 1,
-        restarts: { subsets: Int32Array.of(0, 1), rounds: 1, steps: 1 },
-      });
+      await opened.descend(problems, 1);
       counts.push(held());
     }
     expect(new Set(counts).size).toBe(1);

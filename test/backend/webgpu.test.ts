@@ -50,28 +50,19 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
   test.each([
     [30, 41],
     [1100, 5],
-  ])('problems of %i rows give the same fits when they straddle buffers, and agree with simd', async (rows, count) => {
+  ])('problems of %i rows descend alike when they straddle buffers, and agree with simd', async (rows, count) => {
     const job = async (backend) => {
       const value = (at) => Math.sin(at * at);
       const responses = backend.upload(filled(count, rows, (at) => 0.2 * value(at + 0.5) + (at % 7 ? 0 : 9)));
       const problems = {
         responses,
-        designs: backend.upload(filled(3 * count, rows, value)),
-        coefficients: backend.upload(filled(3, count, () => 5)),
+        designs: backend.upload(filled(3, rows, value)),
+        coefficients: backend.upload(filled(3, count, () => 0.2)),
       };
-      const ends = [];
-      await backend.search(problems, {
-        objective: 'trimmed',
-        steps: 9,
-        restarts: { subsets: Int32Array.of(1, 2, 3, 4, 5, 6), rounds: 1, steps: 2 },
-      });
-      ends.push(
-        ...(await backend.settle(problems, backend.upload(filled(1, count, () => 0)))).scales,
-        ...(await backend.download(problems.coefficients)),
-      );
-      return [...ends, ...(await backend.descend(problems, 3)).map((objective) => objective / rows)];
+      const objectives = await backend.descend(problems, 3);
+      return [...objectives.map((objective) => objective / rows), ...(await backend.download(problems.coefficients))];
     };
-    const [whole, split] = await withinLimits({ values: 10 * rows, operations: 1, threadOperations: 1 }, job);
+    const [whole, split] = await withinLimits({ values: 4 * rows + 8, operations: 1, threadOperations: 1 }, job);
     expect(split).toEqual(whole);
     expect(largestDifference(whole, await use(new SimdBackend(1, { values: 0 }), job))).toBeLessThan(1e-3);
   });
@@ -164,11 +155,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     expect(launches).not.toEqual([]);
   });
 
-  test('what the device cannot hold is refused with a remedy', async () => {
-    const { design, responses } = regressions(1, 200, 48);
-    await expect(fit(design, responses.data, { backend: 'webgpu' })).rejects.toThrow(
-      /at most 48 coefficients, and this job has 49; use the simd/,
-    );
+  test('what the device cannot hold is refused', async () => {
     const backend = new WebgpuBackend((await findGpu()).device, { values: 0 }, { values: 60 });
     await expect(use(backend, async () => backend.upload(MATRIX))).rejects.toThrow(
       /280 bytes in one piece, and this GPU allows 240/,

@@ -70,7 +70,8 @@ class Translation {
         return this.test(statement.condition, (holds) => `if (agree(${holds})) {\n${this.block(statement.body)}\n}`);
       case 'repeat': {
         const exit = this.test(statement.going, (holds) => `if (!agree(${holds} && rows > 0)) { break; }`);
-        return `for (var turn = 0u; turn < ${statement.limit}; turn++) {\n${this.block(statement.body)}\n${exit}\n}`;
+        const limit = Math.min(statement.limit, 2 ** 31);
+        return `for (var turn = 0u; turn < ${limit}; turn++) {\n${this.block(statement.body)}\n${exit}\n}`;
       }
       case 'eachTerm': {
         const [{ name }, end] = [statement.index, statement.before?.name ?? 'p.terms'];
