@@ -1,4 +1,4 @@
-import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
+import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { zeros, type Floats, type Matrix } from '../../core/matrix.js';
 import {
   summaryFromRows,
@@ -18,28 +18,29 @@ import { HostSide } from '../host/host-side.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
-import type { Problems, SearchPlan, Settlement } from '../problems.js';
+import type { Problems } from '../problems.js';
 import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
 import { joinBlocks } from './blocks.js';
+import { descend } from './descend.js';
 import { judgementOf } from './factors/judge.js';
 import type { TensorEntries, TensorFactor } from './factors/pairs.js';
 import { posteriorOf } from './factors/posterior.js';
 import { infer } from './network.js';
 import { lassoLines, predictPatches } from './patches.js';
-import { descendProblems } from './problems/descend.js';
-import { searchProblems } from './problems/search.js';
-import { settleProblems } from './problems/settle.js';
-import { StackedProblems, type Outcome } from './problems/stacked-problems.js';
 import { projectLines, regressLines, type TensorLines } from './regress.js';
+import { TensorStacks } from './stacks/tensor-stacks.js';
 import type { Tf } from './tensorflow.js';
 import { learnLayer, renderLayer, type TensorLayer } from './video.js';
 
 // Stock operations keep a dozen temporaries the size of their input, so lines go through in blocks of this many values.
 const BLOCK_VALUES = 1 << 20;
+// A stack takes thousands of kernels whatever its size, so it is larger.
+const STACK_BLOCKS = 4;
 
 /** The kernels in stock TensorFlow.js operations, on whichever device TensorFlow.js is using. */
 export class TensorBackend implements Backend {
   readonly name = 'tensor';
+  readonly stacks: TensorStacks;
   /** An empty matrix has no tensor. */
   private readonly tensors = new Map<DeviceMatrix, Tensor2D | undefined>();
   private readonly host: HostSide;
@@ -50,6 +51,7 @@ export class TensorBackend implements Backend {
     private readonly blockValues = BLOCK_VALUES,
   ) {
     this.host = new HostSide(workload);
+    this.stacks = new TensorStacks(tf, STACK_BLOCKS * blockValues);
   }
 
   upload({ data, rows, cols }: Matrix<Floats | Uint8Array>, gain = 1): DeviceMatrix {
@@ -192,18 +194,16 @@ export class TensorBackend implements Backend {
     this.replace(lines.weights, codes);
   }
 
-  search(problems: Problems, plan: SearchPlan): Promise<Float32Array> {
-    return this.solve(problems, (stack, start) => searchProblems(stack, start, plan));
-  }
-
-  async settle(problems: Problems, leastCaps: DeviceMatrix): Promise<Settlement> {
-    const count = problems.responses.rows;
-    const summary = await this.solve(problems, (stack, start) => settleProblems(stack, start, this.get(leastCaps)));
-    return { cutoffs: summary.subarray(0, count), scales: summary.subarray(count) };
-  }
-
-  descend(problems: Problems, steps: number): Promise<Float32Array> {
-    return this.solve(problems, (stack, start) => descendProblems(stack, start, steps));
+  async descend({ responses, designs, coefficients }: Problems, steps: number): Promise<Float32Array> {
+    const [fits, losses] = await descend(
+      this.tf,
+      this.get(responses),
+      this.get(designs),
+      this.get(coefficients),
+      steps,
+    );
+    this.replace(coefficients, fits);
+    return this.take(this.adopt(losses));
   }
 
   async resultBuffers(): Promise<ArrayBuffer[]> {
@@ -213,29 +213,6 @@ export class TensorBackend implements Backend {
   async close(): Promise<void> {
     this.release(...this.tensors.keys());
     this.host.close();
-  }
-
-  /** Runs a regression kernel from the problems' coefficients, replaces them, and returns the kernel's summary. */
-  private async solve(
-    { responses, designs, coefficients }: Problems,
-    kernel: (stack: StackedProblems, start: Tensor) => Promise<Outcome>,
-  ): Promise<Float32Array> {
-    const { tf } = this;
-    const stack = new StackedProblems(tf, this.get(responses), this.get(designs), coefficients.rows);
-    const start = tf.tidy(() => tf.expandDims(tf.transpose(this.get(coefficients)), 1));
-    try {
-      const { fits, summary } = await kernel(stack, start);
-      this.replace(
-        coefficients,
-        tf.tidy(() => tf.transpose(tf.squeeze<Tensor2D>(fits, [1]))),
-      );
-      const values = await summary.data<'float32'>();
-      tf.dispose([fits, summary]);
-      return values;
-    } finally {
-      start.dispose();
-      stack.dispose();
-    }
   }
 
   /** Runs a kernel on blocks of lines, and joins each of its results, which have a column per line. */
