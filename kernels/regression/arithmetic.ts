@@ -37,7 +37,11 @@ export function exponential(argument: v128): v128 {
   const x = f64x2.pmin(f64x2.splat(700), f64x2.pmax(f64x2.splat(-700), argument));
   const power = f64x2.nearest(f64x2.mul(x, f64x2.splat(Math.LOG2E)));
   const rest = addProduct(x, power, f64x2.splat(-Math.LN2));
-  const high = addProduct(f64x2.splat(1.0 / 720), rest, addProduct(f64x2.splat(1.0 / 5040), rest, f64x2.splat(1.0 / 40320)));
+  const high = addProduct(
+    f64x2.splat(1.0 / 720),
+    rest,
+    addProduct(f64x2.splat(1.0 / 5040), rest, f64x2.splat(1.0 / 40320)),
+  );
   const series = cubic(rest, 1, 1, 0.5, cubic(rest, 1.0 / 6, 1.0 / 24, 1.0 / 120, high));
   return f64x2.mul(series, i64x2.shl(f64x2.add(power, f64x2.splat(TWO_TO_52 + 1023)), 52));
 }

@@ -12,7 +12,11 @@ function findDirection(lanes: Lanes): v128 {
     let sum = splat(0);
     let from = lanes.design + term * lanes.designPitch;
     for (let at: usize = 0; at < lanes.span; at += 16, from += 4) {
-      sum = multiplyAdd(sum, f32x4.mul(v128.load(lanes.weights + at), v128.load(lanes.residuals + at)), v128.load32_splat(from));
+      sum = multiplyAdd(
+        sum,
+        f32x4.mul(v128.load(lanes.weights + at), v128.load(lanes.residuals + at)),
+        v128.load32_splat(from),
+      );
     }
     const slope = f32x4.div(sum, splat(lanes.rows));
     v128.store(lanes.change + term * 16, slope);

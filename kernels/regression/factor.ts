@@ -92,7 +92,8 @@ function invert(square: usize): void {
     const gain = -load<f64>(line + own);
     for (let j: usize = 0, top = square; j < own; j += 8, top += vectorPitch + 8) {
       let entry: f64 = 0;
-      for (let i = j, above = top; i < own; i += 8, above += vectorPitch) entry += load<f64>(line + i) * load<f64>(above);
+      for (let i = j, above = top; i < own; i += 8, above += vectorPitch)
+        entry += load<f64>(line + i) * load<f64>(above);
       store<f64>(line + j, gain * entry);
     }
   }

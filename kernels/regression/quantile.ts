@@ -23,7 +23,7 @@ export function quantile(values: usize, votes: usize, rank: f64): f64 {
   for (let left = rows, at: usize = 0; left > 0; left--, at = select(at + step - end, at + step, at + step >= end)) {
     const pivot = load<f64>(values + at);
     const vote = load<f64>(votes + at);
-    if (!(<i32>(pivot > low) & <i32>(pivot < high) & <i32>(vote > 0))) continue;
+    if (!((<i32>(pivot > low)) & (<i32>(pivot < high)) & (<i32>(vote > 0)))) continue;
     const reached = votesUpTo(values, votes, pivot);
     if (reached < rank) low = pivot;
     else if (reached - vote < rank) return pivot;

@@ -23,7 +23,7 @@ export function reserve(bytes: usize): usize {
 
 /** An odd number of cache lines, so that the lines of a table fall into different cache sets. */
 function pitchFor(values: i32): usize {
-  return (<usize>((values + 8) >> 3) | 1) * 64;
+  return ((<usize>((values + 8) >> 3)) | 1) * 64;
 }
 
 export function startLayout(base: usize, mostRows: i32, termCount: i32): void {

@@ -36,8 +36,7 @@ export function* shapesOf(source: BatchSource, limits: ChunkLimits): Generator<C
   const { cols, shared, single, weighted } = source;
   for (let next = 0; next < source.problems;) {
     const shape = { problems: 0, rows: 0, cols, shared, single, weighted };
-    const isFull = (): boolean =>
-      (shape.rows + shape.problems) * (cols + 2) >= limits.values;
+    const isFull = (): boolean => (shape.rows + shape.problems) * (cols + 2) >= limits.values;
     do shape.rows += source.rowsOf(next++);
     while (++shape.problems < limits.problems && next < source.problems && !isFull());
     yield shape;

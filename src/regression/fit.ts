@@ -89,10 +89,16 @@ function incompleteRows({ predictors, response, weights }: Observations): number
 
 type RowResults = Pick<Regression, 'fitted' | 'residuals' | 'caps' | 'outliers'>;
 
-function judgeRows(fitter: Float64Fitter, { rows, count }: ProblemReader, { predictors, response, weights }: Observations): RowResults {
+function judgeRows(
+  fitter: Float64Fitter,
+  { rows, count }: ProblemReader,
+  { predictors, response, weights }: Observations,
+): RowResults {
   const { record } = fitter;
   const [fitted, residuals, caps] = [0, 1, 2].map(() => new Float64Array(response.length).fill(NaN));
-  const [[centre], [spread], [cap], model, gains] = (['responseCentre', 'responseSpread', 'cap', 'model', 'gains'] as const).map((name) => fitter.view(name));
+  const [[centre], [spread], [cap], model, gains] = (
+    ['responseCentre', 'responseSpread', 'cap', 'model', 'gains'] as const
+  ).map((name) => fitter.view(name));
   const isEven = !record.spreadVaries && !weights;
   const { tau } = record;
   const outliers: number[] = [];
@@ -107,7 +113,10 @@ function judgeRows(fitter: Float64Fitter, { rows, count }: ProblemReader, { pred
   weights?.forEach((weight, row) => {
     if (weight !== 0 || Number.isNaN(response[row])) return;
     const level = first > 0 ? record.coefficients[0] : 0;
-    fitted[row] = predictors.reduce((total, column, col) => total + column[row] * (record.coefficients[first + col] || 0), level);
+    fitted[row] = predictors.reduce(
+      (total, column, col) => total + column[row] * (record.coefficients[first + col] || 0),
+      level,
+    );
     residuals[row] = response[row] - fitted[row];
   });
   return { fitted, residuals, caps, outliers };
@@ -118,12 +127,18 @@ function stackOf({ predictors, response, weights = new Float64Array(0), precisio
   return { problems: 1, predictors, stride: 1, shared: false, responses: response, weights, offsets, precisions };
 }
 
-export async function fitRegression(backend: Backend, observations: Observations, request: FitRequest, run: Run): Promise<Regression> {
+export async function fitRegression(
+  backend: Backend,
+  observations: Observations,
+  request: FitRequest,
+  run: Run,
+): Promise<Regression> {
   const deadline = performance.now() + 1000 * request.timeLimit;
   const solver = request.method === 'acls' ? request.solver : 'auto';
   // The paper's solvers minimise a loss with one cap, and `descent` and `hybrid` take the place of the search for it.
   const plan = planOf(solver === 'auto' ? request : { ...request, spread: 'constant' });
-  if (request.tau !== 'auto' && (solver === 'descent' || solver === 'hybrid')) plan.choosing = plan.choosing.slice(0, -1);
+  if (request.tau !== 'auto' && (solver === 'descent' || solver === 'hybrid'))
+    plan.choosing = plan.choosing.slice(0, -1);
   const dropped = incompleteRows(observations);
   const terms = firstIndices(observations.predictors.length + Number(plan.intercept));
   const workspace = new Workspace();

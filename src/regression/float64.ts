@@ -27,10 +27,20 @@ export class Float64Fitter {
     const { values } = workspace;
     const places = Object.entries(state).map(([name, { variable }]) => [name, workspace.placeOf(variable)]);
     this.places = Object.fromEntries(places);
-    const fields = [...RECORD, ...INFERENCE, 'sizes' as const].map((name) => [name, { values, start: this.places[name], stride: 0 }]);
+    const fields = [...RECORD, ...INFERENCE, 'sizes' as const].map((name) => [
+      name,
+      { values, start: this.places[name], stride: 0 },
+    ]);
     this.record = new FitRecord(Object.fromEntries(fields) as Record<FieldName, Field>, plan, this.terms);
     values.fill(0, this.places.origins, this.places.origins + this.terms + 1);
-    const settings = { hasIntercept: plan.intercept, mayVary: plan.mayVary, seed, farthest: FARTHEST, responseOrigin: 0, unresolved: 0 };
+    const settings = {
+      hasIntercept: plan.intercept,
+      mayVary: plan.mayVary,
+      seed,
+      farthest: FARTHEST,
+      responseOrigin: 0,
+      unresolved: 0,
+    };
     for (const [name, value] of Object.entries(settings)) values[this.places[name as StateName]] = Number(value);
   }
 

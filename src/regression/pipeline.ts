@@ -26,7 +26,18 @@ export interface Engines {
 }
 
 /** What a device's choice of inliers comes to. The other variables follow from these. */
-const CHOICE = ['inside', 'gains', 'precisions', 'cap', 'leastCap', 'rounding', 'resolution', 'spreadTerms', 'tiedRows', 'rivals'] as const;
+const CHOICE = [
+  'inside',
+  'gains',
+  'precisions',
+  'cap',
+  'leastCap',
+  'rounding',
+  'resolution',
+  'spreadTerms',
+  'tiedRows',
+  'rivals',
+] as const;
 // The clock is read after so many values, which take a few milliseconds.
 const VALUES_PER_CHECKPOINT = 50_000;
 
@@ -86,7 +97,8 @@ export class Pipeline {
     const fitter = this.takeWorkspace();
     fitter.load(0);
     await this.runStages(fitter, [STAGES.prepare]);
-    const upload = engines.device && plan.choosing.length > 0 && new Upload(this.reader, plan, 1, this.reader.count, this.terms);
+    const upload =
+      engines.device && plan.choosing.length > 0 && new Upload(this.reader, plan, 1, this.reader.count, this.terms);
     if (engines.device && upload && upload.add(0)) {
       const job = upload.job([STAGES.prepare, ...plan.choosing], ['unresolved', ...CHOICE], this.seed);
       const [[unresolved, ...choice]] = await engines.device.runStacks([job]);
@@ -125,7 +137,9 @@ export class Pipeline {
       if (size.slots++ === 0) sizes.set(roomFor(rows), size);
       size.rows = Math.max(size.rows, rows);
     }
-    return new Map([...sizes].map(([room, { slots, rows }]) => [room, new Upload(this.reader, this.plan, slots, rows, this.terms)]));
+    return new Map(
+      [...sizes].map(([room, { slots, rows }]) => [room, new Upload(this.reader, this.plan, slots, rows, this.terms)]),
+    );
   }
 
   /** Returns the problems that are left for float64. */
@@ -137,13 +151,20 @@ export class Pipeline {
       const upload = byRoom.get(roomFor(offsets[problem + 1] - offsets[problem]));
       if (this.admit(problem) || !upload?.add(problem)) left.push(problem);
     }
-    const names: (FieldName & StateName)[] = [...RECORD, ...(sink.wantsErrors ? INFERENCE : []), ...(sink.wantsRows ? ['sizes' as const] : [])];
+    const names: (FieldName & StateName)[] = [
+      ...RECORD,
+      ...(sink.wantsErrors ? INFERENCE : []),
+      ...(sink.wantsRows ? ['sizes' as const] : []),
+    ];
     const uploads = [...byRoom.values()].filter(({ size }) => size > 0);
     const jobs = uploads.map((upload) => upload.job(stages, names, this.seed));
     const results = jobs.length > 0 ? await device.runStacks(jobs) : [];
 
     uploads.forEach(({ problems: slots, counts, origins, size }, i) => {
-      const fields = names.map((name, j) => [name, { values: results[i][j], start: 0, stride: sizeOf(state[name].variable.kind, jobs[i]) }]);
+      const fields = names.map((name, j) => [
+        name,
+        { values: results[i][j], start: 0, stride: sizeOf(state[name].variable.kind, jobs[i]) },
+      ]);
       const record = new FitRecord(Object.fromEntries(fields) as Record<FieldName, Field>, this.plan, this.terms);
       for (let slot = 0; slot < size; slot++) {
         const obstacle = record.open(slot, counts[slot], origins, slot * (this.terms + 1));

@@ -64,7 +64,11 @@ export class FitRecord {
   }
 
   get status(): 'converged' | 'max-iterations' | 'exact-fit' {
-    return !this.read(this.fields.converged) ? 'max-iterations' : this.read(this.fields.isExact) ? 'exact-fit' : 'converged';
+    return !this.read(this.fields.converged)
+      ? 'max-iterations'
+      : this.read(this.fields.isExact)
+        ? 'exact-fit'
+        : 'converged';
   }
 
   get scale(): number {

@@ -25,7 +25,10 @@ export class Upload {
   /** For each slot, what was taken from each term and then from the response. */
   readonly origins: Float64Array;
   size = 0;
-  private readonly arrays: Record<'design' | 'response' | 'rootWeights' | 'origins' | 'responseOrigin' | 'precision' | 'givenCap', Float32Array>;
+  private readonly arrays: Record<
+    'design' | 'response' | 'rootWeights' | 'origins' | 'responseOrigin' | 'precision' | 'givenCap',
+    Float32Array
+  >;
 
   /** For up to so many problems of up to so many rows. */
   constructor(
@@ -54,8 +57,12 @@ export class Upload {
     let fits = tau === 0 || (tau < RANGE && tau > 1 / RANGE);
     for (let term = first; term <= terms; term++) {
       const line = term < terms ? term - first : -1;
-      const origin = first && medianOf(reader.valueAt(line, 0), reader.valueAt(line, count >> 1), reader.valueAt(line, count - 1));
-      const size = line < 0 ? reader.copy(line, origin, arrays.response, slot * rows) : reader.copy(line, origin, arrays.design, (slot * terms + term) * rows);
+      const origin =
+        first && medianOf(reader.valueAt(line, 0), reader.valueAt(line, count >> 1), reader.valueAt(line, count - 1));
+      const size =
+        line < 0
+          ? reader.copy(line, origin, arrays.response, slot * rows)
+          : reader.copy(line, origin, arrays.design, (slot * terms + term) * rows);
       fits &&= size === 0 || (size < RANGE && size > 1 / RANGE && Math.abs(origin) < RANGE);
       this.origins[slot * (terms + 1) + term] = origin;
       if (line < 0) arrays.responseOrigin[slot] = origin;
@@ -64,7 +71,8 @@ export class Upload {
     if (first) arrays.design.fill(1, slot * terms * rows, slot * terms * rows + count);
     if (arrays.rootWeights.length > 0) {
       reader.copyWeights(arrays.rootWeights, slot * rows);
-      for (let i = slot * rows; i < slot * rows + count; i++) fits &&= Math.abs(Math.log(arrays.rootWeights[i])) < Math.log(RANGE);
+      for (let i = slot * rows; i < slot * rows + count; i++)
+        fits &&= Math.abs(Math.log(arrays.rootWeights[i])) < Math.log(RANGE);
     }
     if (!fits) return this.clear(slot);
     arrays.precision[slot] = reader.stack.precisions[problem];
@@ -83,7 +91,14 @@ export class Upload {
       const used = array.subarray(0, (array.length / this.problems.length) * size);
       inputs.set(state[name as StateName].variable, array.length > 0 ? used : 1);
     }
-    return { counts: this.counts.subarray(0, size), rows, terms, stages, inputs, outputs: outputs.map((name) => state[name].variable) };
+    return {
+      counts: this.counts.subarray(0, size),
+      rows,
+      terms,
+      stages,
+      inputs,
+      outputs: outputs.map((name) => state[name].variable),
+    };
   }
 
   private clear(slot: number): false {

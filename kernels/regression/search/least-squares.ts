@@ -77,7 +77,11 @@ function copyWeighted<Cell>(out: usize, from: usize, weights: usize, rows: usize
   const size = sizeof<Cell>();
   for (const end = out + rows * 16; out < end; out += 32, weights += 32, from += size * 2) {
     v128.store(out, f32x4.mul(v128.load(weights), size == 4 ? v128.load32_splat(from) : v128.load(from)));
-    v128.store(out, f32x4.mul(v128.load(weights, 16), size == 4 ? v128.load32_splat(from, 4) : v128.load(from, 16)), 16);
+    v128.store(
+      out,
+      f32x4.mul(v128.load(weights, 16), size == 4 ? v128.load32_splat(from, 4) : v128.load(from, 16)),
+      16,
+    );
   }
 }
 

@@ -67,7 +67,7 @@ export function orderStatistic(lanes: Lanes, rank: f32): v128 {
     v128.store(at, i16x8.narrow_i32x4_s(upper, i32x4.shr_u(f32x4.abs(v128.load(from, 16)), KEY_SHIFT)));
     v128.store(at, i16x8.narrow_i32x4_s(whole(v128.load(votes), sixteen), whole(v128.load(votes, 16), sixteen)), 16);
   }
-  const wanted = i32x4.splat(<i32>ceil(16 * rank));
+  const wanted = i32x4.splat(<i32>ceil(rank * 16));
   let known = i16x8.splat(0);
   for (let bit = 1 << 14; bit >= 1; bit >>= 1) {
     const trial = v128.or(known, i16x8.splat(<i16>bit));

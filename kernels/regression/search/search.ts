@@ -127,7 +127,8 @@ export function search(
     for (let lane: usize = 0; lane < 16; lane += 4) {
       if (!(load<f32>(lanes.gram + lane) < record)) continue;
       record = load<f32>(lanes.gram + lane);
-      for (let at: usize = 0; at < vectorBytes; at += 8) store<f64>(into + at, load<f32>(lanes.coefficients + 2 * at + lane));
+      for (let at: usize = 0; at < vectorBytes; at += 8)
+        store<f64>(into + at, load<f32>(lanes.coefficients + 2 * at + lane));
     }
   }
 }

@@ -44,7 +44,8 @@ function gatherRows(lanes: Lanes, seed: i32, subset: i32, offset: usize): void {
     const c = <usize>load<i32>(own, 8) * 4;
     const d = <usize>load<i32>(own, 12) * 4;
     let out = lanes.starts + <usize>i * ENTRY + offset;
-    for (let from = lanes.design; out < right; out += pitch, from += designPitch) v128.store(out, pickFour(from, a, b, c, d));
+    for (let from = lanes.design; out < right; out += pitch, from += designPitch)
+      v128.store(out, pickFour(from, a, b, c, d));
     v128.store(out, pickFour(lanes.responses, a * 4, b * 4, c * 4, d * 4));
   }
 }
@@ -61,11 +62,7 @@ function factorEntry(own: usize, other: usize, terms: usize, place: usize): void
   let b = a;
   let c = a;
   let d = a;
-  for (
-    const end = own + terms * ENTRY;
-    own < end;
-    own += ENTRY, other += ENTRY
-  ) {
+  for (const end = own + terms * ENTRY; own < end; own += ENTRY, other += ENTRY) {
     a = multiplyAdd(a, v128.load(own), v128.load(other));
     b = multiplyAdd(b, v128.load(own, 16), v128.load(other, 16));
     c = multiplyAdd(c, v128.load(own, 32), v128.load(other, 32));
@@ -77,11 +74,7 @@ function factorEntry(own: usize, other: usize, terms: usize, place: usize): void
     c = damped(c);
     d = damped(d);
   }
-  for (
-    const end = own + place * ENTRY;
-    own < end;
-    own += ENTRY, other += ENTRY
-  ) {
+  for (const end = own + place * ENTRY; own < end; own += ENTRY, other += ENTRY) {
     a = multiplySubtract(a, v128.load(own), v128.load(other));
     b = multiplySubtract(b, v128.load(own, 16), v128.load(other, 16));
     c = multiplySubtract(c, v128.load(own, 32), v128.load(other, 32));
@@ -132,11 +125,7 @@ function scoreFits(lanes: Lanes, fits: usize, limit: v128, sums: usize): void {
   for (let at = sums; at < sums + ENTRY; at += 16) v128.store(at, f32x4.splat(0));
   const toVotes = lanes.votes - lanes.responses;
   let design = lanes.design;
-  for (
-    let from = lanes.responses, end = from + <usize>lanes.rows * 16;
-    from < end;
-    from += 32, design += 8
-  ) {
+  for (let from = lanes.responses, end = from + <usize>lanes.rows * 16; from < end; from += 32, design += 8) {
     let a0 = v128.load(from);
     let b0 = a0;
     let c0 = a0;

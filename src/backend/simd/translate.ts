@@ -19,7 +19,12 @@ const FUNCTIONS: Partial<Record<Operation, string>> = {
   log: 'logarithm',
   exp: 'exponential',
 };
-const BYTES = { row: 'rowPitch', vector: 'vectorPitch', table: 'terms * rowPitch', square: 'terms * vectorPitch' };
+const BYTES = {
+  row: 'rowPitch',
+  vector: 'vectorPitch',
+  table: '<usize>terms * rowPitch',
+  square: '<usize>terms * vectorPitch',
+};
 /** The order of each kernel's parameters. */
 const PARAMETERS: { [Call in PrimitiveCall as Call['name']]: (keyof Call['args'])[] } = {
   factor: ['table', 'weights', 'tolerance', 'into', 'pivots'],
@@ -29,7 +34,21 @@ const PARAMETERS: { [Call in PrimitiveCall as Call['name']]: (keyof Call['args']
   multiplyTransposed: ['square', 'vector', 'into'],
   leverages: ['table', 'square', 'into'],
   quantile: ['values', 'votes', 'rank'],
-  search: ['table', 'responses', 'gains', 'votes', 'marks', 'cap', 'screen', 'seed', 'first', 'candidates', 'starts', 'steps', 'into'],
+  search: [
+    'table',
+    'responses',
+    'gains',
+    'votes',
+    'marks',
+    'cap',
+    'screen',
+    'seed',
+    'first',
+    'candidates',
+    'starts',
+    'steps',
+    'into',
+  ],
 };
 
 /** The code of one statement: what is worked out once, and what for each pair of rows or terms. */
@@ -76,7 +95,8 @@ class Pass {
       return extent === 'scalar' ? `v128.load64_splat(${address})` : `v128.load(${address})`;
     }
     const { op, args } = formula;
-    if (op === 'where') return `v128.bitselect(${this.nameOf(args[1])}, ${this.nameOf(args[2])}, ${this.maskOf(args[0])})`;
+    if (op === 'where')
+      return `v128.bitselect(${this.nameOf(args[1])}, ${this.nameOf(args[2])}, ${this.maskOf(args[0])})`;
     const code = `${FUNCTIONS[op] ?? `f64x2.${op}`}(${args.map((arg) => this.nameOf(arg)).join(', ')})`;
     return COMPARISONS.includes(op) ? `v128.and(${code}, ${this.nameOf(valueOf(1))})` : code;
   }
@@ -97,7 +117,7 @@ class Module {
   private names = 0;
 
   freshName(): string {
-    return `v${this.names++}`;
+    return `t${this.names++}`;
   }
 
   constant(value: number): string {
@@ -116,7 +136,10 @@ class Module {
     if (!this.functions.has(routine)) {
       const { statements, locals } = routine.code();
       const declarations = locals.map(({ name }) => `let ${name} = f64x2.splat(0);`).join('\n');
-      this.functions.set(routine, `export function ${routine.title}(): void {\n${declarations}\n${this.block(statements)}}`);
+      this.functions.set(
+        routine,
+        `export function ${routine.title}(): void {\n${declarations}\n${this.block(statements)}}`,
+      );
     }
     return routine.title;
   }
@@ -186,7 +209,9 @@ class Module {
         ? `${names[i]} = f64x2.add(${names[i]}, v128.and(${pass.nameOf(value)}, v128.load(${mask} + at)));`
         : `${names[i]} = f64x2.pmax(${names[i]}, v128.bitselect(${pass.nameOf(value)}, ${start}, v128.load(${mask} + at)));`,
     );
-    const ends = targets.map((target, i) => this.setScalar(target, `${how === 'sum' ? 'total' : 'greatest'}(${names[i]})`));
+    const ends = targets.map((target, i) =>
+      this.setScalar(target, `${how === 'sum' ? 'total' : 'greatest'}(${names[i]})`),
+    );
     return [pass.loop(extent, steps), ...ends].join(' ');
   }
 }
@@ -194,7 +219,8 @@ class Module {
 /** The module exports each routine, each shared variable's address as `<name>At`, and what `Workspace` calls. */
 export function translate(stages: Routine[], shared: Variable[]): string {
   const module = new Module();
-  for (const variable of [...shared, ...Object.values(builtIn).map(({ variable }) => variable)]) module.addressOf(variable);
+  for (const variable of [...shared, ...Object.values(builtIn).map(({ variable }) => variable)])
+    module.addressOf(variable);
   for (const stage of stages) module.define(stage);
   // The scalars go last, which leaves the lines aligned.
   const variables = [...module.variables].sort((a, b) => Number(a.kind === 'scalar') - Number(b.kind === 'scalar'));

@@ -9,7 +9,8 @@ import { fitInliersAfresh } from './polish.js';
 import { measureTrimmed, search } from './search.js';
 import { state } from './state.js';
 
-const { coefficients, residuals, sizes, inside, weights, precisions, cap, rows, rank, objective, edge, bestStart } = state;
+const { coefficients, residuals, sizes, inside, weights, precisions, cap, rows, rank, objective, edge, bestStart } =
+  state;
 
 const REWEIGHTING_CUTOFF = 2.5;
 // Huber's constant for 95% efficiency under normal noise.
@@ -33,7 +34,12 @@ export const findTrimmedInliers = routine('findTrimmedInliers', () => {
   updateResiduals();
   measureTrimmed();
   const smallSample = rows.sub(rank).max(1);
-  cap.set(edge.mul(smallSample.add(5).div(smallSample)).mul(REWEIGHTING_CUTOFF * SIGMA_PER_MEDIAN).max(state.leastCap));
+  cap.set(
+    edge
+      .mul(smallSample.add(5).div(smallSample))
+      .mul(REWEIGHTING_CUTOFF * SIGMA_PER_MEDIAN)
+      .max(state.leastCap),
+  );
   inside.set(sizes.le(cap));
   reseatGroups();
 });
@@ -49,7 +55,12 @@ export const fitHuber = routine('fitHuber', () => {
   const cutoff = rows.div(rank.add(rows.log())).sqrt().max(LEAST_HUBER_CUTOFF);
   cap.set(cutoff.mul(state.scale).max(state.rounding));
   when(state.givenCap.gt(0), takeGivenCap);
-  const tolerance = keep(cap.min(1).mul(state.epsilon.sqrt().div(100).max(state.epsilon.mul(100))).max(state.rounding));
+  const tolerance = keep(
+    cap
+      .min(1)
+      .mul(state.epsilon.sqrt().div(100).max(state.epsilon.mul(100)))
+      .max(state.rounding),
+  );
   repeat(
     HUBER_STEPS,
     () => {

@@ -55,7 +55,10 @@ function judge(isFirst: Value, kept: Value, cutoff: Place): Value {
 
   const far = rows.sub(kept).sub(nearOutliers);
   const limit = keep(isFirst.not().mul(LEVERAGE_LIMIT).div(far.square().add(1)).max(1));
-  const excusable = inside.not().and(sizes.gt(cap)).and(sizes.le(cap.mul(limit.add(1).sqrt())));
+  const excusable = inside
+    .not()
+    .and(sizes.gt(cap))
+    .and(sizes.le(cap.mul(limit.add(1).sqrt())));
   rowA.set(sizes.le(cap));
   when(maximum(excusable), () => {
     findLeverages();

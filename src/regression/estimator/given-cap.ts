@@ -35,14 +35,20 @@ export const descendToMinimum = routine('descendToMinimum', () => {
 });
 
 /** The candidates of a round. Many short descents find more than a few well-chosen ones do. */
-export const candidatesPerRound = valueOf(ROUND_OPERATIONS / 4).div(rows.min(1000).mul(terms.square().add(20))).floor().clamp(1, 64).mul(4);
+export const candidatesPerRound = valueOf(ROUND_OPERATIONS / 4)
+  .div(rows.min(1000).mul(terms.square().add(20)))
+  .floor()
+  .clamp(1, 64)
+  .mul(4);
 
 export const minimiseCappedLoss = routine('minimiseCappedLoss', () => {
   const [best, round, idle] = [keep(rows.add(1)), keep(0), keep(0)];
   state.votes.set(1);
   state.nextCandidate.set(0);
   repeat(ROUNDS, () => {
-    when(round.gt(0), () => search({ candidates: where(round.gt(1), 128, 4), starts: where(round.gt(1), 4, 32), steps: 8 }, cap));
+    when(round.gt(0), () =>
+      search({ candidates: where(round.gt(1), 128, 4), starts: where(round.gt(1), 4, 32), steps: 8 }, cap),
+    );
     descendToMinimum();
     const isBetter = keep(objective.lt(best.mul(1 - SAME_MINIMUM)));
     idle.set(where(isBetter, 0, idle.add(where(objective.le(best.mul(1 + SAME_MINIMUM)), 1, 0.25))));
@@ -53,9 +59,15 @@ export const minimiseCappedLoss = routine('minimiseCappedLoss', () => {
     });
     coefficients.set(bestStart);
     updateResiduals();
-    const [near, beyond] = sums(sizes.gt(cap.div(DOUBTFUL_FACTOR)).and(sizes.lt(cap.mul(DOUBTFUL_FACTOR))), sizes.gt(cap));
+    const [near, beyond] = sums(
+      sizes.gt(cap.div(DOUBTFUL_FACTOR)).and(sizes.lt(cap.mul(DOUBTFUL_FACTOR))),
+      sizes.gt(cap),
+    );
     const isDoubtful = near.gt(rows.div(50)).or(beyond.gt(rows.mul(DOUBTFUL_SHARE)));
-    return round.set(round.add(1)).eq(1).or(isDoubtful.and(idle.lt(CONFIRMATIONS)));
+    return round
+      .set(round.add(1))
+      .eq(1)
+      .or(isDoubtful.and(idle.lt(CONFIRMATIONS)));
   });
   inside.set(bestInside);
 });

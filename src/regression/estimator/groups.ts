@@ -16,7 +16,8 @@ const LEAST_GAIN = 1e-3;
 /** Moves the residuals along `loads`, to the place among the group's outliers that lowers its capped loss most. */
 const seatGroup = routine('seatGroup', () => {
   const members = loads.eq(0).not();
-  const lossAt = (move: Value): Value => sum(members.mul(residuals.sub(loads.mul(move)).mul(gains).div(cap).abs().min(1).square()));
+  const lossAt = (move: Value): Value =>
+    sum(members.mul(residuals.sub(loads.mul(move)).mul(gains).div(cap).abs().min(1).square()));
   const [size, suspects] = sums(members, rowB.set(members.and(sizes.gt(cap))));
   when(suspects.gt(0).and(suspects.ge(size.mul(SUSPECT_SHARE))), () => {
     rowA.set(where(members, residuals.div(where(members, loads, 1)), 0));
@@ -55,7 +56,9 @@ const seatGroups = routine('seatGroups', () => {
         ungrouped.set(ungrouped.sub(members));
         loads.set(members);
       });
-      when(state.indicators.at(k).not(), () => loads.set(feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6))));
+      when(state.indicators.at(k).not(), () =>
+        loads.set(feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6))),
+      );
       seatGroup();
     });
   });

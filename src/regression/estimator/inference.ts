@@ -40,7 +40,12 @@ export const report = routine('report', () => {
   const [beyond, squares, onFit] = sums(sizes.gt(cap), sizes.min(cap).mul(relative).square(), sizes.le(state.rounding));
   state.outliers.set(beyond);
   state.loss.set(squares.div(rows.mul(2)));
-  isExact.set(scale.le(state.rounding.div(4)).and(onFit.ge(halfOf(rows))).and(state.resolution.eq(0)));
+  isExact.set(
+    scale
+      .le(state.rounding.div(4))
+      .and(onFit.ge(halfOf(rows)))
+      .and(state.resolution.eq(0)),
+  );
   scale.set(scale.mul(isExact.not()).max(state.resolution.div(Math.sqrt(12))));
 });
 
@@ -71,7 +76,9 @@ function findErrors(vary: (reach: Value) => { error: Value; freedom: Value }): v
 }
 
 /** Those of least squares, as in R's `lm`. */
-export const inferClassically = routine('inferClassically', () => findErrors((reach) => ({ error: reach.mul(scale), freedom })));
+export const inferClassically = routine('inferClassically', () =>
+  findErrors((reach) => ({ error: reach.mul(scale), freedom })),
+);
 
 /** Huber's covariance: the mean of ψ² over the squared mean of ψ′, times (XᵀX)⁻¹. */
 export const inferForHuber = routine('inferForHuber', () => {
@@ -98,7 +105,12 @@ export const inferRobustly = routine('inferRobustly', () => {
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
     // Each row's share of the coefficient's variance, if the spread is as modelled.
     const share = where(inside.or(rowD.gt(0)), rowA.mul(precisions).div(gains).square(), 0);
-    const [modelled, seen, unevenness, slipping] = sums(share.mul(inside), share.mul(rowC), share.square().mul(rowB), share.mul(rowD));
+    const [modelled, seen, unevenness, slipping] = sums(
+      share.mul(inside),
+      share.mul(rowC),
+      share.square().mul(rowB),
+      share.mul(rowD),
+    );
     const total = modelled.max(1e-30);
     const ownFreedom = keep(total.square().div(unevenness.max(1e-36)).clamp(0.5, freedom));
     const excess = keep(seen.div(total).sub(1).mul(state.resolution.eq(0)));
@@ -107,7 +119,9 @@ export const inferRobustly = routine('inferRobustly', () => {
     const stability = slipping.div(total).min(MOST_SLIPPAGE).not();
     return {
       error: excess.mul(trust).add(1).mul(modelled).sqrt().mul(scale).div(stability),
-      freedom: valueOf(1).div(trust.div(ownFreedom).add(trust.not().div(freedom))).min(trimmedFreedom),
+      freedom: valueOf(1)
+        .div(trust.div(ownFreedom).add(trust.not().div(freedom)))
+        .min(trimmedFreedom),
     };
   });
 });

@@ -52,7 +52,9 @@ export const polishFully = routine('polishFully', () => {
     when(state.rows.le(EXCHANGE_ROWS), () => {
       findLeverages();
       const [square, leverage] = [sizes.div(cap).min(1e15).square(), leverages.mul(precisions).min(1e30)];
-      rowA.set(where(inside, square.div(leverage.not().max(state.epsilon.sqrt())).sub(1), square.div(leverage.add(1)).not()));
+      rowA.set(
+        where(inside, square.div(leverage.not().max(state.epsilon.sqrt())).sub(1), square.div(leverage.add(1)).not()),
+      );
       gain.set(maximum(rowA));
       inside.set(inside.sub(rowA.eq(gain).and(isWorthIt)).abs());
     });

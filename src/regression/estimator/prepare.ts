@@ -1,6 +1,16 @@
 // Puts each column in units of its own spread about its median, and makes the design orthonormal without its aliased
 // columns. So a fit cannot depend on units or offsets, and no digit is spent on them.
-import { eachTerm, keep, maxima, maximum, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
+import {
+  eachTerm,
+  keep,
+  maxima,
+  maximum,
+  routine,
+  sum,
+  sums,
+  when,
+  type Place,
+} from '../../backend/program/statements.js';
 import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
 import { factorWeighted, findLeverages, median, needFloat64, quantile } from './least-squares.js';
 import { state } from './state.js';
@@ -47,7 +57,11 @@ function standardiseTerm(k: TermIndex): void {
     when(differing.gt(0).and(differing.le(rows.div(2))), () => {
       state.sparse.at(k).set(1);
       const [highest, lowest] = maxima(column, column.neg());
-      state.indicators.at(k).set(sum(column.eq(highest).or(column.neg().eq(lowest))).eq(rows).and(hasIntercept));
+      state.indicators.at(k).set(
+        sum(column.eq(highest).or(column.neg().eq(lowest)))
+          .eq(rows)
+          .and(hasIntercept),
+      );
     });
   });
   features.line(k).set(column.div(column.abs().div(FEATURE_LIMIT).add(1)));
@@ -144,5 +158,6 @@ export const prepare = routine('prepare', () => {
   state.gains.set(rootWeights);
   state.precisions.set(rootWeights.square());
   state.converged.set(1);
-  for (const place of [state.coefficients, state.rivals, state.spreadTerms, state.tiedRows, state.resolution]) place.set(0);
+  for (const place of [state.coefficients, state.rivals, state.spreadTerms, state.tiedRows, state.resolution])
+    place.set(0);
 });

@@ -83,7 +83,10 @@ export const fitAutomatically = routine('fitAutomatically', () => {
         going.set(state.scalarA.or(isFirst.not()));
         when(isFirst.not(), () => {
           const [now, before] = [standardCoefficients(vectorB), standardCoefficients(vectorC, bestCoefficients)];
-          const differs = now.sub(before).abs().gt(bestErrors.mul(where(now.mul(before).lt(0), 1, MATERIAL)));
+          const differs = now
+            .sub(before)
+            .abs()
+            .gt(bestErrors.mul(where(now.mul(before).lt(0), 1, MATERIAL)));
           rivalObjectives.set(where(differs, rivalObjectives.min(objective.max(best)), rivalObjectives));
         });
         when(isBetter.and(going), () => {

@@ -71,7 +71,11 @@ export const findStart = routine('findStart', () => {
   half.set(halfOf(state.totalVotes));
 
   const total = sum(rowB.set(evenWeights()));
-  primitive('project', { table: design, values: rowA.set(rowB.mul(response.clamp(-FIRST_REACH, FIRST_REACH))), into: vectorA });
+  primitive('project', {
+    table: design,
+    values: rowA.set(rowB.mul(response.clamp(-FIRST_REACH, FIRST_REACH))),
+    into: vectorA,
+  });
   coefficients.set(vectorA.div(total));
   updateResiduals();
   measureTrimmed();

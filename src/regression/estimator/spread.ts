@@ -8,7 +8,8 @@ import { findLeverages, leastSquares, median, quantile } from './least-squares.j
 import { state } from './state.js';
 import { normalCutoff, normalOfChiSquare } from './tails.js';
 
-const { features, residuals, rootWeights, gains, sizes, precisions, weights, logSpread, pattern, evidence, slack } = state;
+const { features, residuals, rootWeights, gains, sizes, precisions, weights, logSpread, pattern, evidence, slack } =
+  state;
 const { rows, rank, spreadTerms, rowA, rowB: scores, rowC: squares, rowD, vectorA, vectorB, vectorC } = state;
 const { scalarA: strength, scalarB: level } = state;
 
@@ -65,10 +66,18 @@ const choosePattern = routine('choosePattern', () => {
   };
 
   eachTerm((k) =>
-    when(numberOf(k).ge(state.hasIntercept).and(state.independent.at(k)), () => test(features.line(k), features.line(k).abs())),
+    when(numberOf(k).ge(state.hasIntercept).and(state.independent.at(k)), () =>
+      test(features.line(k), features.line(k).abs()),
+    ),
   );
   when(predictors.gt(1), () => {
-    primitive('factor', { table: features, weights: evidence, tolerance: valueOf(1e-4), into: state.inverse, pivots: vectorC });
+    primitive('factor', {
+      table: features,
+      weights: evidence,
+      tolerance: valueOf(1e-4),
+      into: state.inverse,
+      pivots: vectorC,
+    });
     primitive('project', { table: features, values: scores, into: vectorA });
     primitive('multiply', { square: state.inverse, vector: vectorA, into: vectorB });
     const joint = keep(normalOfChiSquare(sum(vectorB.square()).div(variance), predictors).max(0).square());
@@ -95,11 +104,18 @@ function fitPattern(): void {
   repeat(STEPS, () => {
     scoreRows();
     // No row is wider for lying beyond the rows that show the pattern.
-    const [highest, negated] = maxima(where(evidence.gt(0), pattern, -1e30), where(evidence.gt(0), pattern.neg(), -1e30));
+    const [highest, negated] = maxima(
+      where(evidence.gt(0), pattern, -1e30),
+      where(evidence.gt(0), pattern.neg(), -1e30),
+    );
     rowA.set(pattern.clamp(negated.neg(), highest));
     const [total, sumOf] = sums(evidence, evidence.mul(rowA));
     rowA.set(rowA.sub(sumOf.div(total)));
-    const [product, variation, excess] = sums(evidence.mul(rowA).mul(scores), evidence.mul(rowA.square()), evidence.mul(scores.sub(1)));
+    const [product, variation, excess] = sums(
+      evidence.mul(rowA).mul(scores),
+      evidence.mul(rowA.square()),
+      evidence.mul(scores.sub(1)),
+    );
     const range = highest.add(negated).max(1e-12);
     const longest = valueOf(2 * LONGEST_STEP).div(range);
     const slope = keep(product.div(variation.max(1e-12).mul(INFORMATION)).clamp(longest.neg(), longest));
@@ -108,7 +124,13 @@ function fitPattern(): void {
     level.set(level.mul(lift.exp()).max(state.rounding));
     gains.set(rootWeights.mul(logSpread.neg().exp()));
     const standard = residuals.mul(gains).div(level).abs().min(1e6);
-    weights.set(gains.square().mul(evidence.gt(0).or(slack.eq(0))).mul(T_FREEDOM + 1).div(standard.square().add(T_FREEDOM)));
+    weights.set(
+      gains
+        .square()
+        .mul(evidence.gt(0).or(slack.eq(0)))
+        .mul(T_FREEDOM + 1)
+        .div(standard.square().add(T_FREEDOM)),
+    );
     leastSquares();
     return slope.abs().mul(variation.div(total).sqrt()).max(lift.abs()).gt(SHORT_STEP);
   });

@@ -138,6 +138,13 @@ const scratch = declare({
 });
 
 /** These belong to one routine each, and outlast its calls. */
-const working = declare({ logSpread: 'row', pattern: 'row', evidence: 'row', slack: 'row', ungrouped: 'row', fresh: 'scalar' });
+const working = declare({
+  logSpread: 'row',
+  pattern: 'row',
+  evidence: 'row',
+  slack: 'row',
+  ungrouped: 'row',
+  fresh: 'scalar',
+});
 
 export const state = { ...builtIn, ...given, ...prepared, ...fitted, ...searched, ...reported, ...scratch, ...working };

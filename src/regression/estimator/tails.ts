@@ -2,7 +2,9 @@
 import { valueOf, type Value } from '../../backend/program/values.js';
 
 function polynomial(x: Value, ...factors: number[]): Value {
-  return factors.slice(0, -1).reduceRight((rest, factor) => rest.mul(x).add(factor), valueOf(factors[factors.length - 1]));
+  return factors
+    .slice(0, -1)
+    .reduceRight((rest, factor) => rest.mul(x).add(factor), valueOf(factors[factors.length - 1]));
 }
 
 /** The size that normal noise exceeds in this share of cases, by Hastings's formula, to 5e-4. */
@@ -20,7 +22,14 @@ export function studentCutoff(normal: Value, freedom: Value): Value {
 
 /** The variance of unit normal noise that has lost this share of its largest values, which lie beyond `cutoff`. */
 export function trimmedVariance(share: Value, cutoff = normalCutoff(share)): Value {
-  return cutoff.square().mul(-0.5).exp().mul(cutoff).mul(Math.sqrt(2 / Math.PI)).div(share.not()).not();
+  return cutoff
+    .square()
+    .mul(-0.5)
+    .exp()
+    .mul(cutoff)
+    .mul(Math.sqrt(2 / Math.PI))
+    .div(share.not())
+    .not();
 }
 
 /** The normal size that is as rare as this chi-square, by Wilson and Hilferty's cube root. */

@@ -86,7 +86,10 @@ export const findLeastCap = routine('findLeastCap', () => {
       stepsOff.eq(1),
       response.sub(centre).div(step).eq(1).sub(response.sub(centre).div(step).eq(-1)),
     );
-    const isFaultCode = neighbours.abs().eq(others).and(others.lt(rows.mul(LEAST_MINORITY)));
+    const isFaultCode = neighbours
+      .abs()
+      .eq(others)
+      .and(others.lt(rows.mul(LEAST_MINORITY)));
     const isGrid = offGrid.le(near.mul(OFF_GRID_SHARE)).and(isFaultCode.not());
     const isWitnessed = witnesses.ge(rows.div(10).min(WITNESSES));
     state.leastCap.set(state.leastCap.max(step.mul(STEPS_WITHIN_CAP).mul(isGrid.and(isWitnessed))));

@@ -36,9 +36,19 @@ async function descendFrom(backend: Backend, frame: Frame, points: Float64Array[
   const sample = sampleOf(frame, run);
   const starts = [new Float64Array(frame.columns.length), ...points];
   const problems = {
-    responses: backend.upload(matrixOf(starts.map(() => frame.residuals), sample)),
+    responses: backend.upload(
+      matrixOf(
+        starts.map(() => frame.residuals),
+        sample,
+      ),
+    ),
     designs: backend.upload(matrixOf(frame.columns, sample)),
-    coefficients: backend.upload(matrixOf(frame.columns.map((_, k) => starts.map((start) => start[k])), [...starts.keys()])),
+    coefficients: backend.upload(
+      matrixOf(
+        frame.columns.map((_, k) => starts.map((start) => start[k])),
+        [...starts.keys()],
+      ),
+    ),
   };
   const losses = await backend.descend(problems, DESCENT_STEPS);
   const ends = await backend.download(problems.coefficients);

@@ -42,11 +42,15 @@ export async function solve(
   const [[cap], [unit]] = [fitter.view('cap'), fitter.view('unit')];
   const frame = frameOf(fitter);
   if (solver !== 'exact') {
-    const descend = solver === 'descent' ? descendRandomly(backend, frame, 1 / cap, run) : descendFromSubsamples(backend, frame, run);
+    const descend =
+      solver === 'descent' ? descendRandomly(backend, frame, 1 / cap, run) : descendFromSubsamples(backend, frame, run);
     moveBy(fitter, frame, await descend);
     return undefined;
   }
   const { change, proved, lowerBound } = await solveExactly(frame, run, deadline);
   if (lossAt(frame, change) < lossAt(frame, new Float64Array(change.length))) moveBy(fitter, frame, change);
-  return { status: proved ? 'optimal' : 'time-limit', lowerBound: (lowerBound * (cap * unit) ** 2) / (2 * frame.residuals.length) };
+  return {
+    status: proved ? 'optimal' : 'time-limit',
+    lowerBound: (lowerBound * (cap * unit) ** 2) / (2 * frame.residuals.length),
+  };
 }
