@@ -4,6 +4,7 @@ import { valueOf, where, type Value } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';
 import { findLeverages, fitInliers, leastSquares, quantile, refitWithinCap } from './least-squares.js';
 import { state } from './state.js';
+import { P } from './tune.js';
 import { normalCutoff, studentCutoff, trimmedVariance } from './tails.js';
 
 const { sizes, inside, votes, weights, precisions, leverages, scale, freedom, cap, leastCap, nearOutliers } = state;
@@ -22,7 +23,7 @@ const LEVERAGE_LIMIT = 24;
 const OVERFIT = 1.5;
 // With so few degrees of freedom an outlier can hide in the scale that it inflates. It is sought at this rate of false alarms.
 const MASKING_FREEDOM = 20;
-const MASKING_ALARMS = 0.02;
+const MASKING_ALARMS = P('MA', 0.008);
 const STEPS = 40;
 const USUAL_STEPS = 8;
 

@@ -1,6 +1,6 @@
 // A search that looks at half of the rows can miss a small category, or settle on the outliers within it. But such a
 // group can be moved without moving any other row, and the best place for it is a search in one dimension.
-import { eachTerm, keep, maximum, repeat, routine, sum, sums, when } from '../../backend/program/statements.js';
+import { eachTerm, keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { where, type Value } from '../../backend/program/values.js';
 import { quantile, updateResiduals } from './least-squares.js';
 import { FEATURE_LIMIT } from './prepare.js';
@@ -9,9 +9,24 @@ import { state } from './state.js';
 const { residuals, gains, sizes, cap, inside, ungrouped, rowA, rowB, rowC: loads, scalarA: moved } = state;
 
 const TRIED_PLACES = 8;
+// The fullest place holds up to this many rows by chance, and this many times the usual number.
+const CHANCE_ROWS = 2;
+const CHANCE_FACTOR = 2;
 const SUSPECT_SHARE = 0.25;
 // A move must gain more than rounding, or two equally good places would swap for ever.
 const LEAST_GAIN = 1e-3;
+
+/**
+ * A group with far more noise than the others is mostly outliers wherever it is put, and its best place is an accident.
+ * If that holds no more rows than chance would give, `move` becomes the group's median, or 0 if it is near that already.
+ */
+function centreIfScattered(members: Value, size: Value, held: Value, move: Place): void {
+  rowB.set(members);
+  const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(rowA, rowB, size.mul(share)));
+  const reach = sum(members.mul(loads.mul(gains).abs())).div(size).mul(high.sub(low));
+  const byChance = size.mul(cap).div(reach.max(cap));
+  move.set(where(held.le(byChance.mul(CHANCE_FACTOR).add(CHANCE_ROWS)), middle.mul(low.gt(0).or(high.lt(0))), move));
+}
 
 /** Moves the residuals along `loads`, to the place among the group's outliers that lowers its capped loss most. */
 const seatGroup = routine('seatGroup', () => {
@@ -30,6 +45,7 @@ const seatGroup = routine('seatGroup', () => {
       least.set(least.min(loss));
       return place.set(place.add(1)).lt(suspects);
     });
+    when(least.gt(size.div(2)), () => centreIfScattered(members, size, size.sub(least), best));
     residuals.set(residuals.sub(loads.mul(best)));
     sizes.set(residuals.mul(gains).abs());
     moved.set(moved.or(best.eq(0).not()));

@@ -9,6 +9,7 @@ import { factorWeighted, standardCoefficients, updateResiduals } from './least-s
 import { measureTrimmed, search } from './search.js';
 import { findSpread } from './spread.js';
 import { state } from './state.js';
+import { P } from './tune.js';
 import { trimmedVariance } from './tails.js';
 
 const { coefficients, gains, precisions, inside, objective, edge, scale, rows, rank, spreadTerms } = state;

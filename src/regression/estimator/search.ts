@@ -5,6 +5,7 @@ import { valueOf, where, type Operand } from '../../backend/program/values.js';
 import { median, needFloat64, quantile, updateResiduals } from './least-squares.js';
 import { evenWeights } from './prepare.js';
 import { state } from './state.js';
+import { P } from './tune.js';
 import { discountTies, findLeastCap, findRounding, halfOf } from './ties.js';
 
 const { design, response, coefficients, residuals, gains, sizes, votes, half, edge, objective, lengths } = state;

@@ -2,10 +2,11 @@
 // under a Student's t likelihood: so heavy tails and a minority of outliers look like no pattern.
 import { primitive } from '../../backend/program/primitives.js';
 import { eachTerm, keep, maxima, repeat, routine, sum, sums, when } from '../../backend/program/statements.js';
-import { numberOf, valueOf, where, type Value } from '../../backend/program/values.js';
+import { numberOf, valueOf, where, type Operand, type TermIndex, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
-import { findLeverages, leastSquares, median, quantile } from './least-squares.js';
+import { factorWeighted, findLeverages, leastSquares, median, quantile, updateResiduals } from './least-squares.js';
 import { state } from './state.js';
+import { P } from './tune.js';
 import { normalCutoff, normalOfChiSquare } from './tails.js';
 
 const { features, residuals, rootWeights, gains, sizes, precisions, weights, logSpread, pattern, evidence, slack } =
@@ -13,14 +14,20 @@ const { features, residuals, rootWeights, gains, sizes, precisions, weights, log
 const { rows, rank, spreadTerms, rowA, rowB: scores, rowC: squares, rowD, vectorA, vectorB, vectorC } = state;
 const { scalarA: strength, scalarB: level } = state;
 
-const T_FREEDOM = 3;
+const T_FREEDOM = P('NU', 3);
 /** The scale of that t distribution, fitted to unit normal noise, and its information on the logarithm of the scale. */
-const T_SCALE = 0.79;
+const T_SCALE = P('TS', 0.79);
 const INFORMATION = (2 * T_FREEDOM) / (T_FREEDOM + 3);
 /** How often a constant spread is taken for a varying one. */
-const FALSE_PATTERNS = 0.03;
-const LEAST_FREEDOM = 8;
-const PATTERNS = 6;
+const FALSE_PATTERNS = P('FP', 0.02);
+const FALSE_PATTERNS_NEAR = P('FPN', 0.06);
+const SUSPECT = P('SUS', 3);
+const FEW_SUSPECTS = P('FEW', 6);
+const LOCATION_INFORMATION = (T_FREEDOM + 1) / (T_FREEDOM + 3);
+const CAUTIOUS_SHARE = P('Q', 0.75);
+const BOLD_SHARE = P('QB', 0.25);
+const LEAST_FREEDOM = P('LF', 6);
+const PATTERNS = P('PAT', 6);
 const STEPS = 6;
 // In units of the logarithm: the longest step, one that is short enough to stop at, and the farthest from a typical row.
 const LONGEST_STEP = 2;
@@ -34,10 +41,17 @@ const WIDEST = 7;
 const scoreRows = routine('scoreRows', () => {
   squares.set(sizes.div(level).min(1e6).square().div(slack.max(0.05)));
   const isGross = squares.gt((GROSS / T_SCALE) ** 2);
-  const [gross, above] = sums(isGross, isGross.and(residuals.gt(0)));
-  evidence.set(where(isGross, above.min(gross.sub(above)).mul(2).div(gross.max(1)), 1).mul(slack));
+  const isSuspect = squares.gt((SUSPECT / T_SCALE) ** 2);
+  const isAbove = residuals.gt(0);
+  const [gross, grossAbove, suspects, suspectsAbove] = sums(isGross, isGross.and(isAbove), isSuspect, isSuspect.and(isAbove));
+  const mixed = (count: Value, above: Value, allowed: number): Value =>
+    above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
+  const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
+  evidence.set(where(isGross, mixed(gross, grossAbove, 0), weight).mul(slack));
   scores.set(squares.mul(T_FREEDOM + 1).div(squares.add(T_FREEDOM)));
 });
+
+const isPredictor = (k: TermIndex): Value => numberOf(k).ge(state.hasIntercept).and(state.independent.at(k));
 
 /** Puts the pattern that agrees best with the scores in `pattern`, if one is significant. `strength` is then 1. */
 const choosePattern = routine('choosePattern', () => {
@@ -48,7 +62,7 @@ const choosePattern = routine('choosePattern', () => {
 
   const predictors = keep(rank.sub(state.hasIntercept));
   const tests = predictors.mul(2).sub(sum(state.indicators)).add(predictors.gt(1).mul(2)).max(1);
-  const record = keep(normalCutoff(valueOf(FALSE_PATTERNS).div(tests)).square());
+  const record = keep(normalCutoff(where(state.nearOutliers.gt(0).and(spreadTerms.eq(0)), FALSE_PATTERNS_NEAR, FALSE_PATTERNS).div(tests)).square());
   strength.set(0);
   const offer = (statistic: Value, candidate: Value): void =>
     when(statistic.gt(record), () => {
@@ -66,7 +80,7 @@ const choosePattern = routine('choosePattern', () => {
   };
 
   eachTerm((k) =>
-    when(numberOf(k).ge(state.hasIntercept).and(state.independent.at(k)), () =>
+    when(isPredictor(k), () =>
       test(features.line(k), features.line(k).abs()),
     ),
   );
@@ -91,6 +105,10 @@ const choosePattern = routine('choosePattern', () => {
   primitive('combine', { table: state.design, vector: state.coefficients, into: rowA });
   when(predictors.gt(1), () => test(rowA.div(rowA.abs().div(8).add(1))));
   when(strength.or(spreadTerms.gt(0)), () => {
+    eachTerm((k) => {
+      const feature = features.line(k);
+      when(isPredictor(k).and(state.indicators.at(k).not()), () => test(feature.div(feature.abs().add(P('SW', 0.25)))));
+    });
     for (const sign of [1, -1]) {
       rowD.set(rowA.mul(sign));
       const [low, next] = [0.02, 0.2].map((share) => quantile(rowD, state.ones, rows.mul(share)));
@@ -98,6 +116,45 @@ const choosePattern = routine('choosePattern', () => {
     }
   });
 });
+
+/** Weights fall with the spread, but the quietest rows, up to this share of all, weigh alike. Heaped responses all do. */
+function weighBySpread(share: Operand): void {
+  const floor = quantile(logSpread, state.ones, rows.mul(share));
+  precisions.set(rootWeights.square().mul(logSpread.sub(floor).max(0).mul(state.isHeaped.sub(1).mul(2)).exp()));
+}
+
+function applySpread(): void {
+  const typical = median(logSpread);
+  logSpread.set(logSpread.sub(typical));
+  level.set(level.mul(typical.exp()));
+  gains.set(rootWeights.mul(logSpread.neg().exp()));
+  weighBySpread(CAUTIOUS_SHARE);
+}
+
+/** A row's weight in the t likelihood's least squares. */
+const tWeights = (): Value =>
+  evidence.gt(0).or(slack.eq(0)).mul(T_FREEDOM + 1).div(residuals.mul(gains).div(level).abs().min(1e6).square().add(T_FREEDOM));
+
+/**
+ * Weighing the quiet rows up sharpens a model that is right. Where it is only an approximation, that changes what is
+ * estimated, and the errors would not show it. So it is done as far as Hausman's test finds the two fits alike.
+ */
+function weighUpIfSound(): void {
+  const cautious = rowD.set(precisions);
+  vectorC.set(state.coefficients);
+  weighBySpread(BOLD_SHARE);
+  weights.set(precisions.mul(tWeights()));
+  leastSquares();
+  const pulls = rowA.set(cautious.mul(tWeights()).mul(residuals).div(level));
+  primitive('project', { table: state.design, values: pulls, into: vectorA });
+  weights.set(cautious.div(gains).square().mul(evidence.gt(0)).mul(LOCATION_INFORMATION));
+  factorWeighted();
+  primitive('multiply', { square: state.inverse, vector: vectorA, into: vectorB });
+  const misfit = keep(sum(vectorB.square()).div(rank).sub(P('H0', 0.7)).div(P('H1', 1.3)).clamp(0, 1));
+  weighBySpread(misfit.mul(CAUTIOUS_SHARE - BOLD_SHARE).add(BOLD_SHARE));
+  state.coefficients.set(vectorC);
+  updateResiduals();
+}
 
 /** Adds the best multiple of `pattern` to the spread, by Fisher's scoring, and moves the fit to match. */
 function fitPattern(): void {
@@ -122,15 +179,8 @@ function fitPattern(): void {
     const lift = keep(excess.div(total.mul(INFORMATION)).min(LONGEST_STEP));
     logSpread.set(logSpread.add(rowA.mul(slope)).clamp(-WIDEST, WIDEST));
     level.set(level.mul(lift.exp()).max(state.rounding));
-    gains.set(rootWeights.mul(logSpread.neg().exp()));
-    const standard = residuals.mul(gains).div(level).abs().min(1e6);
-    weights.set(
-      gains
-        .square()
-        .mul(evidence.gt(0).or(slack.eq(0)))
-        .mul(T_FREEDOM + 1)
-        .div(standard.square().add(T_FREEDOM)),
-    );
+    applySpread();
+    weights.set(precisions.mul(tWeights()));
     leastSquares();
     return slope.abs().mul(variation.div(total).sqrt()).max(lift.abs()).gt(SHORT_STEP);
   });
@@ -159,8 +209,8 @@ export const findSpread = routine('findSpread', () => {
       2,
     );
     when(spreadTerms.gt(0), () => {
-      gains.set(rootWeights.mul(median(logSpread).sub(logSpread).exp()));
-      precisions.set(gains.square());
+      when(state.isHeaped, () => gains.set(gains.min(rootWeights)));
+      when(state.isHeaped.not(), weighUpIfSound);
       sizes.set(residuals.mul(gains).abs());
     });
   });

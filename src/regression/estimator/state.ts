@@ -86,6 +86,8 @@ const searched = declare({
   half: 'scalar',
   /** The rows that share one response, if they are the majority. */
   tiedRows: 'scalar',
+  /** Whether many rows share one response. */
+  isHeaped: 'scalar',
   /** The present fit's objective, and the size of the last row that it counts. */
   objective: 'scalar',
   edge: 'scalar',

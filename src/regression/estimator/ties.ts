@@ -40,7 +40,8 @@ export function discountTies(): void {
   const counts = sums(...heaps);
   const most = keep(counts[0].max(counts[1]).max(counts[2]));
   const least = rows.mul(HEAP_SHARE).max(2);
-  when(most.ge(least).and(most.lt(rows)), () => {
+  state.isHeaped.set(most.ge(least).and(most.lt(rows)));
+  when(state.isHeaped, () => {
     state.tiedRows.set(most.mul(most.gt(rows.div(2))));
     heaps.forEach((heap, i) => {
       const count = counts[i];
