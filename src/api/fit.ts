@@ -1,3 +1,4 @@
+import { InputError } from '../core/errors.js';
 import { fitRegression, type FitRequest, type Observations, type Regression } from '../regression/fit.js';
 import { fitWarnings } from './fit-warnings.js';
 import type { MatrixInput } from './matrix-input.js';
@@ -43,7 +44,7 @@ function idleSolverWarnings({ method, solver, timeLimit }: FitRequest): string[]
   ];
 }
 
-/** The predictors are overwritten. The weights are those of the observations. */
+/** The weights are those of the observations. */
 export async function fitObservations(
   observations: Observations,
   options: Omit<FitOptions, 'weights'>,
@@ -60,7 +61,7 @@ export async function fitObservations(
     names,
     ...result,
     warnings: [
-      ...idleOptionWarnings(options),
+      ...idleOptionWarnings(options, request.solver),
       ...idleSolverWarnings(request),
       ...fitWarnings({ ...result, doubts }, names),
     ],
@@ -74,6 +75,8 @@ export async function fit(x: MatrixInput | VectorInput, y: VectorInput, options:
   const observations = await toObservations(x, y);
   requestOf(options, observations.predictors.length);
   const weights = options.weights && Float64Array.from(await toWeights(options.weights, observations.response.length));
+  if (weights && !weights.some((weight) => weight > 0))
+    throw new InputError('weights has no value above 0, so no row takes part; give some rows a positive weight');
   const result = await fitObservations({ ...observations, weights }, options);
   return { ...result, seconds: (performance.now() - started) / 1000 };
 }

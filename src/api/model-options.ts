@@ -48,13 +48,14 @@ export function namesOf(intercept: boolean, columns: number, given?: readonly st
 }
 
 /** Warnings for the options that were given but change nothing. */
-export function idleOptionWarnings(options: ModelOptions): string[] {
+export function idleOptionWarnings(options: ModelOptions, solver: FitRequest['solver'] = 'auto'): string[] {
   const { method, tau } = modelOf(options);
   const warnings: string[] = [];
   if (tau !== 'auto' && (method === 'ols' || method === 'lts'))
     warnings.push(`tau has no effect on the method ${method}`);
   if (options.spread === undefined) return warnings;
-  if (method === 'ols') warnings.push(`spread has no effect on the method ${method}`);
+  if (method !== 'acls') warnings.push(`spread has no effect on the method ${method}`);
   else if (tau !== 'auto') warnings.push('spread has no effect unless tau is auto, as a given cap holds for all rows');
+  else if (solver !== 'auto') warnings.push(`spread has no effect with the solver ${solver}, which keeps one cap`);
   return warnings;
 }

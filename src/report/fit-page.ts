@@ -95,7 +95,7 @@ export function pageOf(content: PageContent): string {
 <h2>Coefficients</h2>
 ${tableOf([[...COEFFICIENT_HEADER, ...(rival ? [METHOD_NAMES.ols, 'Its Std. Error'] : [])], ...coefficients])}
 <h2>The fit and its residuals</h2>
-<p class="note">Rings are outliers. Point at a mark for its line.${thinned ? ` At most ${DRAWN_OF_A_KIND} inliers and as many outliers are drawn.` : ''}</p>
+<p class="note">Rings are outliers, and dotted lines are caps. Point at a mark for its line.${thinned ? ` At most ${DRAWN_OF_A_KIND} inliers and as many outliers are drawn.` : ''}</p>
 <div class="charts">${fitCharts(content, plot)}${residualChart(content, plot)}</div>
 <h2>Outliers</h2>
 ${result.outliers.length > 0 ? tableOf(rows) : markup`<p>No row lies beyond the cap.</p>`}

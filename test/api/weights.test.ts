@@ -94,7 +94,7 @@ test.each([
   [() => fit(X, Y, { weights: [1, 1] }), /weights has 2 values but there are 3 rows/],
   [() => fit(X, Y, { weights: [1, '1', 1] }), /weights has '1' at row 1/],
   [() => fit(X, Y, { weights: 'w' }), /weights must be an array of numbers/],
-  [() => fit(X, Y, { weights: [0, 0, 0] }), /weight/],
+  [() => fit(X, Y, { weights: [0, 0, 0] }), /weights has no value above 0/],
   [() => fit(X, Y, { spread: 'varying' }), /spread must be auto or constant/],
   [() => fitBatch({ ...ARRAYS, weights: [X, [1, 1, -1]] }), /weights has -1 at row 2 of problem 1/],
   [() => fitBatch({ ...ARRAYS, weights: [1, 1] }), /give 3 values that all problems share, or 2 × 3/],

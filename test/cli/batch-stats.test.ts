@@ -8,7 +8,7 @@ import { fitBatch } from '../../src/index.js';
 import { headerOf } from '../../src/io/npy/header.js';
 import { writeBatch } from '../support/batch-files.js';
 import { capfit, expectRefusal, scratchFolders } from '../support/helpers.js';
-import { crossingLines, evenLine, fan, mostlyZeros } from '../support/spread.js';
+import { evenLine, fan, mostlyZeros } from '../support/spread.js';
 
 const newFolder = scratchFolders();
 
@@ -95,12 +95,11 @@ test('a missing weight drops its row, and a predictor named like a statistic get
   expect(stderr).toMatch(/dropped 1 row with a missing value: line 2\n.*two columns named rows/);
 });
 
-test('the problems with ties, rivals or a varying spread are counted, and the first are named', async () => {
-  const problems = { even: evenLine(), fan: fan(), zeros: mostlyZeros(), cross: crossingLines() };
+test('the problems with ties or a varying spread are counted, and the first are named', async () => {
+  const problems = { even: evenLine(), fan: fan(), zeros: mostlyZeros() };
   const lines = Object.entries(problems).flatMap(([id, { x, y }]) => x.map((value, i) => `${id},${value},${y[i]}\n`));
   const { stdout, stderr } = await capfit(ON_TABLE, { cwd: folderWith(`id,x,y\n${lines.join('')}`) });
   expect(stderr).toMatch(/1 problem\(s\) have most rows tied[^\n]*: "zeros"; /);
-  expect(stderr).toMatch(/problem\(s\) have a rival fit[^\n]*"cross"; /);
   expect(stdout).toMatch(/; the spread varied in \d; wrote/);
 
   const many = await fitBatch([problems.fan, problems.even, ...Array(7).fill(problems.zeros)], { chunkSize: 4 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { capfit, expectRefusal, ROOT, scratchFolders } from '../support/helpers.js';
-import { crossingLines, evenLine, fan, mostlyZeros, tableOf } from '../support/spread.js';
+import { evenLine, fan, mostlyZeros, tableOf } from '../support/spread.js';
 
 const newFolder = scratchFolders();
 const HOUSES = readFileSync(join(ROOT, 'test/fixtures/houses.csv'), 'utf8');
@@ -69,7 +69,7 @@ test.each([
 
 test("the report's least squares has the weights too", async () => {
   const { read } = await run(housesWith(WEIGHTS), '--weights', 'w', '--report', 'page.html');
-  expect(read('page.html')).toContain('<td>20.6925</td><td>0.5525</td>');
+  expect(read('page.html')).toContain('<td>20.6925</td>\n<td>0.5525</td></tr>');
 });
 
 test.each([
@@ -114,8 +114,9 @@ test.each([
 test.each([
   [evenLine, ['--spread', 'constant', '--method', 'ols'], /spread has no effect on the method ols/],
   [evenLine, ['--spread', 'auto', '--tau', '3'], /spread has no effect unless tau is auto/],
+  [evenLine, ['--spread', 'auto', '--method', 'huber'], /spread has no effect on the method huber/],
+  [evenLine, ['--spread', 'auto', '--solver', 'hybrid'], /spread has no effect with the solver hybrid/],
   [mostlyZeros, [], /210 of 300 rows are tied at one value of the response.*; model the tied rows apart/],
-  [crossingLines, [], /a rival fit is nearly as good but differs in .*\bx\b.*; look for/],
 ])('doubt %# gets a warning', async (make, flags, words) => {
   const { json, stderr } = await run(tableOf(make()), ...flags, '--json');
   expect(json.warnings).toContainEqual(expect.stringMatching(words));

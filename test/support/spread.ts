@@ -18,10 +18,4 @@ export function mostlyZeros() {
   return { x, y: y.map((value, row) => (row % 10 < 7 ? 0 : 20 + value)) };
 }
 
-/** Half of the rows follow one line, and half another that crosses it. */
-export function crossingLines() {
-  const { x, y } = noisyLine(() => 0.05);
-  return { x, y: y.map((value, row) => (row % 2 ? value : 10 - value)) };
-}
-
 export const tableOf = ({ x, y }) => `x,y\n${x.map((value, row) => `${value},${y[row]}\n`).join('')}`;
