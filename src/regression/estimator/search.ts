@@ -11,14 +11,22 @@ import { discountTies, findLeastCap, findRounding, halfOf } from './ties.js';
 const { design, response, coefficients, residuals, gains, sizes, votes, half, edge, objective, lengths } = state;
 const { nextCandidate, candidates, starts, steps, searchedCap, rowA, rowB, rowC, rowD, vectorA } = state;
 
-// A row whose squared length exceeds the median by this factor has half a vote. A tight cluster of such rows can be fitted
-// at no cost, and with whole votes it would outbid the true fit.
-const FAR_ROW = 6;
+// A row is far out if its squared length exceeds this factor of the median's, plus this margin. It then loses votes, down
+// to the least: a tight cluster of such rows can be fitted at no cost, and with whole votes it would outbid the true fit.
+const FAR_FACTOR = P('FAR', 2);
+const FAR_MARGIN = P('FM', 10);
+const LEAST_VOTE = P('LV', 0.25);
 // The fit that the first starts are made from sees the responses up to so many spreads.
 const FIRST_REACH = 10;
 // Float32 resolves residuals down to about this share of those that it is given.
 const RESOLVED_SHARE = 1e-3;
 const ZOOMS = 5;
+
+/**
+ * Each term makes a clean subset about 1.6 times as rare, where 40% of the rows are outliers. Beyond some 30 terms it is
+ * too rare to be worth its cost.
+ */
+export const startsPerCandidate = where(state.terms.gt(30), 1, state.terms.sub(4).mul(Math.log(1.6)).min(3).exp().floor().clamp(1, 8)).mul(16);
 
 export interface Effort {
   candidates: Operand;
@@ -66,7 +74,8 @@ export function search(effort: Effort, cap: Operand = 0): void {
 
 /** A short search, which is enough for plain problems. Where the noise is too fine for float32, it is run again. */
 export const findStart = routine('findStart', () => {
-  votes.set(where(lengths.gt(state.medianLength.max(1).mul(FAR_ROW)), 0.5, 1));
+  const nearness = state.medianLength.mul(FAR_FACTOR).add(FAR_MARGIN).div(lengths.max(1)).min(1);
+  votes.set(nearness.square().mul(16).floor().div(16).max(LEAST_VOTE));
   discountTies();
   state.totalVotes.set(sum(votes));
   half.set(halfOf(state.totalVotes));
@@ -85,7 +94,7 @@ export const findStart = routine('findStart', () => {
     () => {
       const before = keep(edge);
       nextCandidate.set(0);
-      search({ candidates: 4, starts: 32, steps: 3 });
+      search({ candidates: 4, starts: startsPerCandidate, steps: P('CS',3) });
       measureTrimmed();
       const isFiner = keep(edge.lt(before.mul(RESOLVED_SHARE)));
       when(isFiner, () => {
