@@ -47,6 +47,23 @@ export function gather(graph: Graph, x: Node, indices: Node): Node {
   return graph.kernel('GatherNd', { params, indices }, [{ ...params, shape }])[0];
 }
 
+/** Entries of a matrix whose last axis is the problems. `name` and `lengths` must determine the places that `placeOf` gives. */
+export function pick(
+  graph: Graph,
+  params: Node,
+  name: string,
+  lengths: [number, number],
+  placeOf: (i: number, j: number) => [number, number],
+): Node {
+  const [rows, columns] = lengths;
+  const places = (): Int32Array =>
+    Int32Array.from(
+      Array.from({ length: rows * columns }, (_, at) => placeOf(Math.floor(at / columns), at % columns)).flat(),
+    );
+  const indices = graph.upload(name, { shape: [...lengths, 2], dtype: 'int32' }, places);
+  return graph.kernel('GatherNd', { params, indices }, [{ ...params, shape: [...lengths, params.shape[2]] }])[0];
+}
+
 /** A copy of `tensor` with some slices along the first axis replaced. */
 export function scatter(graph: Graph, tensor: Node, indices: Node, updates: Node): Node {
   const layout = { ...tensor, isFlag: tensor.isFlag && updates.isFlag };

@@ -1,14 +1,12 @@
 // The `factor` primitive. Eliminating [G | I] leaves row k of L⁻¹ in the right half, scaled by the root of its pivot.
-import { concat, dots, reshape, slice, split, transpose } from './arrays.js';
+import { concat, dots, pick, reshape, slice, split, transpose } from './arrays.js';
 import { arithmetic, select, unary, widen } from './elementwise.js';
 import { isNode, type Graph, type Node, type Operand } from './graph.js';
 import type { Stack } from './stack.js';
 
-/** terms × columns × 1 */
-export function identity(graph: Graph, terms: number, columns = terms): Node {
-  const values = (): Float32Array =>
-    new Float32Array(terms * columns).map((_, i) => Number(i % columns === Math.floor(i / columns)));
-  return graph.upload('identity', { shape: [terms, columns, 1], dtype: 'float32' }, values);
+function identity(graph: Graph, terms: number): Node {
+  const values = (): Float32Array => new Float32Array(terms * terms).map((_, at) => Number(at % (terms + 1) === 0));
+  return graph.upload('identity', { shape: [terms, terms, 1], dtype: 'float32' }, values);
 }
 
 export function factor(
@@ -24,8 +22,9 @@ export function factor(
   // Problems go last, where a slice is a few long copies and not one for each problem.
   const gram = transpose(graph, dots(graph, weighted, design), [1, 2, 0]);
   const unit = identity(graph, terms);
+  const diagonal = pick(graph, gram, 'diagonal', [terms, 1], (k) => [k, k]);
   const share = isNode(tolerance) ? reshape(graph, tolerance, [1, 1, -1]) : tolerance;
-  const limits = widen(graph, mul(add(diagonalOf(graph, gram), 1), share), [terms, 1, size]);
+  const limits = widen(graph, mul(add(diagonal, 1), share), [terms, 1, size]);
 
   let system = concat(graph, [gram, widen(graph, unit, gram.shape)], 1);
   const lines: Node[] = [];
@@ -46,11 +45,4 @@ export function factor(
     inverse: transpose(graph, widen(graph, inverse, gram.shape), [2, 0, 1]),
     pivots: select(graph, lt(across, Infinity), across, 0),
   };
-}
-
-function diagonalOf(graph: Graph, gram: Node): Node {
-  const [terms, , size] = gram.shape;
-  const places = (): Int32Array => new Int32Array(2 * terms).map((_, i) => i >> 1);
-  const indices = graph.upload('diagonal', { shape: [terms, 1, 2], dtype: 'int32' }, places);
-  return graph.kernel('GatherNd', { params: gram, indices }, [{ shape: [terms, 1, size], dtype: 'float32' }])[0];
 }

@@ -131,7 +131,7 @@ export class Graph {
     for (const { inputs } of due) for (const { step } of inputs) uses.set(step, (uses.get(step) ?? 0) + 1);
 
     for (const step of [...held, ...uses.keys()]) if (this.spares.delete(step)) this.spareValues -= valuesOf(step);
-    for (const step of [...this.steps.values()]) {
+    for (const step of this.steps.values()) {
       if (!held.has(step) && !uses.has(step) && !this.spares.has(step)) this.release(step);
     }
 

@@ -1,7 +1,7 @@
 // The rows that a search sees, and least squares on them. Fits are problems × candidates × terms.
 import { VALUE_LIMIT } from '../../backend.js';
 import { draw, searchedRows } from '../../program/stack.js';
-import { concat, dots, gather, integers, ramp, reshape, slice, split, sumLines, transpose } from './arrays.js';
+import { concat, dots, gather, integers, ramp, reshape, split, sumLines, transpose } from './arrays.js';
 import { arithmetic, clip, widen } from './elementwise.js';
 import { isNode, isUniform, type Graph, type Node, type Operand } from './graph.js';
 import { solve } from './solve.js';
@@ -93,7 +93,7 @@ export class Sample {
     const layout = { shape: [size * count, terms + 1, terms + 1], dtype: 'float32' } as const;
     const attrs = { transposeA: true, transposeB: false };
     const [products] = graph.kernel('BatchMatMul', { a: chosen, b: chosen }, [layout], attrs);
-    return solve(graph, slice(graph, transpose(graph, products, [1, 2, 0]), 0, 0, terms), size);
+    return solve(graph, transpose(graph, products, [1, 2, 0]), size);
   }
 
   /** The subsets' rows. They are drawn and sent once for each length of problem. */
@@ -155,9 +155,10 @@ function pairProducts(graph: Graph, design: Node): Node {
   return transpose(graph, widen(graph, arithmetic(graph).mul(left, right), [pairs.length, size, rows]), [1, 0, 2]);
 }
 
-/** Where each entry of the normal equations is, among the sums of the pairs and then those of the right-hand side. */
+/** Where each entry that `solve` takes is, among the sums of the pairs and then those of the right-hand side. */
 function equationPlaces(graph: Graph, terms: number): Node {
+  const side = terms + 1;
   const places = (): Int32Array =>
-    new Int32Array(terms * (terms + 1)).map((_, at) => pairPlace(Math.floor(at / (terms + 1)), at % (terms + 1)));
-  return graph.upload('equations', { shape: [terms, terms + 1, 1], dtype: 'int32' }, places);
+    new Int32Array(side * side).map((_, at) => pairPlace(Math.floor(at / side) % terms, at % side));
+  return graph.upload('equations', { shape: [side, side, 1], dtype: 'int32' }, places);
 }

@@ -1,7 +1,7 @@
 // The `search` primitive. All candidates of all problems run side by side, as far as memory allows.
 import { LEAST_FALL } from '../../constants.js';
 import { concat, flatIndices, gather, reduce, reshape, slice } from './arrays.js';
-import { arithmetic, select, unary } from './elementwise.js';
+import { arithmetic, clip, select, unary } from './elementwise.js';
 import { folded, isNode, type Graph, type Node, type Operand } from './graph.js';
 import { quantile } from './quantile.js';
 import { Sample, type SearchRows } from './sample.js';
@@ -84,15 +84,18 @@ class Search {
       const fits = sample.subsetFits(from, length);
       return {
         fits,
-        objectives: this.cappedSquares(unary(graph, 'abs', sample.residuals(fits)), this.objective.screen),
+        objectives: this.cappedSquares(sample.residuals(fits), this.objective.screen),
       };
     });
     return bestOf(graph, join(graph, screened), count).fits;
   }
 
-  private cappedSquares(sizes: Operand, cap: Operand): Node {
-    const { mul, min } = arithmetic(this.graph);
-    const capped = min(sizes, cap);
+  private cappedSquares(residuals: Node, cap: Operand): Node {
+    const { graph } = this;
+    const { mul, min } = arithmetic(graph);
+    const limit = folded(cap);
+    const capped =
+      !isNode(limit) && limit > 0 ? clip(graph, residuals, limit) : min(unary(graph, 'abs', residuals), limit);
     return this.sample.total(mul(capped, capped));
   }
 
@@ -108,7 +111,7 @@ class Search {
     const half = unary(graph, 'floor', mul(add(total, stack.terms + 1), 0.5));
     const { down, up } = roundEdge(graph, quantile(graph, sizes, votes, half));
     const surplus = select(graph, isTrimmed, mul(mul(down, down), sub(total, half)), 0);
-    const objectives = sub(this.cappedSquares(sizes, select(graph, isTrimmed, down, cap)), surplus);
+    const objectives = sub(this.cappedSquares(residuals, select(graph, isTrimmed, down, cap)), surplus);
     const weights = mul(le(sizes, select(graph, isTrimmed, up, cap)), votes);
     return { fits, residuals, weights: stack.whole(weights, stack.rows), objectives: stack.whole(objectives, 1) };
   }

@@ -1,34 +1,41 @@
 // The search's damped normal equations, by Gauss–Jordan elimination.
 import { DAMPING, STEP_LIMIT } from '../../constants.js';
-import { concat, reduce, reshape, split, transpose } from './arrays.js';
+import { concat, pick, reduce, reshape, transpose } from './arrays.js';
 import { arithmetic, select, unary, widen } from './elementwise.js';
-import { identity } from './factor.js';
 import type { Graph, Node } from './graph.js';
 
 /**
- * Takes terms × (terms + 1) × systems, with the right-hand side last, and gives problems × candidates × terms. The damping
- * keeps the pivots positive, and a solution with a wild entry becomes 0.
+ * Takes (terms + 1) × (terms + 1) × systems, and gives problems × candidates × terms. The last column is the right-hand
+ * side, and the last row may hold anything finite. The damping keeps the pivots positive, and a solution with a wild
+ * entry becomes 0.
  */
 export function solve(graph: Graph, equations: Node, problems: number): Node {
-  const { add, mul, le } = arithmetic(graph);
-  const [terms] = equations.shape;
-  const damping = mul(identity(graph, terms, terms + 1), DAMPING);
-  let system = widen(graph, add(mul(equations, add(damping, 1)), damping), equations.shape);
-  for (let k = 0; k < terms; k++) system = eliminateFirst(graph, system);
+  const { sub, mul, div, le } = arithmetic(graph);
+  const terms = equations.shape[0] - 1;
+  let system = damped(graph, equations);
+  const pivots = Array.from({ length: terms }, (_, k) => {
+    const pivot = pick(graph, system, `pivot ${k}`, [1, 1], () => [k, k]);
+    const row = pick(graph, system, `row ${k}`, [1, terms + 1], (_, j) => [k, j]);
+    // The pivot's own row takes its factor from the row of zeros, and so stays as it is.
+    const column = pick(graph, system, `column ${k}`, [terms + 1, 1], (i) => [i === k ? terms : i, k]);
+    system = widen(graph, sub(system, mul(div(column, pivot), row)), system.shape);
+    return pivot;
+  });
 
-  const solutions = reshape(graph, transpose(graph, system, [2, 1, 0]), [problems, -1, terms]);
+  const sides = pick(graph, system, 'sides', [terms, 1], (i) => [i, terms]);
+  const byTerm = widen(graph, div(sides, concat(graph, pivots, 0)), sides.shape);
+  const solutions = reshape(graph, transpose(graph, byTerm, [2, 1, 0]), [problems, -1, terms]);
   const isTame = widen(graph, le(unary(graph, 'abs', solutions), STEP_LIMIT), solutions.shape);
   return widen(graph, select(graph, reduce(graph, 'Min', isTame), solutions, 0), solutions.shape);
 }
 
-/** The first column is dropped and the first row goes last, so the next pivot is in the corner again. */
-function eliminateFirst(graph: Graph, system: Node): Node {
-  const { sub, mul, div } = arithmetic(graph);
-  const [terms, columns] = system.shape;
-  const [top, others] = split(graph, system, 0, terms > 1 ? [1, terms - 1] : [1]);
-  const [pivot, rest] = split(graph, top, 1, [1, columns - 1]);
-  const row = widen(graph, div(rest, pivot), rest.shape);
-  if (terms === 1) return row;
-  const [column, block] = split(graph, others, 1, [1, columns - 1]);
-  return concat(graph, [widen(graph, sub(block, mul(column, row)), block.shape), row], 0);
+/** It also clears the last row. */
+function damped(graph: Graph, equations: Node): Node {
+  const { add, mul } = arithmetic(graph);
+  const [side] = equations.shape;
+  const pattern = (diagonal: number, others: number): Node =>
+    graph.upload(`damping ${diagonal}`, { shape: [side, side, 1], dtype: 'float32' }, () =>
+      new Float32Array(side * side).map((_, at) => (at % (side + 1) === 0 ? diagonal : others)).fill(0, -side),
+    );
+  return widen(graph, add(mul(equations, pattern(1 + DAMPING, 1)), pattern(DAMPING, 0)), equations.shape);
 }
