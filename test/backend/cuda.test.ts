@@ -40,7 +40,7 @@ test('off WebAssembly, every job agrees with simd and uses only kernels that CUD
   await runJudge(backend, judgeProblem(9, 8, 3));
   await backend.close();
 
-  expect([...kernels]).toEqual(expect.arrayContaining(['BatchMatMul', 'Conv2D', 'Sin', 'Expm1', 'Greater']));
+  expect([...kernels]).toEqual(expect.arrayContaining(['BatchMatMul', 'Conv2D', 'Sin', 'TopK', 'Greater']));
   expect([...kernels].filter((name) => !REGISTERED.includes(name))).toEqual([]);
   // There it builds a tensor of ones on the host.
   expect(kernels).not.toContain('Step');

@@ -1,11 +1,13 @@
 // What only the tensor back end has to get right in running stack programs.
 import { createRequire } from 'node:module';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { makeProblems, stackProblems } from '../../data-scripts/batch.js';
 import type { StackJob } from '../../src/backend/program/stack.js';
 import { builtIn, declare, eachTerm, keep, repeat, routine, sum, when } from '../../src/backend/program/statements.js';
 import { numberOf, where, type Variable } from '../../src/backend/program/values.js';
 import { TensorStacks } from '../../src/backend/tensor/stacks/tensor-stacks.js';
 import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { fitBatch } from '../../src/index.js';
 import { range } from '../support/primitive-reference.js';
 import { interpret, ownValues } from '../support/program-reference.js';
 import { given, jobOf, makeProblem, PROGRAMS, type SmallProgram } from '../support/small-programs.js';
@@ -32,13 +34,15 @@ async function run(job: StackJob, on = device): Promise<number[][][]> {
   return Array.from(job.counts, (_, i) => job.outputs.map((variable, k) => ownValues(job, variable, outputs[k], i)));
 }
 
-async function kernelsOf(job: StackJob): Promise<string[]> {
+async function kernelsIn(job: () => Promise<unknown>): Promise<string[]> {
   const spy = vi.spyOn(tf.engine(), 'runKernel');
-  await device.runStacks([job]);
+  await job();
   const names = spy.mock.calls.map(([name]) => name);
   spy.mockRestore();
   return names;
 }
+
+const kernelsOf = (job: StackJob): Promise<string[]> => kernelsIn(() => device.runStacks([job]));
 
 async function expectReference(job: StackJob): Promise<void> {
   for (const [problem, found] of (await run(job)).entries()) {
@@ -78,6 +82,11 @@ describe('the number of kernels', () => {
     const [few, many] = [2, 9].map((terms) => jobOf(scaling, problemsOf(4, terms)));
     expect(await kernelsOf(many)).toEqual(await kernelsOf(few));
     await expectReference(many);
+  });
+
+  test('for 10,000 fits of 50 rows and 6 terms is at most 10,000', { timeout: 300_000 }, async () => {
+    const input = stackProblems(makeProblems({ problems: 10_000, rows: 50, cols: 5, share: 0.1 }));
+    expect((await kernelsIn(() => fitBatch(input, { backend: 'tensor' }))).length).toBeLessThanOrEqual(10_000);
   });
 
   test.each([
@@ -141,6 +150,13 @@ test.each(Object.keys(PROGRAMS))('%s: NaN and infinity stay in their own problem
 test('cutting a stack and its search into pieces changes no bit', async () => {
   const job = jobOf(PROGRAMS['a capped search'], problemsOf(7));
   expect(await run(job, new TensorStacks(tf, 30))).toEqual(await run(job));
+});
+
+test.each([3000, 10_000, 30_000])('with room to keep few results (%i), no bit changes', async (values) => {
+  for (const small of Object.values(PROGRAMS)) {
+    const job = jobOf(small, problemsOf(5));
+    expect(await run(job, new TensorStacks(tf, values))).toEqual(await run(job));
+  }
 });
 
 test('a kernel that fails leaves no tensor, and the next call works', async () => {

@@ -35,10 +35,8 @@ interface Step {
   tensors?: Tensor[];
 }
 
-/** Results that nothing holds are kept up to so many values, in case they are asked for again. */
-const SPARE_VALUES = 1 << 25;
-/** A larger result would push out too many others. */
-const LARGEST_SPARE = SPARE_VALUES / 4;
+/** A result that takes more of the room for spares would push out too many others. */
+const LARGEST_SHARE = 1 / 4;
 /** What a small result counts for, which bounds the number of tensors. */
 const LEAST_SPARE = 1 << 12;
 
@@ -63,7 +61,11 @@ export class Graph {
   private spareValues = 0;
   private lastId = 0;
 
-  constructor(private readonly tf: Tf) {
+  constructor(
+    private readonly tf: Tf,
+    /** Results that nothing holds are kept up to so many values, in case they are asked for again. */
+    private readonly spareRoom: number,
+  ) {
     this.broadcastsSlowly = tf.getBackend() === 'wasm';
   }
 
@@ -154,11 +156,11 @@ export class Graph {
   }
 
   private release(step: Step): void {
-    if (!step.tensors || valuesOf(step) > LARGEST_SPARE) return this.drop(step);
+    if (!step.tensors || valuesOf(step) > LARGEST_SHARE * this.spareRoom) return this.drop(step);
     this.spares.add(step);
     this.spareValues += valuesOf(step);
     for (const oldest of this.spares) {
-      if (this.spareValues <= SPARE_VALUES) break;
+      if (this.spareValues <= this.spareRoom) break;
       this.drop(oldest);
     }
   }

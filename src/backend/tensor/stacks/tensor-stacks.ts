@@ -8,9 +8,10 @@ import { Interpreter } from './interpreter.js';
 import { Stack } from './stack.js';
 import { Variables } from './variables.js';
 
-/** The largest table, and the largest temporary of a search, as multiples of `stackValues`. */
+/** The largest table, the largest temporary of a search, and the results kept for reuse, as multiples of `stackValues`. */
 const TABLE_STACKS = 2;
 const PIECE_STACKS = 8;
+const SPARE_STACKS = 8;
 /** A longer problem is left unresolved: it would fill WebAssembly's memory, and float32 could not number its rows. */
 const PROBLEM_VALUES = 1 << 24;
 const EPSILON = 2 ** -24;
@@ -81,7 +82,7 @@ export class TensorStacks implements StackDevice {
   private partOf(job: StackJob, problems: number[]): Part {
     const counts = Int32Array.from(problems, (problem) => job.counts[problem]);
     const room = counts.reduce((a, b) => Math.max(a, b));
-    const stack = new Stack(new Graph(this.tf), counts, room, job.terms);
+    const stack = new Stack(new Graph(this.tf, SPARE_STACKS * this.stackValues), counts, room, job.terms);
     const inputs = new Map<Variable, Operand>([
       [builtIn.rows.variable, stack.rowCounts()],
       [builtIn.terms.variable, job.terms],
