@@ -1,0 +1,96 @@
+// The calling thread and its workers. Each takes whole chunks, so all of a fit is spread, and not its kernels alone.
+import { createRequire } from 'node:module';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import type { BackendChoice, BackendName } from '../backend/backend.js';
+import type { Chunk } from '../batch/chunk.js';
+import type { BatchRequest, ChunkResult } from '../batch/results.js';
+import type { Executor } from '../batch/run-batch.js';
+import type { Assignment } from './batch-thread.js';
+import { ChunkFitter } from './chunk-fitter.js';
+
+/** About 10 ms of work keeps threads evenly loaded. */
+export const THREAD_CHUNK_VALUES = 200_000;
+// Enough to last while the calling thread fits a chunk of its own.
+const CHUNKS_PER_THREAD = 3;
+
+/** A worker that fails gives its chunks back, so the result is the same without it. */
+class WorkerThread {
+  ready = false;
+  readonly waiting: ((result?: ChunkResult) => void)[] = [];
+  private readonly worker = new Worker(createRequire(import.meta.url).resolve('#batch-thread'), {
+    execArgv: [],
+  });
+
+  constructor() {
+    this.worker.on('message', (result?: ChunkResult) => {
+      if (result) this.waiting.shift()?.(result);
+      else this.ready = true;
+    });
+    this.worker.on('error', (error) => process.emitWarning(`a capfit worker thread failed: ${error.message}`));
+    this.worker.on('exit', () => {
+      this.ready = false;
+      for (const settle of this.waiting.splice(0)) settle();
+    });
+  }
+
+  fit({ bytes, shape }: Chunk, request: BatchRequest): Promise<ChunkResult | undefined> {
+    this.worker.postMessage({ buffer: bytes.buffer, shape, request } satisfies Assignment);
+    return new Promise((settle) => this.waiting.push(settle));
+  }
+
+  stop(): Promise<number> {
+    return this.worker.terminate();
+  }
+}
+
+export class ThreadExecutor implements Executor {
+  readonly backend: BackendName;
+  readonly chunkValues: number;
+  private readonly workers: WorkerThread[];
+
+  private constructor(
+    private readonly own: ChunkFitter,
+    private readonly stopper: AbortController,
+    private readonly signal: AbortSignal,
+    threads: number,
+  ) {
+    this.backend = own.backend.name;
+    // A device needs far more work at once than a thread.
+    this.chunkValues = Math.max(THREAD_CHUNK_VALUES, own.backend.stacks?.stackValues ?? 0);
+    // A device belongs to the calling thread.
+    this.workers = Array.from({ length: this.backend === 'simd' ? threads - 1 : 0 }, () => new WorkerThread());
+    signal.addEventListener('abort', () => this.workers.forEach((worker) => void worker.stop()), { once: true });
+  }
+
+  static async open(choice: BackendChoice, threads: number, outer?: AbortSignal): Promise<ThreadExecutor> {
+    const stopper = new AbortController();
+    const signal = outer ? AbortSignal.any([outer, stopper.signal]) : stopper.signal;
+    return new ThreadExecutor(await ChunkFitter.open(choice, signal), stopper, signal, threads);
+  }
+
+  get sendsBytes(): boolean {
+    return this.workers.length > 0;
+  }
+
+  async vacancy(): Promise<void> {
+    await this.own.vacancy();
+    // The workers' messages arrive in a turn of the event loop.
+    await nextTurn();
+  }
+
+  async fit(chunk: Chunk, request: BatchRequest): Promise<ChunkResult> {
+    const [worker] = this.workers
+      .filter(({ ready, waiting }) => ready && waiting.length < CHUNKS_PER_THREAD)
+      .sort((a, b) => a.waiting.length - b.waiting.length);
+    const result = worker && (await worker.fit(chunk, request));
+    if (result) return result;
+    this.signal.throwIfAborted();
+    return this.own.fit(chunk, request);
+  }
+
+  async close(): Promise<void> {
+    this.stopper.abort();
+    await Promise.all([...this.workers.map((worker) => worker.stop()), this.own.close()]);
+  }
+}
