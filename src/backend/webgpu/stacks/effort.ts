@@ -8,9 +8,13 @@ const ROW_OPERATIONS = 50;
 // Beyond this, a workgroup shares a problem: about 300 rows of 6 terms.
 const OPERATIONS_ALONE = 4e6;
 // A search has many subsets, however few rows there are.
-const LEAST_OPERATIONS = 2e5;
+const LEAST_OPERATIONS = 4e5;
+// What a team spends on joining its sums and solving for the terms, as rows of each member.
+const TEAM_ROWS = 8;
 // Launches are cut by the expected cost to a fiftieth of a watchdog's time, so they stay within it at this many times that.
 const OVERRUN = 25;
+// Nearly every operation here waits for storage, so a thread gets less than other kernels' do.
+const MOST_OPERATIONS = MOST_THREAD_OPERATIONS / 3;
 
 export interface Effort {
   /** The threads that share the problem. */
@@ -24,8 +28,7 @@ export interface Effort {
 export function effortFor(rows: number, terms: number): Effort | undefined {
   const perRow = STAGE_PASSES * ((terms + 3) ** 2 + ROW_OPERATIONS);
   const team = rows * perRow > OPERATIONS_ALONE ? GROUP : 1;
-  // A team leaves most of its members idle while it solves for the terms.
-  const operations = Math.max(LEAST_OPERATIONS, (Math.ceil(rows / team) + (team > 1 ? GROUP : 0)) * perRow);
-  if (operations > MOST_THREAD_OPERATIONS) return undefined;
-  return { team, operations, budget: Math.min(MOST_THREAD_OPERATIONS, OVERRUN * operations) };
+  const operations = Math.max(LEAST_OPERATIONS, (Math.ceil(rows / team) + (team > 1 ? TEAM_ROWS : 0)) * perRow);
+  if (operations > MOST_OPERATIONS) return undefined;
+  return { team, operations, budget: Math.min(MOST_OPERATIONS, OVERRUN * operations) };
 }

@@ -1,5 +1,4 @@
 // Turns a stage of a stack program into a shader, which serves every size and both ways of sharing out the problems.
-import { VALUE_LIMIT } from '../../backend.js';
 import * as SAMPLING from '../../program/sampling.js';
 import type { Routine, Statement } from '../../program/statements.js';
 import type { Extent, Value, Variable } from '../../program/values.js';
@@ -112,7 +111,7 @@ function translate(routine: Routine): Stage {
     'end_stage();',
     '}\n',
   ].join('\n');
-  const sizes = { ...FIXED_PLACES, ...SAMPLING, VALUE_LIMIT };
+  const sizes = { ...FIXED_PLACES, ...SAMPLING };
   return {
     kernel: (team) => ({ files: ['regression/search', teamFile(team)], code, entry: 'run_stage', sizes }),
     fields: shared,
