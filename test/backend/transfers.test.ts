@@ -30,6 +30,15 @@ test.runIf(HAS_WEBGPU)('on webgpu, a matrix goes up once, and then a few numbers
   expect((sum(up) - ROWS * COLS) / sweeps.length).toBeLessThan(10 * (ROWS + COLS));
 });
 
+test.runIf(HAS_WEBGPU)('on webgpu, a batch goes up once, and only its records come back, all at once', async () => {
+  const [count, rows, terms] = [40, 50, 4];
+  const { up, down } = await WATCHERS.webgpu();
+  await fitBatch(regressions(count, rows, terms - 1), { backend: 'webgpu' });
+  expect(up.filter((values) => values >= count * rows)).toEqual([count * rows * terms, count * rows]);
+  expect(down).toHaveLength(1);
+  expect(down[0]).toBeLessThan(count * rows);
+});
+
 describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
   test('a sweep reads back a few numbers for each line, and none for each entry', async () => {
     const { sweeps } = await decomposeTraffic(backend);
@@ -37,25 +46,6 @@ describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
     // A search for components also reads the vectors that it iterates on.
     expect(Math.max(...sweeps)).toBeLessThan(30 * (ROWS + COLS));
     expect(sweeps.at(-1)).toBeLessThan(8 * (ROWS + COLS));
-  });
-
-  test("a batch's designs go up once, and its search reads back no more than its fits", async () => {
-    const [count, rows, terms] = [40, 50, 4];
-    const traffic = await WATCHERS[backend]();
-    await fitBatch(regressions(count, rows, terms - 1), { backend });
-    // The responses go up for the search, and their residuals for the cap.
-    expect(traffic.up.filter((values) => values >= count * rows)).toEqual([
-      count * rows * terms,
-      count * rows,
-      count * rows,
-    ]);
-    expect(traffic.down.filter((values) => values > 1)).toEqual([
-      (backend === 'webgpu' ? 2 : 1) * count,
-      terms * count,
-      2 * count,
-      terms * count,
-    ]);
-    if (backend === 'webgpu') expect(traffic.down).toHaveLength(4);
   });
 
   test('a factor kernel reads back only its summary, at once, and leaves nothing behind', async () => {

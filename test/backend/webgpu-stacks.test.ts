@@ -29,7 +29,7 @@ const jobFor = (program: SmallProgram, terms: number, counts: number[]): StackJo
   );
 
 describe.skipIf(!HAS_WEBGPU)('stack programs on webgpu', () => {
-  test('all jobs of a call share one read-back, and later calls keep no more buffers', async () => {
+  test('all jobs of a call share one read-back, and later calls reuse its buffers', async () => {
     const traffic = watchWebgpu((await findGpu()).device);
     const device = await open();
     const jobs = [jobFor(LEAST_SQUARES, 3, [20, 900, 31]), jobFor(LEAST_SQUARES, 5, [40, 12])];

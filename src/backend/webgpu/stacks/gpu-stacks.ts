@@ -13,6 +13,8 @@ import { stageFor } from './translate.js';
 type Source = { variable: Variable } & ({ start: number } | { constant: number });
 
 const MOVE_FIELDS = 6;
+// Stacks of unequal problems differ a little in size, and should not each need new buffers.
+const HEADROOM = 1.125;
 
 /** A `Move` of move.wgsl. */
 function moveOf(source: Source, layout: Layout, job: StackJob): number[] {
@@ -136,7 +138,9 @@ export class GpuStacks implements StackDevice {
   private reuse(role: string, values: number): View {
     const known = this.buffers.get(role);
     if (known && known.buffer.size >= 4 * values) return known;
-    const view = this.session.allocate(values);
+    const view = this.session.allocate(
+      Math.max(values, Math.min(Math.ceil(HEADROOM * values), this.session.limits.values)),
+    );
     this.session.free(known);
     this.buffers.set(role, view);
     return view;
