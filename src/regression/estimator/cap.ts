@@ -20,10 +20,10 @@ export const GROSS = 6;
  */
 const LEVERAGE_LIMIT = 24;
 /** The best half of a small sample looks too precise. Its scale is raised by this times terms / rows. */
-const OVERFIT = P('OF', 1.5);
+const OVERFIT = P('OF', 1.15);
 // With so few degrees of freedom an outlier can hide in the scale that it inflates. It is sought at this rate of false alarms.
 const MASKING_FREEDOM = 20;
-const MASKING_ALARMS = P('MA', 0.008);
+const MASKING_ALARMS = P('MA', 0.006);
 const STEPS = 40;
 const USUAL_STEPS = 8;
 
@@ -49,7 +49,7 @@ function judge(isFirst: Value, kept: Value, cutoff: Place): Value {
   const correction = keep(valueOf(1).div(trimmedVariance(alarms, normal).sqrt()));
   when(isFirst, () => {
     const lost = alarms.max(nearOutliers.div(totalVotes));
-    correction.set(rank.mul(OVERFIT).div(rows).add(1).div(trimmedVariance(lost).sqrt()));
+    correction.set(rank.mul(OVERFIT).div(totalVotes).add(1).div(trimmedVariance(lost).sqrt()));
   });
   cutoff.set(correction.mul(studentCutoff(normal, freedom.max(1))));
   cap.set(cutoff.mul(scale).max(leastCap));

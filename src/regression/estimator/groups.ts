@@ -57,28 +57,29 @@ const seatGroup = routine('seatGroup', () => {
  * and the rows in which a column that is mostly at its median is not.
  */
 const seatGroups = routine('seatGroups', () => {
-  const seatUngrouped = (): void => {
-    loads.set(ungrouped);
-    seatGroup();
-    ungrouped.set(1);
-  };
   ungrouped.set(1);
   eachTerm((k) => {
     const feature = state.features.line(k);
+    const isIndicator = state.indicators.at(k);
     when(state.sparse.at(k).and(state.independent.at(k)), () => {
-      when(state.indicators.at(k), () => {
-        const members = feature.eq(maximum(feature));
-        when(maximum(members.gt(ungrouped)), seatUngrouped);
-        ungrouped.set(ungrouped.sub(members));
-        loads.set(members);
+      const members = feature.eq(maximum(feature));
+      const endsRun = keep(maximum(members.gt(ungrouped)).and(isIndicator));
+      // The loop has one call for both groups, as a shader repeats a routine's code at each call.
+      repeat(2, () => {
+        const own = where(isIndicator, members, feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6)));
+        loads.set(where(endsRun, ungrouped, own));
+        ungrouped.set(where(endsRun, 1, ungrouped.sub(members.and(isIndicator))));
+        seatGroup();
+        const again = keep(endsRun);
+        endsRun.set(0);
+        return again;
       });
-      when(state.indicators.at(k).not(), () =>
-        loads.set(feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6))),
-      );
-      seatGroup();
     });
   });
-  when(maximum(state.indicators), seatUngrouped);
+  when(maximum(state.indicators), () => {
+    loads.set(ungrouped);
+    seatGroup();
+  });
   when(moved, () => {
     inside.set(sizes.le(cap));
     updateResiduals();

@@ -25,7 +25,7 @@ const HARD_EXCESS = P('HE', 2.5);
 const HARD_ROWS_PER_TERM = 50;
 // or if it has any, or a varying spread, and more terms than this: the search is then far from exhaustive.
 const HARD_TERMS = 12;
-const ROUNDS = 8;
+const ROUNDS = 10;
 // The search of a hard fit ends after so many rounds without a better minimum. One that meets the best again counts twice.
 const IDLE_ROUNDS = P('IR', 4);
 const SAME_MINIMUM = 1e-3;
@@ -75,7 +75,7 @@ function compareWithBest(best: Value): void {
 
 export const fitAutomatically = routine('fitAutomatically', () => {
   const [best, bestEdge] = [keep(objective), keep(edge)];
-  const [round, idle, isHard] = [keep(0), keep(0), keep(0)];
+  const [round, idle, isHard, isGrown, going] = [keep(0), keep(0), keep(0), keep(1), keep(0)];
   const saved = [
     [coefficients, bestCoefficients],
     [inside, state.bestInside],
@@ -85,45 +85,47 @@ export const fitAutomatically = routine('fitAutomatically', () => {
   ];
   rivalObjectives.set(objective.mul(2 * NEARLY_BEST).add(1));
   repeat(
-    ROUNDS + 1,
+    ROUNDS,
     () => {
-      const isFirst = keep(round.eq(0));
-      when(isFirst.not(), () => {
-        coefficients.set(bestStart);
-        precisions.set(gains.set(state.rootWeights).square());
-        updateResiduals();
-        edge.set(bestEdge);
-        // Every problem of a stack must ask for the same search, so it follows the round alone.
-        search({ candidates: where(round.eq(1), 4, 8), starts: startsPerCandidate, steps: where(round.eq(1), 2, 4) });
-        measureTrimmed();
-      });
-      const isSame = keep(objective.sub(best).abs().le(best.mul(SAME_MINIMUM)).and(isFirst.not()));
-      const isGrown = keep(isFirst.or(objective.lt(best.mul(where(isHard, NEARLY_BEST, OVERTURNED))).and(isSame.not())));
-      const isBetter = keep(isFirst.or(isGrown.and(objective.lt(best))));
-      const going = keep(isHard);
       when(isGrown, () => {
+        const isBetter = keep(objective.le(best));
         when(isBetter, () => bestStart.set(coefficients));
         grow();
-        when(isFirst.not(), () => compareWithBest(best));
+        when(round.gt(0), () => compareWithBest(best));
         when(isBetter, () => {
           const found = difficulty();
           isHard.set(isHard.or(found.isHard));
           going.set(isHard.or(found.isPlain.not()));
+          idle.set(0);
         });
-        when(isBetter.and(going.or(isFirst.not())), () => {
+        when(isBetter.and(going.or(round.gt(0))), () => {
           for (const [place, copy] of saved) copy.set(place);
           best.set(objective);
           bestEdge.set(edge);
           findBestErrors();
         });
       });
-      idle.set(where(isBetter, 0, idle.add(where(isSame, 2, 1))));
-      round.set(round.add(1));
-      return going.and(idle.lt(IDLE_ROUNDS));
+      going.set(going.and(idle.lt(IDLE_ROUNDS)));
+      when(going, () => {
+        round.set(round.add(1));
+        coefficients.set(bestStart);
+        precisions.set(gains.set(state.rootWeights).square());
+        updateResiduals();
+        edge.set(bestEdge);
+        // Every problem of a stack must ask for the same search, so it follows the round alone.
+        const isFirst = round.eq(1);
+        search({ candidates: where(isFirst, 4, 8), starts: startsPerCandidate, steps: where(isFirst, 2, 4) });
+        measureTrimmed();
+        const isSame = objective.sub(best).abs().le(best.mul(SAME_MINIMUM));
+        isGrown.set(objective.lt(best.mul(where(isHard, NEARLY_BEST, OVERTURNED))).and(isSame.not()));
+        idle.set(idle.add(where(isSame, 2, 1)));
+        going.set(isHard.or(isGrown));
+      });
+      return going;
     },
-    P('PATIENCE', 2),
+    1,
   );
-  when(round.gt(1), () => {
+  when(round.gt(0), () => {
     for (const [place, copy] of saved) place.set(copy);
     state.rivals.set(rivalObjectives.le(best.mul(NEARLY_BEST)));
   });

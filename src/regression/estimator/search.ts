@@ -14,7 +14,7 @@ const { nextCandidate, candidates, starts, steps, searchedCap, rowA, rowB, rowC,
 // A row is far out if its squared length exceeds this factor of the median's, plus this margin. It then loses votes, down
 // to the least: a tight cluster of such rows can be fitted at no cost, and with whole votes it would outbid the true fit.
 const FAR_FACTOR = P('FAR', 2);
-const FAR_MARGIN = P('FM', 10);
+const FAR_MARGIN = P('FM', 20);
 const LEAST_VOTE = P('LV', 0.25);
 // The fit that the first starts are made from sees the responses up to so many spreads.
 const FIRST_REACH = 10;

@@ -26,6 +26,8 @@ const FEW_SUSPECTS = P('FEW', 6);
 const LOCATION_INFORMATION = (T_FREEDOM + 1) / (T_FREEDOM + 3);
 const CAUTIOUS_SHARE = P('Q', 0.75);
 const BOLD_SHARE = P('QB', 0.25);
+const CAUCHY_SCALE = 0.61;
+const LEEWAY = P('LEE', 0);
 const LEAST_FREEDOM = P('LF', 6);
 const PATTERNS = P('PAT', 6);
 const STEPS = 6;
@@ -153,7 +155,6 @@ function weighUpIfSound(): void {
   const misfit = keep(sum(vectorB.square()).div(rank).sub(P('H0', 0.7)).div(P('H1', 1.3)).clamp(0, 1));
   weighBySpread(misfit.mul(CAUTIOUS_SHARE - BOLD_SHARE).add(BOLD_SHARE));
   state.coefficients.set(vectorC);
-  updateResiduals();
 }
 
 /** Adds the best multiple of `pattern` to the spread, by Fisher's scoring, and moves the fit to match. */
@@ -186,6 +187,15 @@ function fitPattern(): void {
   });
 }
 
+/**
+ * Minus the logarithm of Cauchy's likelihood, which bears up to half of the rows as outliers. Many outliers among tight
+ * rows can pass the test for a wide spread, but then they cost less here as outliers.
+ */
+function cauchyCost(): Value {
+  const width = level.mul(CAUCHY_SCALE / T_SCALE);
+  return sum(sizes.div(width).min(1e6).square().add(1).mul(width).div(gains).log());
+}
+
 /** From a fit under one cap. If the spread varies, it sets `spreadTerms` and the gains, and the cap must be found again. */
 export const findSpread = routine('findSpread', () => {
   const isNoisy = state.scale.gt(state.rounding).and(state.freedom.ge(LEAST_FREEDOM));
@@ -194,6 +204,7 @@ export const findSpread = routine('findSpread', () => {
     slack.set(where(state.inside, state.leverages.mul(precisions).not().max(0), 1));
     level.set(state.scale.mul(T_SCALE));
     logSpread.set(0);
+    const constantCost = keep(0);
     repeat(
       PATTERNS,
       () => {
@@ -201,6 +212,10 @@ export const findSpread = routine('findSpread', () => {
         choosePattern();
         const isFound = keep(strength);
         when(isFound, () => {
+          when(spreadTerms.eq(0), () => {
+            constantCost.set(cauchyCost());
+            state.constantFit.set(state.coefficients);
+          });
           spreadTerms.set(spreadTerms.add(1));
           fitPattern();
         });
@@ -209,9 +224,14 @@ export const findSpread = routine('findSpread', () => {
       2,
     );
     when(spreadTerms.gt(0), () => {
+      spreadTerms.set(spreadTerms.mul(cauchyCost().lt(constantCost.add(LEEWAY))));
+      when(spreadTerms.gt(0).and(state.isHeaped.not()), weighUpIfSound);
       when(state.isHeaped, () => gains.set(gains.min(rootWeights)));
-      when(state.isHeaped.not(), weighUpIfSound);
-      sizes.set(residuals.mul(gains).abs());
+      when(spreadTerms.eq(0), () => {
+        precisions.set(gains.set(rootWeights).square());
+        state.coefficients.set(state.constantFit);
+      });
+      updateResiduals();
     });
   });
 });

@@ -146,7 +146,7 @@ const working = declare({
   evidence: 'row',
   slack: 'row',
   ungrouped: 'row',
-  fresh: 'scalar',
+  constantFit: 'vector',
 });
 
 export const state = { ...builtIn, ...given, ...prepared, ...fitted, ...searched, ...reported, ...scratch, ...working };
