@@ -88,7 +88,9 @@ export function descend(
         const line = responses + <usize>min(first + lane, starts - 1) * pitchOf(rows);
         store<f32>(lanes.responses + row * 16 + <usize>lane * 4, load<f32>(line + row * 4));
       }
-      v128.store(lanes.votes + row * 16, f32x4.splat(row < <usize>rows ? 1 : 0));
+      const vote = f32x4.splat(row < <usize>rows ? 1 : 0);
+      v128.store(lanes.votes + row * 16, vote);
+      v128.store(lanes.rootVotes + row * 16, vote);
     }
     const own = coefficients + <usize>first * 4;
     for (let term: usize = 0; term < <usize>terms; term++) {

@@ -18,6 +18,17 @@ export interface Stack {
   precisions: Float64Array;
 }
 
+/** 0 if the values are finite and so is their sum, else NaN. */
+function probeOf(values: Floats, start: number, count: number): number {
+  let even = count % 2 === 1 ? values[start + count - 1] : 0;
+  let odd = 0;
+  for (let i = start + 1, end = start + count; i < end; i += 2) {
+    even += values[i - 1];
+    odd += values[i];
+  }
+  return 0 * (even + odd);
+}
+
 /** Reads one problem at a time: only its complete rows of positive weight. */
 export class ProblemReader {
   /** Those rows, counted within the problem, and their number. That is −1 if a value is infinite. */
@@ -37,6 +48,10 @@ export class ProblemReader {
     const first = (this.first = offsets[problem]);
     const total = offsets[problem + 1] - first;
     let count = 0;
+    if (weights.length === 0 && this.isFinite(total)) {
+      for (; count < total; count++) this.rows[count] = count;
+      return (this.count = count);
+    }
     for (let row = 0, at = shared ? 0 : first * stride; row < total; row++, at += stride) {
       if (weights.length > 0 && !(weights[first + row] > 0)) continue;
       // It stays 0 if every value is finite.
@@ -70,6 +85,16 @@ export class ProblemReader {
     const { rows, count, first } = this;
     const { weights } = this.stack;
     for (let i = 0; i < count; i++) into[at + i] = weights.length > 0 ? weights[first + rows[i]] : 1;
+  }
+
+  /** Whether the problem has no missing or infinite value. One plain pass shows that sooner than a test of each row. */
+  private isFinite(rows: number): boolean {
+    const { predictors, stride, shared, responses } = this.stack;
+    const start = shared ? 0 : this.first * stride;
+    let probe = probeOf(responses, this.first, rows);
+    // Interleaved predictors lie in the first one's array.
+    for (let col = 0; col < predictors.length; col += stride) probe += probeOf(predictors[col], start, rows * stride);
+    return probe === 0;
   }
 
   private hasInfinity(row: number, at: number): boolean {

@@ -23,6 +23,7 @@ export class Lanes {
   responses: usize;
   residuals: usize;
   votes: usize;
+  rootVotes: usize;
   weights: usize;
   // A vector per term.
   coefficients: usize;
@@ -73,6 +74,7 @@ export function openLanes(scratch: usize, rows: i32, terms: i32): Lanes {
   lanes.responses = take(scratch, lanes.span);
   lanes.residuals = take(scratch, lanes.span);
   lanes.votes = take(scratch, lanes.span);
+  lanes.rootVotes = take(scratch, lanes.span);
   lanes.weights = take(scratch, lanes.span);
   lanes.design = take(scratch, <usize>terms * lanes.designPitch);
   return lanes;

@@ -43,12 +43,13 @@ export function weighWithin(lanes: Lanes, edge: v128, cap: v128): v128 {
   const limit = f32x4.mul(cap, cap);
   const residuals = lanes.residuals;
   const votes = lanes.votes;
+  const rootVotes = lanes.rootVotes;
   const weights = lanes.weights;
   let sum = f32x4.splat(0);
   for (let at: usize = 0, end = lanes.span; at < end; at += 16) {
     const residual = v128.load(residuals + at);
     const vote = v128.load(votes + at);
-    v128.store(weights + at, v128.and(f32x4.le(f32x4.abs(residual), edge), f32x4.sqrt(vote)));
+    v128.store(weights + at, v128.and(f32x4.le(f32x4.abs(residual), edge), v128.load(rootVotes + at)));
     sum = multiplyAdd(sum, vote, cappedSquare(residual, limit));
   }
   return sum;

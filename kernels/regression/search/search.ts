@@ -59,6 +59,7 @@ function loadProblem(table: usize, responses: usize, gains: usize, votes: usize,
     const vote = i < <usize>count ? <f32>load<f64>(votes + load<u32>(places + i * 4)) : <f32>0;
     v128.store(lanes.responses + i * 16, v128.load32_splat(lanes.residuals + i * 4));
     v128.store(lanes.votes + i * 16, f32x4.splat(vote));
+    v128.store(lanes.rootVotes + i * 16, f32x4.splat(sqrt(vote)));
     totalVotes += vote;
   }
   lanes.totalVotes = totalVotes;

@@ -1,5 +1,5 @@
 // The three methods that the paper compares with (§6.1).
-import { keep, maximum, repeat, routine, sum, when } from '../../backend/program/statements.js';
+import { keep, maximum, repeat, routine, when } from '../../backend/program/statements.js';
 import { where } from '../../backend/program/values.js';
 import { SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { takeGivenCap } from './given-cap.js';
@@ -51,7 +51,6 @@ export const fitTrimmedInliers = routine('fitTrimmedInliers', () => {
 
 /** From the default fit, by reweighted least squares. Without a cap it is σ √(n / (d + log n)), the rate of Sun, Zhou and Fan. */
 export const fitHuber = routine('fitHuber', () => {
-  fitTrimmedInliers();
   const cutoff = rows.div(rank.add(rows.log())).sqrt().max(LEAST_HUBER_CUTOFF);
   cap.set(cutoff.mul(state.scale).max(state.rounding));
   when(state.givenCap.gt(0), takeGivenCap);
@@ -73,5 +72,4 @@ export const fitHuber = routine('fitHuber', () => {
     50,
   );
   state.freedom.set(rows.sub(rank));
-  sum(inside);
 });

@@ -2,7 +2,7 @@
 import { keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { valueOf, where, type Value } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';
-import { findLeverages, fitInliers, leastSquares, quantile, refitWithinCap } from './least-squares.js';
+import { findLeverages, fitInliers, leastSquares, refitWithinCap } from './least-squares.js';
 import { state } from './state.js';
 import { P } from './tune.js';
 import { normalCutoff, studentCutoff, trimmedVariance } from './tails.js';
@@ -73,9 +73,9 @@ function judge(isFirst: Value, kept: Value, cutoff: Place): Value {
   return changed;
 }
 
-/** From the present residuals and gains. */
+/** From the present residuals and gains, once `measureTrimmed` has seen them. */
 export const findCap = routine('findCap', () => {
-  inside.set(sizes.le(quantile(sizes, votes, state.half)));
+  inside.set(sizes.le(state.edge));
   weights.set(inside.mul(votes).mul(precisions));
   leastSquares();
   const [kept, squares] = sums(inside.mul(votes), inside.mul(sizes).square().mul(votes));

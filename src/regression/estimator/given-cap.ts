@@ -2,18 +2,16 @@
 import { keep, repeat, routine, sum, sums, when } from '../../backend/program/statements.js';
 import { valueOf, where } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';
-import { updateResiduals } from './least-squares.js';
+import { fitInliers, updateResiduals } from './least-squares.js';
 import { polishFully } from './polish.js';
 import { search } from './search.js';
 import { state } from './state.js';
 
-const { coefficients, sizes, inside, cap, rows, terms, farthest, objective, bestStart, bestInside } = state;
+const { coefficients, sizes, inside, cap, rows, farthest, objective, bestStart, bestInside } = state;
 
 // Rows within this factor of the cap are in doubt, and so is a fit that leaves out this share. Both make rival minima.
 const DOUBTFUL_FACTOR = 1.5;
 const DOUBTFUL_SHARE = 0.25;
-// The operations that a round of a doubtful problem may take for each step of its candidates.
-const ROUND_OPERATIONS = 8e5;
 const ROUNDS = 48;
 // The search ends when so many rounds have found the best minimum, or four times as many no better one.
 const CONFIRMATIONS = 4;
@@ -33,13 +31,6 @@ export const descendToMinimum = routine('descendToMinimum', () => {
   });
   objective.set(sum(sizes.div(cap).min(1).square()));
 });
-
-/** The candidates of a round. Many short descents find more than a few well-chosen ones do. */
-export const candidatesPerRound = valueOf(ROUND_OPERATIONS / 4)
-  .div(rows.min(1000).mul(terms.square().add(20)))
-  .floor()
-  .clamp(1, 64)
-  .mul(4);
 
 export const minimiseCappedLoss = routine('minimiseCappedLoss', () => {
   const [best, round, idle] = [keep(rows.add(1)), keep(0), keep(0)];
@@ -70,4 +61,5 @@ export const minimiseCappedLoss = routine('minimiseCappedLoss', () => {
       .or(isDoubtful.and(idle.lt(CONFIRMATIONS)));
   });
   inside.set(bestInside);
+  fitInliers();
 });

@@ -3,10 +3,10 @@
 import { eachTerm, keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { where, type Value } from '../../backend/program/values.js';
 import { quantile, updateResiduals } from './least-squares.js';
-import { FEATURE_LIMIT } from './prepare.js';
+import { drawnOut } from './prepare.js';
 import { state } from './state.js';
 
-const { residuals, gains, sizes, cap, inside, ungrouped, rowA, rowB, rowC: loads, scalarA: moved } = state;
+const { residuals, gains, sizes, cap, inside, rowD: ungrouped, rowA, rowB, rowC: loads, scalarA: moved } = state;
 
 const TRIED_PLACES = 8;
 // The fullest place holds up to this many rows by chance, and this many times the usual number.
@@ -66,7 +66,7 @@ const seatGroups = routine('seatGroups', () => {
       const endsRun = keep(maximum(members.gt(ungrouped)).and(isIndicator));
       // The loop has one call for both groups, as a shader repeats a routine's code at each call.
       repeat(2, () => {
-        const own = where(isIndicator, members, feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6)));
+        const own = where(isIndicator, members, drawnOut(feature));
         loads.set(where(endsRun, ungrouped, own));
         ungrouped.set(where(endsRun, 1, ungrouped.sub(members.and(isIndicator))));
         seatGroup();

@@ -104,8 +104,8 @@ export const inferRobustly = routine('inferRobustly', () => {
   const trimmedFreedom = keep(freedom.mul(freedom.div(rows.sub(state.rank).max(1)).min(1)));
   // The same variance with the outliers that may be noise, which fade out between one and two times GROSS.
   const standard = sizes.div(noise).min(2 * GROSS);
-  const presence = state.evidence.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).min(1)));
-  const untrimmed = state.slack.set(where(inside, rowC, standard.square().mul(presence)));
+  const presence = state.rowE.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).min(1)));
+  const untrimmed = state.rowF.set(where(inside, rowC, standard.square().mul(presence)));
   const [present, squares] = sums(presence, untrimmed);
   const hasNearOutliers = keep(present.gt(sum(inside)));
   findErrors(() => {

@@ -31,12 +31,11 @@ export const adoptChoice = routine('adoptChoice', () => {
   fitInliers();
 });
 
+/** From least squares on some inliers. */
 export const polish = routine('polish', () => {
   const isDominated = keep(maximum(inside.mul(state.lengths)).gt(state.medianLength.max(1).mul(DOMINANT_ROW)));
   needFloat64(isDominated);
   when(isDominated, fitInliersAfresh);
-  updateResiduals();
-  fitInliers();
   repeat(STEPS, () => state.converged.set(refitWithinCap().not()).not(), USUAL_STEPS);
 });
 
@@ -46,6 +45,7 @@ export const polish = routine('polish', () => {
  */
 export const polishFully = routine('polishFully', () => {
   repeat(STEPS, () => {
+    fitInliers();
     polish();
     const gain = keep(0);
     const isWorthIt = gain.gt(state.epsilon.sqrt());

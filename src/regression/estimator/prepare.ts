@@ -31,7 +31,10 @@ const CONCENTRATED = 0.45;
 // The other rows may keep this share of its sum of squares without harm.
 const BEARABLE_PIVOT = 1 / 400;
 /** A feature stays within ± this. */
-export const FEATURE_LIMIT = 8;
+const FEATURE_LIMIT = 8;
+
+export const drawnIn = (value: Value): Value => value.div(value.abs().mul(1 / FEATURE_LIMIT).add(1));
+export const drawnOut = (feature: Value): Value => feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6));
 
 /** In place. The spread is the median distance from the centre among the values that differ from it. */
 function standardise(column: Place, centred: Value): { centre: Place; spread: Place; differing: Place } {
@@ -41,7 +44,7 @@ function standardise(column: Place, centred: Value): { centre: Place; spread: Pl
   const differing = sum(rowB.set(rowA.gt(0)));
   const typical = quantile(rowA, rowB, differing.div(2));
   const spread = keep(where(typical.gt(0), typical, 1));
-  column.set(column.sub(centre).div(spread).clamp(farthest.neg(), farthest));
+  column.set(column.sub(centre).mul(valueOf(1).div(spread)).clamp(farthest.neg(), farthest));
   needFloat64(centre.abs().gt(spread.mul(SINGLE_OFFSET)).or(spread.lt(SINGLE_SPREAD)));
   return { centre, spread, differing };
 }
@@ -64,7 +67,7 @@ function standardiseTerm(k: TermIndex): void {
       );
     });
   });
-  features.line(k).set(column.div(column.abs().div(FEATURE_LIMIT).add(1)));
+  features.line(k).set(drawnIn(column));
   lengths.set(lengths.add(column.square()));
 }
 
@@ -74,7 +77,7 @@ function standardiseTerm(k: TermIndex): void {
  */
 export const orthonormalise = routine('orthonormalise', () => {
   const dropsAliases = keep(state.scalarA);
-  rowA.set(weights.div(sum(weights)));
+  rowA.set(weights.mul(valueOf(1).div(sum(weights))));
   eachTerm((k) => {
     const [column, recipe] = [design.line(k), basis.line(k)];
     const removed = keep(0);

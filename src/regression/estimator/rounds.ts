@@ -5,7 +5,7 @@ import { eachTerm, keep, repeat, routine, sum, when } from '../../backend/progra
 import { where, type Value } from '../../backend/program/values.js';
 import { findCap } from './cap.js';
 import { contrastOf } from './inference.js';
-import { factorWeighted, standardCoefficients, updateResiduals } from './least-squares.js';
+import { factorWeighted, fitInliers, standardCoefficients, updateResiduals } from './least-squares.js';
 import { measureTrimmed, search, startsPerCandidate } from './search.js';
 import { findSpread } from './spread.js';
 import { state } from './state.js';
@@ -34,14 +34,20 @@ const NEARLY_BEST = 1.2;
 /** Two fits differ materially in a coefficient at so many standard errors, or at one if its sign differs. */
 const MATERIAL = 1.5;
 
+/** It leaves `objective` and `edge` as the start has them. */
 const grow = routine('grow', () => {
+  const [startObjective, startEdge] = [keep(objective), keep(edge)];
   spreadTerms.set(0);
   repeat(2, () => {
     findCap();
     const isFirst = keep(spreadTerms.eq(0));
     when(isFirst.and(state.mayVary), findSpread);
-    return isFirst.and(spreadTerms.gt(0));
+    const again = keep(isFirst.and(spreadTerms.gt(0)));
+    when(again, measureTrimmed);
+    return again;
   });
+  objective.set(startObjective);
+  edge.set(startEdge);
 });
 
 function difficulty(): { isHard: Value; isPlain: Value } {
@@ -49,11 +55,11 @@ function difficulty(): { isHard: Value; isPlain: Value } {
   const promised = objective.div(state.half).div(trimmedVariance(state.half.div(kept).not().max(0.01)));
   // The best half of a small sample is always too precise, by about twice the terms' share of the rows.
   const excess = scale.square().div(promised.max(1e-30)).max(1e-30).log().div(2).sub(rank.div(rows).mul(2));
-  const isLoose = excess.mul(rows.sqrt()).gt(HARD_EXCESS).and(spreadTerms.eq(0));
+  const hasOutliers = keep(rows.sub(sum(inside)).sub(nearOutliers).ge(rows.mul(PLAIN_SHARE)));
+  const isLoose = excess.mul(rows.sqrt()).gt(where(hasOutliers, P('HE2', 3.2), HARD_EXCESS)).and(spreadTerms.eq(0));
   const isCrowded = nearOutliers.gt(rows.div(rank).square().div(HARD_ROWS_PER_TERM).max(1));
   const isNoisy = scale.gt(state.rounding);
-  const hasOutliers = rows.sub(sum(inside)).sub(nearOutliers).ge(rows.mul(PLAIN_SHARE));
-  return { isHard: isLoose.or(isCrowded).or(rank.gt(HARD_TERMS).and(nearOutliers.add(spreadTerms).gt(0))).and(isNoisy), isPlain: hasOutliers.or(isNoisy.not()) };
+  return { isHard: isLoose.or(isCrowded).or(rank.gt(HARD_TERMS).and(nearOutliers.add(spreadTerms).gt(0))).and(isNoisy), isPlain: hasOutliers.and(spreadTerms.eq(0)).or(isNoisy.not()) };
 }
 
 /** Those of least squares, as a yardstick. */
@@ -127,6 +133,8 @@ export const fitAutomatically = routine('fitAutomatically', () => {
   );
   when(round.gt(0), () => {
     for (const [place, copy] of saved) place.set(copy);
+    updateResiduals();
+    fitInliers();
     state.rivals.set(rivalObjectives.le(best.mul(NEARLY_BEST)));
   });
 });

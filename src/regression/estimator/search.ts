@@ -1,8 +1,8 @@
 // The start: least trimmed squares, by exact fits to random subsets and concentration steps.
 import { primitive } from '../../backend/program/primitives.js';
-import { keep, repeat, routine, sum, when } from '../../backend/program/statements.js';
+import { keep, maximum, repeat, routine, sum, when } from '../../backend/program/statements.js';
 import { valueOf, where, type Operand } from '../../backend/program/values.js';
-import { median, needFloat64, quantile, updateResiduals } from './least-squares.js';
+import { leastSquares, needFloat64, quantile, updateResiduals } from './least-squares.js';
 import { evenWeights } from './prepare.js';
 import { state } from './state.js';
 import { P } from './tune.js';
@@ -43,19 +43,19 @@ export const measureTrimmed = routine('measureTrimmed', () => {
 
 /**
  * Moves the fit to the best of the next candidates. The kernel gets the present residuals, so that its seven digits go
- * to the correction alone. The first candidates are least squares on the lower half of those residuals, on the upper
- * half, and on the shortest rows.
+ * to the correction alone. The first candidates are least squares on the rows below the present fit, on those
+ * above it, and on the shorter half of the design's rows.
  */
 const searchNext = routine('searchNext', () => {
   const unit = keep(where(searchedCap.gt(0), searchedCap, where(edge.gt(0), edge, 1)));
-  rowD.set(residuals.div(unit));
-  const middle = median(rowA.set(rowD.mul(gains)));
-  rowB.set(rowA.ge(middle).mul(votes));
-  rowA.set(rowA.le(middle).mul(votes));
-  rowC.set(lengths.le(state.medianLength).mul(votes));
+  rowD.set(residuals.mul(valueOf(1).div(unit)));
+  rowC.set(sizes.le(unit.mul(P('MR', 3))).mul(votes));
+  rowA.set(residuals.le(0).mul(rowC));
+  rowB.set(rowC.sub(rowA));
+  rowC.set(lengths.le(state.medianLength).mul(rowC));
   primitive('search', {
     ...{ table: design, responses: rowD, gains, votes, marks: [rowA, rowB, rowC] },
-    ...{ cap: searchedCap.gt(0), screen: valueOf(1), seed: state.seed },
+    ...{ cap: searchedCap.gt(0), screen: where(nextCandidate.eq(0).and(searchedCap.eq(0)), P('SC', 0.4), 1), seed: state.seed },
     ...{ first: nextCandidate, candidates, starts, steps, into: vectorA },
   });
   nextCandidate.set(nextCandidate.add(candidates));
@@ -89,12 +89,17 @@ export const findStart = routine('findStart', () => {
   coefficients.set(vectorA.div(total));
   updateResiduals();
   measureTrimmed();
+  if (P('OS', 1)) when(maximum(sizes).gt(edge.mul(P('OR', 3))), () => {
+    state.weights.set(rowB.mul(sizes.le(edge.mul(P('OR', 3)))));
+    leastSquares();
+    measureTrimmed();
+  });
   repeat(
     ZOOMS,
     () => {
       const before = keep(edge);
       nextCandidate.set(0);
-      search({ candidates: 4, starts: startsPerCandidate, steps: P('CS',3) });
+      search({ candidates: 4, starts: P('ST', 0) || startsPerCandidate, steps: P('CS', 2) });
       measureTrimmed();
       const isFiner = keep(edge.lt(before.mul(RESOLVED_SHARE)));
       when(isFiner, () => {

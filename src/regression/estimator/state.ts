@@ -132,21 +132,29 @@ const scratch = declare({
   rowB: 'row',
   rowC: 'row',
   rowD: 'row',
+  rowE: 'row',
+  rowF: 'row',
   vectorA: 'vector',
   vectorB: 'vector',
   vectorC: 'vector',
   scalarA: 'scalar',
-  scalarB: 'scalar',
 });
 
-/** These belong to one routine each, and outlast its calls. */
-const working = declare({
+/** What the search for a varying spread works with. */
+const spread = declare({
+  /** Each row's noise level as a logarithm, 0 for a typical row, and the t distribution's scale there. */
   logSpread: 'row',
+  level: 'scalar',
+  /** The row value that the last test chose, if it chose one. */
   pattern: 'row',
+  hasPattern: 'scalar',
+  /** How far each row's residual speaks of the spread, and the share of its noise that the residual shows. */
   evidence: 'row',
   slack: 'row',
-  ungrouped: 'row',
+  trustsGross: 'scalar',
+  /** The fit under one cap, and the sign of each of its gross residuals. */
   constantFit: 'vector',
+  grossSides: 'row',
 });
 
-export const state = { ...builtIn, ...given, ...prepared, ...fitted, ...searched, ...reported, ...scratch, ...working };
+export const state = { ...builtIn, ...given, ...prepared, ...fitted, ...searched, ...reported, ...scratch, ...spread };

@@ -1,0 +1,136 @@
+// The score test for a pattern in the spread, under Student's t likelihood: its bounded scores let neither heavy tails
+// nor a few outliers pass for a pattern.
+import { primitive } from '../../backend/program/primitives.js';
+import { eachTerm, keep, routine, sum, sums, when } from '../../backend/program/statements.js';
+import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
+import { GROSS } from './cap.js';
+import { quantile } from './least-squares.js';
+import { drawnIn } from './prepare.js';
+import { state } from './state.js';
+import { normalCutoff, normalOfChiSquare } from './tails.js';
+import { P } from './tune.js';
+
+const { features, residuals, sizes, pattern, evidence, slack, level, hasPattern, rows, spreadTerms } = state;
+const { rowA, rowB: scores, rowC: squares, rowD, vectorA, vectorB, vectorC } = state;
+
+export const T_FREEDOM = 3;
+/** The scale of that t distribution, fitted to unit normal noise. */
+export const T_SCALE = 0.79;
+// How often a constant spread is taken for a varying one. Outliers near the cap are a reason to suspect one.
+const FALSE_PATTERNS = P('FP', 0.02);
+const FALSE_PATTERNS_IF_SUSPECT = P('FPN', 0.06);
+// A residual is suspect beyond so many standard deviations. So many suspects may lie on one side by chance.
+const SUSPECT = 3;
+const FEW_SUSPECTS = 6;
+// Patterns of several predictors are tried only where the single ones' statistics have at least this mean.
+const HINT = 1.3;
+// In spreads of a predictor.
+const STEP_WIDTH = 0.25;
+// Float32 cannot tell a smaller share of a sum of squares from 0.
+const LEAST_VARIATION = 1e-4;
+
+/**
+ * Sets each row's evidence and its score, whose mean is 1 where the spread is right. A wide spread reaches to both sides,
+ * so large residuals count only as far as their signs are mixed. Else a cluster of outliers would pass for one.
+ */
+export const scoreRows = routine('scoreRows', () => {
+  squares.set(sizes.mul(valueOf(1).div(level)).min(1e6).square().div(slack.max(0.05)));
+  const [isGross, isSuspect] = [GROSS, SUSPECT].map((size) => squares.gt((size / T_SCALE) ** 2));
+  const isAbove = residuals.gt(0);
+  const [gross, grossAbove, suspects, suspectsAbove] = sums(isGross, isGross.and(isAbove), isSuspect, isSuspect.and(isAbove));
+  const mixed = (count: Value, above: Value, allowed: number): Value =>
+    above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
+  const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
+  evidence.set(where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross), weight).mul(slack));
+  scores.set(squares.mul(T_FREEDOM + 1).div(squares.add(T_FREEDOM)));
+});
+
+/** Keeps the candidate whose squared normal statistic is the largest, if that is significant. */
+class Contest {
+  private readonly record;
+  private readonly total;
+  readonly variance;
+
+  constructor(tests: Value) {
+    const [total, first, second] = sums(evidence, evidence.mul(scores), evidence.mul(scores.square()));
+    this.total = keep(total.max(1e-6));
+    const mean = first.div(this.total);
+    this.variance = keep(second.div(this.total).sub(mean.square()).max(1e-6));
+    scores.set(evidence.mul(scores.sub(mean)));
+    const alarms = where(state.nearOutliers.gt(0).and(spreadTerms.eq(0)), FALSE_PATTERNS_IF_SUSPECT, FALSE_PATTERNS);
+    this.record = keep(normalCutoff(alarms.div(tests)).square());
+    hasPattern.set(0);
+  }
+
+  statisticsOf(...candidates: Value[]): Value[] {
+    const moments = sums(...candidates.flatMap((f) => [scores.mul(f), evidence.mul(f), evidence.mul(f).mul(f)]));
+    return candidates.map((_, i) => {
+      const [product, sumOf, sumOfSquares] = moments.slice(3 * i);
+      const variation = sumOfSquares.sub(sumOf.square().div(this.total)).max(sumOfSquares.mul(LEAST_VARIATION).add(1e-12));
+      return product.square().div(variation.mul(this.variance));
+    });
+  }
+
+  /** `make` gives the candidate, and runs only if that leads. */
+  offer(statistic: Value, make: () => Value): void {
+    when(statistic.gt(this.record), () => {
+      this.record.set(statistic);
+      pattern.set(make());
+      hasPattern.set(1);
+    });
+  }
+
+  try(candidate: Value): void {
+    this.offer(this.statisticsOf(candidate)[0], () => candidate);
+  }
+}
+
+const isPredictor = (k: TermIndex): Value => numberOf(k).ge(state.hasIntercept).and(state.independent.at(k));
+
+/** The sum of the predictors that agrees best with the scores. */
+function tryAllPredictors(contest: Contest, predictors: Value): void {
+  const { inverse } = state;
+  primitive('factor', { table: features, weights: evidence, tolerance: valueOf(LEAST_VARIATION), into: inverse, pivots: vectorC });
+  primitive('project', { table: features, values: scores, into: vectorA });
+  primitive('multiply', { square: inverse, vector: vectorA, into: vectorB });
+  contest.offer(keep(normalOfChiSquare(sum(vectorB.square()).div(contest.variance), predictors).max(0).square()), () => {
+    primitive('multiplyTransposed', { square: inverse, vector: vectorB, into: vectorA });
+    primitive('combine', { table: features, vector: vectorA, into: rowA });
+    return rowA;
+  });
+}
+
+/** Shapes that refine a pattern: a step at a predictor's median, and a power of the fit's distance from either end. */
+function tryShapes(contest: Contest, fit: Value): void {
+  eachTerm((k) => {
+    const feature = features.line(k);
+    when(isPredictor(k).and(state.indicators.at(k).not()), () => contest.try(feature.div(feature.abs().add(STEP_WIDTH))));
+  });
+  for (const sign of [1, -1]) {
+    rowD.set(fit.mul(sign));
+    const [low, next] = [0.02, 0.2].map((share) => quantile(rowD, state.ones, rows.mul(share)));
+    when(next.gt(low), () => contest.try(rowD.set(rowD.sub(low).div(next.sub(low)).max(0).add(0.5).log())));
+  }
+}
+
+/** After `scoreRows`. It tries each predictor, its distance from its median, their best sum, and the fit. */
+export const choosePattern = routine('choosePattern', () => {
+  const predictors = keep(state.rank.sub(state.hasIntercept));
+  const contest = new Contest(predictors.mul(2).sub(sum(state.indicators)).add(predictors.gt(1).mul(2)).max(1));
+  const hints = keep(0);
+  eachTerm((k) =>
+    when(isPredictor(k), () => {
+      const candidates = [features.line(k), features.line(k).abs()];
+      const statistics = contest.statisticsOf(...candidates);
+      hints.set(hints.add(statistics[0]));
+      candidates.forEach((candidate, i) => contest.offer(statistics[i], () => candidate));
+    }),
+  );
+  const isHinted = keep(predictors.gt(1).and(hints.gt(predictors.mul(HINT))));
+  when(isHinted.or(hasPattern).or(spreadTerms.gt(0)), () => {
+    when(isHinted, () => tryAllPredictors(contest, predictors));
+    primitive('combine', { table: state.design, vector: state.coefficients, into: rowA });
+    when(isHinted, () => contest.try(drawnIn(rowA)));
+    when(hasPattern.or(spreadTerms.gt(0)), () => tryShapes(contest, rowA));
+  });
+});
