@@ -10,7 +10,7 @@ export class ChunkFitter {
   /** Resolves when every chunk that was given has been dealt with. */
   idle: Promise<unknown> = Promise.resolve();
   private vacant = this.idle;
-  private readonly workspace = new Workspace();
+  private workspace?: Workspace;
 
   private constructor(
     readonly backend: Backend,
@@ -27,8 +27,8 @@ export class ChunkFitter {
   }
 
   fit(chunk: Chunk, request: BatchRequest): Promise<ChunkResult> {
-    const { backend, workspace, signal, idle: earlier } = this;
-    const engines = { workspace, device: backend.stacks };
+    const { backend, signal, idle: earlier } = this;
+    const engines = { openWorkspace: () => (this.workspace ??= new Workspace()), device: backend.stacks };
     const result = this.vacant.then(() => fitChunk(chunk, request, backend.name, engines, signal));
     this.idle = Promise.allSettled([earlier, result]).then(() => undefined);
     this.vacant = backend.stacks ? earlier : this.idle;
@@ -37,7 +37,7 @@ export class ChunkFitter {
 
   async close(): Promise<void> {
     await this.idle;
-    this.workspace.close();
+    this.workspace?.close();
     await this.backend.close();
   }
 }

@@ -143,7 +143,12 @@ export async function fitRegression(
   const terms = firstIndices(observations.predictors.length + Number(plan.intercept));
   const workspace = new Workspace();
   try {
-    const pipeline = new Pipeline(stackOf(observations), plan, { workspace, device: backend.stacks }, run);
+    const pipeline = new Pipeline(
+      stackOf(observations),
+      plan,
+      { openWorkspace: () => workspace, device: backend.stacks },
+      run,
+    );
     const check = (obstacle?: Obstacle): void => {
       if (obstacle) throw refusal(obstacle, pipeline.reader.count, terms.length, dropped.length, plan.uncapped);
     };

@@ -21,7 +21,8 @@ export interface Sink {
 }
 
 export interface Engines {
-  workspace: Workspace;
+  /** A device may never need it. */
+  openWorkspace(): Workspace;
   device?: StackDevice;
 }
 
@@ -120,7 +121,7 @@ export class Pipeline {
   }
 
   private takeWorkspace(): Float64Fitter {
-    const { workspace } = this.engines;
+    const workspace = this.engines.openWorkspace();
     if (!this.fitter || workspace.owner !== this.fitter) {
       workspace.owner = this.fitter = new Float64Fitter(workspace, this.reader, this.plan, this.seed);
     }

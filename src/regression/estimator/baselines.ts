@@ -5,7 +5,7 @@ import { SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { takeGivenCap } from './given-cap.js';
 import { reseatGroups } from './groups.js';
 import { fitInliers, leastSquares, updateResiduals } from './least-squares.js';
-import { fitInliersAfresh } from './polish.js';
+import { refitIfDominated } from './polish.js';
 import { measureTrimmed, search } from './search.js';
 import { state } from './state.js';
 
@@ -20,7 +20,9 @@ const HUBER_STEPS = 1000;
 export const fitOrdinary = routine('fitOrdinary', () => {
   inside.set(1);
   cap.set(state.farthest);
-  fitInliersAfresh();
+  updateResiduals();
+  fitInliers();
+  refitIfDominated();
   fitInliers();
 });
 

@@ -4,7 +4,6 @@ import { valueOf, where, type Value } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';
 import { findLeverages, fitInliers, leastSquares, refitWithinCap } from './least-squares.js';
 import { state } from './state.js';
-import { P } from './tune.js';
 import { normalCutoff, studentCutoff, trimmedVariance } from './tails.js';
 
 const { sizes, inside, votes, weights, precisions, leverages, scale, freedom, cap, leastCap, nearOutliers } = state;
@@ -20,10 +19,10 @@ export const GROSS = 6;
  */
 const LEVERAGE_LIMIT = 24;
 /** The best half of a small sample looks too precise. Its scale is raised by this times terms / rows. */
-const OVERFIT = P('OF', 1.15);
+const OVERFIT = 1.15;
 // With so few degrees of freedom an outlier can hide in the scale that it inflates. It is sought at this rate of false alarms.
 const MASKING_FREEDOM = 20;
-const MASKING_ALARMS = P('MA', 0.006);
+const MASKING_ALARMS = 0.006;
 const STEPS = 40;
 const USUAL_STEPS = 8;
 

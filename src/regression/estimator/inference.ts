@@ -5,7 +5,6 @@ import { numberOf, valueOf, where, type TermIndex, type Value } from '../../back
 import { GROSS } from './cap.js';
 import { factorWeighted, findLeverages, needFloat64, standardCoefficients } from './least-squares.js';
 import { state } from './state.js';
-import { P } from './tune.js';
 import { findRounding, halfOf } from './ties.js';
 
 const { residuals, gains, sizes, inside, precisions, weights, leverages, scale, freedom, cap, rows, spreads } = state;
@@ -14,9 +13,9 @@ const { estimates, errors, freedoms, isExact, rowA, rowB, rowC, rowD, vectorA, v
 // Float32 leaves too few digits of finer noise than this.
 const SINGLE_NOISE = 2e-3;
 // The half-width of the window in which rows count as near the cap, as a share of the cap.
-const WINDOW = P('WIN', 0.35);
-const MOST_SLIPPAGE = P('SL', 0.5);
-const SHRINKAGE = P('SH', 2);
+const WINDOW = 0.35;
+const MOST_SLIPPAGE = 0.5;
+const SHRINKAGE = 2;
 
 /**
  * The weights on `coefficients` that give one standardised coefficient, into `vectorC`. With `atZero`, the intercept is
@@ -100,7 +99,17 @@ export const inferRobustly = routine('inferRobustly', () => {
   rowB.set(where(inside, valueOf(1).div(leverages.mul(precisions).not().max(0.02)), 0));
   rowC.set(where(inside, sizes.div(noise).square().mul(rowB), 0));
   // The cap times the density of the sizes there.
-  rowD.set(sizes.div(cap).sub(1).abs().div(WINDOW).not().max(0).div(WINDOW).mul(cap.gt(state.leastCap).and(state.outliers.gt(0)).mul(P('KG', 1.3))));
+  rowD.set(
+    sizes
+      .div(cap)
+      .sub(1)
+      .abs()
+      .div(WINDOW)
+      .not()
+      .max(0)
+      .div(WINDOW)
+      .mul(cap.gt(state.leastCap).and(state.outliers.gt(0)).mul(1.3)),
+  );
   const trimmedFreedom = keep(freedom.mul(freedom.div(rows.sub(state.rank).max(1)).min(1)));
   // The same variance with the outliers that may be noise, which fade out between one and two times GROSS.
   const standard = sizes.div(noise).min(2 * GROSS);
@@ -113,22 +122,29 @@ export const inferRobustly = routine('inferRobustly', () => {
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
     // Each row's share of the coefficient's variance, if the spread is as modelled.
     const share = rowA.set(where(presence.gt(0), rowA.mul(precisions).div(gains).square(), 0));
-    const [modelled, seen, unevenness, slipping] = sums(share.mul(inside), share.mul(rowC), share.square().mul(rowB), share.mul(rowD));
+    const [modelled, seen, unevenness, slipping] = sums(
+      share.mul(inside),
+      share.mul(rowC),
+      share.square().mul(rowB),
+      share.mul(rowD),
+    );
     const total = modelled.max(1e-30);
     const ownFreedom = keep(total.square().div(unevenness.max(1e-36)).clamp(0.5, freedom));
     const excess = keep(seen.div(total).sub(1));
     when(hasNearOutliers, () => {
       const [weight, weighted] = sums(share.mul(presence), share.mul(untrimmed));
-      excess.set(excess.max(weighted.div(weight.max(1e-30)).mul(present).div(squares).sub(1).mul(P('CG', 1))));
+      excess.set(excess.max(weighted.div(weight.max(1e-30)).mul(present).div(squares).sub(1).mul(1)));
     });
     excess.set(excess.mul(state.resolution.eq(0).and(scale.gt(0))));
     const chance = valueOf(2).div(ownFreedom).sub(valueOf(2).div(freedom));
-    const shrinkage = where(excess.gt(0), where(hasNearOutliers, P('SHN', 0.5), SHRINKAGE), P('SHL', 2));
+    const shrinkage = where(excess.gt(0), where(hasNearOutliers, 0.5, SHRINKAGE), 2);
     const trust = keep(excess.square().div(excess.square().add(chance.mul(shrinkage)).add(1e-6)));
     const stability = slipping.div(total).min(MOST_SLIPPAGE).not();
     return {
       error: excess.mul(trust).add(1).mul(modelled).sqrt().mul(scale).div(stability),
-      freedom: valueOf(1).div(trust.div(ownFreedom).add(trust.not().div(freedom))).min(trimmedFreedom),
+      freedom: valueOf(1)
+        .div(trust.div(ownFreedom).add(trust.not().div(freedom)))
+        .min(trimmedFreedom),
     };
   });
 });

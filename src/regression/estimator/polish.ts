@@ -14,13 +14,19 @@ const EXCHANGE_ROWS = 5000;
 // An inlier whose squared length is so many times the median's would cost normal equations half of their digits.
 const DOMINANT_ROW = 1e4;
 
-/** Least squares on the inliers from scratch, on columns that are orthonormal in those very rows. */
-export const fitInliersAfresh = routine('fitInliersAfresh', () => {
-  state.weights.set(inside.mul(precisions));
-  rebase();
-  state.coefficients.set(0);
-  updateResiduals();
-  fitInliers();
+/**
+ * Fits the inliers again from scratch if one of them is very long, on columns that are orthonormal in those very rows.
+ */
+export const refitIfDominated = routine('refitIfDominated', () => {
+  const isDominated = keep(maximum(inside.mul(state.lengths)).gt(state.medianLength.max(1).mul(DOMINANT_ROW)));
+  needFloat64(isDominated);
+  when(isDominated.and(state.unresolved.not()), () => {
+    state.weights.set(inside.mul(precisions));
+    rebase();
+    state.coefficients.set(0);
+    updateResiduals();
+    fitInliers();
+  });
 });
 
 /** Goes on in float64 from the inliers that a device chose. Gains that it only rounded are made exact again. */
@@ -33,9 +39,7 @@ export const adoptChoice = routine('adoptChoice', () => {
 
 /** From least squares on some inliers. */
 export const polish = routine('polish', () => {
-  const isDominated = keep(maximum(inside.mul(state.lengths)).gt(state.medianLength.max(1).mul(DOMINANT_ROW)));
-  needFloat64(isDominated);
-  when(isDominated, fitInliersAfresh);
+  refitIfDominated();
   repeat(STEPS, () => state.converged.set(refitWithinCap().not()).not(), USUAL_STEPS);
 });
 

@@ -1,7 +1,7 @@
 // The default estimator. A start is grown into a fit, and that fit says how much more searching the problem needs.
 // Independent searches follow for as long as they find other minima, whose fits are compared with it.
 import { primitive } from '../../backend/program/primitives.js';
-import { eachTerm, keep, repeat, routine, sum, when } from '../../backend/program/statements.js';
+import { eachTerm, keep, repeat, routine, sum, sums, when } from '../../backend/program/statements.js';
 import { where, type Value } from '../../backend/program/values.js';
 import { findCap } from './cap.js';
 import { contrastOf } from './inference.js';
@@ -10,24 +10,29 @@ import { measureTrimmed, search, startsPerCandidate } from './search.js';
 import { findSpread } from './spread.js';
 import { state } from './state.js';
 import { trimmedVariance } from './tails.js';
-import { P } from './tune.js';
 
-const { coefficients, gains, precisions, inside, objective, edge, scale, rows, rank, spreadTerms, nearOutliers } = state;
+const { coefficients, gains, precisions, inside, objective, edge, scale, rows, rank, spreadTerms, nearOutliers } =
+  state;
 const { bestStart, bestCoefficients, bestErrors, rivalObjectives, vectorA, vectorB, vectorC } = state;
 
 // A fit that outliers have masked looks clean, so one with fewer outliers than this share is checked by another search.
 const PLAIN_SHARE = 0.05;
+// So is one whose residuals are bent by this squared normal statistic, or whose spread varies.
+const BENT = 4.5;
 // That search overturns it if it lowers the objective by this factor, which chance among sound rows seldom does.
-const OVERTURNED = P('OV', 0.75);
+const OVERTURNED = 0.75;
 // A fit is hard if its noise exceeds what its start promised by about so many standard errors,
-const HARD_EXCESS = P('HE', 2.5);
+const HARD_EXCESS = 2.5;
+const HARD_EXCESS_BESIDE_OUTLIERS = 3.2;
 // if it has more near outliers than the squared number of rows per term over this,
 const HARD_ROWS_PER_TERM = 50;
 // or if it has any, or a varying spread, and more terms than this: the search is then far from exhaustive.
 const HARD_TERMS = 12;
 const ROUNDS = 10;
+// A round's candidates have more than the least starts from so many terms on.
+const ROUND_TERMS = 4;
 // The search of a hard fit ends after so many rounds without a better minimum. One that meets the best again counts twice.
-const IDLE_ROUNDS = P('IR', 4);
+const IDLE_ROUNDS = 4;
 const SAME_MINIMUM = 1e-3;
 // A start is nearly as good as the best if its objective is within this factor.
 const NEARLY_BEST = 1.2;
@@ -50,16 +55,38 @@ const grow = routine('grow', () => {
   edge.set(startEdge);
 });
 
+/** A cluster that has pulled the fit to itself leaves the other residuals bent along some predictor. */
+function isBent(): Value {
+  const standard = state.rowA.set(inside.mul(state.residuals).mul(gains));
+  const [kept, squares] = sums(inside, standard.square());
+  const strongest = keep(0);
+  eachTerm((k) => {
+    const bend = state.features.line(k).abs();
+    const [product, sumOf, sumOfSquares] = sums(standard.mul(bend), inside.mul(bend), inside.mul(bend).mul(bend));
+    strongest.set(strongest.max(product.square().div(sumOfSquares.sub(sumOf.square().div(kept)).max(1))));
+  });
+  return strongest.mul(kept).gt(squares.mul(BENT));
+}
+
 function difficulty(): { isHard: Value; isPlain: Value } {
   const kept = sum(inside.mul(state.votes));
   const promised = objective.div(state.half).div(trimmedVariance(state.half.div(kept).not().max(0.01)));
   // The best half of a small sample is always too precise, by about twice the terms' share of the rows.
   const excess = scale.square().div(promised.max(1e-30)).max(1e-30).log().div(2).sub(rank.div(rows).mul(2));
   const hasOutliers = keep(rows.sub(sum(inside)).sub(nearOutliers).ge(rows.mul(PLAIN_SHARE)));
-  const isLoose = excess.mul(rows.sqrt()).gt(where(hasOutliers, P('HE2', 3.2), HARD_EXCESS)).and(spreadTerms.eq(0));
+  const isLoose = excess
+    .mul(rows.sqrt())
+    .gt(where(hasOutliers, HARD_EXCESS_BESIDE_OUTLIERS, HARD_EXCESS))
+    .and(spreadTerms.eq(0));
   const isCrowded = nearOutliers.gt(rows.div(rank).square().div(HARD_ROWS_PER_TERM).max(1));
   const isNoisy = scale.gt(state.rounding);
-  return { isHard: isLoose.or(isCrowded).or(rank.gt(HARD_TERMS).and(nearOutliers.add(spreadTerms).gt(0))).and(isNoisy), isPlain: hasOutliers.and(spreadTerms.eq(0)).or(isNoisy.not()) };
+  return {
+    isHard: isLoose
+      .or(isCrowded)
+      .or(rank.gt(HARD_TERMS).and(nearOutliers.add(spreadTerms).gt(0)))
+      .and(isNoisy),
+    isPlain: hasOutliers.and(spreadTerms.eq(0)).and(isBent().not()).or(isNoisy.not()),
+  };
 }
 
 /** Those of least squares, as a yardstick. */
@@ -76,7 +103,9 @@ function findBestErrors(): void {
 function compareWithBest(best: Value): void {
   const [now, before] = [standardCoefficients(vectorB), standardCoefficients(vectorC, bestCoefficients)];
   const least = bestErrors.mul(where(now.mul(before).lt(0), 1, MATERIAL));
-  rivalObjectives.set(where(now.sub(before).abs().gt(least), rivalObjectives.min(objective.max(best)), rivalObjectives));
+  rivalObjectives.set(
+    where(now.sub(before).abs().gt(least), rivalObjectives.min(objective.max(best)), rivalObjectives),
+  );
 }
 
 export const fitAutomatically = routine('fitAutomatically', () => {
@@ -120,7 +149,11 @@ export const fitAutomatically = routine('fitAutomatically', () => {
         edge.set(bestEdge);
         // Every problem of a stack must ask for the same search, so it follows the round alone.
         const isFirst = round.eq(1);
-        search({ candidates: where(isFirst, 4, 8), starts: startsPerCandidate, steps: where(isFirst, 2, 4) });
+        search({
+          candidates: where(isFirst, 4, 8),
+          starts: startsPerCandidate(ROUND_TERMS),
+          steps: where(isFirst, 2, 4),
+        });
         measureTrimmed();
         const isSame = objective.sub(best).abs().le(best.mul(SAME_MINIMUM));
         isGrown.set(objective.lt(best.mul(where(isHard, NEARLY_BEST, OVERTURNED))).and(isSame.not()));

@@ -1,11 +1,10 @@
 // The start: least trimmed squares, by exact fits to random subsets and concentration steps.
 import { primitive } from '../../backend/program/primitives.js';
-import { keep, maximum, repeat, routine, sum, when } from '../../backend/program/statements.js';
-import { valueOf, where, type Operand } from '../../backend/program/values.js';
-import { leastSquares, needFloat64, quantile, updateResiduals } from './least-squares.js';
+import { keep, repeat, routine, sum, when } from '../../backend/program/statements.js';
+import { valueOf, where, type Operand, type Value } from '../../backend/program/values.js';
+import { needFloat64, quantile, updateResiduals } from './least-squares.js';
 import { evenWeights } from './prepare.js';
 import { state } from './state.js';
-import { P } from './tune.js';
 import { discountTies, findLeastCap, findRounding, halfOf } from './ties.js';
 
 const { design, response, coefficients, residuals, gains, sizes, votes, half, edge, objective, lengths } = state;
@@ -13,20 +12,26 @@ const { nextCandidate, candidates, starts, steps, searchedCap, rowA, rowB, rowC,
 
 // A row is far out if its squared length exceeds this factor of the median's, plus this margin. It then loses votes, down
 // to the least: a tight cluster of such rows can be fitted at no cost, and with whole votes it would outbid the true fit.
-const FAR_FACTOR = P('FAR', 2);
-const FAR_MARGIN = P('FM', 20);
-const LEAST_VOTE = P('LV', 0.25);
+const FAR_FACTOR = 2;
+const FAR_MARGIN = 20;
+const LEAST_VOTE = 0.25;
 // The fit that the first starts are made from sees the responses up to so many spreads.
 const FIRST_REACH = 10;
 // Float32 resolves residuals down to about this share of those that it is given.
 const RESOLVED_SHARE = 1e-3;
+// The first candidates leave out the rows beyond so many times the present fit's edge.
+const MARKED_REACH = 3;
+const FIRST_TERMS = 5;
 const ZOOMS = 5;
 
 /**
  * Each term makes a clean subset about 1.6 times as rare, where 40% of the rows are outliers. Beyond some 30 terms it is
  * too rare to be worth its cost.
  */
-export const startsPerCandidate = where(state.terms.gt(30), 1, state.terms.sub(4).mul(Math.log(1.6)).min(3).exp().floor().clamp(1, 8)).mul(16);
+export function startsPerCandidate(easyTerms: number): Value {
+  const growth = state.terms.sub(easyTerms).mul(Math.log(1.6)).min(3).exp();
+  return where(state.terms.gt(30), 1, growth.floor().clamp(1, 8)).mul(16);
+}
 
 export interface Effort {
   candidates: Operand;
@@ -49,13 +54,13 @@ export const measureTrimmed = routine('measureTrimmed', () => {
 const searchNext = routine('searchNext', () => {
   const unit = keep(where(searchedCap.gt(0), searchedCap, where(edge.gt(0), edge, 1)));
   rowD.set(residuals.mul(valueOf(1).div(unit)));
-  rowC.set(sizes.le(unit.mul(P('MR', 3))).mul(votes));
+  rowC.set(sizes.le(unit.mul(MARKED_REACH)).mul(votes));
   rowA.set(residuals.le(0).mul(rowC));
   rowB.set(rowC.sub(rowA));
   rowC.set(lengths.le(state.medianLength).mul(rowC));
   primitive('search', {
     ...{ table: design, responses: rowD, gains, votes, marks: [rowA, rowB, rowC] },
-    ...{ cap: searchedCap.gt(0), screen: where(nextCandidate.eq(0).and(searchedCap.eq(0)), P('SC', 0.4), 1), seed: state.seed },
+    ...{ cap: searchedCap.gt(0), screen: valueOf(1), seed: state.seed },
     ...{ first: nextCandidate, candidates, starts, steps, into: vectorA },
   });
   nextCandidate.set(nextCandidate.add(candidates));
@@ -89,17 +94,12 @@ export const findStart = routine('findStart', () => {
   coefficients.set(vectorA.div(total));
   updateResiduals();
   measureTrimmed();
-  if (P('OS', 1)) when(maximum(sizes).gt(edge.mul(P('OR', 3))), () => {
-    state.weights.set(rowB.mul(sizes.le(edge.mul(P('OR', 3)))));
-    leastSquares();
-    measureTrimmed();
-  });
   repeat(
     ZOOMS,
     () => {
       const before = keep(edge);
       nextCandidate.set(0);
-      search({ candidates: 4, starts: P('ST', 0) || startsPerCandidate, steps: P('CS', 2) });
+      search({ candidates: 4, starts: startsPerCandidate(FIRST_TERMS), steps: 2 });
       measureTrimmed();
       const isFiner = keep(edge.lt(before.mul(RESOLVED_SHARE)));
       when(isFiner, () => {
