@@ -7,11 +7,23 @@ import { makeProblems } from '../data-scripts/batch.js';
 import { inlierResponses, squaredError } from '../data-scripts/regression.js';
 import { hasRedis, printed, startRedis, stopProcess } from '../test/support/redis-server.js';
 import { writeBatch } from '../test/support/batch-files.js';
-import { compare, measure, measureCommand, median, printTable, verdict } from './harness.js';
+import {
+  BASELINE,
+  beside,
+  compare,
+  measure,
+  measureCommand,
+  median,
+  percent,
+  printTable,
+  timed,
+  verdict,
+} from './harness.js';
 import { runLmrob } from './lmrob.js';
 
 const SHAPE = { rows: 50, cols: 5, share: 0.1 };
 const PROBLEMS = 100_000;
+const FEW_PROBLEMS = 2000;
 const MILLION = 1_000_000;
 // A loop of lmrob takes minutes over all of them.
 const TIMED_PEER_PROBLEMS = 3000;
@@ -22,48 +34,49 @@ const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 
 const whole = (value) => Math.round(value).toLocaleString('en');
 const commandFor =
-  (scratch, files, flags, out = 'results.npy') =>
+  (scratch, files, flags, out = 'results.npy', checkout) =>
   () =>
-    measureCommand(['batch', ...files, '--out', join(scratch, out), ...flags]);
+    measureCommand(['batch', ...files, '--out', join(scratch, out), ...flags], checkout);
 
-async function benchSpeed(scratch, own) {
+async function benchSpeed(scratch) {
   const peerRate = async (entry) => {
     const run = await runLmrob(scratch, makeProblems({ ...SHAPE, problems: TIMED_PEER_PROBLEMS }), entry);
     return run && TIMED_PEER_PROBLEMS / run.seconds.reduce((total, seconds) => total + seconds);
   };
   const peers = [await peerRate('lmrob'), await peerRate('lmrob.fit')];
-  const shared = await writeBatch(join(scratch, 'shared'), { ...SHAPE, problems: PROBLEMS, shared: true });
-  const few = await writeBatch(join(scratch, 'few'), { ...SHAPE, problems: 2000 });
+  const write = (name, problems, shared) => writeBatch(join(scratch, name), { ...SHAPE, problems, shared });
+  const [own, shared] = [await write('own', PROBLEMS), await write('shared', PROBLEMS, true)];
+  const few = await write('few', FEW_PROBLEMS);
+  // `gain` is the target over the baseline, which gets `baselineFiles` where it would take minutes.
   const cases = [
-    ['a design each', own, []],
-    ['a design each, CSV out', own, [], 'results.csv'],
-    ['a shared design', shared, []],
-    ['`--tau paper`', own, ['--tau', 'paper']],
-    ['`--method ols`', own, ['--method', 'ols']],
-    ['`--method lts`, 2,000 problems', few, ['--method', 'lts']],
-    ['`--backend tensor`, 2,000 problems', few, ['--backend', 'tensor']],
+    { name: 'a design each', gain: 1.5 },
+    { name: 'a design each, CSV out', out: 'results.csv' },
+    { name: 'a design each, `--stats`', flags: ['--stats'] },
+    { name: 'a shared design', files: shared },
+    { name: '`--tau paper`', flags: ['--tau', 'paper'] },
+    { name: '`--method ols`', flags: ['--method', 'ols'] },
+    { name: '`--method huber`', flags: ['--method', 'huber'], gain: 10, baselineFiles: few },
+    { name: '`--method lts`', flags: ['--method', 'lts'], gain: 10, baselineFiles: few },
+    { name: `\`--backend tensor\`, ${whole(FEW_PROBLEMS)} problems`, flags: ['--backend', 'tensor'], files: few },
   ];
-  const runs = await compare(
-    cases.map(([, files, flags, out]) => commandFor(scratch, files, [...flags, '--threads', 1], out)),
-    3,
-  );
-  const rates = runs.map(({ problems, seconds }) => problems / seconds);
   const times = (rate) => peers.map((peer) => (peer ? (rate / peer).toFixed(rate < 10 * peer ? 1 : 0) : 'missing'));
-  const targets = [rates[0] >= 100 * peers[1], undefined, rates[2] > rates[0]];
+  const table = ['lmrob', 'lmrob.fit'].flatMap((name, i) =>
+    peers[i] ? [[`a loop of \`${name}\``, whole(peers[i]), '', '', '', '']] : [],
+  );
+  for (const { name, files = own, baselineFiles = files, flags = [], out, gain } of cases) {
+    const command = (input, checkout) => async () => {
+      const { problems, seconds } = await timed(commandFor(scratch, input, [...flags, '--threads', 1], out, checkout));
+      return { rate: problems / seconds };
+    };
+    const runs = await compare([command(files), ...(BASELINE && gain ? [command(baselineFiles, BASELINE)] : [])], 3);
+    const [rate, before] = runs.map((run) => run.rate);
+    const target = before ? [(rate / before).toFixed(2), `≥ ${gain}, ${verdict(rate >= gain * before)}`] : ['', ''];
+    table.push([name, beside([rate, before], whole), ...times(rate), ...target]);
+  }
   printTable(
-    'Batches on one thread',
-    ['Case', 'Fits a second', '× lmrob', '× lmrob.fit', 'Target'],
-    [
-      ...['lmrob', 'lmrob.fit'].flatMap((name, i) =>
-        peers[i] ? [[`a loop of \`${name}\``, whole(peers[i]), '', '', '']] : [],
-      ),
-      ...cases.map(([name], i) => [
-        name,
-        whole(rates[i]),
-        ...times(rates[i]),
-        targets[i] === undefined || !peers[1] ? '' : verdict(targets[i]),
-      ]),
-    ],
+    'Batches on one thread, as whole commands',
+    ['Case', 'Fits a second', '× lmrob', '× lmrob.fit', '× the baseline', 'Target'],
+    table,
   );
 }
 
@@ -72,7 +85,7 @@ async function errorsOf(problems, options) {
   return problems.map((_, i) => squaredError(data.subarray(i * cols, (i + 1) * cols)));
 }
 
-async function benchAccuracy(scratch) {
+export async function benchBatchAccuracy(scratch) {
   const rows = [];
   for (const [name, shape, isTarget] of [
     ['10% in y', {}, true],
@@ -121,33 +134,34 @@ async function withWorkers(job) {
   }
 }
 
-async function benchScaling(scratch, own) {
+export async function benchBatchScaling(scratch) {
+  const own = await writeBatch(join(scratch, 'own'), { ...SHAPE, problems: PROBLEMS });
   const million = await writeBatch(join(scratch, 'million'), { ...SHAPE, problems: MILLION });
   await withWorkers(async (url) => {
-    const crews = [
+    const executors = [
       ['one thread', ['--threads', 1]],
       ['two threads', ['--threads', 2], 1.7],
       ...(url ? [['two one-thread workers', ['--queue', url], 1.5]] : []),
     ];
     const [small, large] = [
       await compare(
-        crews.map(([, flags]) => commandFor(scratch, own, flags)),
+        executors.map(([, flags]) => commandFor(scratch, own, flags)),
         5,
       ),
       await compare(
-        crews.map(([, flags]) => commandFor(scratch, million, flags)),
+        executors.map(([, flags]) => commandFor(scratch, million, flags)),
         3,
       ),
     ];
     const figures = (runs, i) => {
-      const [gain, target] = [runs[0].seconds / runs[i].seconds, crews[i][2]];
+      const [gain, target] = [runs[0].seconds / runs[i].seconds, executors[i][2]];
       return [runs[i].seconds.toFixed(2), target ? `${gain.toFixed(2)}, ${verdict(gain >= target)}` : ''];
     };
     const growth = (i) => large[i].seconds / small[i].seconds;
     printTable(
       'More cores and more problems',
       ['On', '100,000: s', 'Speed-up', '1,000,000: s', 'Speed-up', '× the time', 'Peak MB', '≤ 11 × and ≤ 500 MB'],
-      crews.map(([name], i) => [
+      executors.map(([name], i) => [
         name,
         ...figures(small, i),
         ...figures(large, i),
@@ -160,30 +174,21 @@ async function benchScaling(scratch, own) {
   await rm(join(scratch, 'million'), { recursive: true });
 }
 
-async function benchKernel() {
-  const [run] = await compare([() => measure('measure-kernel.js', SHAPE)], 3);
-  const rowOf = (name, operations, seconds) => [
-    name,
-    whole(operations),
-    (1e9 * seconds).toFixed(0),
-    (operations / seconds / 1e9).toFixed(1),
-    `${((100 * operations) / seconds / run.peak).toFixed(0)}%`,
-  ];
+async function benchStages() {
+  const [run] = await compare([() => measure('measure-stages.js', SHAPE)], 3);
+  const total = Object.values(run).reduce((sum, seconds) => sum + seconds);
   printTable(
-    'The search kernel',
-    ['Part', 'Operations', 'ns', '10⁹ a second', 'Of the peak'],
-    [
-      rowOf('one start', run.startOperations, run.start),
-      rowOf('one concentration step', run.stepOperations, run.step),
-      ['the peak', '', '', (run.peak / 1e9).toFixed(1), ''],
-    ],
+    "The estimator's stages, warm",
+    ['Stage', 'µs a fit', 'Share'],
+    Object.entries(run).map(([name, seconds]) => [
+      `\`${name}\``,
+      (1e6 * seconds).toFixed(1),
+      percent(seconds / total, 0),
+    ]),
   );
 }
 
 export async function benchBatch(scratch) {
-  const own = await writeBatch(join(scratch, 'own'), { ...SHAPE, problems: PROBLEMS });
-  await benchSpeed(scratch, own);
-  await benchScaling(scratch, own);
-  await benchKernel();
-  await benchAccuracy(scratch);
+  await benchSpeed(scratch);
+  await benchStages();
 }

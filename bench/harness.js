@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { extname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { median, printTable } from '../data-scripts/tables.js';
 
@@ -23,6 +23,19 @@ export async function measure(script, job) {
 
 /** Another checkout, already built, to measure beside this one. */
 export const BASELINE = process.env.CAPFIT_BASELINE && resolve(process.env.CAPFIT_BASELINE);
+
+/** The work's result with this build's library, and then with the baseline's if there is one. */
+export async function forBuilds(work) {
+  const results = [];
+  for (const checkout of [here('..'), BASELINE].filter(Boolean))
+    results.push(await work(await import(pathToFileURL(join(checkout, 'dist/index.js')).href)));
+  return results;
+}
+
+/** This build's figure, with the baseline's in brackets. */
+export function beside([ours, baseline], format) {
+  return baseline === undefined ? `${format(ours)}` : `${format(ours)} (${format(baseline)})`;
+}
 
 /** The command's JSON, and the peak memory of its process. */
 export async function measureCommand(args, checkout = here('..')) {
@@ -70,6 +83,10 @@ export function mean(values) {
 /** A peer that did not run has no figure. */
 export function figure(value, decimals) {
   return value === undefined || Number.isNaN(value) ? 'missing' : value.toFixed(decimals);
+}
+
+export function percent(share, decimals = 1) {
+  return `${(100 * share).toFixed(decimals)}%`;
 }
 
 /** Medians for each variant. The variants take turns, so that a slow spell of the machine falls on all of them. */

@@ -4,12 +4,14 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from 'capfit';
 import { benchBackground } from './background.js';
-import { benchBatch } from './batch.js';
+import { benchBatch, benchBatchAccuracy, benchBatchScaling } from './batch.js';
 import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
 import { benchFit } from './fit.js';
 import { benchGpuProjection } from './gpu-projection.js';
+import { benchInference } from './inference.js';
+import { benchInferenceReal } from './inference-real.js';
 import { benchInpaint } from './inpaint.js';
 import { benchInpaintSpeed } from './inpaint-speed.js';
 import { benchPaper } from './paper.js';
@@ -18,7 +20,11 @@ import { benchVideoParts } from './video-parts.js';
 
 const BENCHMARKS = {
   fit: benchFit,
+  inference: benchInference,
+  'inference-real': benchInferenceReal,
   batch: benchBatch,
+  'batch-scaling': benchBatchScaling,
+  'batch-accuracy': benchBatchAccuracy,
   decompose: benchDecompose,
   'decompose-tall': benchDecomposeTall,
   'decompose-large': benchDecomposeLarge,

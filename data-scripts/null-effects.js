@@ -69,3 +69,33 @@ export function drawProblems(make, count, effect = 0, seed = 0) {
   const random = makeRandom(seed);
   return Array.from({ length: count }, () => make(random, effect));
 }
+
+/** The share of p-values below 0.05, and the root mean square error, of the last coefficient in `fit`'s results. */
+export async function scoreEffect(fit, problems, effect = 0, options = {}) {
+  let [significant, squares] = [0, 0];
+  for (const { x, y } of problems) {
+    const { coefficients, pValues } = await fit(x, y, options);
+    significant += Number((pValues.at(-1) ?? 1) < 0.05);
+    squares += (coefficients.at(-1) - effect) ** 2;
+  }
+  return { significant: significant / problems.length, error: Math.sqrt(squares / problems.length) };
+}
+
+/** The standard deviation of each coefficient over fits to rows drawn with replacement. */
+export async function bootstrapErrors(fit, { x, y }, count) {
+  const random = makeRandom(0);
+  const draws = [];
+  while (draws.length < count) {
+    const rows = y.map(() => Math.floor(random.uniform() * y.length));
+    const { coefficients } = await fit(
+      rows.map((row) => x[row]),
+      rows.map((row) => y[row]),
+    );
+    draws.push(coefficients);
+  }
+  return draws[0].map((_, term) => {
+    const values = draws.map((draw) => draw[term]).filter((value) => value !== null);
+    const mean = values.reduce((total, value) => total + value) / values.length;
+    return Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2, 0) / (values.length - 1));
+  });
+}

@@ -1,5 +1,5 @@
 // Regression in plain float64, written from its definitions. A problem is { design, y }, by rows.
-import { Matrix, solve } from 'ml-matrix';
+import { inverse, Matrix, solve } from 'ml-matrix';
 
 const dot = (a, b) => a.reduce((total, value, index) => total + value * b[index], 0);
 const rowsWhere = (values, test) => [...values.keys()].filter((row) => test(values[row], row));
@@ -12,6 +12,20 @@ export const cappedSquares = (residuals, cap) => residuals.reduce((total, r) => 
 export function leastSquares({ design, y }, rows = [...design.keys()]) {
   const matrix = new Matrix(rows.map((row) => design[row]));
   return solve(matrix, Matrix.columnVector(rows.map((row) => y[row])), true).to1DArray();
+}
+
+/** Weighted least squares, with the standard errors of R's `lm`. */
+export function linearModel({ design, y }, weights = y.map(() => 1)) {
+  const roots = weights.map(Math.sqrt);
+  const scaled = {
+    design: design.map((row, i) => row.map((value) => value * roots[i])),
+    y: y.map((value, i) => value * roots[i]),
+  };
+  const coefficients = leastSquares(scaled);
+  const variance = cappedSquares(residualsOf(scaled, coefficients), Infinity) / (y.length - coefficients.length);
+  const matrix = new Matrix(scaled.design);
+  const diagonal = inverse(matrix.transpose().mmul(matrix)).diag();
+  return { coefficients, standardErrors: diagonal.map((value) => Math.sqrt(value * variance)) };
 }
 
 /** Algorithm 1 of the paper, from one start. */
@@ -54,3 +68,6 @@ export function problemOf({ data, rows, cols }, y) {
     y: [...y],
   };
 }
+
+/** The same from an array of rows. */
+export const problemOfRows = ({ x, y }) => ({ design: x.map((row) => [1, ...row]), y });

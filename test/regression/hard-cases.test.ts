@@ -1,0 +1,82 @@
+import { describe, expect, test } from 'vitest';
+import { makeProblems } from '../../data-scripts/batch.js';
+import { cluster, drawProblems, shifted, slopes } from '../../data-scripts/null-effects.js';
+import { makeRandom } from '../../data-scripts/random.js';
+import { inlierResponses } from '../../data-scripts/regression.js';
+import { medianError } from '../../data-scripts/scenarios.js';
+import { fit, fitBatch } from '../../src/index.js';
+import { linearModel, problemOfRows } from '../support/regression-reference.js';
+import { mostlyZeros } from '../support/spread.js';
+
+describe('tied responses', () => {
+  test.each([
+    ['a floor', (value) => Math.max(value, -0.4)],
+    ['a ceiling', (value) => Math.min(value, 0.4)],
+  ])('two fifths at %s leave the fit near least squares', async (_, censor) => {
+    for (const { x, y: free } of drawProblems(slopes(300, 2), 20, 1)) {
+      const y = free.map(censor);
+      const [result, expected] = [await fit(x, y), linearModel(problemOfRows({ x, y }))];
+      expect(result.warnings).toEqual([]);
+      expect(result.outliers.length).toBeLessThan(15);
+      for (const term of [1, 2]) {
+        expect(Math.abs(result.coefficients[term] / expected.coefficients[term] - 1)).toBeLessThan(0.2);
+        expect(result.standardErrors[term]).toBeGreaterThan(0.8 * expected.standardErrors[term]);
+      }
+    }
+  });
+
+  test('a majority gets a warning, alone and in a batch', async () => {
+    const { x, y } = mostlyZeros();
+    expect((await fit(x, y)).warnings).toEqual([expect.stringMatching(/^210 of 300 rows are tied/)]);
+    expect((await fitBatch([{ x, y }])).warnings).toEqual([expect.stringMatching(/most rows tied/)]);
+  });
+
+  test('three equal values against three others give no error of 0', async () => {
+    const { standardErrors, pValues } = await fit([0, 1, 0, 1, 0, 1], [-0.5, 0, 0.02, 0, 0.4, 0]);
+    // Welch's test has 0.26 and 0.93.
+    expect(standardErrors[1]).toBeCloseTo(0.26, 1);
+    expect(pValues[1]).toBeGreaterThan(0.5);
+  });
+});
+
+test('a tight leverage cluster of a fifth of the rows captures at most 3% of the fits', async () => {
+  const { coefficients } = await fitBatch(drawProblems(slopes(100, 4, { spoil: cluster(10, 25) }), 500));
+  // Through the cluster, the last slope is 2.5.
+  expect(coefficients.data.filter((value, at) => at % 5 === 4 && value > 1).length).toBeLessThanOrEqual(15);
+});
+
+test('in eight rows, one that is 10σ off is mostly found, and sound ones are seldom flagged', async () => {
+  const masksOf = async (shift) =>
+    (await fitBatch(drawProblems(slopes(8, 2, { spoil: shifted(1 / 8, shift) }), 1000, 1), { outlierMasks: true }))
+      .outlierMasks;
+  expect((await masksOf(10)).filter((mask) => mask[0]).length).toBeGreaterThan(500);
+  expect((await masksOf(0)).filter((mask) => mask.includes(1)).length).toBeLessThan(100);
+});
+
+test('with a fifth of 50 rows shifted by 5σ, the error is within twice that on the true inliers', async () => {
+  const problems = makeProblems({ problems: 500, rows: 50, share: 0.2, shift: 5 });
+  const oracle = await medianError(problems, { method: 'ols' }, inlierResponses);
+  expect((await medianError(problems, {})) / oracle).toBeLessThan(2);
+});
+
+describe('rival minima', () => {
+  /** The rows lie on y = x, but for `others` of the 200, which lie on y = −x. */
+  function crossedLines(others) {
+    const random = makeRandom(1);
+    const x = Array.from({ length: 200 }, () => random.normal());
+    return { x, y: x.map((value, row) => (row < others ? -value : value) + 0.3 * random.normal()) };
+  }
+
+  test('two lines of as many rows get one slope from every seed, or a warning', async () => {
+    const { x, y } = crossedLines(100);
+    for (let seed = 0; seed < 10; seed++) {
+      const { coefficients, warnings } = await fit(x, y, { seed, names: ['dose'] });
+      if (Math.abs(coefficients[1]) > 0.5) expect(warnings).toEqual([expect.stringMatching(/^a rival fit.* dose/)]);
+    }
+  });
+
+  test('a second line of a fifth of the rows is no rival', async () => {
+    const { x, y } = crossedLines(40);
+    expect(await fit(x, y)).toMatchObject({ coefficients: [expect.closeTo(0, 0), expect.closeTo(1, 0)], warnings: [] });
+  });
+});
