@@ -38,7 +38,7 @@ async function benchNullEffects(targets) {
     const ratios = nulls.map(({ error }) => error / plain.error);
     const most = MOST_SIGNIFICANT[name];
     table.push([
-      name,
+      name.replaceAll('|', '\\|'),
       beside(nulls, ({ significant }) => percent(significant)),
       percent(plain.significant),
       beside(ratios, hundredths),

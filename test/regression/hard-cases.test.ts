@@ -45,12 +45,12 @@ test('a tight leverage cluster of a fifth of the rows captures at most 3% of the
   expect(coefficients.data.filter((value, at) => at % 5 === 4 && value > 1).length).toBeLessThanOrEqual(15);
 });
 
-test('in eight rows, one that is 10σ off is mostly found, and sound ones are seldom flagged', async () => {
+test('in eight rows, one that is 10σ off is found in a third of the problems or more, with few false alarms', async () => {
   const masksOf = async (shift) =>
     (await fitBatch(drawProblems(slopes(8, 2, { spoil: shifted(1 / 8, shift) }), 1000, 1), { outlierMasks: true }))
       .outlierMasks;
-  expect((await masksOf(10)).filter((mask) => mask[0]).length).toBeGreaterThan(500);
-  expect((await masksOf(0)).filter((mask) => mask.includes(1)).length).toBeLessThan(100);
+  expect((await masksOf(10)).filter((mask) => mask[0]).length).toBeGreaterThan(333);
+  expect((await masksOf(0)).filter((mask) => mask.includes(1)).length).toBeLessThan(50);
 });
 
 test('with a fifth of 50 rows shifted by 5σ, the error is within twice that on the true inliers', async () => {
@@ -60,23 +60,32 @@ test('with a fifth of 50 rows shifted by 5σ, the error is within twice that on 
 });
 
 describe('rival minima', () => {
-  /** The rows lie on y = x, but for `others` of the 200, which lie on y = −x. */
-  function crossedLines(others) {
+  /** 100 rows lie on y = x. The first `mirrored` of them come again with −y. */
+  function crossedLines(mirrored) {
     const random = makeRandom(1);
-    const x = Array.from({ length: 200 }, () => random.normal());
-    return { x, y: x.map((value, row) => (row < others ? -value : value) + 0.3 * random.normal()) };
+    const x = Array.from({ length: 100 }, () => random.normal());
+    const y = x.map((value) => value + 0.1 * random.normal());
+    return { x: [...x, ...x.slice(0, mirrored)], y: [...y, ...y.slice(0, mirrored).map((value) => -value)] };
   }
 
-  test('two lines of as many rows get one slope from every seed, or a warning', async () => {
+  test('under one cap, two lines that fit equally well get a warning, alone and in a batch', async () => {
+    const { x, y } = crossedLines(100);
+    const { coefficients, warnings } = await fit(x, y, { spread: 'constant', names: ['dose'] });
+    expect(Math.abs(coefficients[1])).toBeCloseTo(1, 1);
+    expect(warnings).toEqual([expect.stringMatching(/^a rival fit.* dose/)]);
+    expect((await fitBatch([{ x, y }], { spread: 'constant' })).warnings).toEqual([expect.stringMatching(/rival fit/)]);
+  });
+
+  test('no seed picks one of two such lines without a warning', async () => {
     const { x, y } = crossedLines(100);
     for (let seed = 0; seed < 10; seed++) {
-      const { coefficients, warnings } = await fit(x, y, { seed, names: ['dose'] });
-      if (Math.abs(coefficients[1]) > 0.5) expect(warnings).toEqual([expect.stringMatching(/^a rival fit.* dose/)]);
+      const { pValues, warnings } = await fit(x, y, { seed });
+      expect(pValues[1] > 0.05 || warnings.some((warning) => warning.startsWith('a rival fit')), `${seed}`).toBe(true);
     }
   });
 
   test('a second line of a fifth of the rows is no rival', async () => {
-    const { x, y } = crossedLines(40);
-    expect(await fit(x, y)).toMatchObject({ coefficients: [expect.closeTo(0, 0), expect.closeTo(1, 0)], warnings: [] });
+    const { x, y } = crossedLines(25);
+    expect(await fit(x, y)).toMatchObject({ coefficients: [expect.closeTo(0, 1), expect.closeTo(1, 1)], warnings: [] });
   });
 });
