@@ -51,7 +51,7 @@ async function benchSpeed(scratch) {
   const cases = [
     { name: 'a design each', gain: 1.5 },
     { name: 'a design each, CSV out', out: 'results.csv' },
-    { name: 'a design each, `--stats`', flags: ['--stats'] },
+    { name: 'the same with `--stats`', flags: ['--stats'], out: 'results.csv' },
     { name: 'a shared design', files: shared },
     { name: '`--tau paper`', flags: ['--tau', 'paper'] },
     { name: '`--method ols`', flags: ['--method', 'ols'] },
