@@ -49,28 +49,8 @@ export const PATCH_SLACK = 0.01;
 /** Concentration ends when a step lowers the objective by less than this share. */
 export const LEAST_FALL = 1e-5;
 
-/** The share of false alarms that the automatic cap allows, as in Benjamini and Hochberg's rule. */
-export const FALSE_ALARMS = 0.05;
-/** An outlier beyond so many standard deviations is no evidence that rows near the cap are outliers too. */
-export const GROSS = 6.0;
-/**
- * A row outside the fit is excused for its leverage up to 1. Such a row can hardly be checked, so only where gross outliers
- * are rare is it trusted further: up to this over 1 + their number squared.
- */
-export const LEVERAGE_LIMIT = 24.0;
-/** The best half of a small sample looks too precise. Its scale is raised by this times terms / rows. */
-export const OVERFIT = 1.5;
-export const SETTLING_STEPS = 40;
-
 /** η₀ and the number of times that the step search may double it, in the paper's Algorithm 1. */
 export const FIRST_RATE = 0.001;
 export const DOUBLINGS = 20;
 /** ε, in units of the cap. */
 export const LEAST_MOVE = 1e-5;
-
-/** Standardised values are limited to ± this, so that sums of their squares are finite. */
-export const FARTHEST = 1e140;
-/** A row of a design is long if it exceeds the median by this factor. */
-export const LONG_ROW = 1.5;
-/** The loss of conditioning that float32 can bear. */
-export const BEARABLE_SHRINKAGE = 20.0;

@@ -61,8 +61,18 @@ export interface Regression {
   doubts: { tiedRows: number; rivalTerms: number[] };
 }
 
-function refusal(obstacle: Obstacle, rows: number, terms: number, dropped: number, isOrdinary: boolean): InputError {
-  const cause = dropped > 0 ? ` after dropping ${dropped} with a missing value` : '';
+function refusal(
+  obstacle: Obstacle,
+  rows: number,
+  terms: number,
+  [dropped, idle]: number[],
+  isOrdinary: boolean,
+): InputError {
+  const causes = [
+    dropped > 0 && `dropping ${dropped} with a missing value`,
+    idle > 0 && `leaving out ${idle} of weight 0`,
+  ];
+  const cause = dropped + idle > 0 ? ` after ${causes.filter(Boolean).join(' and ')}` : '';
   const messages: Record<Obstacle, string> = {
     'too-few-rows':
       rows < Math.max(1, terms)
@@ -150,7 +160,8 @@ export async function fitRegression(
       run,
     );
     const check = (obstacle?: Obstacle): void => {
-      if (obstacle) throw refusal(obstacle, pipeline.reader.count, terms.length, dropped.length, plan.uncapped);
+      const idle = observations.response.length - dropped.length - pipeline.reader.count;
+      if (obstacle) throw refusal(obstacle, pipeline.reader.count, terms.length, [dropped.length, idle], plan.uncapped);
     };
     check(pipeline.admit(0));
     const fitter = await pipeline.chooseInliers();

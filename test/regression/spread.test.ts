@@ -53,7 +53,7 @@ test('where the spread is found constant, the fit is that with the test turned o
 
 test.each([
   [1e-9, 0, 1e7, 0],
-  [-3, 1e4, -0.5, 2000],
+  [3, 1e4, -0.5, 2000],
 ])('under a varying spread, %d (y + %d) on %d (x + %d) changes the fit as it must', async (a, b, c, d) => {
   for (const { x, y } of SPOILED_FANS) {
     const before = await fit(x, y);

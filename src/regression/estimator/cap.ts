@@ -19,7 +19,7 @@ export const GROSS = 6;
  */
 const LEVERAGE_LIMIT = 24;
 /** The best half of a small sample looks too precise. Its scale is raised by this times terms / rows. */
-const OVERFIT = 1.15;
+const OVERFIT = 1.05;
 // With so few degrees of freedom an outlier can hide in the scale that it inflates. It is sought at this rate of false alarms.
 const MASKING_FREEDOM = 20;
 const MASKING_ALARMS = 0.006;

@@ -8,14 +8,27 @@ import { state } from './state.js';
 import { findRounding, halfOf } from './ties.js';
 
 const { residuals, gains, sizes, inside, precisions, weights, leverages, scale, freedom, cap, rows, spreads } = state;
-const { estimates, errors, freedoms, isExact, rowA, rowB, rowC, rowD, vectorA, vectorB, vectorC } = state;
+const { estimates, errors, freedoms, isExact, rowA, vectorA, vectorB, vectorC } = state;
+// For an inlier: one over the share of its noise that its residual shows, and the variance that this suggests, over scale².
+const { rowB: corrections, rowC: variances } = state;
+// A row's part in the density of the sizes at the cap, times the cap.
+const { rowD: densities } = state;
+// How far a row may be noise, which fades between one and two times GROSS, and its variance if so.
+const { rowE: presence, rowF: untrimmed } = state;
 
 // Float32 leaves too few digits of finer noise than this.
 const SINGLE_NOISE = 2e-3;
 // The half-width of the window in which rows count as near the cap, as a share of the cap.
 const WINDOW = 0.35;
+// Their density is raised by this factor, as the cap follows the data too, and then limited to the next.
+const SLIPPAGE_GAIN = 1.3;
 const MOST_SLIPPAGE = 0.5;
+// A sandwich is noisy. Its difference from the modelled variance counts half where its square is so many times what chance
+// gives: usually, and where it is the larger one and there are outliers that may be noise.
 const SHRINKAGE = 2;
+const SUSPECT_SHRINKAGE = 0.5;
+// What each pattern in the spread adds to a variance, as it is estimated too. It is set from the bootstrap on real tables.
+const PATTERN_COST = 0.05;
 
 /**
  * The weights on `coefficients` that give one standardised coefficient, into `vectorC`. With `atZero`, the intercept is
@@ -90,16 +103,16 @@ export const inferForHuber = routine('inferForHuber', () => {
   findErrors((reach) => ({ error: reach.mul(noise), freedom }));
 });
 
-export const inferRobustly = routine('inferRobustly', () => {
-  const noise = scale.max(1e-30);
+/** Sets the rows that all coefficients' errors share. Returns the mean of `untrimmed`, or 0 if no outlier may be noise. */
+function describeRows(): Value {
+  const standard = sizes.div(scale.max(1e-30)).min(2 * GROSS);
   weights.set(inside.mul(precisions));
   factorWeighted();
   findLeverages();
-  // One over the share of its noise that an inlier's residual shows, and the variance that it suggests, over scale².
-  rowB.set(where(inside, valueOf(1).div(leverages.mul(precisions).not().max(0.02)), 0));
-  rowC.set(where(inside, sizes.div(noise).square().mul(rowB), 0));
-  // The cap times the density of the sizes there.
-  rowD.set(
+  corrections.set(where(inside, valueOf(1).div(leverages.mul(precisions).not().max(0.02)), 0));
+  variances.set(where(inside, sizes.div(scale.max(1e-30)).square().mul(corrections), 0));
+  const isTrimmed = cap.gt(state.leastCap).and(state.outliers.gt(0));
+  densities.set(
     sizes
       .div(cap)
       .sub(1)
@@ -107,41 +120,49 @@ export const inferRobustly = routine('inferRobustly', () => {
       .div(WINDOW)
       .not()
       .max(0)
-      .div(WINDOW)
-      .mul(cap.gt(state.leastCap).and(state.outliers.gt(0)).mul(1.3)),
+      .mul(isTrimmed.mul(SLIPPAGE_GAIN / WINDOW)),
   );
+  presence.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).min(1)));
+  const [kept, present, squares] = sums(
+    inside,
+    presence,
+    untrimmed.set(where(inside, variances, standard.square().mul(presence))),
+  );
+  return keep(squares.div(present.max(1)).mul(present.gt(kept)));
+}
+
+/**
+ * A sandwich with MacKinnon and White's correction for leverage (HC2), and Satterthwaite's degrees of freedom. Both are
+ * drawn toward those of least squares where they differ by no more than chance. The error is then widened for the rows
+ * near the cap, which change sides as the fit moves: the skipped mean's ψ′ is less than 1 by the cap times their density.
+ */
+export const inferRobustly = routine('inferRobustly', () => {
+  const meanUntrimmed = describeRows();
+  // Trimming a tiny sample picks its tightest rows, so that costs degrees of freedom twice.
   const trimmedFreedom = keep(freedom.mul(freedom.div(rows.sub(state.rank).max(1)).min(1)));
-  // The same variance with the outliers that may be noise, which fade out between one and two times GROSS.
-  const standard = sizes.div(noise).min(2 * GROSS);
-  const presence = state.rowE.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).min(1)));
-  const untrimmed = state.rowF.set(where(inside, rowC, standard.square().mul(presence)));
-  const [present, squares] = sums(presence, untrimmed);
-  const hasNearOutliers = keep(present.gt(sum(inside)));
   findErrors(() => {
     primitive('multiplyTransposed', { square: state.inverse, vector: vectorA, into: vectorB });
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
     // Each row's share of the coefficient's variance, if the spread is as modelled.
     const share = rowA.set(where(presence.gt(0), rowA.mul(precisions).div(gains).square(), 0));
     const [modelled, seen, unevenness, slipping] = sums(
-      share.mul(inside),
-      share.mul(rowC),
-      share.square().mul(rowB),
-      share.mul(rowD),
+      ...[inside, variances, share.mul(corrections), densities].map((row) => share.mul(row)),
     );
     const total = modelled.max(1e-30);
     const ownFreedom = keep(total.square().div(unevenness.max(1e-36)).clamp(0.5, freedom));
     const excess = keep(seen.div(total).sub(1));
-    when(hasNearOutliers, () => {
+    // Outliers that gather among the rows on which this coefficient rests may be the tails of a wider noise.
+    when(meanUntrimmed.gt(0), () => {
       const [weight, weighted] = sums(share.mul(presence), share.mul(untrimmed));
-      excess.set(excess.max(weighted.div(weight.max(1e-30)).mul(present).div(squares).sub(1).mul(1)));
+      excess.set(excess.max(weighted.div(weight.max(1e-30)).div(meanUntrimmed).sub(1)));
     });
     excess.set(excess.mul(state.resolution.eq(0).and(scale.gt(0))));
     const chance = valueOf(2).div(ownFreedom).sub(valueOf(2).div(freedom));
-    const shrinkage = where(excess.gt(0), where(hasNearOutliers, 0.5, SHRINKAGE), 2);
+    const shrinkage = where(excess.gt(0).and(meanUntrimmed.gt(0)), SUSPECT_SHRINKAGE, SHRINKAGE);
     const trust = keep(excess.square().div(excess.square().add(chance.mul(shrinkage)).add(1e-6)));
-    const stability = slipping.div(total).min(MOST_SLIPPAGE).not();
+    const variance = excess.mul(trust).add(1).mul(modelled).mul(state.spreadTerms.mul(PATTERN_COST).add(1));
     return {
-      error: excess.mul(trust).add(1).mul(modelled).sqrt().mul(scale).div(stability),
+      error: variance.sqrt().mul(scale).div(slipping.div(total).min(MOST_SLIPPAGE).not()),
       freedom: valueOf(1)
         .div(trust.div(ownFreedom).add(trust.not().div(freedom)))
         .min(trimmedFreedom),

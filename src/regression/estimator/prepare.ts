@@ -42,10 +42,21 @@ export const drawnIn = (value: Value): Value =>
   );
 export const drawnOut = (feature: Value): Value => feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6));
 
+/** Halfway between the two middle values, so that a change of sign mirrors it. A middle value that repeats is kept. */
+function evenMedian(values: Place): Value {
+  const lower = median(values);
+  const upper = keep(maximum(where(values.gt(lower), values, maximum(values)).neg()).neg());
+  const [upToLower, atEither] = sums(values.le(lower), values.eq(lower).or(values.eq(upper)));
+  return where(upToLower.mul(2).eq(rows).and(atEither.eq(2)), lower.div(2).add(upper.div(2)), lower);
+}
+
 /** In place. The spread is the median distance from the centre among the values that differ from it. */
-function standardise(column: Place, centred: Value): { centre: Place; spread: Place; differing: Place } {
+function standardise(
+  column: Place,
+  findCentre: (values: Place) => Value,
+): { centre: Place; spread: Place; differing: Place } {
   const centre = keep(0);
-  when(centred, () => centre.set(median(rowA.set(column))));
+  when(hasIntercept, () => centre.set(findCentre(rowA.set(column))));
   rowA.set(column.sub(centre).abs());
   const differing = sum(rowB.set(rowA.gt(0)));
   const typical = quantile(rowA, rowB, differing.div(2));
@@ -60,7 +71,7 @@ function standardiseTerm(k: TermIndex): void {
   centres.at(k).set(0);
   spreads.at(k).set(1);
   when(numberOf(k).ge(hasIntercept), () => {
-    const { centre, spread, differing } = standardise(column, hasIntercept);
+    const { centre, spread, differing } = standardise(column, evenMedian);
     centres.at(k).set(centre);
     spreads.at(k).set(spread);
     when(differing.gt(0).and(differing.le(rows.div(2))), () => {
@@ -144,7 +155,7 @@ export const prepare = routine('prepare', () => {
     rootWeights.set(rootWeights.div(typicalWeight).sqrt());
     needFloat64(maximum(rootWeights.log().abs()).gt(Math.log(SINGLE_OFFSET)));
   });
-  const { centre, spread } = standardise(response, hasIntercept);
+  const { centre, spread } = standardise(response, median);
   state.responseCentre.set(centre);
   state.responseSpread.set(spread);
   state.unit.set(spread.mul(typicalWeight.sqrt()));

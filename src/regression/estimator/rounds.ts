@@ -26,16 +26,18 @@ const HARD_EXCESS = 2.5;
 const HARD_EXCESS_BESIDE_OUTLIERS = 3.2;
 // if it has more near outliers than the squared number of rows per term over this,
 const HARD_ROWS_PER_TERM = 50;
-// or if it has any, or a varying spread, and more terms than this: the search is then far from exhaustive.
+// if so many rows are outliers that they could hold a fit of their own,
+const HARD_SHARE = 0.4;
+// or if it has near outliers or a varying spread, and more terms than this: the search is then far from exhaustive.
 const HARD_TERMS = 12;
-const ROUNDS = 10;
+const ROUNDS = 12;
 // A round's candidates have more than the least starts from so many terms on.
 const ROUND_TERMS = 4;
 // The search of a hard fit ends after so many rounds without a better minimum. One that meets the best again counts twice.
-const IDLE_ROUNDS = 4;
+const IDLE_ROUNDS = rank.div(6).clamp(4, 8);
 const SAME_MINIMUM = 1e-3;
-// A start is nearly as good as the best if its objective is within this factor.
-const NEARLY_BEST = 1.2;
+// A start is nearly as good as the best if its objective is within this factor. Among many terms, another seed's best is too.
+const NEARLY_BEST = rank.div(100).max(0.2).add(1);
 /** Two fits differ materially in a coefficient at so many standard errors, or at one if its sign differs. */
 const MATERIAL = 1.5;
 
@@ -46,6 +48,7 @@ const grow = routine('grow', () => {
   repeat(2, () => {
     findCap();
     const isFirst = keep(spreadTerms.eq(0));
+    when(isFirst, () => state.constantInliers.set(sum(inside)));
     when(isFirst.and(state.mayVary), findSpread);
     const again = keep(isFirst.and(spreadTerms.gt(0)));
     when(again, measureTrimmed);
@@ -78,7 +81,9 @@ function difficulty(): { isHard: Value; isPlain: Value } {
     .mul(rows.sqrt())
     .gt(where(hasOutliers, HARD_EXCESS_BESIDE_OUTLIERS, HARD_EXCESS))
     .and(spreadTerms.eq(0));
-  const isCrowded = nearOutliers.gt(rows.div(rank).square().div(HARD_ROWS_PER_TERM).max(1));
+  const isCrowded = nearOutliers
+    .gt(rows.div(rank).square().div(HARD_ROWS_PER_TERM).max(1))
+    .or(state.constantInliers.lt(rows.mul(1 - HARD_SHARE)));
   const isNoisy = scale.gt(state.rounding);
   return {
     isHard: isLoose
@@ -118,7 +123,7 @@ export const fitAutomatically = routine('fitAutomatically', () => {
     [precisions, state.bestPrecisions],
     ...[state.cap, scale, spreadTerms].map((place) => [place, keep(0)]),
   ];
-  rivalObjectives.set(objective.mul(2 * NEARLY_BEST).add(1));
+  rivalObjectives.set(objective.mul(NEARLY_BEST).mul(2).add(1));
   repeat(
     ROUNDS,
     () => {
@@ -155,7 +160,11 @@ export const fitAutomatically = routine('fitAutomatically', () => {
           steps: where(isFirst, 2, 4),
         });
         measureTrimmed();
-        const isSame = objective.sub(best).abs().le(best.mul(SAME_MINIMUM));
+        const isSame = objective
+          .sub(best)
+          .abs()
+          .le(best.mul(SAME_MINIMUM))
+          .and(sum(coefficients.sub(bestStart).square()).le(edge.square()));
         isGrown.set(objective.lt(best.mul(where(isHard, NEARLY_BEST, OVERTURNED))).and(isSame.not()));
         idle.set(idle.add(where(isSame, 2, 1)));
         going.set(isHard.or(isGrown));

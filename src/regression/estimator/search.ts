@@ -39,6 +39,11 @@ export interface Effort {
   steps: Operand;
 }
 
+/** 1, or for a row that is far out the share of its squared length that would not be. */
+export function nearness(): Value {
+  return state.medianLength.mul(FAR_FACTOR).add(FAR_MARGIN).div(lengths.max(1)).min(1);
+}
+
 /** Sets the trimmed objective of the present fit, and its edge. */
 export const measureTrimmed = routine('measureTrimmed', () => {
   edge.set(quantile(sizes, votes, half));
@@ -79,8 +84,7 @@ export function search(effort: Effort, cap: Operand = 0): void {
 
 /** A short search, which is enough for plain problems. Where the noise is too fine for float32, it is run again. */
 export const findStart = routine('findStart', () => {
-  const nearness = state.medianLength.mul(FAR_FACTOR).add(FAR_MARGIN).div(lengths.max(1)).min(1);
-  votes.set(nearness.square().mul(16).floor().div(16).max(LEAST_VOTE));
+  votes.set(nearness().square().mul(16).floor().div(16).max(LEAST_VOTE));
   discountTies();
   state.totalVotes.set(sum(votes));
   half.set(halfOf(state.totalVotes));

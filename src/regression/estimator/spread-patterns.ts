@@ -31,6 +31,7 @@ const LEAST_VARIATION = 1e-4;
 /**
  * Sets each row's evidence and its score, whose mean is 1 where the spread is right. A wide spread reaches to both sides,
  * so large residuals count only as far as their signs are mixed. Else a cluster of outliers would pass for one.
+ * Gross residuals of rows that lie far out do not count at all.
  */
 export const scoreRows = routine('scoreRows', () => {
   squares.set(sizes.mul(valueOf(1).div(level)).min(1e6).square().div(slack.max(0.05)));
@@ -45,7 +46,9 @@ export const scoreRows = routine('scoreRows', () => {
   const mixed = (count: Value, above: Value, allowed: number): Value =>
     above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
   const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
-  evidence.set(where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross), weight).mul(slack));
+  evidence.set(
+    where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross.and(state.votes.eq(1))), weight).mul(slack),
+  );
   scores.set(squares.mul(T_FREEDOM + 1).div(squares.add(T_FREEDOM)));
 });
 
@@ -78,11 +81,12 @@ class Contest {
   }
 
   /** `make` gives the candidate, and runs only if that leads. */
-  offer(statistic: Value, make: () => Value): void {
+  offer(statistic: Value, make: () => Value, isPower = 0): void {
     when(statistic.gt(this.record), () => {
       this.record.set(statistic);
       pattern.set(make());
       hasPattern.set(1);
+      state.isPower.set(isPower);
     });
   }
 
@@ -126,7 +130,10 @@ function tryShapes(contest: Contest, fit: Value): void {
   for (const sign of [1, -1]) {
     rowD.set(fit.mul(sign));
     const [low, next] = [0.02, 0.2].map((share) => quantile(rowD, state.ones, rows.mul(share)));
-    when(next.gt(low), () => contest.try(rowD.set(rowD.sub(low).div(next.sub(low)).max(0).add(0.5).log())));
+    when(next.gt(low), () => {
+      rowD.set(rowD.sub(low).div(next.sub(low)).max(0).add(0.5).log());
+      contest.offer(contest.statisticsOf(rowD)[0], () => rowD, 1);
+    });
   }
 }
 
@@ -147,7 +154,7 @@ export const choosePattern = routine('choosePattern', () => {
   when(isHinted.or(hasPattern).or(spreadTerms.gt(0)), () => {
     when(isHinted, () => tryAllPredictors(contest, predictors));
     primitive('combine', { table: state.design, vector: state.coefficients, into: rowA });
-    when(isHinted, () => contest.try(drawnIn(rowA)));
+    when(isHinted, () => contest.try(drawnIn(rowA.sub(sum(evidence.mul(rowA)).div(sum(evidence))))));
     when(hasPattern.or(spreadTerms.gt(0)), () => tryShapes(contest, rowA));
   });
 });

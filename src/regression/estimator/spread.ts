@@ -5,6 +5,7 @@ import { keep, maxima, repeat, routine, sum, sums, when } from '../../backend/pr
 import { valueOf, where, type Operand, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
 import { factorWeighted, findLeverages, leastSquares, median, quantile, updateResiduals } from './least-squares.js';
+import { nearness } from './search.js';
 import { choosePattern, scoreRows, T_FREEDOM, T_SCALE } from './spread-patterns.js';
 import { state } from './state.js';
 
@@ -58,7 +59,7 @@ function stepAlongPattern(): Value {
   scoreRows();
   // No row is wider for lying beyond the rows that show the pattern.
   const [highest, negated] = maxima(...[pattern, pattern.neg()].map((value) => where(evidence.gt(0), value, -1e30)));
-  rowA.set(pattern.clamp(negated.neg(), highest));
+  rowA.set(where(state.isPower, pattern, pattern.clamp(negated.neg(), highest)));
   const [total, sumOf] = sums(evidence, evidence.mul(rowA));
   rowA.set(rowA.sub(sumOf.div(total.max(1e-6))));
   const [product, variation, excess] = sums(
@@ -75,7 +76,8 @@ function stepAlongPattern(): Value {
   level.set(level.mul(lift.add(typical).exp()).max(state.rounding));
   gains.set(rootWeights.mul(logSpread.neg().exp()));
   weighBySpread(CAUTIOUS_SHARE);
-  weights.set(precisions.mul(tWeights()));
+  // A row far out must not bend the fit to itself, or its noise would never show.
+  weights.set(precisions.mul(tWeights()).mul(nearness()));
   leastSquares();
   return slope
     .abs()

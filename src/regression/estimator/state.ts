@@ -97,6 +97,8 @@ const searched = declare({
   starts: 'scalar',
   steps: 'scalar',
   searchedCap: 'scalar',
+  /** The inliers under one cap. */
+  constantInliers: 'scalar',
   /** The best start, and the fit that grew from it. */
   bestStart: 'vector',
   bestCoefficients: 'vector',
@@ -148,6 +150,8 @@ const spread = declare({
   /** The row value that the last test chose, if it chose one. */
   pattern: 'row',
   hasPattern: 'scalar',
+  /** Whether it is a power of the fit, which may be followed beyond the rows that show it. */
+  isPower: 'scalar',
   /** How far each row's residual speaks of the spread, and the share of its noise that the residual shows. */
   evidence: 'row',
   slack: 'row',
