@@ -49,6 +49,9 @@ export const PATCH_SLACK = 0.01;
 /** Concentration ends when a step lowers the objective by less than this share. */
 export const LEAST_FALL = 1e-5;
 
+/** The share of false alarms that an automatic cap allows, as in Benjamini and Hochberg's rule. */
+export const FALSE_ALARMS = 0.05;
+
 /** η₀ and the number of times that the step search may double it, in the paper's Algorithm 1. */
 export const FIRST_RATE = 0.001;
 export const DOUBLINGS = 20;

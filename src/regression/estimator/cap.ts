@@ -1,4 +1,5 @@
 // The automatic cap: grows a start from its closest half to all of its inliers. docs/fit.md has the rule.
+import { FALSE_ALARMS } from '../../backend/constants.js';
 import { keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { valueOf, where, type Value } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';
@@ -9,8 +10,6 @@ import { normalCutoff, studentCutoff, trimmedVariance } from './tails.js';
 const { sizes, inside, votes, weights, precisions, leverages, scale, freedom, cap, leastCap, nearOutliers } = state;
 const { rows, rank, totalVotes, rowA } = state;
 
-/** The share of false alarms that the cap allows, as in Benjamini and Hochberg's rule. */
-const FALSE_ALARMS = 0.05;
 /** An outlier beyond so many standard deviations is no evidence that rows near the cap are outliers too. */
 export const GROSS = 6;
 /**
