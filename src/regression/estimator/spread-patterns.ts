@@ -2,7 +2,7 @@
 // nor a few outliers pass for a pattern.
 import { primitive } from '../../backend/program/primitives.js';
 import { eachTerm, keep, routine, sum, sums, when } from '../../backend/program/statements.js';
-import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
+import { numberOf, valueOf, where, type Operand, type TermIndex, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
 import { quantile } from './least-squares.js';
 import { drawnIn } from './prepare.js';
@@ -18,6 +18,9 @@ export const T_SCALE = 0.79;
 // How often a constant spread is taken for a varying one. Outliers near the cap are a reason to suspect one.
 const FALSE_PATTERNS = 0.02;
 const FALSE_PATTERNS_IF_SUSPECT = 0.06;
+// In a small sample any two outliers are such a reason. The test has little power there, so its level is this over the rows.
+const FEW_ROWS = 30;
+const LENIENT_ROWS = 3;
 // A residual is suspect beyond so many standard deviations. So many suspects may lie on one side by chance.
 const SUSPECT = 3;
 const FEW_SUSPECTS = 6;
@@ -43,14 +46,24 @@ export const scoreRows = routine('scoreRows', () => {
     isSuspect,
     isSuspect.and(isAbove),
   );
-  const mixed = (count: Value, above: Value, allowed: number): Value =>
+  const mixed = (count: Value, above: Value, allowed: Operand): Value =>
     above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
   const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
   evidence.set(
-    where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross.and(state.votes.eq(1))), weight).mul(slack),
+    where(
+      isGross,
+      mixed(gross, grossAbove, gross.gt(1).and(rows.lt(FEW_ROWS)).mul(2)).mul(state.trustsGross.and(state.votes.eq(1))),
+      weight,
+    ).mul(slack),
   );
   scores.set(squares.mul(T_FREEDOM + 1).div(squares.add(T_FREEDOM)));
 });
+
+function falsePatterns(): Value {
+  const isSuspect = state.nearOutliers.gt(0).or(rows.lt(FEW_ROWS).and(rows.sub(state.constantInliers).gt(1)));
+  const lenient = valueOf(LENIENT_ROWS).div(rows).max(FALSE_PATTERNS_IF_SUSPECT);
+  return where(isSuspect.and(spreadTerms.eq(0)), lenient, FALSE_PATTERNS);
+}
 
 /** Keeps the candidate whose squared normal statistic is the largest, if that is significant. */
 class Contest {
@@ -64,8 +77,7 @@ class Contest {
     const mean = first.div(this.total);
     this.variance = keep(second.div(this.total).sub(mean.square()).max(1e-6));
     scores.set(evidence.mul(scores.sub(mean)));
-    const alarms = where(state.nearOutliers.gt(0).and(spreadTerms.eq(0)), FALSE_PATTERNS_IF_SUSPECT, FALSE_PATTERNS);
-    this.record = keep(normalCutoff(alarms.div(tests)).square());
+    this.record = keep(normalCutoff(falsePatterns().div(tests)).square());
     hasPattern.set(0);
   }
 

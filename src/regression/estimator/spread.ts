@@ -18,6 +18,8 @@ const SCALE_INFORMATION = (2 * T_FREEDOM) / (T_FREEDOM + 3);
 const LOCATION_INFORMATION = (T_FREEDOM + 1) / (T_FREEDOM + 3);
 /** The scale of Cauchy's distribution, fitted to unit normal noise. */
 const CAUCHY_SCALE = 0.61;
+// A spread is refused only if one cap costs less by this much, as that likelihood is a poor judge of sound rows.
+const LEEWAY = 2;
 const LEAST_FREEDOM = 6;
 const PATTERNS = 6;
 const STEPS = 6;
@@ -35,7 +37,7 @@ const SOUND = 0.7;
 const MISFIT = 2;
 // Gross outliers that a spread takes in are a cluster if there are so many, and at most this share on the other side.
 const LEAST_CLUSTER = 3;
-const OTHER_SIDE = 0.2;
+const OTHER_SIDE = 0.08;
 
 /** Weights fall with the spread, but the quietest rows, up to this share of all, weigh alike. Heaped responses all do. */
 function weighBySpread(share: Operand): void {
@@ -154,7 +156,7 @@ function fitPatterns(): Value {
   );
   when(spreadTerms.gt(0), () => {
     again.set(tookInCluster().and(trustsGross));
-    spreadTerms.set(spreadTerms.mul(cauchyCost().lt(constantCost).and(again.not())));
+    spreadTerms.set(spreadTerms.mul(cauchyCost().lt(constantCost.add(LEEWAY)).and(again.not())));
     when(spreadTerms.gt(0).and(isHeaped.not()), weighUpIfSound);
     // A heap looks like a place without noise, but its neighbours are no outliers.
     when(isHeaped, () => gains.set(gains.min(rootWeights)));
