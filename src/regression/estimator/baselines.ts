@@ -6,12 +6,15 @@ import { takeGivenCap } from './given-cap.js';
 import { reseatGroups } from './groups.js';
 import { fitInliers, leastSquares, updateResiduals } from './least-squares.js';
 import { refitIfDominated } from './polish.js';
-import { measureTrimmed, search } from './search.js';
+import { countVotes, measureTrimmed, search } from './search.js';
 import { state } from './state.js';
 
 const { coefficients, residuals, sizes, inside, weights, precisions, cap, rows, rank, objective, edge, bestStart } =
   state;
 
+// Least trimmed squares is sought until a round lowers its objective by less than this share.
+const LEAST_GAIN = 1e-3;
+const TRIMMED_ROUNDS = 8;
 const REWEIGHTING_CUTOFF = 2.5;
 // Huber's constant for 95% efficiency under normal noise.
 const LEAST_HUBER_CUTOFF = 1.345;
@@ -28,11 +31,23 @@ export const fitOrdinary = routine('fitOrdinary', () => {
 
 /** Least trimmed squares, and the inliers of its usual reweighting step, at Rousseeuw and Leroy's scale. */
 export const findTrimmedInliers = routine('findTrimmedInliers', () => {
-  const best = keep(objective);
-  bestStart.set(coefficients);
-  search({ candidates: 12, starts: 16, steps: 4 });
+  state.votes.set(1);
+  countVotes();
   measureTrimmed();
-  coefficients.set(where(objective.lt(best), coefficients, bestStart));
+  const best = keep(objective);
+  repeat(
+    TRIMMED_ROUNDS,
+    () => {
+      bestStart.set(coefficients);
+      search({ candidates: 16, starts: 16, steps: 6 });
+      measureTrimmed();
+      const isBetter = keep(objective.lt(best.mul(1 - LEAST_GAIN)));
+      best.set(objective);
+      coefficients.set(where(isBetter, coefficients, bestStart));
+      return isBetter;
+    },
+    4,
+  );
   updateResiduals();
   measureTrimmed();
   const smallSample = rows.sub(rank).max(1);

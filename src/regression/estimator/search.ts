@@ -82,12 +82,15 @@ export function search(effort: Effort, cap: Operand = 0): void {
   searchNext();
 }
 
+export const countVotes = routine('countVotes', () => {
+  discountTies();
+  half.set(halfOf(state.totalVotes.set(sum(votes))));
+});
+
 /** A short search, which is enough for plain problems. Where the noise is too fine for float32, it is run again. */
 export const findStart = routine('findStart', () => {
   votes.set(nearness().square().mul(16).floor().div(16).max(LEAST_VOTE));
-  discountTies();
-  state.totalVotes.set(sum(votes));
-  half.set(halfOf(state.totalVotes));
+  countVotes();
 
   const total = sum(rowB.set(evenWeights()));
   primitive('project', {
