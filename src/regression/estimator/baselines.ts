@@ -13,7 +13,7 @@ const { coefficients, residuals, sizes, inside, weights, precisions, cap, rows, 
   state;
 
 // Least trimmed squares is sought until a round lowers its objective by less than this share.
-const LEAST_GAIN = 1e-3;
+const LEAST_GAIN = 0.1;
 const TRIMMED_ROUNDS = 8;
 const REWEIGHTING_CUTOFF = 2.5;
 // Huber's constant for 95% efficiency under normal noise.
@@ -39,12 +39,12 @@ export const findTrimmedInliers = routine('findTrimmedInliers', () => {
     TRIMMED_ROUNDS,
     () => {
       bestStart.set(coefficients);
-      search({ candidates: 16, starts: 16, steps: 6 });
+      search({ candidates: 8, starts: 16, steps: 4 });
       measureTrimmed();
-      const isBetter = keep(objective.lt(best.mul(1 - LEAST_GAIN)));
+      coefficients.set(where(objective.lt(best), coefficients, bestStart));
+      const isGain = keep(objective.lt(best.mul(1 - LEAST_GAIN)));
       best.set(objective);
-      coefficients.set(where(isBetter, coefficients, bestStart));
-      return isBetter;
+      return isGain;
     },
     4,
   );
