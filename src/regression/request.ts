@@ -25,7 +25,13 @@ export interface Plan extends ModelRequest {
 export function planOf({ intercept, method, tau, spread }: ModelRequest): Plan {
   const { findStart, fitAutomatically, report, inferRobustly } = STAGES;
   const plan = (choosing: Routine[], fit: Routine, inferring: Routine): Plan => ({
-    ...{ intercept, method, tau, spread, choosing, fitting: [fit, report], inferring },
+    intercept,
+    method,
+    tau,
+    spread,
+    choosing,
+    fitting: [fit, report],
+    inferring,
     mayVary: method === 'acls' && tau === 'auto' && spread === 'auto',
     uncapped: fit === STAGES.fitOrdinary,
   });

@@ -35,7 +35,7 @@ export interface Primitives {
  * the i-th is row ⌊(i + ½) · n / m + (u − ½) · (⌊n / m⌋ − 1)⌋, for u = `draw(seed, −1 − i)` / 65536.
  *
  * The objective is Σ vote · min(r², cap²), and the rows within the cap count. A cap of 0 asks for least trimmed squares
- * on h = `halfOf(Σ vote, terms)` votes: the edge e is the `quantile` of |r| at h, rounded down to 8 significant bits,
+ * on h = ⌊(Σ vote + terms + 1) / 2⌋ votes: the edge e is the `quantile` of |r| at h, rounded down to 8 significant bits,
  * the rows count that round to e or less, and the objective is Σ vote · min(r², e²) − e² · (Σ vote − h).
  *
  * Candidates 0 to 2 start from least squares with the weights in `marks`. Candidate c beyond those starts from the exact

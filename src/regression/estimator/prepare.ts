@@ -125,7 +125,7 @@ export function rebase(): void {
 }
 
 /** Long rows are shortened, so that outliers among the predictors do not decide what is independent. */
-export function evenWeights(): Value {
+function evenWeights(): Value {
   return rootWeights.square().mul(state.medianLength.max(1).mul(LONG_ROW).div(lengths.max(1e-30)).min(1));
 }
 
@@ -140,13 +140,15 @@ function disownStrays(): void {
     factorWeighted();
     findLeverages();
     weights.set(weights.mul(state.leverages.le(median(state.leverages).mul(LONG_ROW))));
-    when(sum(weights).gt(0), () => {
-      factorWeighted();
-      when(maximum(pivots.lt(total.mul(BEARABLE_PIVOT)).and(independent).and(state.sparse.not())), rebase);
-    });
+    factorWeighted();
+    const isOwned = keep(maximum(pivots.lt(total.mul(BEARABLE_PIVOT)).and(independent).and(state.sparse.not())));
+    isOwned.set(isOwned.and(sum(weights).gt(0)));
+    when(isOwned, rebase);
+    when(isOwned.not(), () => weights.set(evenWeights()));
   });
 }
 
+/** It leaves in `weights` those under which the design is orthonormal. */
 export const prepare = routine('prepare', () => {
   state.ones.set(1);
   const typicalWeight = keep(1);

@@ -3,7 +3,6 @@ import { primitive } from '../../backend/program/primitives.js';
 import { keep, repeat, routine, sum, when } from '../../backend/program/statements.js';
 import { valueOf, where, type Operand, type Value } from '../../backend/program/values.js';
 import { needFloat64, quantile, updateResiduals } from './least-squares.js';
-import { evenWeights } from './prepare.js';
 import { state } from './state.js';
 import { discountTies, findLeastCap, findRounding, halfOf } from './ties.js';
 
@@ -21,6 +20,7 @@ const FIRST_REACH = 10;
 const RESOLVED_SHARE = 1e-3;
 // The first candidates leave out the rows beyond so many times the present fit's edge.
 const MARKED_REACH = 3;
+// The first search has the least starts up to so many terms.
 const FIRST_TERMS = 5;
 const ZOOMS = 5;
 
@@ -64,9 +64,19 @@ const searchNext = routine('searchNext', () => {
   rowB.set(rowC.sub(rowA));
   rowC.set(lengths.le(state.medianLength).mul(rowC));
   primitive('search', {
-    ...{ table: design, responses: rowD, gains, votes, marks: [rowA, rowB, rowC] },
-    ...{ cap: searchedCap.gt(0), screen: valueOf(1), seed: state.seed },
-    ...{ first: nextCandidate, candidates, starts, steps, into: vectorA },
+    table: design,
+    responses: rowD,
+    gains,
+    votes,
+    marks: [rowA, rowB, rowC],
+    cap: searchedCap.gt(0),
+    screen: valueOf(1),
+    seed: state.seed,
+    first: nextCandidate,
+    candidates,
+    starts,
+    steps,
+    into: vectorA,
   });
   nextCandidate.set(nextCandidate.add(candidates));
   coefficients.set(coefficients.add(vectorA.mul(unit)));
@@ -92,10 +102,10 @@ export const findStart = routine('findStart', () => {
   votes.set(nearness().square().mul(16).floor().div(16).max(LEAST_VOTE));
   countVotes();
 
-  const total = sum(rowB.set(evenWeights()));
+  const total = sum(state.weights);
   primitive('project', {
     table: design,
-    values: rowA.set(rowB.mul(response.clamp(-FIRST_REACH, FIRST_REACH))),
+    values: rowA.set(state.weights.mul(response.clamp(-FIRST_REACH, FIRST_REACH))),
     into: vectorA,
   });
   coefficients.set(vectorA.div(total));

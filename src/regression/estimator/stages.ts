@@ -1,4 +1,4 @@
-// The routines that the host runs. Importing this file records nothing.
+// The routines that the host runs, which request.ts puts in order. Importing this file records nothing.
 import { findTrimmedInliers, fitHuber, fitOrdinary, fitTrimmedInliers } from './baselines.js';
 import { descendToMinimum, minimiseCappedLoss, takeGivenCap } from './given-cap.js';
 import { inferClassically, inferForHuber, inferRobustly, report } from './inference.js';
