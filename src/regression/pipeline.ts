@@ -100,9 +100,10 @@ export class Pipeline {
     const upload =
       engines.device && plan.choosing.length > 0 && new Upload(this.reader, plan, 1, this.reader.count, this.terms);
     if (engines.device && upload && upload.add(0)) {
-      const job = upload.job([STAGES.prepare, ...plan.choosing], ['unresolved', ...CHOICE], this.seed);
-      const [[unresolved, ...choice]] = await engines.device.runStacks([job]);
-      if (unresolved[0] === 0) {
+      const job = upload.job([STAGES.prepare, ...plan.choosing], ['unresolved', 'rank', ...CHOICE], this.seed);
+      const [[unresolved, rank, ...choice]] = await engines.device.runStacks([job]);
+      // A device that has done nothing gives zeros, and so a rank of 0.
+      if (unresolved[0] === 0 && rank[0] > 0) {
         CHOICE.forEach((name, i) => fitter.view(name).set(choice[i]));
         fitter.compiled(STAGES.adoptChoice)();
         return fitter;

@@ -1,20 +1,33 @@
-// What a translated stage and its primitives share. How long a stage runs depends on the data, so a thread counts its
+// What a stage's kernels and their primitives share. How long a kernel runs depends on the data, so a thread counts its
 // operations. Past its budget it has no rows, which ends every loop, and its problem is unresolved.
+// A launch is for the `p.running` problems in `listed`. `progress` has each problem's next block, where this stage's count
+// from `p.first_block`, or 0 once the problem is unresolved.
 // uses: regression/state numbers
+@group(0) @binding(2) var<storage> listed: array<u32>;
+@group(0) @binding(3) var<storage, read_write> progress: array<u32>;
+
 var<private> rows: u32;
 var<private> budget: f32;
+var<private> block: u32;
 
 // False if there is nothing to do.
-fn begin_stage(thread: u32) -> bool {
-  if (take_problem(thread) && load(UNRESOLVED_PLACE) == 0) {
+fn begin_kernel(thread: u32) -> bool {
+  let slot = join_team(p.first_group * GROUP + thread);
+  if (slot < p.running) {
+    take_problem(listed[p.listed_at + slot]);
+    block = progress[p.progress_at + problem] - p.first_block;
     rows = u32(load(ROWS_PLACE));
     budget = load(BUDGET_PLACE);
   }
-  return agree(rows > 0);
+  return has_work();
 }
 
-fn end_stage() {
-  if (member == 0 && rows == 0) { store(UNRESOLVED_PLACE, 1); }
+fn has_work() -> bool { return agree(rows > 0 && is_own(block)); }
+
+// For one member, after it has stored the scalars.
+fn end_kernel() {
+  if (rows == 0) { store(UNRESOLVED_PLACE, 1); }
+  progress[p.progress_at + problem] = select(0, p.first_block + block, load(UNRESOLVED_PLACE) == 0);
 }
 
 fn spend(operations: f32) {

@@ -5,13 +5,15 @@
 @group(0) @binding(1) var<storage, read_write> state: array<f32>;
 
 var<private> problem: u32;
+var<private> first_address: u32;
+var<private> address_step: u32;
 
-// False if there is none left for this thread.
-fn take_problem(thread: u32) -> bool {
-  problem = join_team(p.first_group * GROUP + thread);
-  return problem < p.problems;
+fn take_problem(number: u32) {
+  problem = number;
+  first_address = select(number * p.size, number, TEAM == 1);
+  address_step = select(1, p.problems, TEAM == 1);
 }
 
-fn address(place: u32) -> u32 { return select(problem * p.size + place, place * p.problems + problem, TEAM == 1); }
+fn address(place: u32) -> u32 { return first_address + place * address_step; }
 fn load(place: u32) -> f32 { return state[address(place)]; }
 fn store(place: u32, value: f32) { state[address(place)] = value; }

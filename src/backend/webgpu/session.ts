@@ -1,7 +1,7 @@
 // One job's use of a device: its buffers, transfers and launches, each cut to fit the limits.
 import { DeviceError, firstLineOf } from '../../core/errors.js';
 import { lossOf } from './device.js';
-import { GROUP, programFor, type Kernel } from './shaders.js';
+import { GROUP, isCompiled, programFor, type Kernel } from './shaders.js';
 
 /** A place in a buffer, counted in values of four bytes. */
 export interface View {
@@ -139,12 +139,22 @@ export class Session {
     }
   }
 
-  launch(kernel: Kernel, { buffers, params, threads, operationsPerThread }: Launch): void {
+  isCompiled(kernel: Kernel): boolean {
+    return isCompiled(this.device, kernel);
+  }
+
+  launch(kernel: Kernel, launch: Launch): void {
+    this.launchInTurn([kernel], launch);
+  }
+
+  /** For kernels with the same bindings and `Params`, whose threads need no other workgroup's results. */
+  launchInTurn(kernels: Kernel[], { buffers, params, threads, operationsPerThread }: Launch): void {
     if (operationsPerThread > MOST_THREAD_OPERATIONS) {
       throw new DeviceError('a step of this job is too long for a GPU, whose watchdog might stop it');
     }
     const { device, limits } = this;
-    const { pipeline, layout, bindings, fields } = this.watched(() => programFor(device, kernel));
+    const programs = this.watched(() => kernels.map((kernel) => programFor(device, kernel)));
+    const [{ layout, bindings, fields }] = programs;
     if (4 * fields.length > this.params.size) this.params = this.create(2 * fields.length, UNIFORM | COPY_DST);
     const entries = bindings.map(({ name, binding }) => {
       const { buffer } = buffers[name] ?? (this.blanks[binding] ??= this.allocate(0));
@@ -167,9 +177,11 @@ export class Session {
       // Each launch is submitted alone, so that the display gets its turn between them.
       this.submit((encoder) => {
         const pass = encoder.beginComputePass();
-        pass.setPipeline(pipeline);
         pass.setBindGroup(0, group);
-        pass.dispatchWorkgroups(count);
+        for (const { pipeline } of programs) {
+          pass.setPipeline(pipeline);
+          pass.dispatchWorkgroups(count);
+        }
         pass.end();
       });
     }

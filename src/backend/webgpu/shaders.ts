@@ -79,9 +79,21 @@ function compile(device: GPUDevice, kernel: Kernel): Program {
   return { pipeline, layout, bindings, fields };
 }
 
+// Generated code is long, so a kernel object is turned into its key once.
+const keys = new WeakMap<Kernel, string>();
+
+function keyOf(kernel: Kernel): string {
+  if (kernel.code === undefined) return JSON.stringify(kernel);
+  if (!keys.has(kernel)) keys.set(kernel, JSON.stringify(kernel));
+  return keys.get(kernel) as string;
+}
+
+export const isCompiled = (device: GPUDevice, kernel: Kernel): boolean =>
+  programs.get(device)?.has(keyOf(kernel)) ?? false;
+
 export function programFor(device: GPUDevice, kernel: Kernel): Program {
   const known = programs.get(device) ?? new Map<string, Program>();
-  const key = JSON.stringify(kernel);
+  const key = keyOf(kernel);
   const program = known.get(key) ?? compile(device, kernel);
   programs.set(device, known.set(key, program));
   return program;

@@ -1,17 +1,22 @@
-// What a stage's variables are called in WGSL.
+// What a stage's variables are called in WGSL, and which of them the block in hand uses.
 import type { TermIndex, Variable } from '../../program/values.js';
 
 export const identifier = (title: string, number: number): string => `${title.replace(/[\W_]+/g, '')}_${number}`;
 
 export class Names {
-  /** Each has a field of this name in `Params`, which is its place in the state. A scalar is also a private variable. */
-  readonly shared = new Map<Variable, string>();
+  readonly used = new Set<Variable>();
   readonly written = new Set<Variable>();
+  /** The scalars of routines that begin and end within the block. */
+  readonly whole = new Set<Variable>();
 
+  /** All blocks of a stage share `known`. */
+  constructor(private readonly known: Map<Variable, string>) {}
+
+  /** A scalar's private variable. The field of `Params` with this name is a variable's place in the state. */
   of(variable: Variable): string {
-    if (variable.local) return variable.name;
-    const name = this.shared.get(variable) ?? identifier(`v${variable.name}`, this.shared.size);
-    this.shared.set(variable, name);
+    const name = this.known.get(variable) ?? identifier(`v${variable.name}`, this.known.size);
+    this.known.set(variable, name);
+    this.used.add(variable);
     return name;
   }
 

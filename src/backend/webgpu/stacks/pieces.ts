@@ -5,7 +5,7 @@ import type { Variable } from '../../program/values.js';
 import type { Session } from '../session.js';
 import { effortFor, type Effort } from './effort.js';
 import { BUDGET, Layout } from './layout.js';
-import { stageFor } from './translate.js';
+import { stageFor } from './stage.js';
 
 /** Problems that share their launches. `layout` and `effort` are those of the longest. */
 export interface Batch {

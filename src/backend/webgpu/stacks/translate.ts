@@ -1,46 +1,50 @@
-// Turns a stage of a stack program into a shader, which serves every size and both ways of sharing out the problems.
-import * as SAMPLING from '../../program/sampling.js';
+// Turns the statements of one block into WGSL.
 import type { Routine, Statement } from '../../program/statements.js';
-import type { Extent, Value, Variable } from '../../program/values.js';
-import { teamFile, type Kernel } from '../shaders.js';
-import { FIXED_PLACES, LAYOUT_PARAMS } from './layout.js';
-import { identifier, Names } from './names.js';
+import type { Extent, Value } from '../../program/values.js';
+import type { Block } from './blocks.js';
+import { identifier, type Names } from './names.js';
 import { Pass } from './pass.js';
 import { primitiveCall } from './primitive-calls.js';
 
-export interface Stage {
-  kernel(team: number): Kernel;
-  /** The field of `Params` that takes each variable's place. */
-  fields: Map<Variable, string>;
-}
-
 type Arithmetic = Extract<Statement, { kind: 'assign' | 'reduce' }>;
 
-// What a block is charged for its scalars, so that every loop uses up its budget.
-const BLOCK_OPERATIONS = 32;
+// What a sequence is charged for its scalars, so that every loop uses up its budget.
+const SCALAR_OPERATIONS = 32;
 
 function extentOf(statement: Statement | undefined): Extent | undefined {
   if (statement?.kind === 'assign') return statement.target.extent;
   return statement?.kind === 'reduce' ? statement.values[0].extent : undefined;
 }
 
-class Translation {
-  readonly names = new Names();
+export class Translation {
   readonly functions: string[] = [];
   private readonly titles = new Map<Routine, string>();
 
-  functionFor(routine: Routine): string {
+  /** Its functions' names end in `suffix`, which no other translation in the kernel may have. */
+  constructor(
+    readonly names: Names,
+    private readonly suffix: number,
+  ) {}
+
+  /** It leaves the next one's number in `block`. */
+  block({ statements, next, branch }: Block): string {
+    const jump = branch
+      ? this.test(branch.condition, (holds) => `block = select(${next}u, ${branch.next}u, ${holds});`)
+      : `block = ${next}u;`;
+    return `${this.sequence(statements)}\n${jump}`;
+  }
+
+  private functionFor(routine: Routine): string {
     const known = this.titles.get(routine);
     if (known) return known;
-    const title = identifier(`run${routine.title}`, this.titles.size);
+    const title = `${identifier(`run${routine.title}`, this.titles.size)}_${this.suffix}`;
     this.titles.set(routine, title);
-    const { statements, locals } = routine.code();
-    const declarations = locals.map(({ name }) => `var ${name}: f32;\n`).join('');
-    this.functions.push(`fn ${title}() {\n${declarations}${this.block(statements)}\n}`);
+    for (const local of routine.code().locals) this.names.whole.add(local);
+    this.functions.push(`fn ${title}() {\n${this.sequence(routine.code().statements)}\n}`);
     return title;
   }
 
-  private block(statements: Statement[]): string {
+  private sequence(statements: Statement[]): string {
     const lines: string[] = [];
     let perRow = 0;
     let open: Pass | undefined;
@@ -55,7 +59,7 @@ class Translation {
       perRow += pass.operations;
       lines.push(pass.text());
     });
-    return [`spend(${perRow} * share_of(rows) + ${BLOCK_OPERATIONS});`, ...lines].join('\n');
+    return [`spend(${perRow} * share_of(rows) + ${SCALAR_OPERATIONS});`, ...lines].join('\n');
   }
 
   private addTo(pass: Pass, statement: Arithmetic): void {
@@ -66,15 +70,15 @@ class Translation {
   private control(statement: Exclude<Statement, Arithmetic>): string {
     switch (statement.kind) {
       case 'when':
-        return this.test(statement.condition, (holds) => `if (agree(${holds})) {\n${this.block(statement.body)}\n}`);
+        return this.test(statement.condition, (holds) => `if (agree(${holds})) {\n${this.sequence(statement.body)}\n}`);
       case 'repeat': {
         const exit = this.test(statement.going, (holds) => `if (!agree(${holds} && rows > 0)) { break; }`);
         const limit = Math.min(statement.limit, 2 ** 31);
-        return `for (var turn = 0u; turn < ${limit}; turn++) {\n${this.block(statement.body)}\n${exit}\n}`;
+        return `for (var turn = 0u; turn < ${limit}; turn++) {\n${this.sequence(statement.body)}\n${exit}\n}`;
       }
       case 'eachTerm': {
         const [{ name }, end] = [statement.index, statement.before?.name ?? 'p.terms'];
-        return `for (var ${name} = 0u; ${name} < ${end}; ${name}++) {\n${this.block(statement.body)}\n}`;
+        return `for (var ${name} = 0u; ${name} < ${end}; ${name}++) {\n${this.sequence(statement.body)}\n}`;
       }
       case 'call':
         return `${this.functionFor(statement.routine)}();`;
@@ -87,41 +91,4 @@ class Translation {
     const pass = new Pass(this.names);
     return pass.text(branch(`${pass.evaluate(condition)} != 0`));
   }
-}
-
-function translate(routine: Routine): Stage {
-  const translation = new Translation();
-  const body = translation.functionFor(routine);
-  const { shared, written } = translation.names;
-  const scalars = [...shared].filter(([{ kind }]) => kind === 'scalar');
-  const fields = ['first_group', ...LAYOUT_PARAMS, ...shared.values()];
-  const code = [
-    `struct Params { ${fields.map((name) => `${name}: u32`).join(', ')} }`,
-    ...scalars.map(([, name]) => `var<private> ${name}: f32;`),
-    ...translation.functions,
-    '@compute @workgroup_size(GROUP)',
-    'fn run_stage(@builtin(global_invocation_id) id: vec3u) {',
-    'if (!begin_stage(id.x)) { return; }',
-    ...scalars.map(([, name]) => `${name} = load(p.${name});`),
-    `${body}();`,
-    'publish();',
-    'if (member == 0) {',
-    ...scalars.filter(([variable]) => written.has(variable)).map(([, name]) => `store(p.${name}, ${name});`),
-    '}',
-    'end_stage();',
-    '}\n',
-  ].join('\n');
-  const sizes = { ...FIXED_PLACES, ...SAMPLING };
-  return {
-    kernel: (team) => ({ files: ['regression/search', teamFile(team)], code, entry: 'run_stage', sizes }),
-    fields: shared,
-  };
-}
-
-const stages = new WeakMap<Routine, Stage>();
-
-export function stageFor(routine: Routine): Stage {
-  const stage = stages.get(routine) ?? translate(routine);
-  stages.set(routine, stage);
-  return stage;
 }
