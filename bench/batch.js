@@ -7,7 +7,7 @@ import { makeProblems } from '../data-scripts/batch.js';
 import { inlierResponses, squaredError } from '../data-scripts/regression.js';
 import { hasRedis, printed, startRedis, stopProcess } from '../test/support/redis-server.js';
 import { writeBatch } from '../test/support/batch-files.js';
-import { compare, measure, measureCommand, median, printTable, verdict } from './harness.js';
+import { compare, measureCommand, median, printTable, verdict } from './harness.js';
 import { runLmrob } from './lmrob.js';
 
 const SHAPE = { rows: 50, cols: 5, share: 0.1 };
@@ -160,30 +160,9 @@ async function benchScaling(scratch, own) {
   await rm(join(scratch, 'million'), { recursive: true });
 }
 
-async function benchKernel() {
-  const [run] = await compare([() => measure('measure-kernel.js', SHAPE)], 3);
-  const rowOf = (name, operations, seconds) => [
-    name,
-    whole(operations),
-    (1e9 * seconds).toFixed(0),
-    (operations / seconds / 1e9).toFixed(1),
-    `${((100 * operations) / seconds / run.peak).toFixed(0)}%`,
-  ];
-  printTable(
-    'The search kernel',
-    ['Part', 'Operations', 'ns', '10⁹ a second', 'Of the peak'],
-    [
-      rowOf('one start', run.startOperations, run.start),
-      rowOf('one concentration step', run.stepOperations, run.step),
-      ['the peak', '', '', (run.peak / 1e9).toFixed(1), ''],
-    ],
-  );
-}
-
 export async function benchBatch(scratch) {
   const own = await writeBatch(join(scratch, 'own'), { ...SHAPE, problems: PROBLEMS });
   await benchSpeed(scratch, own);
   await benchScaling(scratch, own);
-  await benchKernel();
   await benchAccuracy(scratch);
 }

@@ -5,32 +5,19 @@ import { printTable } from './harness.js';
 const CARD = { operations: 12.7e12, memory: 360e9, link: 25e9 };
 
 const pairs = (size) => (size * (size + 1)) / 2;
-const solving = (size) => size ** 3 / 3 + 2 * size ** 2;
 
 /**
  * Each kernel's work for one unit. `touched` is the bytes that its threads load and store in global memory, `least` what
  * must cross the memory bus however good the caches are, and `link` what goes to or from the host.
  */
 function kernelCounts() {
-  const [rows, terms, starts, steps, settling] = [50, 6, 192, 25, 4];
+  const [rows, terms] = [50, 6];
   const data = 4 * rows * (terms + 1);
-  const fitting = (count) => 2 * count * (pairs(terms) + terms) + solving(terms);
-  const step = { operations: rows * (2 * terms + 33) + fitting(rows / 2 + 3), touched: data * 1.5 + 4 * rows * 18 };
   const [rank, entries, tile] = [10, 1000, 16];
   const tiles = Math.ceil((rank + pairs(rank)) / tile);
   const [components, frames, size, classes, gaps] = [3, 120, 36, 28, 4];
   const [atoms, patch, rounds, used] = [256, 225, 40, 4 * 20];
   return [
-    [
-      'search and settle',
-      'a fit of 50 × 6',
-      {
-        operations: starts * (fitting(terms) + rows * (2 * terms + 3)) + (steps + settling) * step.operations,
-        touched: starts * data * (1 + terms / rows) + (steps + settling) * step.touched,
-        least: 4 * data,
-        link: data + 4 * rows + 16 * terms + 16,
-      },
-    ],
     [
       'descend',
       'a step on 50 × 6',

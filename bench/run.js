@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { InputError } from 'capfit';
 import { benchBackground } from './background.js';
 import { benchBatch } from './batch.js';
+import { benchBatchDevices } from './batch-devices.js';
 import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
@@ -19,6 +20,7 @@ import { benchVideoParts } from './video-parts.js';
 const BENCHMARKS = {
   fit: benchFit,
   batch: benchBatch,
+  'batch-devices': benchBatchDevices,
   decompose: benchDecompose,
   'decompose-tall': benchDecomposeTall,
   'decompose-large': benchDecomposeLarge,
