@@ -4,11 +4,11 @@ import assert from 'node:assert/strict';
 import { readFile, writeFile } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
-import { makeProblems, stackProblems } from '../data-scripts/batch.js';
+import { stackProblems } from '../data-scripts/batch.js';
 import { makeRegression } from '../data-scripts/regression.js';
 import { median } from './harness.js';
 
-const { task, checkout, problems: count, rows, cols, share, file } = JSON.parse(process.argv[2]);
+const { task, checkout, problems: count, rows, cols, share, file, chunkSize, copies = 1 } = JSON.parse(process.argv[2]);
 const [WARM_UPS, REPEATS] = [2, 9];
 if (task === 'replay') process.env.DAWNNODE_BACKEND = 'null';
 const load = (path) => import(new URL(`dist/${path}`, pathToFileURL(`${checkout}/`)).href);
@@ -16,12 +16,13 @@ const { fit, fitBatch } = await load('index.js');
 
 // `rows` is a number, or the least and the most.
 const rowsOf = (seed) => rows[0] + ((seed * 7919) % (rows[1] - rows[0] + 1));
-const problems = Array.isArray(rows)
-  ? Array.from({ length: count }, (_, seed) => makeRegression({ rows: rowsOf(seed), cols, share, seed }))
-  : makeProblems({ problems: count, rows, cols, share });
-const listOf = (some) => some.map(({ x, y }) => ({ x, y }));
-const input = Array.isArray(rows) ? listOf(problems) : stackProblems(problems);
-const fitOn = async (backend, given = input) => (await fitBatch(given, { backend, threads: 1 })).coefficients;
+const problemOf = (seed) => makeRegression({ rows: Array.isArray(rows) ? rowsOf(seed) : rows, cols, share, seed });
+const listOf = (seeds) => seeds.map(problemOf).map(({ x, y }) => ({ x, y }));
+const seeds = [...Array(count).keys()];
+const inputOf = (list) => (Array.isArray(rows) ? list : stackProblems(Array(copies).fill(list).flat()));
+const input = inputOf(listOf(seeds));
+const fitOn = async (backend, given = input) =>
+  (await fitBatch(given, { backend, threads: 1, chunkSize })).coefficients;
 
 /** Of all threads. */
 async function cpuSeconds(work) {
@@ -40,8 +41,8 @@ async function steadySeconds(work) {
 /** The problems that were fitted in float64 are those with every digit of `simd`'s coefficients. */
 async function fallBacks({ data, cols: terms }) {
   const exact = (await fitOn('simd')).data;
-  const own = problems.filter((_, i) => data[(i + 1) * terms - 1] === exact[(i + 1) * terms - 1]);
-  const fallBackSeconds = own.length > 0 ? await steadySeconds(() => fitOn('simd', listOf(own))) : 0;
+  const own = listOf(seeds.filter((i) => data[(i + 1) * terms - 1] === exact[(i + 1) * terms - 1]));
+  const fallBackSeconds = own.length > 0 ? await steadySeconds(() => fitOn('simd', own)) : 0;
   return { fallBacks: own.length, fallBackSeconds };
 }
 
@@ -57,13 +58,14 @@ async function onReadBack(change) {
 
 const TASKS = {
   async first() {
-    return { seconds: await cpuSeconds(() => fit(problems[0].x, problems[0].y, { backend: 'webgpu' })) };
+    const { x, y } = problemOf(0);
+    return { seconds: await cpuSeconds(() => fit(x, y, { backend: 'webgpu' })) };
   },
 
   async record() {
     const reads = [];
     await onReadBack((bytes) => (reads.push(bytes.slice(0)), bytes));
-    await fitOn('webgpu', listOf(problems.slice(0, 100)));
+    await fitOn('webgpu', listOf(seeds.slice(0, 100)));
     reads.length = 0;
     let coefficients;
     const seconds = await cpuSeconds(async () => (coefficients = await fitOn('webgpu')));
@@ -76,7 +78,11 @@ const TASKS = {
     let [next, found] = [0];
     await onReadBack(() => reads[next++ % reads.length]);
     const seconds = await steadySeconds(async () => (found = await fitOn('webgpu')));
-    assert.deepEqual(found, coefficients, 'the replay did not follow the recording');
+    assert.deepEqual(
+      found.data.slice(-coefficients.data.length),
+      coefficients.data,
+      'the replay did not follow the recording',
+    );
     return { seconds, ...(await fallBacks(found)) };
   },
 

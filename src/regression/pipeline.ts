@@ -10,7 +10,7 @@ import { Float64Fitter, type StateName } from './float64.js';
 import { FitRecord, INFERENCE, RECORD, type Field, type FieldName, type Obstacle } from './record.js';
 import { givenTau, type Plan } from './request.js';
 import { ProblemReader, type Stack } from './stack.js';
-import { roomFor, Upload } from './upload.js';
+import { roomFor, Scratch, Upload } from './upload.js';
 
 /** Takes the outcome of each problem, in any order. A record is valid during the call alone. */
 export interface Sink {
@@ -40,6 +40,8 @@ const CHOICE = [
 ] as const;
 // The clock is read after so many values, which take a few milliseconds.
 const VALUES_PER_CHECKPOINT = 50_000;
+
+const scratches = new WeakMap<StackDevice, Scratch>();
 
 export class Pipeline {
   readonly reader: ProblemReader;
@@ -129,7 +131,7 @@ export class Pipeline {
   }
 
   /** An upload for each size of problem, by the room that it needs. */
-  private makeUploads(): Map<number, Upload> {
+  private makeUploads(scratch: Scratch): Map<number, Upload> {
     const { offsets, problems } = this.stack;
     const sizes = new Map<number, { slots: number; rows: number }>();
     for (let problem = 0; problem < problems; problem++) {
@@ -139,14 +141,20 @@ export class Pipeline {
       size.rows = Math.max(size.rows, rows);
     }
     return new Map(
-      [...sizes].map(([room, { slots, rows }]) => [room, new Upload(this.reader, this.plan, slots, rows, this.terms)]),
+      [...sizes].map(([room, { slots, rows }]) => [
+        room,
+        new Upload(this.reader, this.plan, slots, rows, this.terms, scratch),
+      ]),
     );
   }
 
   /** Returns the problems that are left for float64. */
   private async fitOnDevice(device: StackDevice, stages: Routine[], sink: Sink): Promise<number[]> {
     const { offsets, problems } = this.stack;
-    const byRoom = this.makeUploads();
+    // Nothing waits between here and `runStacks`, so no other stack can take the scratch meanwhile.
+    const scratch = scratches.get(device) ?? new Scratch();
+    scratches.set(device, scratch);
+    const byRoom = this.makeUploads(scratch.reset());
     const left: number[] = [];
     for (let problem = 0; problem < problems; problem++) {
       const upload = byRoom.get(roomFor(offsets[problem + 1] - offsets[problem]));

@@ -10,12 +10,34 @@ import type { ProblemReader } from './stack.js';
 // A column's sizes must add up to between one over this and this. Standardised, they are limited to the other.
 const RANGE = 1e15;
 const FARTHEST = 1e7;
+const HEADROOM = 1.125;
 
 const medianOf = (a: number, b: number, c: number): number => Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
 
 /** The room for a problem's rows. Few sizes make few stacks, and padding costs a device little. */
 export function roomFor(rows: number): number {
-  return 64 * 4 ** Math.max(0, Math.ceil(Math.log2(rows / 64) / 2));
+  let room = 64;
+  while (room < rows) room *= 4;
+  return room;
+}
+
+/** Arrays that one stack after another fills, as fresh memory costs more than the conversion itself. */
+export class Scratch {
+  private memory = new Float32Array(0);
+  private used = 0;
+
+  /** Takes back all that it has given. */
+  reset(): this {
+    if (this.used > this.memory.length) this.memory = new Float32Array(Math.ceil(HEADROOM * this.used));
+    this.used = 0;
+    return this;
+  }
+
+  zeros(length: number): Float32Array {
+    this.used += length;
+    if (this.used > this.memory.length) return new Float32Array(length);
+    return this.memory.subarray(this.used - length, this.used).fill(0);
+  }
 }
 
 export class Upload {
@@ -37,11 +59,12 @@ export class Upload {
     slots: number,
     private readonly rows: number,
     private readonly terms: number,
+    scratch = new Scratch(),
   ) {
     this.problems = new Int32Array(slots);
     this.counts = new Int32Array(slots);
     this.origins = new Float64Array(slots * (terms + 1));
-    const each = (values: number): Float32Array => new Float32Array(slots * values);
+    const each = (values: number): Float32Array => scratch.zeros(slots * values);
     this.arrays = {
       ...{ design: each(terms * rows), response: each(rows), rootWeights: each(reader.stack.weights.length && rows) },
       ...{ origins: each(terms), responseOrigin: each(1), precision: each(1), givenCap: each(1) },

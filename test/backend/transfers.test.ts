@@ -30,14 +30,18 @@ test.runIf(HAS_WEBGPU)('on webgpu, a matrix goes up once, and then a few numbers
   expect((sum(up) - ROWS * COLS) / sweeps.length).toBeLessThan(10 * (ROWS + COLS));
 });
 
-test.runIf(HAS_WEBGPU)('on webgpu, a batch goes up once, and only its records come back, all at once', async () => {
-  const [count, rows, terms] = [40, 50, 4];
-  const { up, down } = await WATCHERS.webgpu();
-  await fitBatch(regressions(count, rows, terms - 1), { backend: 'webgpu' });
-  expect(up.filter((values) => values >= count * rows)).toEqual([count * rows * terms, count * rows]);
-  expect(down).toHaveLength(1);
-  expect(down[0]).toBeLessThan(count * rows);
-});
+test.runIf(HAS_WEBGPU)(
+  'on webgpu, a batch goes up once, and only its progress and then its records come back',
+  async () => {
+    const [count, rows, terms] = [40, 50, 4];
+    const { up, down } = await WATCHERS.webgpu();
+    await fitBatch(regressions(count, rows, terms - 1), { backend: 'webgpu' });
+    expect(up.filter((values) => values >= count * rows)).toEqual([count * rows * terms, count * rows]);
+    expect(down.pop()).toBeLessThan(count * rows);
+    expect(new Set(down)).toEqual(new Set([count]));
+    expect(down.length).toBeLessThan(8);
+  },
+);
 
 describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
   test('a sweep reads back a few numbers for each line, and none for each entry', async () => {

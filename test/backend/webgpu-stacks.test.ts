@@ -1,9 +1,10 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import type { StackDevice, StackJob } from '../../src/backend/program/stack.js';
-import { builtIn, declare, repeat, routine, sum } from '../../src/backend/program/statements.js';
+import { builtIn, declare, keep, repeat, routine, sum, when } from '../../src/backend/program/statements.js';
 import { valueOf } from '../../src/backend/program/values.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';
 import type { Limits } from '../../src/backend/webgpu/session.js';
+import { stageFor } from '../../src/backend/webgpu/stacks/stage.js';
 import { WebgpuBackend } from '../../src/backend/webgpu/webgpu-backend.js';
 import { HAS_WEBGPU } from '../support/backends.js';
 import { largestDifference } from '../support/helpers.js';
@@ -27,6 +28,31 @@ const jobFor = (program: SmallProgram, terms: number, counts: number[]): StackJo
     program,
     counts.map((rows, i) => makeProblem(rows, terms, i)),
   );
+
+/** Loops and branches that are too long for one kernel. The longest part is for problems with a positive `own`. */
+function longProgram(passes: number): SmallProgram {
+  const pass = (count: number): void => range(count).forEach(() => total.set(total.add(sum(given.y.abs()))));
+  const rare = routine('rare', () => {
+    const before = keep(total);
+    pass(4 * passes);
+    total.set(total.sub(before.div(2)));
+  });
+  const long = routine('long', () => {
+    const turn = keep(0);
+    total.set(0);
+    repeat(4, () => {
+      pass(passes);
+      when(given.own.gt(0), rare);
+      pass(passes);
+      return turn.set(turn.add(1)).mul(10).lt(builtIn.rows);
+    });
+  });
+  return { stages: [long, routine('last', () => total.set(total.add(1)))], outputs: OUTPUTS };
+}
+
+function expectTotals(job: StackJob, totals: Float32Array): void {
+  totals.forEach((found, problem) => expect(found / interpret(job, problem)[0][0]).toBeCloseTo(1, 4));
+}
 
 describe.skipIf(!HAS_WEBGPU)('stack programs on webgpu', () => {
   test('all jobs of a call share one read-back, and later calls reuse its buffers', async () => {
@@ -77,6 +103,30 @@ describe.skipIf(!HAS_WEBGPU)('stack programs on webgpu', () => {
     job.inputs.set(given.y.variable, new Float32Array(24).fill(-1).fill(1, 8, 16));
     const [[totals, unresolved]] = await (await open()).runStacks([job]);
     expect([...unresolved, totals[0], totals[2]]).toEqual([0, 1, 0, -8, -8]);
+  });
+
+  test('branches, loops and their limits hold across kernels', async () => {
+    const program = longProgram(15);
+    expect(new Set(stageFor(program.stages[0]).kernels(1)).size).toBeGreaterThan(2);
+    const job = jobFor(program, 1, [...range(20).map((i) => 5 + 3 * i), 900]);
+    const [[totals]] = await (await open()).runStacks([job]);
+    expectTotals(job, totals);
+  });
+
+  test('a few problems compile a kernel only when one of them reaches it', async () => {
+    const [program, device] = [longProgram(14), await open()];
+    const compile = vi.spyOn((await findGpu()).device, 'createComputePipeline');
+    onTestFinished(() => compile.mockRestore());
+    const compilesFor = async (own: number): Promise<number> => {
+      const job = jobFor(program, 1, [25]);
+      job.inputs.set(given.own.variable, own);
+      compile.mockClear();
+      expectTotals(job, (await device.runStacks([job]))[0][0]);
+      return compile.mock.calls.length;
+    };
+    expect(await compilesFor(-1)).toBeGreaterThan(0);
+    expect(await compilesFor(1)).toBeGreaterThan(0);
+    expect(await compilesFor(1)).toBe(0);
   });
 
   test('constants beyond float32 compile', async () => {

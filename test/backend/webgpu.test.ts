@@ -1,10 +1,12 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { withBackend } from '../../src/api/options.js';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
+import { sizeOf } from '../../src/backend/program/stack.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';
+import { GpuStacks } from '../../src/backend/webgpu/stacks/gpu-stacks.js';
 import { WebgpuBackend } from '../../src/backend/webgpu/webgpu-backend.js';
 import { Run } from '../../src/core/run.js';
-import { decompose, extractBackground, fit, inpaint, UnavailableError } from '../../src/index.js';
+import { decompose, extractBackground, fit, fitBatch, inpaint, UnavailableError } from '../../src/index.js';
 import { PatchLearner } from '../../src/inpaint/patch-model.js';
 import { splitMatrix, splitWorkload } from '../../src/lowrank/split.js';
 import { damage } from '../../src/samples/damage.js';
@@ -126,6 +128,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
   test.each([
     ['descent', { solver: 'descent', tau: 4 }],
     ['a given cap', { tau: 4 }],
+    ['default', {}],
   ])('a fit by %s agrees with simd', async (_, options) => {
     const { design, responses } = regressions(1, 60, 2);
     const [own, expected] = [
@@ -134,6 +137,22 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     ];
     expect(own.backend).toBe('webgpu');
     expect(largestDifference(own.coefficients, expected.coefficients)).toBeLessThan(1e-3);
+  });
+
+  test('a device that gives back only zeros has its problems fitted in float64', async () => {
+    const zeros = vi
+      .spyOn(GpuStacks.prototype, 'runStacks')
+      .mockImplementation(async (jobs) =>
+        jobs.map((job) => job.outputs.map(({ kind }) => new Float32Array(job.counts.length * sizeOf(kind, job)))),
+      );
+    onTestFinished(() => zeros.mockRestore());
+    const [batch, one] = [regressions(5, 60, 2), regressions(1, 60, 2)];
+    const fitsOn = async (backend) => [
+      (await fitBatch(batch, { backend })).coefficients,
+      (await fit(one.design, one.responses.data, { backend })).coefficients,
+    ];
+    expect(await fitsOn('webgpu')).toEqual(await fitsOn('simd'));
+    expect(zeros).toHaveBeenCalledTimes(2);
   });
 
   test("the paper's video model and its Lasso agree with simd, and run on the device", async () => {

@@ -47,6 +47,7 @@ export class Session {
   private params: GPUBuffer;
   private readonly blanks: View[] = [];
   private readonly checks: Promise<GPUError | null>[] = [];
+  private isWatching = false;
 
   constructor(
     private readonly device: GPUDevice,
@@ -148,31 +149,41 @@ export class Session {
   }
 
   /** For kernels with the same bindings and `Params`, whose threads need no other workgroup's results. */
-  launchInTurn(kernels: Kernel[], { buffers, params, threads, operationsPerThread }: Launch): void {
+  launchInTurn(kernels: Kernel[], launch: Launch): void {
+    this.watched(() => this.dispatch(kernels, launch));
+  }
+
+  async close(): Promise<void> {
+    for (const buffer of this.buffers) this.free({ buffer, at: 0 });
+    await Promise.all(this.checks.splice(0));
+  }
+
+  private dispatch(kernels: Kernel[], { buffers, params, threads, operationsPerThread }: Launch): void {
     if (operationsPerThread > MOST_THREAD_OPERATIONS) {
       throw new DeviceError('a step of this job is too long for a GPU, whose watchdog might stop it');
     }
     const { device, limits } = this;
-    const programs = this.watched(() => kernels.map((kernel) => programFor(device, kernel)));
+    const programs = kernels.map((kernel) => programFor(device, kernel));
     const [{ layout, bindings, fields }] = programs;
     if (4 * fields.length > this.params.size) this.params = this.create(2 * fields.length, UNIFORM | COPY_DST);
     const entries = bindings.map(({ name, binding }) => {
       const { buffer } = buffers[name] ?? (this.blanks[binding] ??= this.allocate(0));
       return { binding, resource: { buffer } };
     });
-    const group = this.watched(() =>
-      device.createBindGroup({ layout, entries: [{ binding: 0, resource: { buffer: this.params } }, ...entries] }),
-    );
-    const offsets = Object.fromEntries(Object.entries(buffers).map(([name, view]) => [`${name}_at`, view?.at]));
+    const group = device.createBindGroup({
+      layout,
+      entries: [{ binding: 0, resource: { buffer: this.params } }, ...entries],
+    });
+    const words = new DataView(new ArrayBuffer(4 * fields.length));
+    fields.forEach(({ name, isFloat }, index) => {
+      const value = Number(params[name] ?? (name.endsWith('_at') && (buffers[name.slice(0, -3)]?.at ?? 0)));
+      if (isFloat) words.setFloat32(4 * index, Math.min(value, LARGEST_FLOAT), true);
+      else words.setUint32(4 * index, value, true);
+    });
+    const groupField = fields.findIndex(({ name }) => name === 'first_group');
     const most = Math.min(limits.groups, limits.operations / (GROUP * operationsPerThread));
     for (const [first, count] of runsOf(Math.ceil(threads / GROUP), most)) {
-      const given: Record<string, unknown> = { ...offsets, ...params, first_group: first };
-      const words = new DataView(new ArrayBuffer(4 * fields.length));
-      fields.forEach(({ name, isFloat }, index) => {
-        const value = Number(given[name] ?? 0);
-        if (isFloat) words.setFloat32(4 * index, Math.min(value, LARGEST_FLOAT), true);
-        else words.setUint32(4 * index, value, true);
-      });
+      if (groupField >= 0) words.setUint32(4 * groupField, first, true);
       this.write(words, { buffer: this.params, at: 0 });
       // Each launch is submitted alone, so that the display gets its turn between them.
       this.submit((encoder) => {
@@ -185,11 +196,6 @@ export class Session {
         pass.end();
       });
     }
-  }
-
-  async close(): Promise<void> {
-    for (const buffer of this.buffers) this.free({ buffer, at: 0 });
-    await Promise.all(this.checks.splice(0));
   }
 
   private create(values: number, usage: number): GPUBuffer {
@@ -208,10 +214,13 @@ export class Session {
 
   /** WebGPU reports errors later, and only to a scope. The device may be shared, so none stays open. */
   private watched<Result>(action: () => Result): Result {
+    if (this.isWatching) return action();
+    this.isWatching = true;
     for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
     try {
       return action();
     } finally {
+      this.isWatching = false;
       this.checks.push(...ERROR_KINDS.map(() => this.device.popErrorScope().catch(() => null)));
     }
   }

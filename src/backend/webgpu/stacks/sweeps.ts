@@ -62,8 +62,10 @@ class Sweeper {
       isSure &&= !loops && kernels.length === all.length;
       const sweep = kernels.filter((kernel, i) => kernel !== kernels[i - 1]);
       if (sweep.length === 0) continue;
-      const params = { ...layout.params(problems.length), first_block: firstBlock, running: listed.length };
-      for (const [variable, name] of fields) Object.assign(params, { [name]: layout.placeOf(variable) });
+      const params = layout.params(problems.length);
+      for (const [variable, name] of fields) params[name] = layout.placeOf(variable);
+      params.first_block = firstBlock;
+      params.running = listed.length;
       session.launchInTurn(Array.from({ length: loops ? this.sweeps : 1 }, () => sweep).flat(), {
         buffers: { state, ...buffers },
         params,
