@@ -13,9 +13,12 @@ export interface Part {
   isCut: boolean;
 }
 
-// A step of least squares and the judging of its rows fit in this, so their loop needs no help from the host.
-const KERNEL_SIZE = 200;
-const LARGE_PART = KERNEL_SIZE / 4;
+const KERNEL_SIZE = 110;
+// Each turn of a loop that is cut needs another sweep. So one that usually takes more than a few turns gets room for a step
+// of least squares and the judging of its rows.
+const FEW_TURNS = 2;
+const LOOP_SIZE = 200;
+const LARGE_SHARE = 0.25;
 const [SCALAR_SIZE, PASS_SIZE] = [0.5, 4];
 const PRIMITIVE_SIZES: Record<keyof Primitives, number> = {
   ...{ factor: 35, project: 8, combine: 6, multiply: 6, multiplyTransposed: 6 },
@@ -25,15 +28,19 @@ const PRIMITIVE_SIZES: Record<keyof Primitives, number> = {
 const sizeOf = (parts: Part[]): number => parts.reduce((total, { size }) => total + size, 0);
 const ownKernel = (body: Part[]): Part => ({ body, size: 0, isCut: true });
 
-function partOf(statement: Statement, mayCut: boolean): Part {
+function roomWithin(statement: Statement, room: number): number {
+  // A term's number does not outlast a kernel, and only a kernel's budget ends a loop that has no limit.
+  if (statement.kind === 'eachTerm' || (statement.kind === 'repeat' && statement.limit === Infinity)) return Infinity;
+  return statement.kind === 'repeat' && statement.patience > FEW_TURNS ? Math.max(room, LOOP_SIZE) : room;
+}
+
+function partOf(statement: Statement, room: number): Part {
   const leaf = (size: number): Part => ({ statement, body: [], size, isCut: false });
   if (statement.kind === 'primitive') return leaf(PRIMITIVE_SIZES[statement.name]);
   if (statement.kind === 'reduce') return leaf(PASS_SIZE);
   if (statement.kind === 'assign') return leaf(statement.target.extent === 'scalar' ? SCALAR_SIZE : PASS_SIZE);
-  // A term's number does not outlast a kernel, and only a kernel's budget ends a loop that has no limit.
-  const isWhole = statement.kind === 'eachTerm' || (statement.kind === 'repeat' && statement.limit === Infinity);
   const inner = statement.kind === 'call' ? statement.routine.code().statements : statement.body;
-  const body = partition(inner, mayCut && !isWhole);
+  const body = partition(inner, roomWithin(statement, room));
   return { statement, body, size: sizeOf(body), isCut: body.some(({ isCut }) => isCut) };
 }
 
@@ -45,13 +52,13 @@ function setApart(part: Part): Part {
 }
 
 /** Sets the largest statements apart, and then runs of small ones, until the rest fits in a kernel. */
-export function partition(statements: Statement[], mayCut = true): Part[] {
-  const parts = statements.map((statement) => partOf(statement, mayCut));
-  while (mayCut && sizeOf(parts) > KERNEL_SIZE) {
+export function partition(statements: Statement[], room = KERNEL_SIZE): Part[] {
+  const parts = statements.map((statement) => partOf(statement, room));
+  while (sizeOf(parts) > room) {
     const largest = parts.reduce((a, b) => (b.size > a.size ? b : a));
-    if (largest.size >= LARGE_PART) parts[parts.indexOf(largest)] = setApart(largest);
+    if (largest.size >= LARGE_SHARE * room) parts[parts.indexOf(largest)] = setApart(largest);
     else {
-      const count = parts.findIndex((_, i) => sizeOf(parts.slice(0, i + 1)) > KERNEL_SIZE);
+      const count = parts.findIndex((_, i) => sizeOf(parts.slice(0, i + 1)) > room);
       parts.unshift(ownKernel(parts.splice(0, count)));
     }
   }
