@@ -1,16 +1,6 @@
 // A search that looks at half of the rows can miss a small category, or settle on the outliers within it. But such a
 // group can be moved without moving any other row, and the best place for it is a search in one dimension.
-import {
-  eachTerm,
-  keep,
-  maximum,
-  repeat,
-  routine,
-  sum,
-  sums,
-  when,
-  type Place,
-} from '../../backend/program/statements.js';
+import { eachTerm, keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { where, type Value } from '../../backend/program/values.js';
 import { quantile, updateResiduals } from './least-squares.js';
 import { drawnOut } from './prepare.js';
@@ -33,9 +23,7 @@ const LEAST_GAIN = 1e-3;
 function centreIfScattered(members: Value, size: Value, held: Value, move: Place): void {
   rowB.set(members);
   const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(rowA, rowB, size.mul(share)));
-  const reach = sum(members.mul(loads.mul(gains).abs()))
-    .div(size)
-    .mul(high.sub(low));
+  const reach = sum(members.mul(loads.mul(gains).abs())).div(size).mul(high.sub(low));
   const byChance = size.mul(cap).div(reach.max(cap));
   move.set(where(held.le(byChance.mul(CHANCE_FACTOR).add(CHANCE_ROWS)), middle.mul(low.gt(0).or(high.lt(0))), move));
 }

@@ -100,17 +100,7 @@ export const inferRobustly = routine('inferRobustly', () => {
   rowB.set(where(inside, valueOf(1).div(leverages.mul(precisions).not().max(0.02)), 0));
   rowC.set(where(inside, sizes.div(noise).square().mul(rowB), 0));
   // The cap times the density of the sizes there.
-  rowD.set(
-    sizes
-      .div(cap)
-      .sub(1)
-      .abs()
-      .div(WINDOW)
-      .not()
-      .max(0)
-      .div(WINDOW)
-      .mul(cap.gt(state.leastCap).and(state.outliers.gt(0)).mul(P('KG', 1.3))),
-  );
+  rowD.set(sizes.div(cap).sub(1).abs().div(WINDOW).not().max(0).div(WINDOW).mul(cap.gt(state.leastCap).and(state.outliers.gt(0)).mul(P('KG', 1.3))));
   const trimmedFreedom = keep(freedom.mul(freedom.div(rows.sub(state.rank).max(1)).min(1)));
   // The same variance with the outliers that may be noise, which fade out between one and two times GROSS.
   const standard = sizes.div(noise).min(2 * GROSS);
@@ -123,12 +113,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
     // Each row's share of the coefficient's variance, if the spread is as modelled.
     const share = rowA.set(where(presence.gt(0), rowA.mul(precisions).div(gains).square(), 0));
-    const [modelled, seen, unevenness, slipping] = sums(
-      share.mul(inside),
-      share.mul(rowC),
-      share.square().mul(rowB),
-      share.mul(rowD),
-    );
+    const [modelled, seen, unevenness, slipping] = sums(share.mul(inside), share.mul(rowC), share.square().mul(rowB), share.mul(rowD));
     const total = modelled.max(1e-30);
     const ownFreedom = keep(total.square().div(unevenness.max(1e-36)).clamp(0.5, freedom));
     const excess = keep(seen.div(total).sub(1));
@@ -143,9 +128,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     const stability = slipping.div(total).min(MOST_SLIPPAGE).not();
     return {
       error: excess.mul(trust).add(1).mul(modelled).sqrt().mul(scale).div(stability),
-      freedom: valueOf(1)
-        .div(trust.div(ownFreedom).add(trust.not().div(freedom)))
-        .min(trimmedFreedom),
+      freedom: valueOf(1).div(trust.div(ownFreedom).add(trust.not().div(freedom))).min(trimmedFreedom),
     };
   });
 });

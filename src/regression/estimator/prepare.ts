@@ -33,13 +33,7 @@ const BEARABLE_PIVOT = 1 / 400;
 /** A feature stays within ± this. */
 const FEATURE_LIMIT = 8;
 
-export const drawnIn = (value: Value): Value =>
-  value.div(
-    value
-      .abs()
-      .mul(1 / FEATURE_LIMIT)
-      .add(1),
-  );
+export const drawnIn = (value: Value): Value => value.div(value.abs().mul(1 / FEATURE_LIMIT).add(1));
 export const drawnOut = (feature: Value): Value => feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6));
 
 /** In place. The spread is the median distance from the centre among the values that differ from it. */

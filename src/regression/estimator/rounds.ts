@@ -12,8 +12,7 @@ import { state } from './state.js';
 import { trimmedVariance } from './tails.js';
 import { P } from './tune.js';
 
-const { coefficients, gains, precisions, inside, objective, edge, scale, rows, rank, spreadTerms, nearOutliers } =
-  state;
+const { coefficients, gains, precisions, inside, objective, edge, scale, rows, rank, spreadTerms, nearOutliers } = state;
 const { bestStart, bestCoefficients, bestErrors, rivalObjectives, vectorA, vectorB, vectorC } = state;
 
 // A fit that outliers have masked looks clean, so one with fewer outliers than this share is checked by another search.
@@ -57,19 +56,10 @@ function difficulty(): { isHard: Value; isPlain: Value } {
   // The best half of a small sample is always too precise, by about twice the terms' share of the rows.
   const excess = scale.square().div(promised.max(1e-30)).max(1e-30).log().div(2).sub(rank.div(rows).mul(2));
   const hasOutliers = keep(rows.sub(sum(inside)).sub(nearOutliers).ge(rows.mul(PLAIN_SHARE)));
-  const isLoose = excess
-    .mul(rows.sqrt())
-    .gt(where(hasOutliers, P('HE2', 3.2), HARD_EXCESS))
-    .and(spreadTerms.eq(0));
+  const isLoose = excess.mul(rows.sqrt()).gt(where(hasOutliers, P('HE2', 3.2), HARD_EXCESS)).and(spreadTerms.eq(0));
   const isCrowded = nearOutliers.gt(rows.div(rank).square().div(HARD_ROWS_PER_TERM).max(1));
   const isNoisy = scale.gt(state.rounding);
-  return {
-    isHard: isLoose
-      .or(isCrowded)
-      .or(rank.gt(HARD_TERMS).and(nearOutliers.add(spreadTerms).gt(0)))
-      .and(isNoisy),
-    isPlain: hasOutliers.and(spreadTerms.eq(0)).or(isNoisy.not()),
-  };
+  return { isHard: isLoose.or(isCrowded).or(rank.gt(HARD_TERMS).and(nearOutliers.add(spreadTerms).gt(0))).and(isNoisy), isPlain: hasOutliers.and(spreadTerms.eq(0)).or(isNoisy.not()) };
 }
 
 /** Those of least squares, as a yardstick. */
@@ -86,9 +76,7 @@ function findBestErrors(): void {
 function compareWithBest(best: Value): void {
   const [now, before] = [standardCoefficients(vectorB), standardCoefficients(vectorC, bestCoefficients)];
   const least = bestErrors.mul(where(now.mul(before).lt(0), 1, MATERIAL));
-  rivalObjectives.set(
-    where(now.sub(before).abs().gt(least), rivalObjectives.min(objective.max(best)), rivalObjectives),
-  );
+  rivalObjectives.set(where(now.sub(before).abs().gt(least), rivalObjectives.min(objective.max(best)), rivalObjectives));
 }
 
 export const fitAutomatically = routine('fitAutomatically', () => {

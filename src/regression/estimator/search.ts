@@ -26,11 +26,7 @@ const ZOOMS = 5;
  * Each term makes a clean subset about 1.6 times as rare, where 40% of the rows are outliers. Beyond some 30 terms it is
  * too rare to be worth its cost.
  */
-export const startsPerCandidate = where(
-  state.terms.gt(30),
-  1,
-  state.terms.sub(4).mul(Math.log(1.6)).min(3).exp().floor().clamp(1, 8),
-).mul(16);
+export const startsPerCandidate = where(state.terms.gt(30), 1, state.terms.sub(4).mul(Math.log(1.6)).min(3).exp().floor().clamp(1, 8)).mul(16);
 
 export interface Effort {
   candidates: Operand;
@@ -59,11 +55,7 @@ const searchNext = routine('searchNext', () => {
   rowC.set(lengths.le(state.medianLength).mul(rowC));
   primitive('search', {
     ...{ table: design, responses: rowD, gains, votes, marks: [rowA, rowB, rowC] },
-    ...{
-      cap: searchedCap.gt(0),
-      screen: where(nextCandidate.eq(0).and(searchedCap.eq(0)), P('SC', 0.4), 1),
-      seed: state.seed,
-    },
+    ...{ cap: searchedCap.gt(0), screen: where(nextCandidate.eq(0).and(searchedCap.eq(0)), P('SC', 0.4), 1), seed: state.seed },
     ...{ first: nextCandidate, candidates, starts, steps, into: vectorA },
   });
   nextCandidate.set(nextCandidate.add(candidates));
@@ -97,12 +89,11 @@ export const findStart = routine('findStart', () => {
   coefficients.set(vectorA.div(total));
   updateResiduals();
   measureTrimmed();
-  if (P('OS', 1))
-    when(maximum(sizes).gt(edge.mul(P('OR', 3))), () => {
-      state.weights.set(rowB.mul(sizes.le(edge.mul(P('OR', 3)))));
-      leastSquares();
-      measureTrimmed();
-    });
+  if (P('OS', 1)) when(maximum(sizes).gt(edge.mul(P('OR', 3))), () => {
+    state.weights.set(rowB.mul(sizes.le(edge.mul(P('OR', 3)))));
+    leastSquares();
+    measureTrimmed();
+  });
   repeat(
     ZOOMS,
     () => {

@@ -37,12 +37,7 @@ export const scoreRows = routine('scoreRows', () => {
   squares.set(sizes.mul(valueOf(1).div(level)).min(1e6).square().div(slack.max(0.05)));
   const [isGross, isSuspect] = [GROSS, SUSPECT].map((size) => squares.gt((size / T_SCALE) ** 2));
   const isAbove = residuals.gt(0);
-  const [gross, grossAbove, suspects, suspectsAbove] = sums(
-    isGross,
-    isGross.and(isAbove),
-    isSuspect,
-    isSuspect.and(isAbove),
-  );
+  const [gross, grossAbove, suspects, suspectsAbove] = sums(isGross, isGross.and(isAbove), isSuspect, isSuspect.and(isAbove));
   const mixed = (count: Value, above: Value, allowed: number): Value =>
     above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
   const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
@@ -71,9 +66,7 @@ class Contest {
     const moments = sums(...candidates.flatMap((f) => [scores.mul(f), evidence.mul(f), evidence.mul(f).mul(f)]));
     return candidates.map((_, i) => {
       const [product, sumOf, sumOfSquares] = moments.slice(3 * i);
-      const variation = sumOfSquares
-        .sub(sumOf.square().div(this.total))
-        .max(sumOfSquares.mul(LEAST_VARIATION).add(1e-12));
+      const variation = sumOfSquares.sub(sumOf.square().div(this.total)).max(sumOfSquares.mul(LEAST_VARIATION).add(1e-12));
       return product.square().div(variation.mul(this.variance));
     });
   }
@@ -97,32 +90,21 @@ const isPredictor = (k: TermIndex): Value => numberOf(k).ge(state.hasIntercept).
 /** The sum of the predictors that agrees best with the scores. */
 function tryAllPredictors(contest: Contest, predictors: Value): void {
   const { inverse } = state;
-  primitive('factor', {
-    table: features,
-    weights: evidence,
-    tolerance: valueOf(LEAST_VARIATION),
-    into: inverse,
-    pivots: vectorC,
-  });
+  primitive('factor', { table: features, weights: evidence, tolerance: valueOf(LEAST_VARIATION), into: inverse, pivots: vectorC });
   primitive('project', { table: features, values: scores, into: vectorA });
   primitive('multiply', { square: inverse, vector: vectorA, into: vectorB });
-  contest.offer(
-    keep(normalOfChiSquare(sum(vectorB.square()).div(contest.variance), predictors).max(0).square()),
-    () => {
-      primitive('multiplyTransposed', { square: inverse, vector: vectorB, into: vectorA });
-      primitive('combine', { table: features, vector: vectorA, into: rowA });
-      return rowA;
-    },
-  );
+  contest.offer(keep(normalOfChiSquare(sum(vectorB.square()).div(contest.variance), predictors).max(0).square()), () => {
+    primitive('multiplyTransposed', { square: inverse, vector: vectorB, into: vectorA });
+    primitive('combine', { table: features, vector: vectorA, into: rowA });
+    return rowA;
+  });
 }
 
 /** Shapes that refine a pattern: a step at a predictor's median, and a power of the fit's distance from either end. */
 function tryShapes(contest: Contest, fit: Value): void {
   eachTerm((k) => {
     const feature = features.line(k);
-    when(isPredictor(k).and(state.indicators.at(k).not()), () =>
-      contest.try(feature.div(feature.abs().add(STEP_WIDTH))),
-    );
+    when(isPredictor(k).and(state.indicators.at(k).not()), () => contest.try(feature.div(feature.abs().add(STEP_WIDTH))));
   });
   for (const sign of [1, -1]) {
     rowD.set(fit.mul(sign));

@@ -47,11 +47,7 @@ function weighBySpread(share: Operand): void {
 /** A row's factor in the t likelihood's least squares. A row that alone fixes a term gives no evidence, but takes part. */
 function tWeights(): Value {
   const square = residuals.mul(gains).div(level).abs().min(1e6).square();
-  return evidence
-    .gt(0)
-    .or(slack.eq(0))
-    .mul(T_FREEDOM + 1)
-    .div(square.add(T_FREEDOM));
+  return evidence.gt(0).or(slack.eq(0)).mul(T_FREEDOM + 1).div(square.add(T_FREEDOM));
 }
 
 /** One step of Fisher's scoring for the multiple of `pattern` and for the level. Returns whether it was long. */
@@ -62,11 +58,7 @@ function stepAlongPattern(): Value {
   rowA.set(pattern.clamp(negated.neg(), highest));
   const [total, sumOf] = sums(evidence, evidence.mul(rowA));
   rowA.set(rowA.sub(sumOf.div(total.max(1e-6))));
-  const [product, variation, excess] = sums(
-    evidence.mul(rowA).mul(scores),
-    evidence.mul(rowA.square()),
-    evidence.mul(scores.sub(1)),
-  );
+  const [product, variation, excess] = sums(evidence.mul(rowA).mul(scores), evidence.mul(rowA.square()), evidence.mul(scores.sub(1)));
   const longest = valueOf(2 * LONGEST_STEP).div(highest.add(negated).max(1e-12));
   const slope = keep(product.div(variation.max(1e-12).mul(SCALE_INFORMATION)).clamp(longest.neg(), longest));
   const lift = keep(excess.div(total.max(1e-6).mul(SCALE_INFORMATION)).min(LONGEST_STEP));
@@ -78,11 +70,7 @@ function stepAlongPattern(): Value {
   weighBySpread(CAUTIOUS_SHARE);
   weights.set(precisions.mul(tWeights()));
   leastSquares();
-  return slope
-    .abs()
-    .mul(variation.div(total.max(1e-6)).sqrt())
-    .max(lift.abs())
-    .gt(SHORT_STEP);
+  return slope.abs().mul(variation.div(total.max(1e-6)).sqrt()).max(lift.abs()).gt(SHORT_STEP);
 }
 
 /**
@@ -95,21 +83,11 @@ function weighUpIfSound(): void {
   weighBySpread(BOLD_SHARE);
   weights.set(precisions.mul(tWeights()));
   leastSquares();
-  primitive('project', {
-    table: state.design,
-    values: rowA.set(cautious.mul(tWeights()).mul(residuals).div(level)),
-    into: vectorA,
-  });
+  primitive('project', { table: state.design, values: rowA.set(cautious.mul(tWeights()).mul(residuals).div(level)), into: vectorA });
   weights.set(cautious.div(gains).square().mul(evidence.gt(0)).mul(LOCATION_INFORMATION));
   factorWeighted();
   primitive('multiply', { square: state.inverse, vector: vectorA, into: vectorB });
-  const misfit = keep(
-    sum(vectorB.square())
-      .div(rank)
-      .sub(SOUND)
-      .div(MISFIT - SOUND)
-      .clamp(0, 1),
-  );
+  const misfit = keep(sum(vectorB.square()).div(rank).sub(SOUND).div(MISFIT - SOUND).clamp(0, 1));
   weighBySpread(misfit.mul(CAUTIOUS_SHARE - BOLD_SHARE).add(BOLD_SHARE));
   coefficients.set(vectorC);
 }
