@@ -1,17 +1,15 @@
 // The automatic cap: grows a start from its closest half to all of its inliers. docs/fit.md has the rule.
+import { FALSE_ALARMS } from '../../backend/constants.js';
 import { keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { valueOf, where, type Value } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';
 import { findLeverages, fitInliers, leastSquares, refitWithinCap } from './least-squares.js';
 import { state } from './state.js';
-import { P } from './tune.js';
 import { normalCutoff, studentCutoff, trimmedVariance } from './tails.js';
 
 const { sizes, inside, votes, weights, precisions, leverages, scale, freedom, cap, leastCap, nearOutliers } = state;
 const { rows, rank, totalVotes, rowA } = state;
 
-/** The share of false alarms that the cap allows, as in Benjamini and Hochberg's rule. */
-const FALSE_ALARMS = 0.05;
 /** An outlier beyond so many standard deviations is no evidence that rows near the cap are outliers too. */
 export const GROSS = 6;
 /**
@@ -20,10 +18,10 @@ export const GROSS = 6;
  */
 const LEVERAGE_LIMIT = 24;
 /** The best half of a small sample looks too precise. Its scale is raised by this times terms / rows. */
-const OVERFIT = P('OF', 1.15);
+const OVERFIT = 1.05;
 // With so few degrees of freedom an outlier can hide in the scale that it inflates. It is sought at this rate of false alarms.
 const MASKING_FREEDOM = 20;
-const MASKING_ALARMS = P('MA', 0.006);
+const MASKING_ALARMS = 0.006;
 const STEPS = 40;
 const USUAL_STEPS = 8;
 

@@ -5,9 +5,9 @@ import { keep, maxima, repeat, routine, sum, sums, when } from '../../backend/pr
 import { valueOf, where, type Operand, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
 import { factorWeighted, findLeverages, leastSquares, median, quantile, updateResiduals } from './least-squares.js';
+import { nearness } from './search.js';
 import { choosePattern, scoreRows, T_FREEDOM, T_SCALE } from './spread-patterns.js';
 import { state } from './state.js';
-import { P } from './tune.js';
 
 const { coefficients, residuals, rootWeights, gains, sizes, precisions, weights, scale, rows, rank, isHeaped } = state;
 const { logSpread, pattern, evidence, slack, level, spreadTerms, grossSides, trustsGross } = state;
@@ -18,6 +18,8 @@ const SCALE_INFORMATION = (2 * T_FREEDOM) / (T_FREEDOM + 3);
 const LOCATION_INFORMATION = (T_FREEDOM + 1) / (T_FREEDOM + 3);
 /** The scale of Cauchy's distribution, fitted to unit normal noise. */
 const CAUCHY_SCALE = 0.61;
+// A spread is refused only if one cap costs less by this much, as that likelihood is a poor judge of sound rows.
+const LEEWAY = 2;
 const LEAST_FREEDOM = 6;
 const PATTERNS = 6;
 const STEPS = 6;
@@ -29,13 +31,13 @@ const WIDEST = 7;
 const BOLD_SHARE = 0.25;
 const CAUTIOUS_SHARE = 0.75;
 // Even then, a row that is so many times noisier than the quiet ones is weighed down.
-const WIDEST_ALIKE = P('WA', 5);
+const WIDEST_ALIKE = 6;
 // Hausman's statistic for each term, up to which the model is sound, and from which it misfits.
 const SOUND = 0.7;
 const MISFIT = 2;
 // Gross outliers that a spread takes in are a cluster if there are so many, and at most this share on the other side.
 const LEAST_CLUSTER = 3;
-const OTHER_SIDE = 0.2;
+const OTHER_SIDE = 0.08;
 
 /** Weights fall with the spread, but the quietest rows, up to this share of all, weigh alike. Heaped responses all do. */
 function weighBySpread(share: Operand): void {
@@ -47,7 +49,11 @@ function weighBySpread(share: Operand): void {
 /** A row's factor in the t likelihood's least squares. A row that alone fixes a term gives no evidence, but takes part. */
 function tWeights(): Value {
   const square = residuals.mul(gains).div(level).abs().min(1e6).square();
-  return evidence.gt(0).or(slack.eq(0)).mul(T_FREEDOM + 1).div(square.add(T_FREEDOM));
+  return evidence
+    .gt(0)
+    .or(slack.eq(0))
+    .mul(T_FREEDOM + 1)
+    .div(square.add(T_FREEDOM));
 }
 
 /** One step of Fisher's scoring for the multiple of `pattern` and for the level. Returns whether it was long. */
@@ -55,10 +61,14 @@ function stepAlongPattern(): Value {
   scoreRows();
   // No row is wider for lying beyond the rows that show the pattern.
   const [highest, negated] = maxima(...[pattern, pattern.neg()].map((value) => where(evidence.gt(0), value, -1e30)));
-  rowA.set(pattern.clamp(negated.neg(), highest));
+  rowA.set(where(state.isPower, pattern, pattern.clamp(negated.neg(), highest)));
   const [total, sumOf] = sums(evidence, evidence.mul(rowA));
   rowA.set(rowA.sub(sumOf.div(total.max(1e-6))));
-  const [product, variation, excess] = sums(evidence.mul(rowA).mul(scores), evidence.mul(rowA.square()), evidence.mul(scores.sub(1)));
+  const [product, variation, excess] = sums(
+    evidence.mul(rowA).mul(scores),
+    evidence.mul(rowA.square()),
+    evidence.mul(scores.sub(1)),
+  );
   const longest = valueOf(2 * LONGEST_STEP).div(highest.add(negated).max(1e-12));
   const slope = keep(product.div(variation.max(1e-12).mul(SCALE_INFORMATION)).clamp(longest.neg(), longest));
   const lift = keep(excess.div(total.max(1e-6).mul(SCALE_INFORMATION)).min(LONGEST_STEP));
@@ -68,9 +78,14 @@ function stepAlongPattern(): Value {
   level.set(level.mul(lift.add(typical).exp()).max(state.rounding));
   gains.set(rootWeights.mul(logSpread.neg().exp()));
   weighBySpread(CAUTIOUS_SHARE);
-  weights.set(precisions.mul(tWeights()));
+  // A row far out must not bend the fit to itself, or its noise would never show.
+  weights.set(precisions.mul(tWeights()).mul(nearness()));
   leastSquares();
-  return slope.abs().mul(variation.div(total.max(1e-6)).sqrt()).max(lift.abs()).gt(SHORT_STEP);
+  return slope
+    .abs()
+    .mul(variation.div(total.max(1e-6)).sqrt())
+    .max(lift.abs())
+    .gt(SHORT_STEP);
 }
 
 /**
@@ -83,11 +98,21 @@ function weighUpIfSound(): void {
   weighBySpread(BOLD_SHARE);
   weights.set(precisions.mul(tWeights()));
   leastSquares();
-  primitive('project', { table: state.design, values: rowA.set(cautious.mul(tWeights()).mul(residuals).div(level)), into: vectorA });
+  primitive('project', {
+    table: state.design,
+    values: rowA.set(cautious.mul(tWeights()).mul(residuals).div(level)),
+    into: vectorA,
+  });
   weights.set(cautious.div(gains).square().mul(evidence.gt(0)).mul(LOCATION_INFORMATION));
   factorWeighted();
   primitive('multiply', { square: state.inverse, vector: vectorA, into: vectorB });
-  const misfit = keep(sum(vectorB.square()).div(rank).sub(SOUND).div(MISFIT - SOUND).clamp(0, 1));
+  const misfit = keep(
+    sum(vectorB.square())
+      .div(rank)
+      .sub(SOUND)
+      .div(MISFIT - SOUND)
+      .clamp(0, 1),
+  );
   weighBySpread(misfit.mul(CAUTIOUS_SHARE - BOLD_SHARE).add(BOLD_SHARE));
   coefficients.set(vectorC);
 }
@@ -131,7 +156,7 @@ function fitPatterns(): Value {
   );
   when(spreadTerms.gt(0), () => {
     again.set(tookInCluster().and(trustsGross));
-    spreadTerms.set(spreadTerms.mul(cauchyCost().lt(constantCost).and(again.not())));
+    spreadTerms.set(spreadTerms.mul(cauchyCost().lt(constantCost.add(LEEWAY)).and(again.not())));
     when(spreadTerms.gt(0).and(isHeaped.not()), weighUpIfSound);
     // A heap looks like a place without noise, but its neighbours are no outliers.
     when(isHeaped, () => gains.set(gains.min(rootWeights)));
