@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { InputError } from 'capfit';
 import { benchBackground } from './background.js';
 import { benchBatch, benchBatchAccuracy, benchBatchScaling } from './batch.js';
+import { benchBatchDevices } from './batch-devices.js';
 import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
@@ -23,6 +24,7 @@ const BENCHMARKS = {
   inference: benchInference,
   'inference-real': benchInferenceReal,
   batch: benchBatch,
+  'batch-devices': benchBatchDevices,
   'batch-scaling': benchBatchScaling,
   'batch-accuracy': benchBatchAccuracy,
   decompose: benchDecompose,
