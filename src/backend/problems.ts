@@ -15,8 +15,3 @@ export interface RegressionKernels {
   /** The paper's gradient descent with a cap of 1. Returns the sums of the capped squares. */
   descend(problems: Problems, steps: number): Promise<Float32Array>;
 }
-
-/** The number of rows that gives least trimmed squares its highest breakdown point. */
-export function halfOf(rows: number, terms: number): number {
-  return Math.floor((rows + terms + 1) / 2);
-}

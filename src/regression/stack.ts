@@ -29,6 +29,28 @@ function probeOf(values: Floats, start: number, count: number): number {
   return 0 * (even + odd);
 }
 
+/** `copy` for consecutive rows, two at a time. */
+function copyRun(
+  values: Floats,
+  from: number,
+  stride: number,
+  origin: number,
+  into: Floats,
+  at: number,
+  count: number,
+): number {
+  const last = at + count - 1;
+  let size = 0;
+  for (; at < last; at += 2, from += 2 * stride) {
+    const even = values[from] - origin;
+    const odd = values[from + stride] - origin;
+    into[at] = even;
+    into[at + 1] = odd;
+    size += Math.abs(even) + Math.abs(odd);
+  }
+  return at > last ? size : size + Math.abs((into[at] = values[from] - origin));
+}
+
 /** Reads one problem at a time: only its complete rows of positive weight. */
 export class ProblemReader {
   /** Those rows, counted within the problem, and their number. That is −1 if a value is infinite. */
@@ -76,6 +98,7 @@ export class ProblemReader {
     const values = line < 0 ? stack.responses : stack.predictors[line];
     const stride = line < 0 ? 1 : stack.stride;
     const first = line >= 0 && stack.shared ? 0 : this.first;
+    if (rows[count - 1] === count - 1) return copyRun(values, first * stride, stride, origin, into, at, count);
     let size = 0;
     for (let i = 0; i < count; i++) size += Math.abs((into[at + i] = values[(first + rows[i]) * stride] - origin));
     return size;
@@ -84,7 +107,8 @@ export class ProblemReader {
   copyWeights(into: Floats, at: number): void {
     const { rows, count, first } = this;
     const { weights } = this.stack;
-    for (let i = 0; i < count; i++) into[at + i] = weights.length > 0 ? weights[first + rows[i]] : 1;
+    if (weights.length === 0) into.fill(1, at, at + count);
+    else for (let i = 0; i < count; i++) into[at + i] = weights[first + rows[i]];
   }
 
   /** Whether the problem has no missing or infinite value. One plain pass shows that sooner than a test of each row. */

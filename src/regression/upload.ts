@@ -66,8 +66,13 @@ export class Upload {
     this.origins = new Float64Array(slots * (terms + 1));
     const each = (values: number): Float32Array => scratch.zeros(slots * values);
     this.arrays = {
-      ...{ design: each(terms * rows), response: each(rows), rootWeights: each(reader.stack.weights.length && rows) },
-      ...{ origins: each(terms), responseOrigin: each(1), precision: each(1), givenCap: each(1) },
+      design: each(terms * rows),
+      response: each(rows),
+      rootWeights: each(reader.stack.weights.length && rows),
+      origins: each(terms),
+      responseOrigin: each(1),
+      precision: each(1),
+      givenCap: each(1),
     };
   }
 

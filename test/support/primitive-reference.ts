@@ -1,7 +1,6 @@
 // The primitives of stack programs in plain float64, written from their definitions. A design is a list of rows.
 import { VALUE_LIMIT } from '../../src/backend/backend.js';
 import { DAMPING, LEAST_FALL, STEP_LIMIT } from '../../src/backend/constants.js';
-import { halfOf } from '../../src/backend/problems.js';
 import { draw, searchedRows } from '../../src/backend/program/stack.js';
 
 export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
@@ -87,7 +86,7 @@ function roundedDown(size: number): number {
 
 function measure(sample: Sample, fit: number[], cap: number): { objective: number; weights: number[] } {
   const { votes } = sample;
-  const half = halfOf(total(votes), fit.length);
+  const half = Math.floor((total(votes) + fit.length + 1) / 2);
   const sizes = residualsOf(sample, fit).map((r) => (cap ? Math.abs(r) : roundedDown(Math.abs(r))));
   const edge = cap || quantile(sizes, votes, half);
   return {
