@@ -89,3 +89,42 @@ describe('rival minima', () => {
     expect(await fit(x, y)).toMatchObject({ coefficients: [expect.closeTo(0, 1), expect.closeTo(1, 1)], warnings: [] });
   });
 });
+
+test.each([
+  [[2, 5, 5, 3, 4, 5, 4, 5, 4, 4, 3, 3, 3, 5, 3, 5, 5, 5, 5, 5], 0.1],
+  [[1, 6, 1, 1, 3, 2, 2, 4, 1, 4, 4, 2], 0.5],
+  [[-1, 2, 0, 0, 0, 0, -1, 1, -1, -1, 1, 0], -1 / 3],
+])('two arms of the ratings %j differ by their means, for any seed', async (y, difference) => {
+  const arm = y.map((_, row) => Number(2 * row >= y.length));
+  for (let seed = 0; seed < 8; seed++) {
+    const { coefficients, pValues } = await fit(arm, y, { seed });
+    expect(coefficients[1]).toBeCloseTo(difference, 10);
+    expect(pValues[1]).toBeGreaterThan(0.3);
+  }
+});
+
+test('an arm of zeros that is the majority leaves the other arm its mean and its error', async () => {
+  const treated = [4.2, 5.9, 5.1, 4.4, 6.3, 5.5, 4.8, 3.9, 5.2, 5.7];
+  const y = [...Array(30).fill(0), ...treated];
+  const result = await fit(
+    y.map((_, row) => Number(row >= 30)),
+    y,
+  );
+  expect(result.outliers).toEqual([]);
+  expect(result.coefficients[1]).toBeCloseTo(5.1, 10);
+  // Welch's error is 0.245.
+  expect(result.standardErrors[1]).toBeGreaterThan(0.2);
+  expect(result.standardErrors[1]).toBeLessThan(0.35);
+});
+
+test('an exact fit gives 0 where only rounding error would be left', async () => {
+  const x = Array.from({ length: 20 }, (_, row) => 0.1 * row);
+  expect(
+    (
+      await fit(
+        x,
+        x.map((_, row) => (row % 4 === 1 ? 7.3 * row + Math.sin(row) : 0)),
+      )
+    ).coefficients,
+  ).toEqual([0, 0]);
+});

@@ -4,8 +4,9 @@ import { eachTerm, keep, routine, sum, sums, when, type Place } from '../../back
 import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
 import { factorWeighted, findLeverages, needFloat64, standardCoefficients } from './least-squares.js';
+import { nearness } from './search.js';
 import { state } from './state.js';
-import { findRounding, halfOf } from './ties.js';
+import { FEW_VALUES, findRounding, halfOf } from './ties.js';
 
 const { residuals, gains, sizes, inside, precisions, weights, leverages, scale, freedom, cap, rows, spreads } = state;
 const { estimates, errors, freedoms, isExact, rowA, vectorA, vectorB, vectorC } = state;
@@ -27,6 +28,8 @@ const MOST_SLIPPAGE = 0.5;
 // gives: usually, and where it is the larger one and there are outliers that may be noise.
 const SHRINKAGE = 2;
 const SUSPECT_SHRINKAGE = 0.5;
+// Outliers that may be noise add at most this share to a variance.
+const MOST_GATHERING = 2.5;
 // What each pattern in the spread adds to a variance, as it is estimated too. It is set from the bootstrap on real tables.
 const PATTERN_COST = 0.05;
 
@@ -42,11 +45,6 @@ export function contrastOf(k: TermIndex, atZero: boolean): Place {
 }
 
 export const report = routine('report', () => {
-  standardCoefficients(vectorA);
-  const level = state.responseCentre.sub(sum(vectorA.mul(state.centres).div(spreads)).mul(state.responseSpread));
-  estimates.set(vectorA.mul(state.responseSpread.div(spreads)));
-  estimates.at(0).set(estimates.at(0).add(level.mul(state.hasIntercept)));
-
   primitive('combine', { table: state.design, vector: state.coefficients, into: state.model });
   needFloat64(scale.lt(SINGLE_NOISE));
   findRounding();
@@ -54,6 +52,7 @@ export const report = routine('report', () => {
   const [beyond, squares, onFit] = sums(sizes.gt(cap), sizes.min(cap).mul(relative).square(), sizes.le(state.rounding));
   state.outliers.set(beyond);
   state.loss.set(squares.div(rows.mul(2)));
+  state.resolution.set(state.resolution.mul(freedom.lt(FEW_VALUES)));
   isExact.set(
     scale
       .le(state.rounding.div(4))
@@ -61,6 +60,16 @@ export const report = routine('report', () => {
       .and(state.resolution.eq(0)),
   );
   scale.set(scale.mul(isExact.not()).max(state.resolution.div(Math.sqrt(12))));
+
+  // In an exact fit, what only rounding error parts from 0 is 0.
+  const noise = state.rounding.mul(isExact).div(4);
+  vectorA.set(standardCoefficients(vectorA).mul(vectorA.abs().ge(noise)));
+  estimates.set(vectorA.mul(state.responseSpread.div(spreads)));
+  const level = estimates
+    .at(0)
+    .add(state.responseCentre)
+    .sub(sum(estimates.mul(state.centres)));
+  when(state.hasIntercept, () => estimates.at(0).set(level));
 });
 
 function findRSquared(): void {
@@ -122,7 +131,7 @@ function describeRows(): Value {
       .max(0)
       .mul(isTrimmed.mul(SLIPPAGE_GAIN / WINDOW)),
   );
-  presence.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).min(1)));
+  presence.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).clamp(0, 1).mul(nearness().square())));
   const [kept, present, squares] = sums(
     inside,
     presence,
@@ -154,7 +163,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     // Outliers that gather among the rows on which this coefficient rests may be the tails of a wider noise.
     when(meanUntrimmed.gt(0), () => {
       const [weight, weighted] = sums(share.mul(presence), share.mul(untrimmed));
-      excess.set(excess.max(weighted.div(weight.max(1e-30)).div(meanUntrimmed).sub(1)));
+      excess.set(excess.max(weighted.div(weight.max(1e-30)).div(meanUntrimmed).sub(1).min(MOST_GATHERING)));
     });
     excess.set(excess.mul(state.resolution.eq(0).and(scale.gt(0))));
     const chance = valueOf(2).div(ownFreedom).sub(valueOf(2).div(freedom));

@@ -152,7 +152,7 @@ function disownStrays(): void {
 export const prepare = routine('prepare', () => {
   state.ones.set(1);
   const typicalWeight = keep(1);
-  when(sum(rootWeights.eq(1)).lt(rows), () => {
+  when(state.isWeighted.set(sum(rootWeights.eq(1)).lt(rows)), () => {
     typicalWeight.set(median(rootWeights));
     rootWeights.set(rootWeights.div(typicalWeight).sqrt());
     needFloat64(maximum(rootWeights.log().abs()).gt(Math.log(SINGLE_OFFSET)));

@@ -2,7 +2,7 @@
 // nor a few outliers pass for a pattern.
 import { primitive } from '../../backend/program/primitives.js';
 import { eachTerm, keep, routine, sum, sums, when } from '../../backend/program/statements.js';
-import { numberOf, valueOf, where, type Operand, type TermIndex, type Value } from '../../backend/program/values.js';
+import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
 import { quantile } from './least-squares.js';
 import { drawnIn } from './prepare.js';
@@ -15,14 +15,14 @@ const { rowA, rowB: scores, rowC: squares, rowD, vectorA, vectorB, vectorC } = s
 export const T_FREEDOM = 3;
 /** The scale of that t distribution, fitted to unit normal noise. */
 export const T_SCALE = 0.79;
-// How often a constant spread is taken for a varying one. Outliers near the cap are a reason to suspect one.
+// How often a constant spread is taken for a varying one.
 const FALSE_PATTERNS = 0.02;
-const FALSE_PATTERNS_IF_SUSPECT = 0.06;
-// In a small sample any two outliers are such a reason. The test has little power there, so its level is this over the rows.
-const FEW_ROWS = 30;
-const LENIENT_ROWS = 3;
+// Outliers near the cap are a reason to suspect one, and a small sample has little power. So the level is then this over
+// the rows, and unless the predictors are all categories at most the next.
+const LENIENT_ROWS = 5;
+const MOST_FALSE_PATTERNS = 0.06;
 // A residual is suspect beyond so many standard deviations. So many suspects may lie on one side by chance.
-const SUSPECT = 3;
+export const SUSPECT = 3;
 const FEW_SUSPECTS = 6;
 // Patterns of several predictors are tried only where the single ones' statistics have at least this mean.
 const HINT = 1.3;
@@ -46,23 +46,21 @@ export const scoreRows = routine('scoreRows', () => {
     isSuspect,
     isSuspect.and(isAbove),
   );
-  const mixed = (count: Value, above: Value, allowed: Operand): Value =>
+  const mixed = (count: Value, above: Value, allowed: number): Value =>
     above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
   const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
   evidence.set(
-    where(
-      isGross,
-      mixed(gross, grossAbove, gross.gt(1).and(rows.lt(FEW_ROWS)).mul(2)).mul(state.trustsGross.and(state.votes.eq(1))),
-      weight,
-    ).mul(slack),
+    where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross.and(state.votes.eq(1))), weight).mul(slack),
   );
   scores.set(squares.mul(T_FREEDOM + 1).div(squares.add(T_FREEDOM)));
 });
 
 function falsePatterns(): Value {
-  const isSuspect = state.nearOutliers.gt(0).or(rows.lt(FEW_ROWS).and(rows.sub(state.constantInliers).gt(1)));
-  const lenient = valueOf(LENIENT_ROWS).div(rows).max(FALSE_PATTERNS_IF_SUSPECT);
-  return where(isSuspect.and(spreadTerms.eq(0)), lenient, FALSE_PATTERNS);
+  const isGroups = sum(state.indicators).ge(state.rank.sub(state.hasIntercept));
+  const lenient = valueOf(LENIENT_ROWS)
+    .div(rows)
+    .clamp(FALSE_PATTERNS, where(isGroups, 1, MOST_FALSE_PATTERNS));
+  return where(state.nearOutliers.gt(0).and(spreadTerms.eq(0)), lenient, FALSE_PATTERNS);
 }
 
 /** Keeps the candidate whose squared normal statistic is the largest, if that is significant. */
@@ -162,6 +160,8 @@ export const choosePattern = routine('choosePattern', () => {
       candidates.forEach((candidate, i) => contest.offer(statistics[i], () => candidate));
     }),
   );
+  // Weights may overstate how much the noise differs, or understate it.
+  when(state.isWeighted, () => contest.try(rowD.set(state.rootWeights.max(1e-30).log())));
   const isHinted = keep(predictors.gt(1).and(hints.gt(predictors.mul(HINT))));
   when(isHinted.or(hasPattern).or(spreadTerms.gt(0)), () => {
     when(isHinted, () => tryAllPredictors(contest, predictors));

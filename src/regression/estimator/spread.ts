@@ -6,11 +6,11 @@ import { valueOf, where, type Operand, type Value } from '../../backend/program/
 import { GROSS } from './cap.js';
 import { factorWeighted, findLeverages, leastSquares, median, quantile, updateResiduals } from './least-squares.js';
 import { nearness } from './search.js';
-import { choosePattern, scoreRows, T_FREEDOM, T_SCALE } from './spread-patterns.js';
+import { choosePattern, scoreRows, SUSPECT, T_FREEDOM, T_SCALE } from './spread-patterns.js';
 import { state } from './state.js';
 
 const { coefficients, residuals, rootWeights, gains, sizes, precisions, weights, scale, rows, rank, isHeaped } = state;
-const { logSpread, pattern, evidence, slack, level, spreadTerms, grossSides, trustsGross } = state;
+const { logSpread, pattern, evidence, slack, level, spreadTerms, constantResiduals, trustsGross } = state;
 const { rowA, rowB: scores, rowD, vectorA, vectorB, vectorC } = state;
 
 // The t likelihood's information on the logarithm of its scale, and on its location.
@@ -18,8 +18,12 @@ const SCALE_INFORMATION = (2 * T_FREEDOM) / (T_FREEDOM + 3);
 const LOCATION_INFORMATION = (T_FREEDOM + 1) / (T_FREEDOM + 3);
 /** The scale of Cauchy's distribution, fitted to unit normal noise. */
 const CAUCHY_SCALE = 0.61;
-// A spread is refused only if one cap costs less by this much, as that likelihood is a poor judge of sound rows.
-const LEEWAY = 2;
+// That likelihood is a poor judge of sound rows, so a spread may cost this much more than one cap. But if it takes in large
+// residuals that lie mostly on one side, as outliers and skewed noise do, it must save the next.
+const LEEWAY = 1;
+const LEAST_SAVING = 2;
+// Their signs then have a mean beyond this.
+const LOPSIDED = 0.7;
 const LEAST_FREEDOM = 6;
 const PATTERNS = 6;
 const STEPS = 6;
@@ -35,9 +39,9 @@ const WIDEST_ALIKE = 6;
 // Hausman's statistic for each term, up to which the model is sound, and from which it misfits.
 const SOUND = 0.7;
 const MISFIT = 2;
-// Gross outliers that a spread takes in are a cluster if there are so many, and at most this share on the other side.
+// Gross outliers that a spread takes in are a cluster if there are so many, and their signs have a mean beyond this.
 const LEAST_CLUSTER = 3;
-const OTHER_SIDE = 0.08;
+const ONE_SIDED = 0.84;
 
 /** Weights fall with the spread, but the quietest rows, up to this share of all, weigh alike. Heaped responses all do. */
 function weighBySpread(share: Operand): void {
@@ -121,16 +125,19 @@ function weighUpIfSound(): void {
  * Minus the logarithm of Cauchy's likelihood, which bears up to half of the rows as outliers. Many outliers among tight
  * rows can pass the test for a wide spread, but then they cost less here as outliers.
  */
-function cauchyCost(): Value {
+function cauchyCost(rowGains: Value = gains): Value {
   const width = level.mul(CAUCHY_SCALE / T_SCALE);
-  return sum(sizes.div(width).min(1e6).square().add(1).mul(width).div(gains).log());
+  return sum(residuals.mul(rowGains).div(width).abs().min(1e6).square().add(1).mul(width).div(rowGains).log());
 }
 
-/** Gross outliers elsewhere can lend a cluster the look of mixed signs. Those that the spread takes in then lack it. */
-function tookInCluster(): Value {
-  const taken = grossSides.mul(sizes.le(level.mul(GROSS / T_SCALE)));
-  const [count, balance] = sums(taken.abs(), taken);
-  return count.ge(LEAST_CLUSTER).and(balance.abs().gt(count.mul(1 - 2 * OTHER_SIDE)));
+/** Whether the rows beyond so many deviations of the fit under one cap, which the spread takes in, lie on one side. */
+function tookInOneSide(beyond: number, lopsided: number): Value {
+  const isTaken = constantResiduals
+    .abs()
+    .gt(beyond)
+    .and(sizes.le(level.mul(GROSS / T_SCALE)));
+  const [count, above] = sums(isTaken, isTaken.and(constantResiduals.gt(0)));
+  return count.ge(LEAST_CLUSTER).and(above.mul(2).sub(count).abs().gt(count.mul(lopsided)));
 }
 
 /** Returns whether to try again without the gross residuals' evidence. If no spread is kept, the fit is as before. */
@@ -145,7 +152,12 @@ function fitPatterns(): Value {
       when(state.hasPattern.and(spreadTerms.eq(0)), () => {
         constantCost.set(cauchyCost());
         state.constantFit.set(coefficients);
-        grossSides.set(sizes.gt(scale.mul(GROSS)).mul(where(residuals.gt(0), 1, -1)));
+        constantResiduals.set(
+          sizes
+            .div(scale)
+            .min(1e6)
+            .mul(where(residuals.gt(0), 1, -1)),
+        );
         logSpread.set(0);
       });
       spreadTerms.set(spreadTerms.add(state.hasPattern));
@@ -155,8 +167,12 @@ function fitPatterns(): Value {
     2,
   );
   when(spreadTerms.gt(0), () => {
-    again.set(tookInCluster().and(trustsGross));
-    spreadTerms.set(spreadTerms.mul(cauchyCost().lt(constantCost.add(LEEWAY)).and(again.not())));
+    // Gross outliers elsewhere can lend a cluster the look of mixed signs.
+    again.set(tookInOneSide(GROSS, ONE_SIDED).and(trustsGross));
+    // Under skewed noise the new fit gains by its place alone, so one cap is tried there too.
+    const flat = cauchyCost(rootWeights.mul(keep(sum(logSpread).div(rows).neg().exp())));
+    const allowed = constantCost.min(flat).add(where(tookInOneSide(SUSPECT, LOPSIDED), -LEAST_SAVING, LEEWAY));
+    spreadTerms.set(spreadTerms.mul(cauchyCost().lt(allowed).and(again.not())));
     when(spreadTerms.gt(0).and(isHeaped.not()), weighUpIfSound);
     // A heap looks like a place without noise, but its neighbours are no outliers.
     when(isHeaped, () => gains.set(gains.min(rootWeights)));

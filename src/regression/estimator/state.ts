@@ -42,6 +42,7 @@ const prepared = declare({
   /** A standardised residual of 1, in the units of a row of weight 1. */
   unit: 'scalar',
   overflows: 'scalar',
+  isWeighted: 'scalar',
   ones: 'row',
   /** The squared length of each standardised row, and their median. */
   lengths: 'row',
@@ -156,9 +157,9 @@ const spread = declare({
   evidence: 'row',
   slack: 'row',
   trustsGross: 'scalar',
-  /** The fit under one cap, and the sign of each of its gross residuals. */
+  /** The fit under one cap, and its residuals in standard deviations. */
   constantFit: 'vector',
-  grossSides: 'row',
+  constantResiduals: 'row',
 });
 
 export const state = { ...builtIn, ...given, ...prepared, ...fitted, ...searched, ...reported, ...scratch, ...spread };

@@ -1,14 +1,14 @@
 // Responses that repeat or are rounded. Half of the rows can then lie exactly on a wrong fit, with no noise to be seen.
 import { keep, maxima, maximum, routine, sum, sums, when } from '../../backend/program/statements.js';
 import { valueOf, where, type Value } from '../../backend/program/values.js';
-import { median, quantile, standardCoefficients } from './least-squares.js';
+import { factorWeighted, median, quantile, standardCoefficients } from './least-squares.js';
 import { state } from './state.js';
 
 const { response, residuals, votes, rows, rank, rowA, rowB, vectorA } = state;
 
 // So large a share of equal responses is a heap, as at a floor or a ceiling.
 const HEAP_SHARE = 0.1;
-// A majority of equal responses is believed if it has so many rows more than the fit needs.
+// A majority of equal responses is believed if it has so many rows more than the fit needs, and they fix every term.
 const SPARE_ROWS = 3;
 // A row that the fit matches to this share of its terms may be exact.
 const NEARLY_EXACT = 1e-5;
@@ -23,7 +23,7 @@ const LEAST_MINORITY = 0.25;
 const WITNESSES = 3;
 const STEPS_WITHIN_CAP = 2;
 // Among fewer degrees of freedom, rounded values can agree by chance.
-const FEW_VALUES = 8;
+export const FEW_VALUES = 8;
 
 export const halfOf = (count: Value): Value => count.add(rank).add(1).div(2).floor();
 
@@ -43,11 +43,16 @@ export function discountTies(): void {
   state.isHeaped.set(most.ge(least).and(most.lt(rows)));
   when(state.isHeaped, () => {
     state.tiedRows.set(most.mul(most.gt(rows.div(2))));
+    const isBelieved = keep(most.ge(halfOf(rows).max(rank.add(SPARE_ROWS))));
+    when(isBelieved, () => {
+      state.weights.set(heaps.map((heap, i) => heap.and(counts[i].eq(most))).reduce((a, b) => a.or(b)));
+      factorWeighted();
+      isBelieved.set(sum(state.pivots.gt(0)).eq(rank));
+    });
     heaps.forEach((heap, i) => {
       const count = counts[i];
-      const isBelieved = count.ge(halfOf(rows).max(rank.add(SPARE_ROWS)));
       const vote = valueOf(16).div(count).floor().max(1).div(16);
-      votes.set(where(heap.and(count.ge(least).and(isBelieved.not())), vote, votes));
+      votes.set(where(heap.and(count.ge(least).and(isBelieved.and(count.eq(most)).not())), vote, votes));
     });
   });
 }
@@ -78,13 +83,15 @@ export const findLeastCap = routine('findLeastCap', () => {
     const step = quantile(distances, rowB, where(isRepeated, others.div(10).floor().clamp(1, WITNESSES), 1));
     const steps = distances.div(step);
     const whole = steps.add(0.5).floor();
-    const stepsOff = residuals.abs().div(step).add(0.5).floor();
+    const stepsOff = residuals.abs().div(step);
     const slack = where(isRepeated, REPEATED_SLACK, UNREPEATED_SLACK);
-    const isNear = stepsOff.le(1).and(rowB);
+    // Among values that repeat, a trimmed fit may lie on any of them or between two, so witnesses may be farther off.
+    const isReached = stepsOff.lt(where(isRepeated, STEPS_WITHIN_CAP, 1).add(0.5));
+    const isNear = isReached.and(rowB);
     const [near, offGrid, witnesses, neighbours] = sums(
       isNear,
       isNear.and(steps.sub(whole).abs().gt(whole.mul(slack))),
-      stepsOff.eq(1),
+      isReached.and(stepsOff.gt(where(isRepeated, 0.4, 0.5))),
       response.sub(centre).div(step).eq(1).sub(response.sub(centre).div(step).eq(-1)),
     );
     const isFaultCode = neighbours
@@ -92,10 +99,10 @@ export const findLeastCap = routine('findLeastCap', () => {
       .eq(others)
       .and(others.lt(rows.mul(LEAST_MINORITY)));
     const isGrid = offGrid.le(near.mul(OFF_GRID_SHARE)).and(isFaultCode.not());
-    const isWitnessed = witnesses.ge(rows.div(10).min(WITNESSES));
+    const isWitnessed = witnesses.ge(where(isRepeated, rows.div(10).floor(), rows.div(10)).clamp(1, WITNESSES));
     state.leastCap.set(state.leastCap.max(step.mul(STEPS_WITHIN_CAP).mul(isGrid.and(isWitnessed))));
   });
-  when(others.gt(0).and(rows.sub(rank).lt(FEW_VALUES)), () => {
+  when(others.gt(0).and(rows.sub(rank).lt(2 * FEW_VALUES)), () => {
     const [highest, negated] = maxima(response, response.neg());
     const [highs, lows] = sums(response.eq(highest), response.neg().eq(negated));
     state.resolution.set(nearest.mul(isRepeated.or(highs.max(lows).gt(1))));
