@@ -52,7 +52,7 @@ export class Float64Fitter {
     const first = Number(plan.intercept);
     workspace.setRows(count);
     for (let term = 0, at = places.design; term < this.terms; term++, at += pitch) {
-      if (term < first) values.fill(1, at, at + count);
+      if (term < first) for (let i = 0; i < count; i++) values[at + i] = 1;
       else reader.copy(term - first, 0, values, at);
       values[at + count] = 0;
     }

@@ -107,8 +107,8 @@ export class ProblemReader {
   copyWeights(into: Floats, at: number): void {
     const { rows, count, first } = this;
     const { weights } = this.stack;
-    if (weights.length === 0) into.fill(1, at, at + count);
-    else for (let i = 0; i < count; i++) into[at + i] = weights[first + rows[i]];
+    // A loop, as `fill` is slow on shared memory.
+    for (let i = 0; i < count; i++) into[at + i] = weights.length > 0 ? weights[first + rows[i]] : 1;
   }
 
   /** Whether the problem has no missing or infinite value. One plain pass shows that sooner than a test of each row. */

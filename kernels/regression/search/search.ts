@@ -89,12 +89,15 @@ function concentrate(lanes: Lanes, cap: f32, steps: i32): v128 {
 }
 
 function fitMarks(lanes: Lanes, first: usize, second: usize, third: usize): void {
-  for (let i: usize = 0; i < lanes.span / 16; i++) {
-    const at = i < <usize>lanes.rows ? <usize>load<u32>(places + i * 4) : <usize>rows * 8;
-    const marks = f32x4(<f32>load<f64>(first + at), <f32>load<f64>(second + at), <f32>load<f64>(third + at), 0);
-    v128.store(lanes.weights + i * 16, f32x4.sqrt(marks));
-    v128.store(lanes.residuals + i * 16, v128.load(lanes.responses + i * 16));
+  const weights = lanes.weights;
+  const count = <usize>lanes.rows;
+  for (let i: usize = 0, end = lanes.span / 16; i < end; i++) {
+    const at = i < count ? <usize>load<u32>(places + i * 4) : <usize>rows * 8;
+    const front = f32x4.demote_f64x2_zero(v128.load64_lane(second + at, v128.load64_zero(first + at), 1));
+    const back = f32x4.demote_f64x2_zero(v128.load64_zero(third + at));
+    v128.store(weights + i * 16, f32x4.sqrt(v128.shuffle<f64>(front, back, 0, 2)));
   }
+  for (let at: usize = 0; at < lanes.span; at += 16) v128.store(lanes.residuals + at, v128.load(lanes.responses + at));
   step(lanes, allLanes());
 }
 

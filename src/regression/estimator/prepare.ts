@@ -45,9 +45,10 @@ export const drawnOut = (feature: Value): Value => feature.div(feature.abs().div
 /** Halfway between the two middle values, so that a change of sign mirrors it. A middle value that repeats is kept. */
 function evenMedian(values: Place): Value {
   const lower = median(values);
-  const upper = keep(maximum(where(values.gt(lower), values, maximum(values)).neg()).neg());
-  const [upToLower, atEither] = sums(values.le(lower), values.eq(lower).or(values.eq(upper)));
-  return where(upToLower.mul(2).eq(rows).and(atEither.eq(2)), lower.div(2).add(upper.div(2)), lower);
+  const above = values.sub(lower);
+  const gap = keep(maximum(where(above.gt(0), above, state.farthest).neg()).neg());
+  const [upToLower, atEither] = sums(above.le(0), above.eq(0).or(above.eq(gap)));
+  return lower.add(gap.div(2).mul(upToLower.mul(2).eq(rows).and(atEither.eq(2))));
 }
 
 /** In place. The spread is the median distance from the centre among the values that differ from it. */

@@ -20,15 +20,15 @@ const FIRST_REACH = 10;
 const RESOLVED_SHARE = 1e-3;
 // The first candidates leave out the rows beyond so many times the present fit's edge.
 const MARKED_REACH = 3;
-// The first search has the least starts up to so many terms.
-const FIRST_TERMS = 5;
+/** A short search has the least starts up to so many terms. */
+export const EASY_TERMS = 5;
 const ZOOMS = 5;
 
 /**
  * Each term makes a clean subset about 1.6 times as rare, where 40% of the rows are outliers. Beyond some 30 terms it is
  * too rare to be worth its cost.
  */
-export function startsPerCandidate(easyTerms: number): Value {
+export function startsPerCandidate(easyTerms: Operand): Value {
   const growth = state.terms.sub(easyTerms).mul(Math.log(1.6)).min(3).exp();
   return where(state.terms.gt(30), 1, growth.floor().clamp(1, 8)).mul(16);
 }
@@ -116,7 +116,7 @@ export const findStart = routine('findStart', () => {
     () => {
       const before = keep(edge);
       nextCandidate.set(0);
-      search({ candidates: 4, starts: startsPerCandidate(FIRST_TERMS), steps: 2 });
+      search({ candidates: 4, starts: startsPerCandidate(EASY_TERMS), steps: 1 });
       measureTrimmed();
       const isFiner = keep(edge.lt(before.mul(RESOLVED_SHARE)));
       when(isFiner, () => {

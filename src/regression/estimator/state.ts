@@ -103,13 +103,14 @@ const searched = declare({
   /** The best start, and the fit that grew from it. */
   bestStart: 'vector',
   bestCoefficients: 'vector',
-  bestErrors: 'vector',
   bestInside: 'row',
   bestGains: 'row',
   bestPrecisions: 'row',
   /** For each coefficient, the least objective of a start that led elsewhere, and whether that is nearly the best. */
   rivalObjectives: 'vector',
   rivals: 'vector',
+  /** What counts as a difference in each standardised coefficient. */
+  yardsticks: 'vector',
 });
 
 /** The record, in the units that the host gave. */
