@@ -63,7 +63,7 @@ async function benchRandomLabels(scratch, targets) {
   const shape = await measurePeer('nci60-genes.R', [join(CAPFIT_DATA, 'regression/nci60.RData'), path], 1);
   if (!shape) return;
   const values = new Float64Array(new Uint8Array(await readFile(path)).buffer);
-  const counts = await forBuilds(async ({ fit }) => {
+  const discoveries = async (fit, options) => {
     const random = makeRandom(0);
     const found = [];
     while (found.length < LABELLINGS) {
@@ -72,15 +72,18 @@ async function benchRandomLabels(scratch, targets) {
       const pValues = [];
       for (let gene = 0; gene < shape.genes; gene++) {
         const y = [...lines].map((line) => values[gene * shape.lines + line]);
-        if (!y.some(Number.isNaN)) pValues.push((await fit(ARMS, y)).pValues[1] ?? 1);
+        if (!y.some(Number.isNaN)) pValues.push((await fit(ARMS, y, options)).pValues[1] ?? 1);
       }
       found.push(countDiscoveries(pValues));
     }
     return found;
-  });
+  };
+  const counts = await forBuilds(({ fit }) => discoveries(fit));
+  // A gene that is either on or off can fall in with the labels by chance, and least squares reports that too.
+  const [ordinary] = await forBuilds(({ fit }) => discoveries(fit, { method: 'ols' }));
   targets.push([
     `NCI-60's genes, three against three at random, ${LABELLINGS} times: no q < 0.05`,
-    beside(counts, (found) => found.join(', ')),
+    `${beside(counts, (found) => found.join(', '))}; least squares ${ordinary.join(', ')}`,
     verdict(counts[0].every((count) => count === 0)),
   ]);
 }

@@ -128,3 +128,9 @@ test('an exact fit gives 0 where only rounding error would be left', async () =>
     ).coefficients,
   ).toEqual([0, 0]);
 });
+
+test('two of three against three, once the third is trimmed, are no discovery among ten thousand tests', async () => {
+  const { outliers, pValues } = await fit([0, 0, 0, 1, 1, 1], [11.19, 2.083, 11.25, 2.074, 2.084, 2.093]);
+  expect(outliers).toEqual([1]);
+  expect(pValues[1]).toBeGreaterThan(0.05 / 10_000);
+});

@@ -30,6 +30,8 @@ const SHRINKAGE = 2;
 const SUSPECT_SHRINKAGE = 0.5;
 // Outliers that may be noise add at most this share to a variance.
 const MOST_GATHERING = 2.5;
+// A sample is tiny under so many degrees of freedom.
+const TINY_FREEDOM = 4;
 // What each pattern in the spread adds to a variance, as it is estimated too. It is set from the bootstrap on real tables.
 const PATTERN_COST = 0.05;
 
@@ -147,8 +149,9 @@ function describeRows(): Value {
  */
 export const inferRobustly = routine('inferRobustly', () => {
   const meanUntrimmed = describeRows();
-  // Trimming a tiny sample picks its tightest rows, so that costs degrees of freedom twice.
-  const trimmedFreedom = keep(freedom.mul(freedom.div(rows.sub(state.rank).max(1)).min(1)));
+  // Trimming picks the tightest rows, which costs degrees of freedom again, and more so in a tiny sample.
+  const keptShare = freedom.div(rows.sub(state.rank).max(1)).min(1);
+  const trimmedFreedom = keep(freedom.mul(keptShare).mul(where(freedom.lt(TINY_FREEDOM), keptShare, 1)));
   findErrors(() => {
     primitive('multiplyTransposed', { square: state.inverse, vector: vectorA, into: vectorB });
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
