@@ -4,7 +4,7 @@ import { where } from '../../backend/program/values.js';
 import { SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { takeGivenCap } from './given-cap.js';
 import { reseatGroups } from './groups.js';
-import { fitInliers, leastSquares, updateResiduals } from './least-squares.js';
+import { fitInliers, leastSquares, refitInliers, updateResiduals } from './least-squares.js';
 import { refitIfDominated } from './polish.js';
 import { countVotes, measureTrimmed, search } from './search.js';
 import { state } from './state.js';
@@ -23,8 +23,7 @@ const HUBER_STEPS = 1000;
 export const fitOrdinary = routine('fitOrdinary', () => {
   inside.set(1);
   cap.set(state.farthest);
-  updateResiduals();
-  fitInliers();
+  refitInliers();
   refitIfDominated();
   fitInliers();
 });
@@ -61,10 +60,7 @@ export const findTrimmedInliers = routine('findTrimmedInliers', () => {
   reseatGroups();
 });
 
-export const fitTrimmedInliers = routine('fitTrimmedInliers', () => {
-  updateResiduals();
-  fitInliers();
-});
+export const fitTrimmedInliers = routine('fitTrimmedInliers', refitInliers);
 
 /** From the default fit, by reweighted least squares. Without a cap it is σ √(n / (d + log n)), the rate of Sun, Zhou and Fan. */
 export const fitHuber = routine('fitHuber', () => {

@@ -3,7 +3,7 @@ import { primitive } from '../../backend/program/primitives.js';
 import { eachTerm, keep, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
-import { factorWeighted, findLeverages, needFloat64, standardCoefficients } from './least-squares.js';
+import { factorInliers, factorWeighted, findLeverages, needFloat64, standardCoefficients } from './least-squares.js';
 import { nearness } from './search.js';
 import { state } from './state.js';
 import { FEW_VALUES, findRounding, halfOf } from './ties.js';
@@ -117,8 +117,7 @@ export const inferForHuber = routine('inferForHuber', () => {
 /** Sets the rows that all coefficients' errors share. Returns the mean of `untrimmed`, or 0 if no outlier may be noise. */
 function describeRows(): Value {
   const standard = sizes.div(scale.max(1e-30)).min(2 * GROSS);
-  weights.set(inside.mul(precisions));
-  factorWeighted();
+  factorInliers();
   findLeverages();
   corrections.set(where(inside, valueOf(1).div(leverages.mul(precisions).not().max(0.02)), 0));
   variances.set(where(inside, sizes.div(scale.max(1e-30)).square().mul(corrections), 0));

@@ -56,6 +56,22 @@ export const fitInliers = routine('fitInliers', () => {
   state.scale.set(squares.div(state.freedom.max(1)).sqrt().mul(state.freedom.gt(0)));
 });
 
+/** `fitInliers` after the coefficients or the gains have changed. */
+export function refitInliers(): void {
+  updateResiduals();
+  fitInliers();
+}
+
+export function factorInliers(): void {
+  weights.set(inside.mul(precisions));
+  factorWeighted();
+}
+
+/** Goes back to a constant spread, under which the rows differ by their given weights alone. */
+export function resetSpread(): void {
+  precisions.set(gains.set(state.rootWeights).square());
+}
+
 /** Makes the rows within the cap the inliers, and fits them if they are others than before. Returns whether they are. */
 export function refitWithinCap(): Value {
   const within = sizes.le(state.cap);

@@ -1,7 +1,7 @@
 // The last word on a capped fit: least squares on its inliers, until those are the rows within the cap.
 import { keep, maximum, repeat, routine, when } from '../../backend/program/statements.js';
 import { where } from '../../backend/program/values.js';
-import { findLeverages, fitInliers, needFloat64, refitWithinCap, updateResiduals } from './least-squares.js';
+import { findLeverages, fitInliers, needFloat64, refitInliers, refitWithinCap, resetSpread } from './least-squares.js';
 import { rebase } from './prepare.js';
 import { state } from './state.js';
 
@@ -24,17 +24,15 @@ export const refitIfDominated = routine('refitIfDominated', () => {
     state.weights.set(inside.mul(precisions));
     rebase();
     state.coefficients.set(0);
-    updateResiduals();
-    fitInliers();
+    refitInliers();
   });
 });
 
 /** Goes on in float64 from the inliers that a device chose. Gains that it only rounded are made exact again. */
 export const adoptChoice = routine('adoptChoice', () => {
-  when(state.spreadTerms.eq(0), () => precisions.set(state.gains.set(state.rootWeights).square()));
+  when(state.spreadTerms.eq(0), resetSpread);
   when(state.givenCap.gt(0), () => cap.set(state.givenCap.div(state.unit)));
-  updateResiduals();
-  fitInliers();
+  refitInliers();
 });
 
 /** From least squares on some inliers. */

@@ -15,7 +15,7 @@ import {
 import { where, type Operand, type Value } from '../../backend/program/values.js';
 import { findCap } from './cap.js';
 import { contrastOf } from './inference.js';
-import { factorWeighted, fitInliers, standardCoefficients, updateResiduals } from './least-squares.js';
+import { factorInliers, refitInliers, resetSpread, standardCoefficients, updateResiduals } from './least-squares.js';
 import { EASY_TERMS, measureTrimmed, search, startsPerCandidate } from './search.js';
 import { findSpread } from './spread.js';
 import { state } from './state.js';
@@ -117,8 +117,7 @@ function raiseEffort(idleRounds: Place, grownUnder: Place): void {
 
 /** The standard errors of least squares on the present inliers. */
 function findYardsticks(): void {
-  state.weights.set(inside.mul(precisions));
-  factorWeighted();
+  factorInliers();
   eachTerm((k) => {
     primitive('multiply', { square: state.inverse, vector: contrastOf(k, false), into: vectorA });
     yardsticks.at(k).set(sum(vectorA.square()).sqrt().mul(scale));
@@ -172,7 +171,7 @@ export const fitAutomatically = routine('fitAutomatically', () => {
       when(going, () => {
         round.set(round.add(1));
         coefficients.set(bestStart);
-        precisions.set(gains.set(state.rootWeights).square());
+        resetSpread();
         updateResiduals();
         edge.set(bestEdge);
         // Every problem of a stack must ask for the same search, so it follows the round alone.
@@ -198,8 +197,7 @@ export const fitAutomatically = routine('fitAutomatically', () => {
   );
   when(round.gt(0), () => {
     for (const [place, copy] of saved) place.set(copy);
-    updateResiduals();
-    fitInliers();
+    refitInliers();
     state.rivals.set(rivalObjectives.le(best.mul(NEARLY_BEST)));
   });
 });

@@ -4,7 +4,15 @@ import { primitive } from '../../backend/program/primitives.js';
 import { keep, maxima, repeat, routine, sum, sums, when } from '../../backend/program/statements.js';
 import { valueOf, where, type Operand, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
-import { factorWeighted, findLeverages, leastSquares, median, quantile, updateResiduals } from './least-squares.js';
+import {
+  factorWeighted,
+  findLeverages,
+  leastSquares,
+  median,
+  quantile,
+  resetSpread,
+  updateResiduals,
+} from './least-squares.js';
 import { nearness } from './search.js';
 import { choosePattern, scoreRows, SUSPECT, T_FREEDOM, T_SCALE } from './spread-patterns.js';
 import { state } from './state.js';
@@ -177,7 +185,7 @@ function fitPatterns(): Value {
     // A heap looks like a place without noise, but its neighbours are no outliers.
     when(isHeaped, () => gains.set(gains.min(rootWeights)));
     when(spreadTerms.eq(0), () => {
-      precisions.set(gains.set(rootWeights).square());
+      resetSpread();
       coefficients.set(state.constantFit);
     });
     updateResiduals();

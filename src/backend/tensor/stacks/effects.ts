@@ -20,7 +20,7 @@ export interface Effects {
 /** Whether a variable's value at some point of a program may still be read. */
 export type Liveness = (variable: Variable) => boolean;
 
-export function readsOf(values: Value[]): Access[] {
+function readsOf(values: Value[]): Access[] {
   const all = new Set(values);
   for (const { formula } of all) if ('args' in formula) for (const arg of formula.args) all.add(arg);
   return [...all].flatMap(({ formula }) => (formula.op === 'read' ? [formula] : []));
