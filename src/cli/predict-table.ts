@@ -6,7 +6,7 @@ import { readModel, type Model } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
 import { quoted } from '../io/table/cells.js';
 import type { Column } from '../io/table/column.js';
-import { listColumns } from '../io/table/formula.js';
+import { listColumns } from '../io/table/find-column.js';
 import { checkMarks, numbersOf } from '../io/table/numbers.js';
 import { encodeTerms } from '../io/table/predictors.js';
 import type { CsvOptions } from '../io/table/read-matrix.js';

@@ -1,9 +1,11 @@
 // Which column is the response and which are the predictors, from what the user asked for.
 import { InputError, OptionError } from '../../core/errors.js';
-import { listed, quoted } from './cells.js';
+import { categoryWarnings, holdsCategories } from './categories.js';
+import { quoted } from './cells.js';
 import type { Column } from './column.js';
+import { findColumn, findColumns } from './find-column.js';
 import { checkMarks, numbersOf, placeOf } from './numbers.js';
-import { describePredictors, encodeTerms, holdsCategories, labelsOf, type Predictor } from './predictors.js';
+import { describePredictors, encodeTerms, type Predictor } from './predictors.js';
 import type { Table } from './read-table.js';
 import { checkWeightColumn } from './weights.js';
 
@@ -29,51 +31,6 @@ export interface Variables {
   predictors: Float64Array[];
   response: Float64Array;
   weights?: Float64Array;
-}
-
-export function listColumns({ columns }: Table): string {
-  return listed(columns.map(({ name }) => quoted(name)));
-}
-
-export function findColumn(table: Table, option: string, name: string): Column {
-  const { columns, labels, source } = table;
-  const column =
-    columns.find((candidate) => candidate.name === name) ??
-    (/^\d+$/.test(name) ? columns[Number(name) - (labels ? 2 : 1)] : undefined);
-  if (!column)
-    throw new OptionError(
-      option,
-      `names ${quoted(name)}, which is not a column of ${source}; its columns are ${listColumns(table)}`,
-    );
-  return column;
-}
-
-/** A name may itself hold commas, so the longest run of parts that names a column is taken first. */
-function findColumns(table: Table, option: string, list: string): Column[] {
-  const parts = list === '' ? [] : list.split(',');
-  const found: Column[] = [];
-  while (parts.length > 0) {
-    const nameOf = (count: number): string => parts.slice(0, count).join(',').trim();
-    let count = parts.length;
-    while (count > 1 && !table.columns.some(({ name }) => name === nameOf(count))) count--;
-    const column = findColumn(table, option, nameOf(count));
-    if (found.includes(column)) throw new OptionError(option, `names ${quoted(column.name)} twice; name it once`);
-    found.push(column);
-    parts.splice(0, count);
-  }
-  return found;
-}
-
-function categoryWarnings(table: Table, column: Column): string[] {
-  const labels = labelsOf(table, column);
-  const counts = new Map<string, number>();
-  for (const label of labels) if (label !== undefined) counts.set(label, (counts.get(label) ?? 0) + 1);
-  if (counts.size === 1)
-    return [`${table.source}: column ${quoted(column.name)} has one category only, so it explains nothing`];
-  const cell = [...counts].find(([, count]) => count === 1)?.[0];
-  if (cell === undefined) return [];
-  const place = placeOf(table, column, { cell, line: table.lines[labels.indexOf(cell)] });
-  return [`${place} only, so that row is fitted exactly and cannot be judged; check its spelling`];
 }
 
 export function chooseFormula(table: Table, choice: ColumnChoice, intercept: boolean): Formula {

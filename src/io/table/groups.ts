@@ -1,7 +1,7 @@
 // The rows of a long table, sorted into the groups that one column names.
 import { InputError } from '../../core/errors.js';
 import { quoted } from './cells.js';
-import { findColumn } from './formula.js';
+import { findColumn } from './find-column.js';
 import type { Table } from './read-table.js';
 
 export interface Groups {

@@ -1,7 +1,6 @@
 // A table's columns as the terms of a regression. A column of categories becomes indicator columns.
-import { InputError } from '../../core/errors.js';
-import { isMissingLabel, isNumber, quoted } from './cells.js';
-import { MAX_CATEGORIES, type Column, type Sighting } from './column.js';
+import { AS_CATEGORIES, labelsOf } from './categories.js';
+import type { Column } from './column.js';
 import { numbersOf, placeOf } from './numbers.js';
 import type { Table } from './read-table.js';
 
@@ -14,35 +13,10 @@ export interface Predictor {
 
 // The order must not depend on the machine's language.
 const alphabetical = new Intl.Collator('en').compare;
-const AS_CATEGORIES = 'name the column in --factor if it holds categories';
 
 /** As R names them. */
 export function termNames(predictors: Predictor[]): string[] {
   return predictors.flatMap(({ name, levels }) => levels?.map((level) => name + level) ?? name);
-}
-
-/** Each row's category, or undefined where it is missing. */
-export function labelsOf(table: Table, column: Column): (string | undefined)[] {
-  if (!column.categories) {
-    throw new InputError(
-      `${table.source}: column ${quoted(column.name)} has more than ${MAX_CATEGORIES} different values, too many for categories; leave it out with --x`,
-    );
-  }
-  const labels = [...column.categories.cells.keys()].map((cell) => (isMissingLabel(cell) ? undefined : cell));
-  return column.categories.codes.map((code) => labels[code]);
-}
-
-/** Whether text is the rule in a column, and not a slip. Text that names each row is refused. */
-export function holdsCategories(table: Table, column: Column): boolean {
-  const { categories, firstText, firstGrouped, textCount, numberCount } = column;
-  if (!firstText || firstGrouped || textCount < numberCount) return false;
-  const cells = [...(categories?.cells.keys() ?? [])].filter((cell) => !isMissingLabel(cell));
-  if (categories ? 2 * cells.filter(isNumber).length > cells.length : numberCount > MAX_CATEGORIES / 2) return false;
-  if (categories && (cells.length <= 2 || 2 * cells.length <= table.lines.length)) return true;
-  const remedy = column === table.columns[0] && !table.labels ? 'use --row-labels' : 'leave it out with --x';
-  throw new InputError(
-    `${placeOf(table, column, firstText as Sighting)} and other text in most rows, so it looks like row labels; ${remedy}, or ${AS_CATEGORIES}`,
-  );
 }
 
 /**
