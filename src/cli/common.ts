@@ -35,6 +35,7 @@ export function withCommonOptions(command: Command): Command {
 /** The flags of a command that reads delimited text. */
 export function withTableOptions(command: Command): Command {
   return command
+    .option('--sheet <name>', '.xlsx: the sheet, by name or number (default: the first visible one with data)')
     .option('--header', 'CSV: the first row holds names (default: if it has text above numbers)')
     .option('--no-header', 'CSV: the first row holds data')
     .option('--row-labels', 'CSV: the first column holds labels (default: if the header gives it no name)')

@@ -22,12 +22,12 @@ export interface DecomposeFlags extends CommonFlags, CsvOptions, Pick<DecomposeO
 
 async function readInputs(
   path: string,
-  { header, rowLabels, model: modelPath }: DecomposeFlags,
+  { header, rowLabels, sheet, model: modelPath }: DecomposeFlags,
 ): Promise<{ file: MatrixFile; model?: DecomposeOptions['model'] }> {
-  if (modelPath === undefined) return { file: await readMatrixFile(path, { header, rowLabels }) };
+  if (modelPath === undefined) return { file: await readMatrixFile(path, { header, rowLabels, sheet }) };
   const { columnNamesOf, matchColumns, readDecomposition } = await import('../io/decomposition-file.js');
   const saved = await readDecomposition(modelPath);
-  const file = await readMatrixFile(path, { header, rowLabels, modelColumns: columnNamesOf(saved) });
+  const file = await readMatrixFile(path, { header, rowLabels, sheet, modelColumns: columnNamesOf(saved) });
   const { model, warnings } = matchColumns(saved, file, path);
   const columnNames = file.columnNames ?? columnNamesOf(model);
   return { file: { ...file, columnNames, warnings: [...file.warnings, ...warnings] }, model };

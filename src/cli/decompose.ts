@@ -6,7 +6,10 @@ export function addDecompose(program: Command): void {
   const command = program
     .command('decompose')
     .description('split a matrix into a low-rank part and outliers')
-    .argument('<matrix>', 'a .npy or CSV file; an empty cell or NaN is a missing entry, and text columns are labels')
+    .argument(
+      '<matrix>',
+      'a .npy, CSV, .xlsx or Parquet file; an empty cell or NaN is missing, and text columns are labels',
+    )
     .requiredOption(
       '--out <dir>',
       "folder for low-rank, sparse, outliers, components and scores, in the input's format, and rows.csv",

@@ -6,7 +6,7 @@ export function addFit(program: Command): void {
   const command = program
     .command('fit')
     .description('fit one robust regression to a table')
-    .argument('<table>', 'a CSV or other delimited text file, or - for standard input');
+    .argument('<table>', 'a CSV (gzipped or not), .xlsx or Parquet file, or - for standard input');
   withModelOptions(command)
     .option('--solver <name>', 'auto, descent, hybrid or exact (default: auto)')
     .option('--time-limit <seconds>', 'when the exact solver gives up its proof (default: 60)', numberOrWord)

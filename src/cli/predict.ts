@@ -7,7 +7,7 @@ export function addPredict(program: Command): void {
     .command('predict')
     .description('apply a saved regression to a table')
     .argument('<model>', 'a file that capfit fit --save wrote')
-    .argument('<table>', "a table with the model's predictors, or - for standard input")
+    .argument('<table>', "a CSV, .xlsx or Parquet table with the model's predictors, or - for standard input")
     .option('--out <file>', 'write the rows as CSV (default: print them)');
   withCommonOptions(withTableOptions(command)).action((model: string, table: string, flags: PredictFlags) =>
     runCommand(flags, async (common) => (await import('./predict-table.js')).predictTable(model, table, flags, common)),

@@ -4,7 +4,7 @@ import { checkShape, firstIndices, type Matrix } from '../../core/matrix.js';
 import { groupingWarning, looksGrouped, markOf, mayBeGrouped, ONE_MARK, parseCell, quoted } from './cells.js';
 import type { DecimalMark } from './cells.js';
 import { readMatrixHeading } from './matrix-heading.js';
-import { isBlank, openDelimited, type Line } from './records.js';
+import { isBlank, openDelimited, type Line, type SourceOptions } from './records.js';
 import { CellTally, labelWarnings, namingColumn, totalWarnings, type LabelColumn } from './text-columns.js';
 import type { Dialect } from './write-table.js';
 
@@ -18,7 +18,7 @@ export interface CsvLayout extends Dialect {
   naming?: LabelColumn;
 }
 
-export interface CsvOptions {
+export interface CsvOptions extends SourceOptions {
   /** Whether the first row holds names. By default it does if it has text and no number. */
   header?: boolean;
   /** Whether the first column holds labels. By default it does if the header gives it no name. */
@@ -217,7 +217,7 @@ class MatrixReader {
 }
 
 export async function readCsvMatrix(path: string, options: MatrixOptions): Promise<CsvMatrix> {
-  const text = await openDelimited(path);
+  const text = await openDelimited(path, undefined, options);
   const pass = async (labelPlaces?: number[]): Promise<MatrixReader> => {
     const reader = new MatrixReader(path, text.delimiter, options, labelPlaces);
     await text.forEach((line) => reader.add(line));

@@ -123,7 +123,7 @@ class TableReader {
 }
 
 export async function readTable(path: string, options: TableOptions, signal?: AbortSignal): Promise<Table> {
-  const text = await openDelimited(path, signal);
+  const text = await openDelimited(path, signal, options);
   const { source, delimiter } = text;
   const reader = new TableReader(source, options);
   await text.forEach((line) => reader.add(line));

@@ -22,8 +22,17 @@ export interface DelimitedText {
   source: string;
   delimiter: string;
   warnings: string[];
+  /** The file stores numbers as numbers, so their cells have a decimal point and no grouping. */
+  typed?: boolean;
+  /** The first record names the columns, whatever it holds. */
+  hasHeader?: true;
   /** Visits every record, blank ones too. */
   forEach(visit: (line: Line) => void): Promise<void>;
+}
+
+export interface SourceOptions {
+  /** A workbook's sheet: its name, or its number from 1. */
+  sheet?: string;
 }
 
 const STANDARD_INPUT = '-';
@@ -143,8 +152,14 @@ async function visitRecords(
   }
 }
 
-export async function openDelimited(path: string, signal?: AbortSignal): Promise<DelimitedText> {
+export async function openDelimited(
+  path: string,
+  signal?: AbortSignal,
+  { sheet }: SourceOptions = {},
+): Promise<DelimitedText> {
   const source = path === STANDARD_INPUT ? 'standard input' : path;
+  if (sheet !== undefined)
+    throw new InputError(`${source} is not an .xlsx workbook, so it has no sheets; leave out --sheet`);
   const { text, encoding } = toUtf8(
     await withFileErrors('read', source, () => readBytes(path, source, signal)),
     source,
