@@ -25,7 +25,7 @@ export interface BatchFlags
 export type Summary = BatchSummary & { response?: string };
 
 const USAGE = 'give a table and --group, or --design and --responses';
-const TABLE_FLAGS = ['group', 'y', 'x', 'factor', 'header', 'rowLabels', 'sheet'] as const;
+const TABLE_FLAGS = ['group', 'y', 'x', 'factor', 'header', 'rowLabels', 'sheet', 'decimal', 'dateOrder'] as const;
 
 /** Checks that the flags name one kind of input, and fits it. */
 async function fitInput(path: string | undefined, flags: BatchFlags, options: FileOptions): Promise<Summary> {

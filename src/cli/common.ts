@@ -39,7 +39,9 @@ export function withTableOptions(command: Command): Command {
     .option('--header', 'CSV: the first row holds names (default: if it has text above numbers)')
     .option('--no-header', 'CSV: the first row holds data')
     .option('--row-labels', 'CSV: the first column holds labels (default: if the header gives it no name)')
-    .option('--no-row-labels', 'CSV: the first column holds data');
+    .option('--no-row-labels', 'CSV: the first column holds data')
+    .option('--decimal <mark>', 'point or comma, for numbers like 1,234 (default: as the table shows)')
+    .option('--date-order <order>', 'dmy, mdy or ymd, for dates like 01/02/2024 (default: as the table shows)');
 }
 
 /** The flags that choose a regression: its columns in a table, and its estimator. */

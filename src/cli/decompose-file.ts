@@ -8,7 +8,7 @@ import { withFileErrors } from '../io/file-errors.js';
 import { readMatrixFile, type MatrixFile } from '../io/matrix-file.js';
 import { streamNpy } from '../io/npy/write.js';
 import { writeFolderAndFiles } from '../io/output-files.js';
-import type { CsvOptions } from '../io/table/read-matrix.js';
+import type { CsvOptions } from '../io/table/read-table.js';
 import type { DecompositionFacts } from '../report/decomposition-facts.js';
 import { decompositionSummary } from '../report/decomposition-summary.js';
 import type { CommonFlags, Outcome } from './common.js';
@@ -22,26 +22,28 @@ export interface DecomposeFlags extends CommonFlags, CsvOptions, Pick<DecomposeO
 
 async function readInputs(
   path: string,
-  { header, rowLabels, sheet, model: modelPath }: DecomposeFlags,
+  flags: DecomposeFlags,
+  signal?: AbortSignal,
 ): Promise<{ file: MatrixFile; model?: DecomposeOptions['model'] }> {
-  if (modelPath === undefined) return { file: await readMatrixFile(path, { header, rowLabels, sheet }) };
+  if (flags.model === undefined) return { file: await readMatrixFile(path, flags, signal) };
   const { columnNamesOf, matchColumns, readDecomposition } = await import('../io/decomposition-file.js');
-  const saved = await readDecomposition(modelPath);
-  const file = await readMatrixFile(path, { header, rowLabels, sheet, modelColumns: columnNamesOf(saved) });
-  const { model, warnings } = matchColumns(saved, file, path);
+  const saved = await readDecomposition(flags.model);
+  const file = await readMatrixFile(path, { ...flags, modelColumns: columnNamesOf(saved) }, signal);
+  const { model, warnings } = matchColumns(saved, { ...file, columnNames: file.modelNames }, path);
   const columnNames = file.columnNames ?? columnNamesOf(model);
   return { file: { ...file, columnNames, warnings: [...file.warnings, ...warnings] }, model };
 }
 
 /** A generator, so that the outliers are not searched for a summary that is not printed. */
-function* textOf(facts: DecompositionFacts, written: string[]): Generator<string> {
+function* textOf(readings: string[], facts: DecompositionFacts, written: string[]): Generator<string> {
+  yield* readings;
   yield* decompositionSummary(facts);
   yield* written;
 }
 
 export async function decomposeFile(path: string, flags: DecomposeFlags, common: CommonOptions): Promise<Outcome> {
   const { out, save, report } = flags;
-  const { file, model } = await readInputs(path, flags);
+  const { file, model } = await readInputs(path, flags, common.signal);
   const { matrix, rowNames, columnNames } = file;
   const inputs = flags.model === undefined ? [path] : [path, flags.model];
   const plan = await planOutputs(file, out, inputs);
@@ -80,7 +82,7 @@ export async function decomposeFile(path: string, flags: DecomposeFlags, common:
     const figures = { backend, seconds, rows, cols, rank, tau, scale, iterations, status, outlierFraction };
     return {
       json: { ...figures, center, scales, explained, warnings },
-      text: textOf(facts, [
+      text: textOf(file.readings, facts, [
         `wrote ${files.join(', ')} in ${out}`,
         ...(targets.length > 0 ? [`wrote ${targets.join(', ')}`] : []),
       ]),

@@ -6,7 +6,7 @@ import { readHead } from './file-head.js';
 import { isNpy } from './npy/header.js';
 import { readNpy } from './npy/read.js';
 import { writeNpy } from './npy/write.js';
-import type { MatrixOptions } from './table/read-matrix.js';
+import type { MatrixOptions } from './table/table-matrix.js';
 import type { Dialect } from './table/write-table.js';
 
 type WriteMatrix = (path: string, matrix: Matrix<Floats | Uint8Array>) => Promise<void>;
@@ -16,6 +16,10 @@ export interface MatrixFile {
   /** A table may have these, and any one of them may be empty. */
   columnNames?: string[];
   rowNames?: string[];
+  /** The columns' names as the option `modelColumns` spells them. */
+  modelNames?: string[];
+  /** How the columns that are not plain numbers were read. */
+  readings: string[];
   warnings: string[];
   extension: 'npy' | 'csv';
   /** For tables that are written beside it. */
@@ -29,6 +33,7 @@ export interface MatrixFile {
 async function readArray(path: string): Promise<MatrixFile> {
   return {
     matrix: await readNpy(path),
+    readings: [],
     warnings: [],
     extension: 'npy',
     dialect: { delimiter: ',', decimalMark: '.' },
@@ -38,15 +43,15 @@ async function readArray(path: string): Promise<MatrixFile> {
   };
 }
 
-async function readText(path: string, options: MatrixOptions): Promise<MatrixFile> {
-  const { readCsvMatrix } = await import('./table/read-matrix.js');
+async function readText(path: string, options: MatrixOptions, signal?: AbortSignal): Promise<MatrixFile> {
+  const { readTable } = await import('./table/read-table.js');
+  const { tableMatrix } = await import('./table/table-matrix.js');
   const { componentsLayout, scoresLayout, writeCsvMatrix } = await import('./table/write-matrix.js');
-  const { matrix, layout, columnNames, warnings } = await readCsvMatrix(path, options);
+  const { layout, ...read } = tableMatrix(await readTable(path, options, signal), options);
+  const { columnNames } = read;
   return {
-    matrix,
-    columnNames,
+    ...read,
     rowNames: layout.naming?.cells,
-    warnings,
     extension: 'csv',
     dialect: layout,
     writeLike: (target, values) => writeCsvMatrix(target, values, layout),
@@ -55,12 +60,12 @@ async function readText(path: string, options: MatrixOptions): Promise<MatrixFil
   };
 }
 
-export function readMatrixFile(path: string, options: MatrixOptions): Promise<MatrixFile> {
+export function readMatrixFile(path: string, options: MatrixOptions, signal?: AbortSignal): Promise<MatrixFile> {
   return withFileErrors('read', path, async (): Promise<MatrixFile> => {
     if (!(await statInput(path)).isFile())
       throw new InputError(`${path} is not a regular file; give a .npy or CSV file`);
     return extname(path).toLowerCase() === '.npy' || isNpy(await readHead(path, 8))
       ? readArray(path)
-      : readText(path, options);
+      : readText(path, options, signal);
   });
 }

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readCsvMatrix } from '../../src/io/table/read-matrix.js';
 import { writeCsvMatrix } from '../../src/io/table/write-matrix.js';
 import { scratchFolders } from '../support/helpers.js';
+import { readCsvMatrix } from '../support/tables.js';
 
 const path = join(scratchFolders()(), 'matrix.csv');
 const PLAIN = '1.5,-2,3\n4,,6e2\n';

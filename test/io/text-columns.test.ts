@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readMatrixFile } from '../../src/io/matrix-file.js';
-import { readCsvMatrix } from '../../src/io/table/read-matrix.js';
 import { writeCsvMatrix } from '../../src/io/table/write-matrix.js';
 import { scratchFolders } from '../support/helpers.js';
+import { readCsvMatrix } from '../support/tables.js';
 
 const path = join(scratchFolders()(), 'matrix.csv');
 

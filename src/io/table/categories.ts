@@ -1,33 +1,63 @@
 // Columns of a table as categories.
 import { InputError } from '../../core/errors.js';
-import { isMissingLabel, isNumber, quoted } from './cells.js';
-import { MAX_CATEGORIES, type Column, type Sighting } from './column.js';
+import { isMissingLabel, isText, quoted } from './cells.js';
+import type { Column } from './column.js';
 import { placeOf } from './numbers.js';
 import type { Table } from './read-table.js';
 
 export const AS_CATEGORIES = 'name the column in --factor if it holds categories';
+const MAX_CATEGORIES = 1000;
+
+/** Each row's text as the file has it, in any column. */
+export function cellsOf(_table: Table, column: Column): string[] {
+  const cells: string[] = [];
+  column.store.forEach((cell) => cells.push(cell));
+  return cells;
+}
+
+/** The different cells in the order of their first rows, and each row's place among them. Undefined beyond `most`. */
+export function codesOf(
+  table: Table,
+  column: Column,
+  most: number,
+): { cells: string[]; codes: Int32Array } | undefined {
+  const places = new Map<string, number>();
+  const codes = new Int32Array(table.lines.length);
+  column.store.forEach((cell, row) => {
+    if (places.size > most) return;
+    let place = places.get(cell);
+    if (place === undefined) places.set(cell, (place = places.size));
+    codes[row] = place;
+  });
+  return places.size > most ? undefined : { cells: [...places.keys()], codes };
+}
 
 /** Each row's category, or undefined where it is missing. */
 export function labelsOf(table: Table, column: Column): (string | undefined)[] {
-  if (!column.categories) {
+  const found = codesOf(table, column, MAX_CATEGORIES);
+  if (!found) {
     throw new InputError(
       `${table.source}: column ${quoted(column.name)} has more than ${MAX_CATEGORIES} different values, too many for categories; leave it out with --x`,
     );
   }
-  const labels = [...column.categories.cells.keys()].map((cell) => (isMissingLabel(cell) ? undefined : cell));
-  return column.categories.codes.map((code) => labels[code]);
+  const labels = found.cells.map((cell) => (isMissingLabel(cell) ? undefined : cell));
+  return table.lines.map((_, row) => labels[found.codes[row]]);
 }
 
 /** Whether text is the rule in a column, and not a slip. Text that names each row is refused. */
 export function holdsCategories(table: Table, column: Column): boolean {
-  const { categories, firstText, firstGrouped, textCount, numberCount } = column;
-  if (!firstText || firstGrouped || textCount < numberCount) return false;
-  const cells = [...(categories?.cells.keys() ?? [])].filter((cell) => !isMissingLabel(cell));
-  if (categories ? 2 * cells.filter(isNumber).length > cells.length : numberCount > MAX_CATEGORIES / 2) return false;
-  if (categories && (cells.length <= 2 || 2 * cells.length <= table.lines.length)) return true;
+  const { words, filled } = column.survey;
+  const values = filled - words.count;
+  if (!words.first || words.count < values) return false;
+  const cells = codesOf(table, column, MAX_CATEGORIES)?.cells.filter((cell) => !isMissingLabel(cell));
+  const isMostlyValues = cells
+    ? 2 * Math.min(values, cells.filter((cell) => !isText(cell) && cell.toLowerCase() !== 'none').length) > cells.length
+    : values > MAX_CATEGORIES / 2;
+  if (isMostlyValues) return false;
+  if (cells && (cells.length <= 2 || 2 * cells.length <= table.lines.length)) return true;
   const remedy = column === table.columns[0] && !table.labels ? 'use --row-labels' : 'leave it out with --x';
   throw new InputError(
-    `${placeOf(table, column, firstText as Sighting)} and other text in most rows, so it looks like row labels; ${remedy}, or ${AS_CATEGORIES}`,
+    `${placeOf(table, column, words.first)} and other text in most rows, so it looks like row labels; ${remedy}, or ${AS_CATEGORIES}`,
   );
 }
 

@@ -1,36 +1,59 @@
-export type DecimalMark = '.' | ',';
+// What a single cell is, and how one is shown in a message or written.
+import type { DecimalMark, Reading } from '../../core/reading.js';
+import { parseAmount } from './amounts.js';
+import { parseMoment } from './dates.js';
 
-const MISSING = /^(|na|n\/a|#n\/a|[+-]?nan|null|none)$/i;
+export type { DecimalMark };
+export type CellKind = Reading['kind'] | 'missing' | 'text';
+
+const MISSING = /^(|na|n\/a|[+-]?nan|null|none)$/i;
+/** Excel's, LibreOffice's and Google's, with the commonest translations. A cell too narrow for its number is saved as ####. */
+const ERROR_NAMES =
+  'DIV/0|VALUE|REF|NUM|NAME|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR|WERT|BEZUG|ZAHL|ÜBERLAUF|VALEUR|NOMBRE|NOM|NUL|' +
+  'VALOR|NÚM|NULO|NOME|VALORE|RIF|DEEL/0|WAARDE|VERW|GETAL|NAAM|LEEG|DZIEL/0|ARG|ADR|LICZBA|NAZWA|ДЕЛ/0|ЗНАЧ|ССЫЛКА|ЧИСЛО|ИМЯ|ПУСТО';
+const ERROR = new RegExp(
+  `^(#[¡¿]?(${ERROR_NAMES})[!?]|#(N/[ABD]|N/D!|NV|Н/Д|GETTING_DATA)|#{3,}|(Err|Fehler): ?5\\d\\d)$`,
+  'i',
+);
 const INFINITE = /^[+-]?(inf|infinity|∞)$/i;
-const NUMBER: Record<DecimalMark, RegExp> = {
-  '.': /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i,
-  ',': /^[+-]?(\d+,?\d*|,\d+)(e[+-]?\d+)?$/i,
-};
+const PLAIN = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 
-/** NaN for a missing value, and undefined for text. `Number` alone would take "0x1F" and an empty cell for numbers. */
-export function parseCell(cell: string, mark: DecimalMark): number | undefined {
-  if (NUMBER[mark].test(cell)) return Number(mark === ',' ? cell.replace(',', '.') : cell);
-  if (MISSING.test(cell)) return NaN;
+export function isSpreadsheetError(cell: string): boolean {
+  return ERROR.test(cell);
+}
+
+/** A plain number, with a point or a comma as its decimal mark. NaN for a missing value, and undefined for all else. */
+export function parsePlain(cell: string): number | undefined {
+  // `Number` alone would take "0x1F" and an empty cell for numbers.
+  if (PLAIN.test(cell)) return Number(cell.replace(',', '.'));
+  if (MISSING.test(cell) || ERROR.test(cell)) return NaN;
   if (INFINITE.test(cell)) return Infinity;
   const plain = cell.trim().replace('−', '-');
-  return plain === cell ? undefined : parseCell(plain, mark);
+  return plain === cell ? undefined : parsePlain(plain);
+}
+
+/** As far as the cell alone can tell. */
+export function kindOf(cell: string): CellKind {
+  if (PLAIN.test(cell)) return 'number';
+  const plain = parsePlain(cell);
+  if (plain !== undefined) return Number.isNaN(plain) ? 'missing' : 'number';
+  const unit = parseAmount(cell)?.unit;
+  if (unit !== undefined) return unit === '' ? 'number' : unit === '%' ? 'percent' : 'currency';
+  return parseMoment(cell)?.kind ?? 'text';
 }
 
 export function isText(cell: string): boolean {
-  return parseCell(cell, '.') === undefined && parseCell(cell, ',') === undefined;
+  return kindOf(cell) === 'text';
 }
 
+/** Whether it is a plain one. */
 export function isNumber(cell: string): boolean {
-  return !isText(cell) && !Number.isNaN(parseCell(cell, '.'));
+  return !Number.isNaN(parsePlain(cell) ?? NaN);
 }
 
 /** Among categories, "none" is one of them. */
 export function isMissingLabel(cell: string): boolean {
-  return MISSING.test(cell) && cell.toLowerCase() !== 'none';
-}
-
-export function markOf(cell: string): DecimalMark | undefined {
-  return cell.includes(',') ? ',' : cell.includes('.') ? '.' : undefined;
+  return (MISSING.test(cell) && cell.toLowerCase() !== 'none') || ERROR.test(cell);
 }
 
 export function formatCell(value: number, mark: DecimalMark): string {
@@ -53,23 +76,7 @@ export function listed(names: string[]): string {
   return [...names.slice(0, LISTED_NAMES), ...(names.length > LISTED_NAMES ? ['…'] : [])].join(', ');
 }
 
-export const ONE_MARK = 'write numbers with one kind of decimal mark and no grouping of thousands';
-
-/** Digits and separators only, like "1,234.5" or "1 234". */
-export function looksGrouped(cell: string): boolean {
-  return /^[+-]?[\d.,'’\s]*\d$/.test(cell);
-}
-
-export function groupingWarning(source: string, cell: string): string {
-  return `${source}: ${cell} was read with a decimal mark; if it groups thousands, save the numbers without grouping`;
-}
-
-/** "1,234" is a thousand in some countries and about one in others. */
-export function mayBeGrouped(cell: string): boolean {
-  return /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell);
-}
-
 /** A spreadsheet would run a cell that starts like a formula. */
 export function asText(label: string): string {
-  return /^[=+\-@\t\r]/.test(label) && !(NUMBER['.'].test(label) || NUMBER[','].test(label)) ? `'${label}` : label;
+  return /^[=+\-@\t\r]/.test(label) && !PLAIN.test(label) ? `'${label}` : label;
 }

@@ -1,73 +1,80 @@
-// One column of a table, read both as numbers and as categories until its use decides which it is.
-import { looksGrouped, markOf, mayBeGrouped, parseCell, type DecimalMark } from './cells.js';
+// One column of a table. It keeps its text, so that its use can decide whether it is numbers or categories.
+import type { DateOrder, DecimalMark, Reading } from '../../core/reading.js';
+import type { CellStore } from './cell-store.js';
+import { readAmounts } from './read-amounts.js';
+import { readDates } from './read-dates.js';
+import { Survey, type Sighting } from './survey.js';
 
-/** A cell, for a message. */
-export interface Sighting {
-  cell: string;
-  line: number;
+export type { Sighting };
+
+/** What there is to go by, beside a column's own cells. */
+export interface Setting {
+  delimiter: string;
+  /** The file stores numbers as numbers. */
+  typed?: boolean;
+  /** From the options. */
+  decimal?: DecimalMark;
+  dateOrder?: DateOrder;
+  columns: Column[];
+  lines: number[];
 }
 
-export const MAX_CATEGORIES = 1000;
-export const MAX_GROUPS = 10_000_000;
+/** A cell, and the rest of a sentence about it. */
+export interface Remark extends Sighting {
+  says: string;
+}
+
+/** A column as numbers. With a `fault`, the values must not be used. */
+export interface Interpretation {
+  values: Float64Array;
+  /** Undefined for plain numbers. */
+  reading?: Reading;
+  /** How it was read, for the summary. */
+  phrases?: string[];
+  doubts?: Remark[];
+  /** `mayBeCategory` is for a cell that is no value at all. */
+  fault?: Remark & { mayBeCategory?: boolean };
+}
 
 export class Column {
-  /** The first cell that is neither a number nor missing, the first such of digits alone, and the first infinite one. */
-  firstText?: Sighting;
-  firstGrouped?: Sighting;
-  firstInfinite?: Sighting;
-  /** The first number with each decimal mark, and the marks that some number shows not to be grouping thousands. */
-  readonly firstMarked: Partial<Record<DecimalMark, Sighting>> = {};
-  readonly provedMarks = new Set<DecimalMark>();
-  textCount = 0;
-  numberCount = 0;
-  /** Each row's place among `cells`. Both are given up when there are too many different cells. */
-  categories?: { cells: Map<string, number>; codes: number[] } = { cells: new Map(), codes: [] };
-  private values = new Float64Array(64);
-  private rows = 0;
+  readonly survey: Survey;
+  private interpreted?: Interpretation;
 
+  /** `place` is among the file's columns, from 0. */
   constructor(
     readonly name: string,
-    private readonly maxCategories = MAX_CATEGORIES,
-  ) {}
+    readonly place: number,
+    readonly store: CellStore,
+    readonly setting: Setting,
+  ) {
+    this.survey = new Survey(store, setting.lines);
+  }
 
-  /** NaN stands for text, and for a missing value. */
+  /** NaN stands for text, and for a missing value. `numbersOf` gives the same, once it has checked them. */
   get numbers(): Float64Array {
-    return this.values.subarray(0, this.rows);
+    return this.interpretation.values;
   }
 
   get isEmpty(): boolean {
-    return this.textCount + this.numberCount === 0;
+    return this.survey.filled === 0;
   }
 
-  add(cell: string, line: number): void {
-    if (this.rows === this.values.length) {
-      const larger = new Float64Array(2 * this.rows);
-      larger.set(this.values);
-      this.values = larger;
-    }
-    this.values[this.rows++] = this.read(cell, line);
-    if (!this.categories) return;
-    const { cells, codes } = this.categories;
-    if (!cells.has(cell)) cells.set(cell, cells.size);
-    codes.push(cells.get(cell) as number);
-    if (cells.size > this.maxCategories) this.categories = undefined;
+  /** The cells that are neither plain numbers nor missing. */
+  get textCount(): number {
+    return this.survey.filled - this.survey.plainCount;
   }
 
-  private read(cell: string, line: number): number {
-    const mark = markOf(cell);
-    const value = parseCell(cell, mark ?? '.');
-    if (value === undefined) {
-      this.textCount++;
-      this.firstText ??= { cell, line };
-      if (looksGrouped(cell)) this.firstGrouped ??= { cell, line };
-      return NaN;
-    }
-    if (!Number.isNaN(value)) this.numberCount++;
-    if (Math.abs(value) === Infinity) this.firstInfinite ??= { cell, line };
-    if (mark && !this.provedMarks.has(mark)) {
-      this.firstMarked[mark] ??= { cell, line };
-      if (!mayBeGrouped(cell)) this.provedMarks.add(mark);
-    }
-    return value;
+  get interpretation(): Interpretation {
+    return (this.interpreted ??= this.interpret());
+  }
+
+  /** `fitted` settles what the table leaves open. */
+  interpret(fitted?: Reading): Interpretation {
+    const { numbers, dates, words, dashes, plain } = this.survey;
+    const isDated = dates.count > numbers.count;
+    const stray = words.first ?? (isDated ? (numbers.first ?? dashes.first) : dates.first);
+    if (!stray) return isDated ? readDates(this, fitted) : readAmounts(this, fitted);
+    const says = `which is not a ${isDated ? 'date or time' : 'number'}; correct it or leave the cell empty`;
+    return { values: plain, fault: { ...stray, says, mayBeCategory: true } };
   }
 }

@@ -1,11 +1,35 @@
 // A table's columns, by the names and numbers that users give.
-import { OptionError } from '../../core/errors.js';
+import { InputError, OptionError } from '../../core/errors.js';
 import { listed, quoted } from './cells.js';
 import type { Column } from './column.js';
 import type { Table } from './read-table.js';
 
-export function columnNamed({ columns }: Table, name: string): Column | undefined {
-  return columns.find((column) => column.name === name);
+/** Upper case first, so that ß meets SS. */
+export function foldName(name: string): string {
+  return name.toUpperCase().toLowerCase().normalize('NFC');
+}
+
+/** A wide table has many columns and is asked for many. */
+const indexes = new WeakMap<Column[], Map<string, Column[]>>();
+
+/** An exact match wins. Otherwise case and Unicode's normal form do not count, as long as one column is left. */
+export function columnNamed({ columns, source }: Pick<Table, 'columns' | 'source'>, name: string): Column | undefined {
+  let index = indexes.get(columns);
+  if (!index) {
+    indexes.set(columns, (index = new Map()));
+    for (const column of columns) {
+      const folded = foldName(column.name);
+      if (!index.get(folded)?.push(column)) index.set(folded, [column]);
+    }
+  }
+  const alike = index.get(foldName(name)) ?? [];
+  const exact =
+    alike.find((column) => column.name === name) ??
+    alike.find((column) => column.name.normalize() === name.normalize());
+  if (exact || alike.length < 2) return exact ?? alike[0];
+  throw new InputError(
+    `${quoted(name)} could be any of the columns ${listed(alike.map((column) => quoted(column.name)))} of ${source}; spell it exactly as one of them`,
+  );
 }
 
 export function listColumns({ columns }: Table): string {

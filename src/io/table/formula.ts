@@ -4,7 +4,7 @@ import { categoryWarnings, holdsCategories } from './categories.js';
 import { quoted } from './cells.js';
 import type { Column } from './column.js';
 import { findColumn, findColumns } from './find-column.js';
-import { checkMarks, numbersOf, placeOf } from './numbers.js';
+import { checkMarks, responseOf } from './numbers.js';
 import { describePredictors, encodeTerms, type Predictor } from './predictors.js';
 import type { Table } from './read-table.js';
 import { checkWeightColumn } from './weights.js';
@@ -63,12 +63,7 @@ export function chooseFormula(table: Table, choice: ColumnChoice, intercept: boo
     throw new InputError(
       `${table.source}: column ${quoted(empty.name)} has no values; choose the columns with --y and --x`,
     );
-  if (response.firstText && !response.firstGrouped && response.numberCount === 0) {
-    throw new InputError(
-      `${placeOf(table, response, response.firstText)} and no number, so it cannot be the response; choose one with --y`,
-    );
-  }
-  numbersOf(table, response);
+  responseOf(table, response);
 
   const factors = sources.filter((column) => forced.includes(column) || holdsCategories(table, column));
   const required = weights ? [response, weights] : [response];

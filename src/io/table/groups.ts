@@ -1,6 +1,7 @@
 // The rows of a long table, sorted into the groups that one column names.
 import { InputError } from '../../core/errors.js';
-import { quoted } from './cells.js';
+import { codesOf } from './categories.js';
+import { isSpreadsheetError, quoted } from './cells.js';
 import { findColumn } from './find-column.js';
 import type { Table } from './read-table.js';
 
@@ -10,10 +11,12 @@ export interface Groups {
   /** The table's rows, group by group, and where each group starts among them and the last one ends. */
   rows: Int32Array;
   starts: Int32Array;
-  /** The rows with an empty cell, which are in no group. */
+  /** The rows with an empty cell or a spreadsheet's error, which are in no group. */
   dropped: number[];
   warnings: string[];
 }
+
+const MAX_GROUPS = 10_000_000;
 
 /** Two spellings of one name would split a group without a sign. */
 function spellingWarnings(place: string, names: string[]): string[] {
@@ -32,23 +35,22 @@ function spellingWarnings(place: string, names: string[]): string[] {
 export function groupRows(table: Table, name: string): Groups {
   const column = table.group ?? findColumn(table, 'group', name);
   const place = `${table.source}: column ${quoted(column.name)}`;
-  if (!column.categories)
-    throw new InputError(`${place} has more than 10 million groups; split the table, or use .npy files`);
-  const { cells, codes } = column.categories;
-  const blank = cells.get('') ?? Infinity;
-  const names = [...cells.keys()].filter((cell) => cell !== '');
+  const found = codesOf(table, column, MAX_GROUPS);
+  if (!found) throw new InputError(`${place} has more than 10 million groups; split the table, or use .npy files`);
+  const { cells, codes } = found;
+  const names: string[] = [];
+  const groupOf = cells.map((cell) => (cell === '' || isSpreadsheetError(cell) ? -1 : names.push(cell) - 1));
   if (names.length === 0) throw new InputError(`${place} is empty; name another with --group`);
 
-  const groupOf = (code: number): number => (code > blank ? code - 1 : code);
   const starts = new Int32Array(names.length + 1);
-  for (const code of codes) if (code !== blank) starts[groupOf(code) + 1]++;
+  for (const code of codes) if (groupOf[code] >= 0) starts[groupOf[code] + 1]++;
   for (let group = 0; group < names.length; group++) starts[group + 1] += starts[group];
   const next = starts.slice();
   const rows = new Int32Array(starts[names.length]);
   const dropped: number[] = [];
   codes.forEach((code, row) => {
-    if (code === blank) dropped.push(row);
-    else rows[next[groupOf(code)]++] = row;
+    if (groupOf[code] < 0) dropped.push(row);
+    else rows[next[groupOf[code]]++] = row;
   });
   return { names, rows, starts, dropped, warnings: spellingWarnings(place, names) };
 }

@@ -1,50 +1,124 @@
 // Columns of a table as numbers, or a message that names the cell that prevents it.
 import { InputError } from '../../core/errors.js';
-import { groupingWarning, ONE_MARK, quoted } from './cells.js';
-import type { Column, Sighting } from './column.js';
+import type { Reading } from '../../core/reading.js';
+import { listed, quoted } from './cells.js';
+import type { Column, Interpretation, Remark, Sighting } from './column.js';
 import type { Table } from './read-table.js';
+
+const KIND_NAMES: Record<Reading['kind'], string> = {
+  number: 'plain numbers',
+  percent: 'percentages',
+  currency: 'money',
+  date: 'dates',
+  time: 'times of day',
+};
+const LISTED_DOUBTS = 3;
+
+/** The columns that were read as a saved model says, so that what is said of them later is true of the values. */
+const refitted = new WeakMap<Column, Interpretation>();
+const inUse = (column: Column): Interpretation => refitted.get(column) ?? column.interpretation;
 
 export function placeOf({ source }: Table, { name }: Column, { cell, line }: Sighting): string {
   return `${source}: column ${quoted(name)} holds ${quoted(cell)} on line ${line}`;
 }
 
+function remarkOn(table: Table, column: Column, remark: Remark): string {
+  return `${placeOf(table, column, remark)}, ${remark.says}`;
+}
+
 /** Not a copy. NaN is a missing value. `otherRemedy` is offered for a word among the numbers. */
 export function numbersOf(table: Table, column: Column, otherRemedy?: string): Float64Array {
-  const { firstText, firstInfinite } = column;
-  if (firstText) {
-    const remedy =
-      column.firstGrouped === undefined
-        ? `correct it or leave the cell empty${otherRemedy ? `, or ${otherRemedy}` : ''}`
-        : ONE_MARK;
-    throw new InputError(
-      `${placeOf(table, column, column.firstGrouped ?? firstText)}, which is not a number; ${remedy}`,
-    );
+  const { values, fault } = inUse(column);
+  if (fault) {
+    const offer = fault.mayBeCategory && otherRemedy ? `, or ${otherRemedy}` : '';
+    throw new InputError(remarkOn(table, column, fault) + offer);
   }
+  const { firstInfinite } = column.survey;
   // Among groups, an infinite value spoils its own alone.
   if (firstInfinite && !table.group)
     throw new InputError(
       `${placeOf(table, column, firstInfinite)}, which is infinite; leave the cell empty to mark it as missing`,
     );
-  return column.numbers;
+  return values;
 }
 
-/** Refuses a mix of decimal marks among the columns, and warns where the only mark might group thousands. */
-export function checkMarks(table: Table, columns: Column[]): string[] {
-  const [point, comma] = (['.', ','] as const).map((mark) => {
-    const column = columns.find(({ firstMarked }) => firstMarked[mark]);
-    const proved = columns.some(({ provedMarks }) => provedMarks.has(mark));
-    return column && { column, proved, ...(column.firstMarked[mark] as Sighting) };
-  });
-  if (point && comma) {
-    const [usual, odd] = (point.proved === comma.proved ? point.line <= comma.line : point.proved)
-      ? [point, comma]
-      : [comma, point];
+export function responseOf(table: Table, column: Column): Float64Array {
+  const { words, filled } = column.survey;
+  if (words.first && words.count === filled) {
     throw new InputError(
-      `${placeOf(table, odd.column, odd)}, but line ${usual.line} has ${quoted(usual.cell)}; ${ONE_MARK}`,
+      `${placeOf(table, column, words.first)} and no number, so it cannot be the response; choose one with --y`,
     );
   }
-  const doubtful = comma ?? (table.delimiter === ';' ? point : undefined);
-  return doubtful && !doubtful.proved
-    ? [groupingWarning(table.source, `${quoted(doubtful.cell)} on line ${doubtful.line}`)]
-    : [];
+  return numbersOf(table, column);
+}
+
+/** Warnings about the columns that are used as numbers: what was guessed, and a mix of decimal marks. */
+export function checkMarks(table: Table, columns: Column[]): string[] {
+  const doubts = columns.flatMap((column) => (inUse(column).doubts ?? []).map((doubt) => ({ column, doubt })));
+  // One guess about the file would otherwise be repeated for each of its columns.
+  const distinct = [...new Map(doubts.toReversed().map((found) => [found.doubt.says, found])).values()];
+  const warnings = doubts
+    .filter((found) => distinct.includes(found))
+    .slice(0, LISTED_DOUBTS)
+    .map(({ column, doubt }) => remarkOn(table, column, doubt));
+  const [point, comma] = (['.', ','] as const).map((mark) => columns.find(({ survey }) => survey.proofs[mark]));
+  if (point && comma && point !== comma && !point.setting.typed) {
+    const says = `which was read with a decimal comma, though column ${quoted(point.name)} has decimal points; check that it holds numbers`;
+    warnings.push(remarkOn(table, comma, { ...(comma.survey.proofs[','] as Sighting), says }));
+  }
+  return warnings;
+}
+
+/** What a saved model keeps of how the column was read. Undefined for plain numbers. */
+export function readingOf(_table: Table, column: Column): Reading | undefined {
+  return inUse(column).reading;
+}
+
+/** A sentence for each way in which these columns were not plain numbers. Give it the columns that are used as numbers. */
+export function describeReadings(_table: Table, columns: Column[]): string[] {
+  const namesOf = (some: Column[]): string => {
+    const names = listed(some.map(({ name }) => (/^[^\p{Cc},:"]{1,40}$/u.test(name) ? name : quoted(name))));
+    return names.endsWith(', …') ? `${some.length} columns (${names})` : names;
+  };
+  const distinct = [...new Set(columns)];
+  const alike = new Map<string, Column[]>();
+  for (const column of distinct) {
+    const sentence = inUse(column).phrases?.join(', ');
+    if (sentence && !alike.get(sentence)?.push(column)) alike.set(sentence, [column]);
+  }
+  const spoilt = distinct.filter(({ survey }) => survey.errors > 0);
+  const errors = spoilt.reduce((sum, { survey }) => sum + survey.errors, 0);
+  if (errors > 0) alike.set(`${errors} spreadsheet error${errors > 1 ? 's' : ''} as missing`, spoilt);
+  return [...alike].map(([sentence, some]) => `${namesOf(some)}: ${sentence}`);
+}
+
+/** A warning if the column is not of the kind that the model was fitted on, or an error if the values cannot be right. */
+function mismatchWarnings(table: Table, column: Column, fitted: Reading): string[] {
+  const { values, reading = { kind: 'number' } } = inUse(column);
+  const nameOf = ({ kind, currency }: Reading): string => (currency ? `amounts in ${currency}` : KIND_NAMES[kind]);
+  const first = column.survey.numbers.first ?? column.survey.dates.first;
+  if (!first || nameOf(reading) === nameOf(fitted)) return [];
+  const clash = `${placeOf(table, column, first)}, but the model was fitted on ${nameOf(fitted)}`;
+  const kinds = [fitted.kind, reading.kind].join(' ');
+  // A workbook stores money without its sign, and 10% as 0.1.
+  if (kinds === 'currency number' || kinds === 'number currency') return [];
+  if (kinds === 'percent number' && values.every((value) => !(Math.abs(value) > 1))) return [];
+  if (kinds === 'percent number' && column.setting.typed)
+    return [`${clash}; 0.1 is read as 10%, so check that the column holds fractions`];
+  if (kinds === 'number percent') return [`${clash}; 10% is read as 0.1, so check that those were fractions`];
+  throw new InputError(`${clash}; write the column as ${nameOf(fitted)} too`);
+}
+
+/**
+ * The column's values for a saved model. `fitted` settles only what the table and the options leave open. After this,
+ * the other functions here speak of the column as it was read here. `checkMarks` gives its other warnings.
+ */
+export function numbersAsFitted(
+  table: Table,
+  column: Column,
+  fitted: Reading | undefined,
+): { values: Float64Array; warnings: string[] } {
+  if (fitted) refitted.set(column, column.interpret(fitted));
+  const values = numbersOf(table, column);
+  return { values, warnings: mismatchWarnings(table, column, fitted ?? { kind: 'number' }) };
 }

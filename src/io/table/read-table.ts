@@ -1,11 +1,41 @@
-// A table of named columns from delimited text, as people and spreadsheets save it. Whatever is skipped is reported.
-import { InputError } from '../../core/errors.js';
-import { isNumber, quoted } from './cells.js';
-import { Column, MAX_GROUPS } from './column.js';
-import { filledWidth, isNote, readHeading } from './heading.js';
-import type { CsvOptions } from './read-matrix.js';
-import { isBlank, openDelimited, type Line } from './records.js';
+// A table of named columns, as people and spreadsheets save it. Every command reads its tables here.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputError, OptionError } from '../../core/errors.js';
+import { DATE_ORDERS, type DecimalMark } from '../../core/reading.js';
+import { cellsOf } from './categories.js';
+import { quoted } from './cells.js';
+import { Column, type Setting } from './column.js';
+import { chooseMark } from './decimal-mark.js';
+import { columnNamed } from './find-column.js';
+import type { HeadingOptions } from './heading.js';
+import { RowReader } from './read-rows.js';
+import { openDelimited, type DelimitedText, type SourceOptions } from './records.js';
 import type { Dialect } from './write-table.js';
+
+export interface CsvOptions extends SourceOptions, Pick<HeadingOptions, 'header' | 'rowLabels'> {
+  /** The decimal mark: point or comma, by name or as the sign. By default each column's cells decide. */
+  decimal?: string;
+  /** For dates like 01/02/2024: dmy, mdy or ymd. By default each column's cells decide. */
+  dateOrder?: string;
+}
+
+export interface TableOptions extends CsvOptions, HeadingOptions {
+  /** A name, or a number from 1. */
+  group?: string;
+}
+
+/** The table as it stands in the file, for those who write one like it. */
+export interface FileLayout {
+  /** As written: names may be empty, or repeat. */
+  header?: string[];
+  /** With the column of labels, and those that have neither a name nor a value. */
+  columns: Column[];
+  hasRowLabels: boolean;
+  /** The lines of empty cells, which are no rows of the table. */
+  emptyLines: number[];
+  /** The table's, without those about the names that its columns go by. */
+  warnings: string[];
+}
 
 export interface Table extends Dialect {
   /** What messages call it. */
@@ -17,119 +47,108 @@ export interface Table extends Dialect {
   labels?: string[];
   /** The column that the option `group` names, if there is one. */
   group?: Column;
+  layout: FileLayout;
   warnings: string[];
 }
 
-export interface TableOptions extends CsvOptions {
-  /** A name, or a number from 1. That column keeps its cells, however many differ. */
-  group?: string;
+const DECIMAL_MARKS = new Map<string, DecimalMark>(Object.entries({ point: '.', '.': '.', comma: ',', ',': ',' }));
+const TOTAL = /^((grand )?totals?|sum|mean|average):?$/i;
+const CELLS_PER_TURN = 1 << 20;
+
+function conventionsOf(options: CsvOptions): Pick<Setting, 'decimal' | 'dateOrder'> {
+  const decimal = DECIMAL_MARKS.get(options.decimal?.toLowerCase() ?? '');
+  const dateOrder = DATE_ORDERS.find((order) => order === options.dateOrder?.toLowerCase());
+  if (!decimal && options.decimal !== undefined)
+    throw new OptionError('decimal', `must be point or comma; got ${quoted(options.decimal)}`);
+  if (!dateOrder && options.dateOrder !== undefined)
+    throw new OptionError('dateOrder', `must be dmy, mdy or ymd; got ${quoted(options.dateOrder)}`);
+  return { decimal, dateOrder };
 }
 
-const LOOKAHEAD = 60;
+/** Nothing that it returns holds on to the file's bytes. */
+async function readRows(
+  path: string,
+  options: TableOptions,
+  signal?: AbortSignal,
+): Promise<Pick<DelimitedText, 'source' | 'delimiter' | 'typed'> & { reader: RowReader }> {
+  const text = await openDelimited(path, signal, options);
+  const { source, delimiter, typed } = text;
+  const reader = new RowReader(source, options, text.hasHeader);
+  await text.forEach((line) => reader.add(line));
+  reader.finish();
+  reader.warnings.push(...text.warnings);
+  return { source, delimiter, typed, reader };
+}
 
-class TableReader {
-  private readonly warnings: string[] = [];
-  private readonly lines: number[] = [];
-  private columns: Column[] = [];
-  private names: string[] = [];
-  private labels?: string[];
-  private group?: Column;
-  private top?: Line[] = [];
-  /** Lines that are footnotes if no data follows them. */
-  private notes: Line[] = [];
-
-  constructor(
-    private readonly source: string,
-    private readonly options: TableOptions,
-  ) {}
-
-  add(line: Line): void {
-    if (isBlank(line)) return;
-    if (this.top) {
-      if (this.top.push(line) === LOOKAHEAD) this.readTop(this.top);
-    } else if (!isNote(line, this.columns.length)) {
-      for (const note of this.notes.splice(0)) this.addRow(note);
-      this.addRow(line);
-    } else if (line.cells[0].startsWith('#')) this.skip(line, 'a comment');
-    else this.notes.push(line);
-  }
-
-  finish(): Pick<Table, 'columns' | 'lines' | 'labels' | 'group' | 'warnings'> {
-    if (this.top?.length) this.readTop(this.top);
-    for (const note of this.notes) this.skip(note, 'a footnote');
-    const { source, lines, warnings } = this;
-    if (lines.length === 0)
-      throw new InputError(`${source} has no rows of data; give a table with a row for each observation`);
-    const labels = this.columns[0].isEmpty ? undefined : this.labels;
-    if (labels && !this.options.rowLabels) {
+/** A repeated name gets a number, as in R. */
+function uniqueNames(source: string, header: string[], width: number): { names: string[]; warnings: string[] } {
+  const warnings: string[] = [];
+  const copies = new Map<string, number>();
+  const names = Array.from({ length: width }, (_, place) => {
+    const given = header[place] || `V${place + 1}`;
+    let [name, copy] = [given, copies.get(given) ?? 0];
+    while (copies.has(name)) name = `${given}.${++copy}`;
+    if (name !== given)
       warnings.push(
-        `${source}: column 1 has no name, so it was read as row labels (line ${lines[0]} holds ${quoted(labels[0])}); if it is data, use --no-row-labels`,
+        `${source}: two columns are named ${quoted(given)}, so column ${place + 1} is called ${quoted(name)}`,
       );
-    }
-    const columns = this.columns.filter(
-      (column, index) => !(labels && index === 0) && (this.names[index] || !column.isEmpty),
-    );
-    if (columns.length === 0)
-      throw new InputError(`${source} has no column of data; give a table with one for the response`);
-    return { columns, lines, labels, group: this.group, warnings };
-  }
+    copies.set(name, 0).set(given, copy);
+    return name;
+  });
+  return { names, warnings };
+}
 
-  private skip({ line }: Line, kind: string): void {
-    this.warnings.push(`${this.source}: line ${line} was skipped as ${kind}`);
-  }
-
-  private readTop(lines: Line[]): void {
-    this.top = undefined;
-    const { titles, header, data, width } = readHeading(lines, this.options.header);
-    for (const title of titles) this.skip(title, 'a title');
-    if (header?.cells.some(isNumber) && !this.options.header) {
-      this.warnings.push(
-        `${this.source}: line ${header.line} has numbers but was read as the header; if it is data, use --no-header`,
-      );
-    }
-    this.names = header?.cells ?? [];
-    const taken = new Set<string>();
-    const names = Array.from({ length: width }, (_, index) => {
-      const given = this.names[index] || `V${index + 1}`;
-      let name = given;
-      for (let copy = 1; taken.has(name); copy++) name = `${given}.${copy}`;
-      if (name !== given)
-        this.warnings.push(
-          `${this.source}: two columns are named ${quoted(given)}, so column ${index + 1} is called ${quoted(name)}`,
-        );
-      taken.add(name);
-      return name;
-    });
-    const { group = '', rowLabels = this.names[0] === '' } = this.options;
-    const place = names.includes(group) ? names.indexOf(group) : /^\d+$/.test(group) ? Number(group) - 1 : -1;
-    this.columns = names.map((name, index) => new Column(name, index === place ? MAX_GROUPS : undefined));
-    this.group = this.columns[place];
-    if (rowLabels && place !== 0) this.labels = [];
-    for (const line of data) this.add(line);
-  }
-
-  private addRow({ cells, line }: Line): void {
-    const { columns } = this;
-    if (cells.length < columns.length || (cells.length > columns.length && filledWidth(cells) > columns.length)) {
-      throw new InputError(
-        `${this.source}: line ${line} has ${cells.length} cell(s) but the table has ${columns.length} column(s); ` +
-          'give every row the same number, with an empty cell for a missing value',
-      );
-    }
-    this.lines.push(line);
-    this.labels?.push(cells[0]);
-    for (let index = 0; index < columns.length; index++) columns[index].add(cells[index], line);
-  }
+/** A spreadsheet's last row often sums up the others, and would be fitted as one of them. */
+function totalWarnings(table: Table, lastRow: string[]): string[] {
+  const isOnlyOne = (cell: string, place: number): boolean =>
+    cellsOf(table, table.layout.columns[place]).indexOf(cell) === table.lines.length - 1;
+  const total = lastRow.find((cell, place) => TOTAL.test(cell) && isOnlyOne(cell, place));
+  return total && table.lines.length > 1
+    ? [`${table.source}: the last row, ${quoted(total)}, was read as data; if it sums up the others, remove it`]
+    : [];
 }
 
 export async function readTable(path: string, options: TableOptions, signal?: AbortSignal): Promise<Table> {
-  const text = await openDelimited(path, signal, options);
-  const { source, delimiter } = text;
-  const reader = new TableReader(source, options);
-  await text.forEach((line) => reader.add(line));
-  const table = reader.finish();
-  const decimalMark = table.columns.some(({ provedMarks, textCount }) => textCount === 0 && provedMarks.has(','))
-    ? ','
-    : '.';
-  return { ...table, source, delimiter, decimalMark, warnings: [...table.warnings, ...text.warnings] };
+  const conventions = conventionsOf(options);
+  const { source, delimiter, typed, reader } = await readRows(path, options, signal);
+  const { lines, stores, emptyLines, heading } = reader;
+  const header = heading?.header?.cells;
+  const { names, warnings } = uniqueNames(source, header ?? [], stores.length);
+  const all: Column[] = [];
+  const setting = { ...conventions, delimiter, typed, lines, columns: all };
+  for (const [place, store] of stores.entries()) {
+    all.push(new Column(names[place], place, store, setting));
+    if (place % Math.ceil(CELLS_PER_TURN / lines.length) === 0) await nextTurn(undefined, { signal });
+  }
+
+  const { group: groupName, rowLabels = header?.[0] === '' } = options;
+  const numbered = /^\d+$/.test(groupName ?? '') ? all[Number(groupName) - 1] : undefined;
+  const group = groupName === undefined ? undefined : (columnNamed({ columns: all, source }, groupName) ?? numbered);
+  const hasRowLabels = rowLabels && group !== all[0];
+  const labelColumn = hasRowLabels && !all[0].isEmpty ? all[0] : undefined;
+  const columns = all.filter((column) => column !== labelColumn && (header?.[column.place] || !column.isEmpty));
+  if (columns.length === 0) throw new InputError(`${source} has no column of data; give a table with some numbers`);
+  const hasCommas = columns.some((column) => column.survey.words.count === 0 && chooseMark(column).mark === ',');
+  const layout = { header, columns: all, hasRowLabels, emptyLines, warnings: reader.warnings };
+  const table: Table = {
+    source,
+    delimiter,
+    decimalMark: hasCommas ? ',' : '.',
+    columns,
+    lines,
+    group,
+    layout,
+    warnings,
+  };
+
+  if (labelColumn) table.labels = cellsOf(table, labelColumn);
+  if (table.labels && !options.rowLabels) {
+    // A header that is one name short, above numbers, may be a fault in the file.
+    const isOdd = heading?.isHeaderShort && all[0].textCount === 0;
+    (isOdd ? layout.warnings : warnings).push(
+      `${source}: column 1 has no name, so it was read as row labels (line ${lines[0]} holds ${quoted(table.labels[0])}); if it is data, use --no-row-labels`,
+    );
+  }
+  layout.warnings.push(...totalWarnings(table, reader.lastRow));
+  return { ...table, warnings: [...layout.warnings, ...warnings] };
 }

@@ -9,10 +9,11 @@ import type { Table } from './read-table.js';
 export function checkWeightColumn(table: Table, column: Column): void {
   if (column === table.group)
     throw new OptionError('weights', `names ${quoted(column.name)}, which holds the groups; choose another column`);
+  if (column.interpretation.fault) numbersOf(table, column);
   const row = findBadWeight(column.numbers);
   if (row >= 0) {
     const value = column.numbers[row];
-    const cell = (value === Infinity && column.firstInfinite?.cell) || String(value);
+    const cell = (value === Infinity && column.survey.firstInfinite?.cell) || String(value);
     throw new InputError(`${placeOf(table, column, { cell, line: table.lines[row] })}; ${WEIGHT_RULE}`);
   }
   if (!numbersOf(table, column).some((weight) => weight > 0)) {

@@ -1,7 +1,17 @@
 import { writeFile } from 'node:fs/promises';
 import { firstIndices, type Floats, type Matrix } from '../../core/matrix.js';
-import type { CsvLayout } from './read-matrix.js';
-import { csvPieces, type Cell } from './write-table.js';
+import type { LabelColumn } from './text-columns.js';
+import { csvPieces, type Cell, type Dialect } from './write-table.js';
+
+/** What it takes to write a matrix in the form of the table that it came from. */
+export interface CsvLayout extends Dialect {
+  /** A name for each of the file's columns, those of labels too. */
+  header?: string[];
+  /** From left to right. */
+  labels?: LabelColumn[];
+  /** The one of `labels` that names the rows. */
+  naming?: LabelColumn;
+}
 
 /** In UTF-8, with the input's delimiter, decimal mark, header and labels. */
 export function writeCsvMatrix(path: string, matrix: Matrix<Floats | Uint8Array>, layout: CsvLayout): Promise<void> {
