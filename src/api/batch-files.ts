@@ -6,7 +6,7 @@ import { InputError } from '../core/errors.js';
 import { checkShape, type Floats } from '../core/matrix.js';
 import { NpyReader } from '../io/npy/read.js';
 import { quoted } from '../io/table/cells.js';
-import type { Variables } from '../io/table/formula.js';
+import type { TableRegression } from '../io/table/design.js';
 import type { Groups } from '../io/table/groups.js';
 import { precisionOf } from './observations.js';
 import { checkWeights, placeInBatch, repeatWeights } from './weights.js';
@@ -86,7 +86,7 @@ function gather(column: Float64Array, rows: Int32Array, into: Floats, start = 0,
 
 export function groupSource(
   { names, starts, rows }: Groups,
-  { predictors, response, weights }: Variables,
+  { predictors, response, weights }: TableRegression,
 ): BatchSource {
   const cols = predictors.length;
   return {

@@ -16,6 +16,12 @@ export interface ModelOptions {
   names?: readonly string[];
 }
 
+export const USUAL_LEVEL = 0.95;
+export const LEVEL: Rule = {
+  expected: 'a share between 0 and 1, such as 0.95',
+  accepts: (value) => typeof value === 'number' && value > 0 && value < 1,
+};
+
 function namesRule(count?: number): Rule {
   return {
     expected: `an array of ${count ?? 'some'} string(s), one for each column of x`,

@@ -4,7 +4,7 @@ import { batchRequestOf, type BatchOptions, type BatchSummary } from '../api/bat
 import type { CommonOptions } from '../api/options.js';
 import { InputError, OptionError } from '../core/errors.js';
 import { writeFiles } from '../io/output-files.js';
-import type { ColumnChoice } from '../io/table/formula.js';
+import type { ColumnChoice } from '../io/table/design.js';
 import type { TableOptions } from '../io/table/read-table.js';
 import { fitToFile, isNpyName, type FileOptions } from './batch-output.js';
 import type { CommonFlags, Outcome } from './common.js';
@@ -25,7 +25,7 @@ export interface BatchFlags
 export type Summary = BatchSummary & { response?: string };
 
 const USAGE = 'give a table and --group, or --design and --responses';
-const TABLE_FLAGS = ['group', 'y', 'x', 'factor', 'header', 'rowLabels'] as const;
+const TABLE_FLAGS = ['group', 'y', 'x', 'formula', 'factor', 'header', 'rowLabels'] as const;
 
 /** Checks that the flags name one kind of input, and fits it. */
 async function fitInput(path: string | undefined, flags: BatchFlags, options: FileOptions): Promise<Summary> {

@@ -3,9 +3,8 @@ import { groupSource } from '../api/batch-files.js';
 import { modelOf } from '../api/model-options.js';
 import { nameClashes } from '../io/batch-csv.js';
 import { writeFiles } from '../io/output-files.js';
-import { chooseFormula, valuesOf } from '../io/table/formula.js';
+import { chooseRegression } from '../io/table/design.js';
 import { groupRows } from '../io/table/groups.js';
-import { termNames } from '../io/table/predictors.js';
 import { readTable } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { missingText } from '../report/fit-facts.js';
@@ -17,12 +16,11 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
   return writeFiles([out], [fileBehind(path)], async (write, scratchOf) => {
     const table = await readTable(path, flags, options.signal);
     const groups = groupRows(table, group);
-    const formula = chooseFormula(table, flags, modelOf(flags).intercept);
-    const values = valuesOf(table, formula);
-    const names = termNames(formula.predictors);
+    const values = chooseRegression(table, flags, modelOf(flags).intercept);
+    const { names, intercept } = values;
     const summary = await fitToFile(
       groupSource(groups, values),
-      { ...options, names },
+      { ...options, names, intercept },
       { out, write, scratchOf, dialect: table, groups: groups.names },
     );
 
@@ -35,13 +33,13 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
     const warnings = [
       ...table.warnings,
       ...groups.warnings,
-      ...formula.warnings,
+      ...values.warnings,
       ...(dropped.length > 0 ? [`${table.source}: dropped ${missingText(dropped, table.lines)}`] : []),
       ...clashes.map(
         (name) => `${out} has two columns named ${name}, as a predictor has that name; rename it to tell them apart`,
       ),
       ...summary.warnings,
     ];
-    return { ...summary, response: formula.response.name, warnings };
+    return { ...summary, response: values.responseName, warnings };
   });
 }

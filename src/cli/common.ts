@@ -46,6 +46,7 @@ export function withModelOptions(command: Command, weightsNote = ''): Command {
   return command
     .option('--y <column>', 'the response, by name or number (default: the last column)')
     .option('--x <columns>', 'the predictors, with commas between (default: all the others)')
+    .option('--formula <text>', `in place of --y and --x, as in R: 'log(y) ~ a * b + poly(t, 2)'`)
     .option('--factor <columns>', 'predictors whose values are categories (default: those that hold text)')
     .option('--weights <column>', `each row's precision, as in R's lm; 0 leaves a row out${weightsNote}`)
     .option('--no-intercept', 'fit no constant term')

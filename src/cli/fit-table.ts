@@ -1,17 +1,17 @@
 // The work of `capfit fit`: a table in; a summary, rows, a page and a model out.
-import { fitObservations, requestOf, type FitOptions, type FitResult } from '../api/fit.js';
+import { fitColumns, requestOf, type Columns } from '../api/fit-columns.js';
+import type { FitOptions, FitResult } from '../api/fit.js';
 import { precisionOf } from '../api/observations.js';
 import type { CommonOptions } from '../api/options.js';
 import { InputError } from '../core/errors.js';
 import { modelText } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
-import { chooseFormula, valuesOf, type ColumnChoice, type Formula } from '../io/table/formula.js';
-import { termNames } from '../io/table/predictors.js';
+import { chooseRegression, type ColumnChoice } from '../io/table/design.js';
 import type { CsvOptions } from '../io/table/read-matrix.js';
-import { readTable, type Table } from '../io/table/read-table.js';
+import { readTable } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
-import { capRange, figure, missingText, type FitFacts } from '../report/fit-facts.js';
+import { capRange, missingText, type FitFacts } from '../report/fit-facts.js';
 import { summaryOf } from '../report/summary.js';
 import type { CommonFlags, Outcome } from './common.js';
 
@@ -20,80 +20,77 @@ export interface FitFlags
     CommonFlags,
     CsvOptions,
     ColumnChoice,
-    Pick<FitOptions, 'intercept' | 'method' | 'tau' | 'spread' | 'solver' | 'timeLimit'> {
+    Pick<FitOptions, 'intercept' | 'method' | 'tau' | 'spread' | 'level' | 'solver' | 'timeLimit'> {
   out?: string;
   report?: string;
   save?: string;
 }
 
-function fitFormula(table: Table, formula: Formula, options: FitOptions): Promise<FitResult> {
-  return fitObservations(
-    { ...valuesOf(table, formula), precision: precisionOf(false) },
-    { ...options, names: termNames(formula.predictors) },
-  );
-}
-
-async function pageText(
-  facts: FitFacts,
-  table: Table,
-  formula: Formula,
-  common: CommonOptions,
-  warnings: string[],
-): Promise<string> {
+async function pageText(facts: FitFacts, columns: Columns, common: CommonOptions, warnings: string[]): Promise<string> {
   const { pageOf } = await import('../report/fit-page.js');
   const fitRival = (): Promise<FitResult | undefined> =>
-    fitFormula(table, formula, { ...common, intercept: facts.intercept, method: 'ols' }).catch((error) => {
-      // An outlier can be too large for least squares.
-      if (error instanceof InputError) return undefined;
-      throw error;
-    });
-  const { predictors, sources } = formula;
-  const onlyPredictor = predictors.length === 1 && !predictors[0].levels ? sources[0].numbers : undefined;
+    fitColumns(columns, { ...common, level: facts.level, method: 'ols' }).then(
+      ({ result }) => result,
+      (error) => {
+        // An outlier can be too large for least squares.
+        if (error instanceof InputError) return undefined;
+        throw error;
+      },
+    );
+  const { predictors, recipe } = columns;
+  const onlyPredictor =
+    predictors.length === 1 && !recipe.predictors.some(({ levels }) => levels) ? predictors[0] : undefined;
   return pageOf({ ...facts, rival: facts.method === 'ols' ? undefined : await fitRival(), onlyPredictor, warnings });
 }
 
 export function fitTable(path: string, flags: FitFlags, common: CommonOptions): Promise<Outcome> {
   const { out, report, save, tau, spread, solver, timeLimit } = flags;
-  const options = { ...common, intercept: flags.intercept, method: flags.method, tau, spread, solver, timeLimit };
-  const { intercept, method } = requestOf(options);
+  const options = {
+    ...common,
+    intercept: flags.intercept,
+    method: flags.method,
+    tau,
+    spread,
+    solver,
+    timeLimit,
+    level: flags.level,
+  };
+  const { intercept, method, level } = requestOf(options);
   const targets = [out, report, save].filter((target) => target !== undefined);
 
   return writeFiles(targets, [fileBehind(path)], async (write) => {
     const table = await readTable(path, flags, common.signal);
-    const formula = chooseFormula(table, flags, intercept);
-    const result = await fitFormula(table, formula, options);
+    const regression = chooseRegression(table, flags, intercept);
+    const columns = { ...regression, precision: precisionOf(false) };
+    const { result, doubts } = await fitColumns(columns, options);
     const { source, lines, labels } = table;
-    const { predictors } = formula;
-    const { name: response, numbers: observed } = formula.response;
+    const { response: observed, weights, recipe } = regression;
     const facts = {
       source,
       method,
-      response,
-      predictors: predictors.map(({ name }) => name),
-      intercept,
+      response: regression.responseName,
+      formula: regression.formula,
+      intercept: regression.intercept,
       result,
+      doubts,
+      level,
+      readings: [],
       observed,
-      weights: formula.weights && { name: formula.weights.name, values: formula.weights.numbers },
+      weights: weights && { name: recipe.weights as string, values: weights },
       lines,
       labels,
     };
-    const warnings = [...table.warnings, ...formula.warnings, ...result.warnings];
+    const warnings = [...table.warnings, ...regression.warnings, ...result.warnings];
 
-    const { fitted, residuals, caps, ...figures } = result;
-    const { coefficients, scale, outliers, dropped } = figures;
+    const { fitted, residuals, caps, model, ...figures } = result;
+    const { outliers, dropped } = figures;
     const [narrowest, widest] = capRange(caps);
     const ownCaps = narrowest < widest ? caps : undefined;
     if (out) await write(out, rowsText(table, fitted, { observed, residuals, outliers, caps: ownCaps }));
-    if (report) await write(report, await pageText(facts, table, formula, common, warnings));
-    if (save)
-      await write(save, modelText({ method, response, intercept, predictors, coefficients, tau: widest, scale }));
+    if (report) await write(report, await pageText(facts, columns, common, warnings));
+    if (save) await write(save, modelText(model));
     common.signal?.throwIfAborted();
 
-    if (save && ownCaps) {
-      warnings.push(
-        `the rows' caps differ, but ${save} holds one: predict will flag only rows beyond the widest, ${figure(widest, 4)}; use --out for each row's own cap`,
-      );
-    }
     if (dropped.length > 0) warnings.push(`${source}: dropped ${missingText(dropped, lines)}`);
     return {
       json: { ...figures, rows: lines.length, warnings },

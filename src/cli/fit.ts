@@ -8,6 +8,7 @@ export function addFit(program: Command): void {
     .description('fit one robust regression to a table')
     .argument('<table>', 'a CSV or other delimited text file, or - for standard input');
   withModelOptions(command)
+    .option('--level <share>', "of the coefficients' confidence intervals (default: 0.95)", numberOrWord)
     .option('--solver <name>', 'auto, descent, hybrid or exact (default: auto)')
     .option('--time-limit <seconds>', 'when the exact solver gives up its proof (default: 60)', numberOrWord)
     .option('--out <file>', "write each row's fitted value, residual and outlier flag as CSV")

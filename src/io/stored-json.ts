@@ -6,6 +6,7 @@ import { toUtf8 } from './table/text.js';
 
 export interface StoredFormat {
   name: string;
+  /** The one that is written. Earlier ones are read too. */
   version: number;
   /** For messages: where such a file comes from, and how to make it again. */
   source: string;
@@ -48,9 +49,9 @@ export async function readStored<Content>(
     const other = MODELS.has(`capfit-${name}`) ? MODELS.get(stored.format) : undefined;
     throw new InputError(`${path} is ${other ?? `not a whole capfit ${name}`}; give ${source}`);
   }
-  if (stored.version !== version) {
+  if (!(Number.isInteger(stored.version) && Number(stored.version) >= 1 && Number(stored.version) <= version)) {
     throw new InputError(
-      `${path} has format version ${JSON.stringify(stored.version)}, and this release reads version ${version}; upgrade capfit`,
+      `${path} has format version ${JSON.stringify(stored.version)}, and this release reads ${version > 1 ? 'up to ' : ''}version ${version}; upgrade capfit`,
     );
   }
   for (const field of Object.keys(checks) as (keyof Content & string)[]) {

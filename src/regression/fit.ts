@@ -6,10 +6,12 @@ import { firstIndices } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import type { Float64Fitter } from './float64.js';
 import { Pipeline } from './pipeline.js';
-import { loadDistributions, type Obstacle } from './record.js';
+import { uncertaintyOf, type Uncertainty } from './prediction/uncertainty.js';
+import type { FitRecord, Obstacle } from './record.js';
 import { planOf, type ModelRequest } from './request.js';
 import { solve, type Solver } from './solvers/solve.js';
 import type { ProblemReader, Stack } from './stack.js';
+import { loadDistributions, studentCutoff } from './student.js';
 
 export type { Method } from './request.js';
 export type Status = 'converged' | 'optimal' | 'time-limit' | 'max-iterations' | 'exact-fit';
@@ -28,6 +30,8 @@ export interface FitRequest extends ModelRequest {
   solver: Solver;
   /** In seconds. */
   timeLimit: number;
+  /** Of the confidence intervals. */
+  level: number;
 }
 
 export interface Regression {
@@ -35,6 +39,8 @@ export interface Regression {
   coefficients: (number | null)[];
   standardErrors: (number | null)[];
   pValues: (number | null)[];
+  /** Confidence intervals, as [low, high]. */
+  intervals: ([number, number] | null)[];
   /** The cap of a typical row of weight 1, in the units of y. It is infinite for least squares. */
   tau: number;
   /** The standard deviation of such a row's noise. */
@@ -59,6 +65,7 @@ export interface Regression {
   caps: Float64Array;
   /** The rows that share one response, if they are most, and the coefficients on which a nearly as good fit differs. */
   doubts: { tiedRows: number; rivalTerms: number[] };
+  uncertainty: Uncertainty;
 }
 
 function refusal(
@@ -132,6 +139,11 @@ function judgeRows(
   return { fitted, residuals, caps, outliers };
 }
 
+function intervalOf(record: FitRecord, term: number, level: number): [number, number] | null {
+  const margin = studentCutoff(level, record.freedomOf(term)) * record.standardError(term);
+  return Number.isNaN(margin) ? null : [record.coefficients[term] - margin, record.coefficients[term] + margin];
+}
+
 function stackOf({ predictors, response, weights = new Float64Array(0), precision }: Observations): Stack {
   const [offsets, precisions] = [Int32Array.of(0, response.length), Float64Array.of(precision)];
   return { problems: 1, predictors, stride: 1, shared: false, responses: response, weights, offsets, precisions };
@@ -173,10 +185,12 @@ export async function fitRegression(
 
     const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
     const { tau, scale, loss } = record;
+    const rows = judgeRows(fitter, pipeline.reader, observations);
     return {
       coefficients: terms.map((term) => orNull(record.coefficients[term])),
       standardErrors: terms.map((term) => orNull(record.standardError(term))),
       pValues: terms.map((term) => orNull(record.pValue(term))),
+      intervals: terms.map((term) => intervalOf(record, term, request.level)),
       tau,
       scale,
       loss,
@@ -186,8 +200,9 @@ export async function fitRegression(
       rSquared: orNull(record.rSquared),
       spread: record.spreadVaries ? 'varying' : 'constant',
       dropped,
-      ...judgeRows(fitter, pipeline.reader, observations),
+      ...rows,
       doubts: { tiedRows: record.tiedRows, rivalTerms: terms.filter((term) => record.hasRival(term)) },
+      uncertainty: uncertaintyOf(fitter, pipeline.reader, plan, { ...observations, fitted: rows.fitted }),
     };
   } finally {
     workspace.close();

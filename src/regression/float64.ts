@@ -67,11 +67,11 @@ export class Float64Fitter {
     return this.workspace.compiled(stage);
   }
 
-  /** A variable of the problem in hand, to read or to change. A table needs its line. */
+  /** A variable of the problem in hand, to read or to change. A table or a square needs its line. */
   view(name: StateName, line = 0): Float64Array {
     const { kind } = state[name].variable;
-    const start = this.places[name] + line * this.workspace.pitch;
-    const length = kind === 'scalar' ? 1 : kind === 'vector' ? this.terms : this.reader.count;
+    const start = this.places[name] + line * (kind === 'square' ? this.workspace.vectorPitch : this.workspace.pitch);
+    const length = kind === 'scalar' ? 1 : kind === 'vector' || kind === 'square' ? this.terms : this.reader.count;
     return this.workspace.values.subarray(start, start + length);
   }
 }

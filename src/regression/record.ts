@@ -1,6 +1,7 @@
 // A finished problem, read where the estimator left it.
 import type { Floats } from '../core/matrix.js';
 import { givenTau, type Plan } from './request.js';
+import { studentTails } from './student.js';
 
 export const RECORD = [
   ...(['estimates', 'independent', 'rivals', 'scale', 'cap', 'unit', 'loss', 'outliers', 'freedom'] as const),
@@ -17,13 +18,6 @@ export interface Field {
 }
 
 export type Obstacle = 'too-few-rows' | 'infinite-value' | 'nothing-to-fit' | 'too-large';
-
-let studentCdf: (t: number, freedom: number) => number;
-
-/** Call it before `pValue`. It takes longer than most fits. */
-export async function loadDistributions(): Promise<void> {
-  studentCdf ??= (await import('@stdlib/stats-base-dists-t-cdf')).default;
-}
 
 /** One object serves all problems in turn. NaN is a figure that the data cannot give. */
 export class FitRecord {
@@ -116,11 +110,16 @@ export class FitRecord {
     return this.orNaN(this.fields.errors, term);
   }
 
+  freedomOf(term: number): number {
+    return this.orNaN(this.fields.freedoms, term);
+  }
+
+  /** After `loadDistributions`. */
   pValue(term: number): number {
     const [size, error] = [Math.abs(this.coefficients[term]), this.standardError(term)];
     // In an exact fit a coefficient is certain, and either is zero or is not.
     if (error === 0) return Number(size <= this.read(this.fields.negligible, term));
-    return 2 * studentCdf(-size / error, this.read(this.fields.freedoms, term));
+    return studentTails(size / error, this.freedomOf(term));
   }
 
   private read({ values, start, stride }: Field, place = 0): number {

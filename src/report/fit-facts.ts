@@ -2,15 +2,21 @@
 import type { Regression } from '../regression/fit.js';
 
 /** A fit as its caller gets it, with the doubts turned into warnings. */
-export type Fit = Omit<Regression, 'doubts'>;
+export type Fit = Omit<Regression, 'doubts' | 'uncertainty'>;
 
 export interface FitFacts {
   source: string;
   method: keyof typeof METHOD_NAMES;
   response: string;
-  predictors: string[];
+  /** With every term spelt out. */
+  formula: string;
   intercept: boolean;
   result: Fit & { names: string[] };
+  doubts: Regression['doubts'];
+  /** Of the result's intervals. */
+  level: number;
+  /** How the columns were read, where they were not plain numbers. */
+  readings: string[];
   /** By data row. */
   observed: Float64Array;
   weights?: { name: string; values: Float64Array };
@@ -40,21 +46,19 @@ function pValueText(value: number | null): string {
   return value !== null && value < LEAST_P_VALUE ? '<2e-16' : figure(value, 3);
 }
 
-export function formulaOf({ response, predictors, intercept }: FitFacts): string {
-  return `${response} ~ ${predictors.join(' + ') || '1'}${intercept ? '' : ' - 1'}`;
-}
-
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** "lines 4, 9" */
+export function linesText(rows: number[], lines: number[]): string {
+  const listed = rows.slice(0, LISTED_LINES).map((row) => lines[row]);
+  return `line${rows.length === 1 ? '' : 's'} ${listed.join(', ')}${rows.length > LISTED_LINES ? ', …' : ''}`;
+}
+
 /** "2 rows with a missing value: lines 4, 9" */
 export function missingText(rows: number[], lines: number[]): string {
-  const listed = [
-    ...rows.slice(0, LISTED_LINES).map((row) => lines[row]),
-    ...(rows.length > LISTED_LINES ? ['…'] : []),
-  ];
-  return `${counted(rows.length, 'row')} with a missing value: line${rows.length === 1 ? '' : 's'} ${listed.join(', ')}`;
+  return `${counted(rows.length, 'row')} with a missing value: ${linesText(rows, lines)}`;
 }
 
 /** The rows that took part: those with no missing value, and a weight above 0. */

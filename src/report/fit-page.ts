@@ -7,7 +7,6 @@ import {
   coefficientCells,
   figure,
   findingsOf,
-  formulaOf,
   METHOD_NAMES,
   outlierTable,
   usedRows,
@@ -58,7 +57,7 @@ function capCurves({ result: { spread, fitted, caps }, weights }: FitFacts, x: F
 }
 
 function fitCharts(content: PageContent, plot: Plot): Markup[] {
-  const { result, rival, onlyPredictor, observed, response, predictors, intercept, method } = content;
+  const { result, rival, onlyPredictor, observed, response, intercept, method } = content;
   const y = { label: response };
   if (onlyPredictor) {
     const lineOf = ({ coefficients }: Fit, kind: StraightLine['kind']): StraightLine => {
@@ -68,7 +67,7 @@ function fitCharts(content: PageContent, plot: Plot): Markup[] {
     const lines = [...(rival ? [lineOf(rival, 'rival')] : []), lineOf(result, 'fit')];
     const title = `${METHOD_NAMES[method]} (solid)${rival ? ' and least squares (dashed)' : ''}`;
     const [points, curves] = [plot(onlyPredictor, observed), capCurves(content, onlyPredictor, plot)];
-    return [drawChart({ id: 'fit', title, x: { label: predictors[0] }, y, points, lines, curves })];
+    return [drawChart({ id: 'fit', title, x: { label: result.names[Number(intercept)] }, y, points, lines, curves })];
   }
   const panel = ({ fitted }: Fit, kind: StraightLine['kind'], title: string): Markup =>
     drawChart({
@@ -90,7 +89,7 @@ export function pageOf(content: PageContent): string {
     ...(rival ? [figure(rival.coefficients[term]), figure(rival.standardErrors[term], 4)] : []),
   ]);
   const { rows, note } = outlierTable(content, LISTED_OUTLIERS);
-  const body = markup`<h1>${formulaOf(content)}</h1><p class="note">${METHOD_NAMES[method]} on ${source}</p>
+  const body = markup`<h1>${content.formula}</h1><p class="note">${METHOD_NAMES[method]} on ${source}</p>
 <ul>${[...findingsOf(content), ...warnings.map((warning) => `Warning: ${warning}`)].map((finding) => markup`<li>${finding}</li>`)}</ul>
 <h2>Coefficients</h2>
 ${tableOf([[...COEFFICIENT_HEADER, ...(rival ? [METHOD_NAMES.ols, 'Its Std. Error'] : [])], ...coefficients])}
@@ -100,5 +99,5 @@ ${tableOf([[...COEFFICIENT_HEADER, ...(rival ? [METHOD_NAMES.ols, 'Its Std. Erro
 <h2>Outliers</h2>
 ${result.outliers.length > 0 ? tableOf(rows) : markup`<p>No row lies beyond the cap.</p>`}
 ${note ? markup`<p class="note">${note}</p>` : ''}`;
-  return documentOf(`capfit: ${formulaOf(content)}`, body);
+  return documentOf(`capfit: ${content.formula}`, body);
 }

@@ -4,7 +4,6 @@ import {
   coefficientCells,
   figure,
   findingsOf,
-  formulaOf,
   METHOD_NAMES,
   outlierTable,
   usedRows,
@@ -37,7 +36,7 @@ export function summaryOf(facts: FitFacts): string[] {
   const coefficients = names.map((_, term) => [...coefficientCells(facts, term), starsOf(term)]);
   const { rows, note } = outlierTable(facts, LISTED_OUTLIERS);
   return [
-    `${METHOD_NAMES[facts.method]}: ${formulaOf(facts)}`,
+    `${METHOD_NAMES[facts.method]}: ${facts.formula}`,
     '',
     facts.weights ? 'Weighted residuals:' : 'Residuals:',
     ...aligned([['Min', '1Q', 'Median', '3Q', 'Max'], quartilesOf(facts).map((value) => figure(value, 4))]),

@@ -13,8 +13,9 @@ const VALUES_BESIDE_TABLES = 32;
 export class Workspace {
   /** All of the memory. It is replaced by `reserve`. */
   values: Float64Array = new Float64Array(0);
-  /** Values from one line of a table to the next. */
+  /** Values from one line of a table to the next, and of a square. */
   pitch = 0;
+  vectorPitch = 0;
   /** Whoever last called `reserve`. */
   owner?: object;
   private readonly arena = new Arena();
@@ -35,6 +36,7 @@ export class Workspace {
     kernels.storeConstants();
     this.values = new Float64Array(arena.memory.buffer);
     this.pitch = kernels.rowPitch.value / 8;
+    this.vectorPitch = kernels.vectorPitch.value / 8;
   }
 
   /** Where a variable starts in `values`. A row, and each line of a table, must be followed by a 0. */

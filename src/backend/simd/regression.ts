@@ -3,7 +3,7 @@ import type { Problems } from '../problems.js';
 import { addressOf, strideOf, type Arena } from './arena.js';
 import { kernelModule } from './kernel-module.js';
 
-export interface RegressionExports extends Record<`${string}At` | 'rowPitch', { value: number }> {
+export interface RegressionExports extends Record<`${string}At` | 'rowPitch' | 'vectorPitch', { value: number }> {
   /** Places every variable from `base` on, and returns the bytes that they take. */
   layOut(base: number, mostRows: number, terms: number): number;
   storeConstants(): void;

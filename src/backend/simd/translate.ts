@@ -246,7 +246,7 @@ export function setRows(count: i32): void {
   resize(count);
   store<f64>(rowsAt, count);
 }
-export { rowPitch };`,
+export { rowPitch, vectorPitch };`,
     ...module.functions.values(),
     '',
   ].join('\n');

@@ -10,7 +10,12 @@ interface Judged {
   caps?: Float64Array;
 }
 
-export function rowsText(table: Table, fitted: Float64Array, judged?: Judged): Iterable<string> {
+export function rowsText(
+  table: Table,
+  fitted: Float64Array,
+  judged?: Judged,
+  bounds?: Record<'lower' | 'upper', Float64Array>,
+): Iterable<string> {
   const { lines, labels } = table;
   const flagged = new Set(judged?.outliers);
   const caps = judged?.caps;
@@ -25,6 +30,7 @@ export function rowsText(table: Table, fitted: Float64Array, judged?: Judged): I
       outlier: (row) => (Number.isNaN(judged.residuals[row]) ? NaN : Number(flagged.has(row))),
     }),
     ...(caps && { cap: (row) => caps[row] }),
+    ...(bounds && { lower: (row) => bounds.lower[row], upper: (row) => bounds.upper[row] }),
   };
   const readers = Object.values(columns);
   return csvPieces(

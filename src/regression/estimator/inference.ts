@@ -180,3 +180,9 @@ export const inferRobustly = routine('inferRobustly', () => {
     };
   });
 });
+
+/** The factor of the sandwich's filling, if the spread is as modelled. It replaces that of the fit. */
+export const factorNoise = routine('factorNoise', () => {
+  weights.set(inside.mul(precisions.div(gains).square()));
+  factorWeighted();
+});

@@ -1,7 +1,7 @@
 // The routines that the host runs, which request.ts puts in order. Importing this file records nothing.
 import { findTrimmedInliers, fitHuber, fitOrdinary, fitTrimmedInliers } from './baselines.js';
 import { descendToMinimum, minimiseCappedLoss, takeGivenCap } from './given-cap.js';
-import { inferClassically, inferForHuber, inferRobustly, report } from './inference.js';
+import { factorNoise, inferClassically, inferForHuber, inferRobustly, report } from './inference.js';
 import { adoptChoice, polish } from './polish.js';
 import { prepare } from './prepare.js';
 import { fitAutomatically } from './rounds.js';
@@ -24,4 +24,5 @@ export const STAGES = {
   inferClassically,
   inferForHuber,
   inferRobustly,
+  factorNoise,
 };

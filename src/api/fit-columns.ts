@@ -1,0 +1,99 @@
+// One regression on columns that are ready, for the library and the command alike.
+import type { Predictor } from '../formula/design.js';
+import { columnsIn } from '../formula/syntax.js';
+import { labelOf, type Formula } from '../formula/terms.js';
+import { fitRegression, type FitRequest, type Observations, type Regression } from '../regression/fit.js';
+import { MODEL_VERSION, type RegressionModel } from '../regression/prediction/model.js';
+import { fitWarnings } from './fit-warnings.js';
+import type { FitOptions, FitResult } from './fit.js';
+import { idleOptionWarnings, LEVEL, modelOf, modelRules, namesOf, USUAL_LEVEL } from './model-options.js';
+import { checkOptions, COMMON_RULES, oneOf, POSITIVE, startRun, withBackend } from './options.js';
+import { WEIGHTS } from './weights.js';
+
+/** How the columns were made, which the model remembers. */
+export interface Recipe {
+  formula: Formula;
+  predictors: Predictor[];
+  /** The columns of x. By default they are those that the formula uses. */
+  columns?: string[];
+  weights?: string;
+}
+
+export interface Columns extends Observations {
+  /** Of the predictors. */
+  names: readonly string[];
+  recipe: Recipe;
+}
+
+const TIME_LIMIT = 60;
+
+/** Checks the options and fills in the defaults. `columns` is the width of x, where that is known. */
+export function requestOf(options: FitOptions, columns?: number): FitRequest {
+  checkOptions(options, {
+    ...COMMON_RULES,
+    ...modelRules(columns),
+    weights: WEIGHTS,
+    formula: { expected: 'a string such as "y ~ a + b"', accepts: (value) => typeof value === 'string' },
+    level: LEVEL,
+    solver: oneOf('auto', 'descent', 'hybrid', 'exact'),
+    timeLimit: POSITIVE,
+  });
+  const { solver = 'auto', timeLimit = TIME_LIMIT, level = USUAL_LEVEL } = options;
+  return { ...modelOf(options), solver, timeLimit, level };
+}
+
+function idleSolverWarnings({ method, solver, timeLimit }: FitRequest): string[] {
+  return [
+    ...(solver !== 'auto' && method !== 'acls' ? [`the solver has no effect on the method ${method}`] : []),
+    ...(timeLimit !== TIME_LIMIT && solver !== 'exact' ? ['the time limit applies to the exact solver only'] : []),
+  ];
+}
+
+/** JSON keeps all of it, so it has no undefined field and no −0. */
+function storedModel(
+  { coefficients, tau, scale, uncertainty }: Regression,
+  method: string,
+  recipe: Recipe,
+): RegressionModel {
+  const { formula, predictors, columns = columnsIn(...formula.variables), weights } = recipe;
+  return {
+    format: 'capfit-model',
+    version: MODEL_VERSION,
+    method,
+    response: formula.response ? labelOf(formula.response) : '',
+    intercept: formula.intercept,
+    predictors,
+    coefficients: coefficients.map((value) => value && value + 0),
+    tau: Number.isFinite(tau) ? tau : null,
+    scale,
+    ...(formula.text !== undefined && { formula: formula.text, columns }),
+    ...(weights !== undefined && { weights }),
+    ...uncertainty,
+  };
+}
+
+/** The weights and the intercept are those of the columns, whatever the options say. */
+export async function fitColumns(
+  columns: Columns,
+  options: FitOptions,
+): Promise<{ result: FitResult; doubts: Regression['doubts'] }> {
+  const started = performance.now();
+  const request = { ...requestOf(options), intercept: columns.recipe.formula.intercept };
+  const run = startRun(options);
+  // The search is on a sample, and the rest is one problem's passes over its rows: no work for a second thread.
+  const found = await withBackend(options, { values: 0 }, (backend) => fitRegression(backend, columns, request, run));
+  const names = namesOf(request.intercept, columns.predictors.length, columns.names);
+  const { doubts, uncertainty, ...figures } = found;
+  const result = {
+    names,
+    ...figures,
+    model: storedModel({ ...figures, doubts, uncertainty }, request.method, columns.recipe),
+    warnings: [
+      ...idleOptionWarnings(options, request.solver),
+      ...idleSolverWarnings(request),
+      ...fitWarnings(found, names),
+    ],
+    seconds: (performance.now() - started) / 1000,
+  };
+  return { result, doubts };
+}

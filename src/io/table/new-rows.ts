@@ -1,0 +1,52 @@
+// A table's columns as the rows that a saved model is applied to.
+import { InputError } from '../../core/errors.js';
+import { columnsIn } from '../../formula/syntax.js';
+import { formulaOf, type RegressionModel } from '../../regression/prediction/model.js';
+import type { NewRows } from '../../regression/prediction/predict.js';
+import { labelsOf } from './categories.js';
+import { quoted } from './cells.js';
+import type { Column } from './column.js';
+import { columnNamed, listColumns } from './find-column.js';
+import { checkMarks, numbersOf } from './numbers.js';
+import type { Table } from './read-table.js';
+import { checkWeightColumn } from './weights.js';
+
+export interface TableRows {
+  rows: Omit<NewRows, 'listRows'>;
+  /** About the columns that have been read so far. */
+  readingWarnings(): string[];
+}
+
+export function newRowsOf(table: Table, model: RegressionModel): TableRows {
+  const columnOf = (name: string): Column => {
+    const column = columnNamed(table, name);
+    if (column) return column;
+    throw new InputError(
+      `${table.source} has no column ${quoted(name)}, which the model needs; its columns are ${listColumns(table)}`,
+    );
+  };
+  const { response, variables } = formulaOf(model);
+  const sources = columnsIn(...variables).map(columnOf);
+  const numeric = new Set<Column>();
+  const numbers = (name: string): Float64Array => {
+    numeric.add(columnOf(name));
+    return numbersOf(table, columnOf(name));
+  };
+  // Whatever its case, a name must not find a column that a predictor has under another.
+  const isPresent = (name: string): boolean => {
+    const column = columnNamed(table, name);
+    return column !== undefined && (column.name === name || !sources.includes(column));
+  };
+  const weights = model.weights !== undefined && isPresent(model.weights) ? model.weights : undefined;
+  if (weights !== undefined) checkWeightColumn(table, columnOf(weights));
+  return {
+    rows: {
+      rows: table.lines.length,
+      numbers,
+      labels: (name) => labelsOf(table, columnOf(name)),
+      hasResponse: response !== undefined && columnsIn(response).every(isPresent),
+      weights: weights === undefined ? undefined : numbers(weights),
+    },
+    readingWarnings: () => checkMarks(table, [...numeric]),
+  };
+}

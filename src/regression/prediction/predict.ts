@@ -1,0 +1,157 @@
+// A model applied to new rows: fitted values, their intervals, and a verdict on each row whose response is known.
+import { InputError, OptionError } from '../../core/errors.js';
+import { designOf, termNames } from '../../formula/design.js';
+import { numericVariable, predictorVariable, type Frame, type Variable } from '../../formula/variables.js';
+import { loadDistributions, studentCutoff } from '../student.js';
+import { varianceAt } from './covariance.js';
+import { formulaOf, type RegressionModel } from './model.js';
+import { scaleAt } from './noise.js';
+import { logSpreadAt, type SpreadInputs } from './spread-function.js';
+
+export type IntervalKind = 'confidence' | 'prediction';
+
+export interface NewRows extends Frame {
+  /** Whether the frame has the columns of the model's response. */
+  hasResponse: boolean;
+  weights?: Float64Array;
+  /** For messages, such as "lines 4, 9". */
+  listRows(rows: number[]): string;
+}
+
+/** Each array has a value for every row, and NaN where there is none. */
+export interface Prediction {
+  fitted: Float64Array;
+  /** The rows with no prediction, and those among them that lack a value. The others are explained in `warnings`. */
+  dropped: number[];
+  incomplete: number[];
+  bounds?: { lower: Float64Array; upper: Float64Array };
+  judged?: { observed: Float64Array; residuals: Float64Array; outliers: number[]; caps?: Float64Array };
+  warnings: string[];
+}
+
+// A row is far from those that showed the spread if it gets this much more than the widest of them.
+const FAR_SPREAD = Math.log(1.5);
+
+function rowsWhere({ length }: Float64Array, test: (row: number) => boolean): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < length; row++) if (test(row)) rows.push(row);
+  return rows;
+}
+
+/** Each row's noise over that of a typical row of weight 1. Beyond the rows that were fitted it rises up to `headroom`. */
+function relativeNoise({ spread }: RegressionModel, inputs: SpreadInputs, headroom: number): Float64Array {
+  return inputs.fitted.map((value, row) => {
+    const weight = inputs.weights?.[row] ?? 1;
+    if (Number.isNaN(value) || !(weight > 0)) return NaN;
+    const logSpread = spread
+      ? Math.min(Math.max(logSpreadAt(spread, inputs, row), spread.lowest), spread.highest + headroom)
+      : 0;
+    return Math.exp(logSpread) / Math.sqrt(weight);
+  });
+}
+
+async function boundsOf(
+  model: RegressionModel,
+  inputs: SpreadInputs,
+  kind: IntervalKind,
+  level: number,
+): Promise<Prediction['bounds']> {
+  const { covariance, noise, intercept } = model;
+  if (!covariance || !noise) {
+    const cause =
+      model.version === 1
+        ? 'is of format version 1; fit and save it again'
+        : 'has no standard errors; fit it to more rows';
+    throw new OptionError('interval', `needs a model with a covariance, but this one ${cause}`);
+  }
+  await loadDistributions();
+  const { predictors, fitted } = inputs;
+  const cutoff = studentCutoff(level, (kind === 'confidence' ? covariance : noise).degreesOfFreedom);
+  const [scale, noises] = [scaleAt(noise, level), kind === 'prediction' && relativeNoise(model, inputs, Infinity)];
+  const terms = new Float64Array(model.coefficients.length).fill(1);
+  const margins = fitted.map((_, row) => {
+    predictors.forEach((column, k) => (terms[k + Number(intercept)] = column[row]));
+    return cutoff * Math.hypot(Math.sqrt(varianceAt(covariance, terms)), noises ? scale * noises[row] : 0);
+  });
+  const [lower, upper] = [-1, 1].map((sign) => fitted.map((value, row) => value + sign * margins[row]));
+  return { lower, upper };
+}
+
+function judge(model: RegressionModel, inputs: SpreadInputs, response: Variable): Prediction['judged'] {
+  const observed = response.columns[0].map((value) => (Number.isFinite(value) ? value : NaN));
+  const residuals = observed.map((value, row) => value - inputs.fitted[row]);
+  // As in the fit, no row is excused for lying beyond those that showed the spread.
+  const caps = relativeNoise(model, inputs, 0).map((noise) => noise * (model.tau ?? Infinity));
+  const outliers = rowsWhere(residuals, (row) => Math.abs(residuals[row]) > caps[row]);
+  return { observed, residuals, outliers, ...(model.tau !== null && (model.spread || inputs.weights) && { caps }) };
+}
+
+/** About what rests on each row's own noise: its prediction interval, and its cap. */
+function noiseWarnings({ spread, weights }: RegressionModel, inputs: SpreadInputs, rows: NewRows): string[] {
+  const predicted = (test: (row: number) => boolean): number[] =>
+    rowsWhere(inputs.fitted, (row) => !Number.isNaN(inputs.fitted[row]) && test(row));
+  const idle = predicted((row) => !((inputs.weights?.[row] ?? 1) > 0));
+  const far = spread ? predicted((row) => logSpreadAt(spread, inputs, row) > spread.highest + FAR_SPREAD) : [];
+  return [
+    weights !== undefined &&
+      !inputs.weights &&
+      `the model was fitted with weights, so each row is taken to have the weight 1; give ${JSON.stringify(weights)} for their own`,
+    idle.length > 0 && `no weight above 0, and so no cap and no prediction interval: ${rows.listRows(idle)}`,
+    far.length > 0 && `the spread is a guess far beyond the rows that were fitted: ${rows.listRows(far)}`,
+  ].filter((warning) => warning !== false);
+}
+
+export async function predictRows(
+  model: RegressionModel,
+  rows: NewRows,
+  interval: IntervalKind | undefined,
+  level: number,
+): Promise<Prediction> {
+  const formula = formulaOf(model);
+  const variables = formula.variables.map((node, place) =>
+    predictorVariable(node, rows, () => model.predictors[place].levels !== undefined),
+  );
+  const misfit = variables.find(({ labels }, place) => !labels !== !model.predictors[place].levels);
+  if (misfit)
+    throw new InputError(`the model's "predictors" do not describe ${misfit.name}; fit and save the model again`);
+  const { columns, lacking, unseen } = designOf(formula, model.predictors, variables, rows.rows);
+  const [constant, ...slopes] = model.intercept ? model.coefficients : [0, ...model.coefficients];
+  const sums = new Float64Array(rows.rows).fill(constant ?? 0);
+  columns.forEach((column, term) => column.forEach((value, row) => (sums[row] += (slopes[term] ?? 0) * value)));
+  const fitted = sums.map((value, row) => (Number.isFinite(value) && !lacking.has(row) ? value : NaN));
+
+  const inputs = { predictors: columns, fitted, weights: rows.weights };
+  const response = rows.hasResponse && formula.response ? numericVariable(formula.response, rows) : undefined;
+  const judged = response && judge(model, inputs, response);
+  const dropped = rowsWhere(fitted, (row) => Number.isNaN(fitted[row]));
+  const explained = new Set([
+    ...unseen.flatMap((found) => found.rows),
+    ...variables.flatMap((found) => found.undefinedRows),
+  ]);
+  const lacksValue =
+    (cause: string, effect: string) =>
+    ({ name, undefinedRows }: Variable): string[] =>
+      undefinedRows.length > 0 ? [`${name} ${cause}, so there is ${effect} for ${rows.listRows(undefinedRows)}`] : [];
+  const aliased = termNames(formula, model.predictors).filter((_, term) => slopes[term] === null);
+  return {
+    fitted,
+    dropped,
+    incomplete: dropped.filter((row) => !explained.has(row)),
+    bounds: interval && (await boundsOf(model, inputs, interval, level)),
+    judged,
+    warnings: [
+      ...unseen.map(
+        ({ name, label, rows: strange }) =>
+          `${name} has a category that the model was not fitted to, such as ${JSON.stringify(label)}, so there is no prediction for ${rows.listRows(strange)}`,
+      ),
+      ...variables.flatMap(lacksValue('has no finite value', 'no prediction')),
+      ...(response ? [response] : []).flatMap(lacksValue('has no finite value', 'no residual')),
+      ...(aliased.length > 0
+        ? [
+            `the fit left out ${aliased.join(', ')} as aliased, so a prediction holds only where that still follows from the other columns`,
+          ]
+        : []),
+      ...(interval === 'prediction' || (judged && model.tau !== null) ? noiseWarnings(model, inputs, rows) : []),
+    ],
+  };
+}

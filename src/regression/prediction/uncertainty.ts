@@ -1,0 +1,68 @@
+// What a finished fit must remember to judge new rows and to give them intervals.
+import { seededRandom, spreadIndices } from '../../core/random.js';
+import type { Float64Fitter } from '../float64.js';
+import type { Plan } from '../request.js';
+import type { ProblemReader } from '../stack.js';
+import { covarianceOf, type Covariance } from './covariance.js';
+import { noiseOf, normalNoise, soundSizes, type Noise } from './noise.js';
+import { matchSpread, type SpreadFunction, type SpreadInputs } from './spread-function.js';
+
+/** A fit with no degrees of freedom has none of these, and one of constant spread has no `spread`. */
+export interface Uncertainty {
+  covariance?: Covariance;
+  noise?: Noise;
+  spread?: SpreadFunction;
+}
+
+const NOISE_ROWS = 20_000;
+const SPREAD_ROWS = 2000;
+const SPREAD_ROWS_PER_TERM = 12;
+
+function spreadOf(fitter: Float64Fitter, { rows, count }: ProblemReader, inputs: SpreadInputs): SpreadFunction {
+  const [gains, rootWeights] = [fitter.view('gains'), fitter.view('rootWeights')];
+  const inliers: number[] = [];
+  let [least, most] = [Infinity, 0];
+  for (let i = 0; i < count; i++) {
+    if (fitter.record.isOutlier(i)) continue;
+    inliers.push(i);
+    least = Math.min(least, rootWeights[i] / gains[i]);
+    most = Math.max(most, rootWeights[i] / gains[i]);
+  }
+  const size = Math.max(SPREAD_ROWS, SPREAD_ROWS_PER_TERM * fitter.terms);
+  const sample = Array.from(spreadIndices(inliers.length, size, seededRandom(0)), (place) => inliers[place]);
+  const first = fitter.terms - inputs.predictors.length;
+  const matched = matchSpread(
+    Float64Array.from(sample, (i) => Math.log(rootWeights[i] / gains[i])),
+    sample.map((i) => rows[i]),
+    inputs,
+    {
+      centres: fitter.view('centres').subarray(first),
+      spreads: fitter.view('spreads').subarray(first),
+      responseSpread: fitter.view('responseSpread')[0],
+    },
+  );
+  return { ...matched, lowest: Math.log(least), highest: Math.log(most) };
+}
+
+function fittedNoise(fitter: Float64Fitter, { count }: ProblemReader, plan: Plan): Noise {
+  const { scale, tau, freedom, outliers } = fitter.record;
+  if (plan.uncapped) return normalNoise(scale, freedom);
+  const [all, [unit], [rank]] = [fitter.view('sizes'), fitter.view('unit'), fitter.view('rank')];
+  const sizes = Float64Array.from(spreadIndices(count, NOISE_ROWS, seededRandom(0)), (i) => all[i] * unit);
+  if (plan.method === 'acls' && plan.tau === 'auto')
+    return noiseOf(sizes, { cap: tau, scale, freedom, inliers: count - outliers });
+  const sound = soundSizes(sizes, rank);
+  return noiseOf(sizes, { ...sound, inliers: sound.freedom + rank });
+}
+
+/** It is the last to read the fitter, whose factor it replaces. */
+export function uncertaintyOf(
+  fitter: Float64Fitter,
+  reader: ProblemReader,
+  plan: Plan,
+  inputs: SpreadInputs,
+): Uncertainty {
+  const spread = fitter.record.spreadVaries && { spread: spreadOf(fitter, reader, inputs) };
+  const covariance = covarianceOf(fitter, plan.intercept);
+  return { ...spread, ...(covariance && { covariance, noise: fittedNoise(fitter, reader, plan) }) };
+}
