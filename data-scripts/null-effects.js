@@ -11,9 +11,11 @@ const NOISES = {
 /** Arms of these sizes and deviations, with an indicator for each but the first. */
 export const arms = (sizes, deviations) => (random, effect) => {
   const groups = sizes.flatMap((size, arm) => Array(size).fill(arm));
+  const truth = groups.map((arm) => (arm === sizes.length - 1 ? effect : 0));
   return {
     x: groups.map((arm) => sizes.slice(1).map((_, other) => Number(arm === other + 1))),
-    y: groups.map((arm) => deviations[arm] * random.normal() + (arm === sizes.length - 1 ? effect : 0)),
+    y: groups.map((arm, i) => deviations[arm] * random.normal() + truth[i]),
+    truth,
   };
 };
 
@@ -22,12 +24,12 @@ export const slopes =
   (rows, cols, { spread = () => 1, noise = 'normal', draw = (random) => random.normal(), spoil } = {}) =>
   (random, effect) => {
     const x = Array.from({ length: rows }, () => Array.from({ length: cols }, () => draw(random)));
+    const truth = x.map((row) => row.reduce((total, value, col) => total + value * (col === cols - 1 ? effect : 1), 0));
     const y = x.map((row, i) => {
-      const mean = row.reduce((total, value, col) => total + value * (col === cols - 1 ? effect : 1), 0);
-      const sound = mean + spread(...row.toReversed()) * NOISES[noise](random);
+      const sound = truth[i] + spread(...row.toReversed()) * NOISES[noise](random);
       return spoil ? spoil(row, sound, i / rows, random) : sound;
     });
-    return { x, y };
+    return { x, y, truth };
   };
 
 const fan = (x) => Math.exp(0.7 * x);

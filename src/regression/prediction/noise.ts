@@ -16,8 +16,11 @@ const CUTOFFS = [
   [0.95, 1.95996],
   [0.99, 2.57583],
 ];
-// The ratio of the ends of the two bands of sizes under the cap, from which the tail is continued beyond it.
+// Sizes beyond the cap are counted in bands whose ends have this ratio. A tail falls by at least the next from band to band.
 const BAND = 1.5;
+const SLOWEST_DECAY = 0.9;
+// A quantile needs so many rows beyond it.
+const LEAST_BEYOND = 4;
 // A quantile's difference from the normal one counts half where its square is so many times what chance gives.
 const SHRINKAGE = 2;
 // Where the cap does not follow the noise, rows are sound within so many standard deviations.
@@ -28,7 +31,8 @@ export function normalNoise(scale: number, degreesOfFreedom: number): Noise {
 }
 
 /** A cap and a scale for residuals of a fit whose own cap was set in another way. */
-export function soundSizes(sizes: Float64Array, terms: number): { cap: number; scale: number; freedom: number } {
+export function soundSizes(residuals: Float64Array, terms: number): Record<'cap' | 'scale' | 'freedom', number> {
+  const sizes = residuals.map(Math.abs);
   const cap = SOUND * SIGMA_PER_MEDIAN * median(sizes.slice());
   const within = sizes.filter((size) => size <= cap);
   const freedom = Math.max(1, within.length - terms);
@@ -40,40 +44,41 @@ export function soundSizes(sizes: Float64Array, terms: number): { cap: number; s
 }
 
 /**
- * The quantile function of the sound rows' sizes. A heavy tail goes on beyond the cap, so as many of the rows there are
- * sound as a power law leaves room for. Gross outliers, which no tail leads up to, widen nothing.
+ * The sizes beyond the cap that are the tail of the noise, from the rising `sizes` on one side of the fit. A tail thins
+ * out steadily from the cap on. Outliers do not: they lie beyond a gap, or grow denser farther out.
  */
-function soundQuantiles(sorted: Float64Array, cap: number): (level: number) => number {
-  const [inner, outer, within] = [BAND ** 2, BAND, 1].map(
-    (ratio) => sorted.findLastIndex((size) => size <= cap / ratio) + 1,
-  );
-  const decay = Math.min(0.9, (within - outer) / Math.max(1, outer - inner));
-  const tail = Math.min(sorted.length - within, ((within - outer) * decay) / (1 - decay));
-  return (level) => {
-    const sound = within + tail;
-    const seen = sorted[Math.min(Math.ceil(sound), Math.ceil(level * (sound + 1))) - 1];
-    const beyond = (1 - level) * sound;
-    return Math.min(seen, beyond < tail ? cap * BAND ** (Math.log(beyond / tail) / Math.log(decay)) : cap);
-  };
+function tailOf(sizes: Float64Array, cap: number): number[] {
+  const bandAt = (step: number): Float64Array =>
+    sizes.subarray(...[step - 1, step].map((end) => sizes.findLastIndex((size) => size <= cap * BAND ** end) + 1));
+  const tail: number[] = [];
+  for (let step = 1, room = bandAt(0).length; room > 0; step++) {
+    const band = bandAt(step);
+    if (bandAt(step + 1).length + bandAt(step + 2).length > 2 * band.length) break;
+    room = Math.min(band.length, room * SLOWEST_DECAY);
+    tail.push(...band.subarray(0, Math.round(room)));
+  }
+  return tail;
 }
 
-/** `sizes` are those of the residuals, each over its row's relative spread, and it sorts them. */
-export function noiseOf(
-  sizes: Float64Array,
-  fit: { cap: number; scale: number; freedom: number; inliers: number },
-): Noise {
+/** `residuals` are each over its row's relative spread. */
+export function noiseOf(residuals: Float64Array, fit: Record<'cap' | 'scale' | 'freedom' | 'inliers', number>): Noise {
   const { cap, scale, freedom, inliers } = fit;
   if (scale === 0) return normalNoise(0, freedom);
-  const quantileOf = soundQuantiles(sizes.sort(), cap);
+  const sides = [1, -1].map((sign) => residuals.map((value) => sign * value).filter((size) => size > 0));
+  const within = residuals.map(Math.abs).filter((size) => size <= cap);
+  const sound = Float64Array.from([...within, ...sides.flatMap((sizes) => tailOf(sizes.sort(), cap))]).sort();
   // Residuals are smaller than the noise, by what the fit took up.
   const shrunk = scale * Math.sqrt(freedom / inliers);
-  const count = Math.min(freedom, sizes.length);
+  const count = Math.min(freedom, sound.length);
+  let last = scale;
   const scales = CUTOFFS.map(([level, cutoff]) => {
-    const excess = Math.log(Math.max(quantileOf(level) / (cutoff * shrunk), 1e-3));
+    if ((1 - level) * sound.length < LEAST_BEYOND) return { level, scale: Math.max(scale, last) };
+    const excess = Math.log(Math.max(sound[Math.ceil(level * (sound.length + 1)) - 1] / (cutoff * shrunk), 1e-3));
     // The variance of a quantile's logarithm under normal noise, less the part that it shares with the scale's.
     const density = Math.sqrt(2 / Math.PI) * Math.exp(-(cutoff ** 2) / 2);
     const chance = ((level * (1 - level)) / (density * cutoff) ** 2 - 0.5) / count;
-    return { level, scale: scale * Math.exp(excess ** 3 / (excess ** 2 + SHRINKAGE * chance)) };
+    last = scale * Math.exp(excess ** 3 / (excess ** 2 + SHRINKAGE * chance));
+    return { level, scale: last };
   });
   return { degreesOfFreedom: freedom, scales };
 }

@@ -47,12 +47,20 @@ function spreadOf(fitter: Float64Fitter, { rows, count }: ProblemReader, inputs:
 function fittedNoise(fitter: Float64Fitter, { count }: ProblemReader, plan: Plan): Noise {
   const { scale, tau, freedom, outliers } = fitter.record;
   if (plan.uncapped) return normalNoise(scale, freedom);
-  const [all, [unit], [rank]] = [fitter.view('sizes'), fitter.view('unit'), fitter.view('rank')];
-  const sizes = Float64Array.from(spreadIndices(count, NOISE_ROWS, seededRandom(0)), (i) => all[i] * unit);
-  if (plan.method === 'acls' && plan.tau === 'auto')
-    return noiseOf(sizes, { cap: tau, scale, freedom, inliers: count - outliers });
-  const sound = soundSizes(sizes, rank);
-  return noiseOf(sizes, { ...sound, inliers: sound.freedom + rank });
+  const [all, gains, [unit], [rank]] = (['residuals', 'gains', 'unit', 'rank'] as const).map((name) =>
+    fitter.view(name),
+  );
+  const residuals = Float64Array.from(
+    spreadIndices(count, NOISE_ROWS, seededRandom(0)),
+    (i) => all[i] * gains[i] * unit,
+  );
+  if (plan.method === 'acls' && plan.tau === 'auto') {
+    const { scales } = noiseOf(residuals, { cap: tau, scale, freedom, inliers: count - outliers });
+    // Each pattern of the spread makes a row's own noise as uncertain again as the scale does.
+    return { degreesOfFreedom: freedom / (1 + fitter.view('spreadTerms')[0]), scales };
+  }
+  const sound = soundSizes(residuals, rank);
+  return noiseOf(residuals, { ...sound, inliers: sound.freedom + rank });
 }
 
 /** It is the last to read the fitter, whose factor it replaces. */
