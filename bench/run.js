@@ -15,6 +15,7 @@ import { benchInference } from './inference.js';
 import { benchInferenceReal } from './inference-real.js';
 import { benchInpaint } from './inpaint.js';
 import { benchInpaintSpeed } from './inpaint-speed.js';
+import { benchIntervals } from './intervals.js';
 import { benchPaper } from './paper.js';
 import { benchStartUp } from './start-up.js';
 import { benchVideoParts } from './video-parts.js';
@@ -23,6 +24,7 @@ const BENCHMARKS = {
   fit: benchFit,
   inference: benchInference,
   'inference-real': benchInferenceReal,
+  intervals: benchIntervals,
   batch: benchBatch,
   'batch-devices': benchBatchDevices,
   'batch-scaling': benchBatchScaling,

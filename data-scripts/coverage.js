@@ -56,7 +56,7 @@ const mean = (values) => values.reduce((total, value) => total + value, 0) / val
 
 /**
  * The share of new responses within their prediction intervals: of all, and of the rows whose last predictor is below
- * and above its mean. `confidence` is the share of true means within theirs, for noise whose mean is 0.
+ * and above its mean. `confidence` is the share of true means within theirs, which needs noise that is not skewed.
  */
 export async function scoreCoverage({ fit, predict }, { fitted, sound }, count, { level, ...options } = {}) {
   const fresh = drawProblems(sound, count, 1, 1);

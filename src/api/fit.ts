@@ -49,15 +49,7 @@ function formulaColumns(
   intercept?: boolean,
 ): Columns & { warnings: string[] } {
   const { predictors, response, weights } = observations;
-  const formula = readFormula(
-    text,
-    {
-      find: (name) => (name === 'pi' && !names.includes(name) ? undefined : name),
-      refuse: () => new Error(),
-      others: names,
-    },
-    intercept,
-  );
+  const formula = readFormula(text, { find: (name) => names.find((own) => own === name), others: names }, intercept);
   const responses = formula.response ? columnsIn(formula.response).filter((name) => !names.includes(name)) : [];
   if (responses.length !== 1)
     throw new OptionError(

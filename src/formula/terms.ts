@@ -18,8 +18,8 @@ export interface Formula {
 export interface Scope {
   /** The column's own spelling, or undefined if there is none. */
   find(name: string): string | undefined;
-  /** The error for a name that is no column. */
-  refuse(name: string): Error;
+  /** The error for a name that is no column. Without this, such a name is left as it is. */
+  refuse?(name: string): Error;
   /** What a dot stands for, before the response's columns are taken out. */
   others: string[];
 }
@@ -118,7 +118,8 @@ export function readFormula(text: string, scope: Scope, intercept = true): Formu
       const found = scope.find(name);
       if (found !== undefined) return named(found);
       if (name === 'pi') return { kind: 'number', value: Math.PI };
-      throw scope.refuse(name);
+      if (scope.refuse) throw scope.refuse(name);
+      return named(name);
     });
   const response =
     sides.left &&

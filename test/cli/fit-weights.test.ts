@@ -85,7 +85,7 @@ test.each([
 });
 
 test('where the spread varies, the summary, the rows, the page and the model tell of the caps', async () => {
-  const { stdout, stderr, read } = await run(tableOf(fan()), '--out', 'o', '--report', 'r', '--save', 's');
+  const { stdout, read } = await run(tableOf(fan()), '--out', 'o', '--report', 'r', '--save', 's');
   const rows = parse(read('o'), { columns: true, cast: true });
   expect(Object.keys(rows[0])).toEqual(['row', 'line', 'observed', 'fitted', 'residual', 'outlier', 'cap']);
   expect(rows.filter(({ residual, cap, outlier }) => outlier !== Number(Math.abs(residual) > cap))).toEqual([]);
@@ -95,8 +95,8 @@ test('where the spread varies, the summary, the rows, the page and the model tel
   expect(stdout).toContain(`Each row has its own cap, from ${range[0]} to ${range[1]}`);
   expect(read('r')).toContain(`own cap: ±${range[0]} to ±${range[1]}`);
   expect(read('r')).not.toContain('NaN');
-  expect(JSON.parse(read('s'))).toMatchObject({ version: 1, tau: most });
-  expect(stderr).toMatch(/predict will flag only rows beyond the widest/);
+  const { tau, spread } = JSON.parse(read('s'));
+  expect(tau * Math.exp(spread.highest)).toBeCloseTo(most, 8);
 });
 
 test.each([

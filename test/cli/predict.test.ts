@@ -35,12 +35,36 @@ test('without --out the rows go to standard output', async () => {
   expect(rows.map(({ fitted }) => (fitted ? Number(fitted) : null))).toEqual(PREDICTIONS);
 });
 
+test('a row of an unseen category gets no prediction and a warning, and the others go on', async () => {
+  const { predictions, dropped, warnings } = await predictJson(VERSION_1, save(NEW_ROWS.replace('Zürich', 'Basel')));
+  expect([predictions, dropped]).toEqual([
+    [PREDICTIONS[0], null, null],
+    [1, 2],
+  ]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/"Basel", so there is no prediction for line 3 /),
+    expect.stringMatching(/1 row with a missing value: line 4$/),
+  ]);
+});
+
+test('a saved formula and --interval give the bounds of predict.lm, after the released columns', async () => {
+  const [table, figures] = ['table.csv', 'figures.json'].map((name) => join(ROOT, 'test/fixtures/lm', name));
+  const { formula, prediction } = JSON.parse(readFileSync(figures, 'utf8')).find(({ weighted }) => weighted);
+  const model = join(newFolder(), 'model.json');
+  await capfit(['fit', table, '--formula', formula, '--weights', 'w', '--method', 'ols', '--save', model]);
+  const { stdout } = await capfit(['predict', model, table, '--interval', 'prediction', '--level', '0.9']);
+  expect(stdout).toMatch(/^row,line,observed,fitted,residual,outlier,lower,upper\n/);
+  const rows = parse(stdout, { columns: true, cast: true }).slice(0, 3);
+  expect(['fitted', 'lower', 'upper'].flatMap((name) => rows.map((row) => row[name]))).toEqual(
+    prediction.map((value) => expect.closeTo(value, 8)),
+  );
+});
+
 test.each([
-  [{ ...MODEL, version: 2 }, NEW_ROWS, /format version 2.*upgrade capfit/],
+  [{ ...MODEL, version: 3 }, NEW_ROWS, /format version 3.*upgrade capfit/],
   [{ ...MODEL, coefficients: [1] }, NEW_ROWS, /damaged "coefficients"/],
   [[], NEW_ROWS, /not a whole capfit model/],
   [MODEL, NEW_ROWS.replace('area', 'size'), /no column "area"/],
-  [MODEL, NEW_ROWS.replace('Zürich', 'Basel'), /"Basel" on line 3, a category that the model was not fitted to/],
 ])('bad input %# is refused', async (model, table, message) => {
   await expectRefusal(['predict', save(JSON.stringify(model)), save(table)], message);
 });

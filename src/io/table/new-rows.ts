@@ -37,7 +37,10 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
     const column = columnNamed(table, name);
     return column !== undefined && (column.name === name || !sources.includes(column));
   };
-  const weights = model.weights !== undefined && isPresent(model.weights) ? model.weights : undefined;
+  const weights =
+    model.weights !== undefined && isPresent(model.weights) && !columnOf(model.weights).isEmpty
+      ? model.weights
+      : undefined;
   if (weights !== undefined) checkWeightColumn(table, columnOf(weights));
   return {
     rows: {

@@ -32,7 +32,7 @@ export function formulaOf({ formula, columns = [], response, predictors, interce
   const names = predictors.map(({ name }) => name);
   if (formula === undefined) return plainFormula(response, names, intercept);
   // Every name was a column when the model was fitted.
-  return readFormula(formula, { find: (name) => name, refuse: () => new Error(), others: columns }, intercept);
+  return readFormula(formula, { find: (name) => name, others: columns }, intercept);
 }
 
 type Test = (value: unknown) => boolean;

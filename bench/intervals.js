@@ -1,0 +1,51 @@
+// How often 95% intervals hold what they should, on generated problems and on the tables under CAPFIT_DATA.
+import * as capfit from 'capfit';
+import { COVERAGE_CASES, crossValidateCoverage, scoreCoverage } from '../data-scripts/coverage.js';
+import { LONG_TABLES, readRealTable } from '../data-scripts/real-tables.js';
+import { percent, printTable, verdict } from './harness.js';
+
+const PROBLEMS = 400;
+const ORDINARY = { method: 'ols' };
+
+export async function benchIntervals() {
+  const [rows, shares] = [[], new Map()];
+  for (const [name, problem] of Object.entries(COVERAGE_CASES)) {
+    const { all, low, high, confidence } = await scoreCoverage(capfit, problem, PROBLEMS);
+    const ordinary = await scoreCoverage(capfit, problem, PROBLEMS, ORDINARY);
+    const halves = (...pair) => pair.map((share) => percent(share)).join(', ');
+    // Under skewed noise the fit is of the typical response, and not of the mean.
+    const ofMean = name.includes('lognormal') ? '' : percent(confidence);
+    rows.push([
+      name.replaceAll('|', '\\|'),
+      percent(all),
+      halves(low, high),
+      halves(ordinary.low, ordinary.high),
+      ofMean,
+    ]);
+    shares.set(name, all);
+  }
+  printTable('Coverage', ['Case', 'Prediction', 'Its halves', "Least squares' halves", 'Confidence'], rows);
+
+  if (process.env.CAPFIT_DATA) {
+    const found = [];
+    for (const name of LONG_TABLES) {
+      found.push(await crossValidateCoverage(capfit, readRealTable(name)));
+      shares.set(name, found.at(-1).sound);
+    }
+    const line = (title, kind) => [title, ...found.map((held) => percent(held[kind]))];
+    printTable('Held-out rows', ['Rows', ...LONG_TABLES], [line('within their caps', 'sound'), line('all', 'all')]);
+  }
+  const missed = [...shares].filter(([, share]) => Math.abs(share - 0.95) > 0.02);
+  const listed = missed.map(([name, share]) => `; ${name}: ${percent(share)}`).join('');
+  printTable(
+    'interval targets',
+    ['Target', 'Measured', 'Verdict'],
+    [
+      [
+        '93 to 97% of new sound rows',
+        `${shares.size - missed.length} of ${shares.size} cases${listed}`,
+        verdict(missed.length === 0),
+      ],
+    ],
+  );
+}
