@@ -60,13 +60,20 @@ function tailOf(sizes: Float64Array, cap: number): number[] {
   return tail;
 }
 
-/** `residuals` are each over its row's relative spread. */
+/** `residuals` are each over its row's relative spread, and it sorts them. */
 export function noiseOf(residuals: Float64Array, fit: Record<'cap' | 'scale' | 'freedom' | 'inliers', number>): Noise {
   const { cap, scale, freedom, inliers } = fit;
   if (scale === 0) return normalNoise(0, freedom);
-  const sides = [1, -1].map((sign) => residuals.map((value) => sign * value).filter((size) => size > 0));
-  const within = residuals.map(Math.abs).filter((size) => size <= cap);
-  const sound = Float64Array.from([...within, ...sides.flatMap((sizes) => tailOf(sizes.sort(), cap))]).sort();
+  const sorted = residuals.sort();
+  const [first, end] = [sorted.findIndex((value) => value >= -cap), sorted.findLastIndex((value) => value <= cap) + 1];
+  const middle = sorted.findLastIndex((value) => value < 0) + 1;
+  const tails = [sorted.slice(0, middle).map(Math.abs).reverse(), sorted.subarray(middle)].flatMap((sizes) =>
+    tailOf(sizes, cap),
+  );
+  const sound = new Float64Array(end - first + tails.length);
+  for (let i = first; i < end; i++) sound[i - first] = Math.abs(sorted[i]);
+  sound.set(tails, end - first);
+  sound.sort();
   // Residuals are smaller than the noise, by what the fit took up.
   const shrunk = scale * Math.sqrt(freedom / inliers);
   const count = Math.min(freedom, sound.length);

@@ -6,7 +6,7 @@ import { loadDistributions, studentCutoff } from '../student.js';
 import { varianceAt } from './covariance.js';
 import { formulaOf, type RegressionModel } from './model.js';
 import { scaleAt } from './noise.js';
-import { logSpreadAt, type SpreadInputs } from './spread-function.js';
+import { logSpreadsOf, type SpreadInputs } from './spread-function.js';
 
 export type IntervalKind = 'confidence' | 'prediction';
 
@@ -40,13 +40,12 @@ function rowsWhere({ length }: Float64Array, test: (row: number) => boolean): nu
 
 /** Each row's noise over that of a typical row of weight 1. Beyond the rows that were fitted it rises up to `headroom`. */
 function relativeNoise({ spread }: RegressionModel, inputs: SpreadInputs, headroom: number): Float64Array {
+  const logSpreads =
+    spread &&
+    logSpreadsOf(spread, inputs).map((value) => Math.min(Math.max(value, spread.lowest), spread.highest + headroom));
   return inputs.fitted.map((value, row) => {
     const weight = inputs.weights?.[row] ?? 1;
-    if (Number.isNaN(value) || !(weight > 0)) return NaN;
-    const logSpread = spread
-      ? Math.min(Math.max(logSpreadAt(spread, inputs, row), spread.lowest), spread.highest + headroom)
-      : 0;
-    return Math.exp(logSpread) / Math.sqrt(weight);
+    return Number.isNaN(value) || !(weight > 0) ? NaN : Math.exp(logSpreads?.[row] ?? 0) / Math.sqrt(weight);
   });
 }
 
@@ -91,7 +90,8 @@ function noiseWarnings({ spread, weights }: RegressionModel, inputs: SpreadInput
   const predicted = (test: (row: number) => boolean): number[] =>
     rowsWhere(inputs.fitted, (row) => !Number.isNaN(inputs.fitted[row]) && test(row));
   const idle = predicted((row) => !((inputs.weights?.[row] ?? 1) > 0));
-  const far = spread ? predicted((row) => logSpreadAt(spread, inputs, row) > spread.highest + FAR_SPREAD) : [];
+  const excess = spread && logSpreadsOf(spread, inputs).map((value) => value - spread.highest);
+  const far = excess ? predicted((row) => excess[row] > FAR_SPREAD) : [];
   return [
     weights !== undefined &&
       !inputs.weights &&

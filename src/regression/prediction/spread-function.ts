@@ -1,6 +1,7 @@
 // A varying spread as a function that new rows can be put into. The estimator leaves only its value in each row, so those
 // values are matched by a few shapes, chosen one at a time as in forward regression.
 import { firstIndices } from '../../core/matrix.js';
+import { sum } from '../../core/statistics.js';
 
 /** The stored format fixes these, whatever shapes the estimator tries. */
 export const SHAPES = {
@@ -49,19 +50,25 @@ const SPARE_PATTERNS = 12;
 // On so wide a scale a slope is straight.
 const STRAIGHT = 1e3;
 
-function valueOf({ input, shape, centre, width }: Pattern, inputs: SpreadInputs, row: number): number {
-  const value =
-    typeof input === 'number'
-      ? inputs.predictors[input][row]
+function valuesOf({ input, shape, centre, width }: Pattern, inputs: SpreadInputs, rows?: number[]): Float64Array {
+  const { predictors, fitted, weights } = inputs;
+  const column =
+    input === 'logWeight'
+      ? (weights?.map(Math.log) ?? fitted.map(() => 0))
       : input === 'fitted'
-        ? inputs.fitted[row]
-        : Math.log(inputs.weights?.[row] ?? 1);
-  return SHAPES[shape]((value - centre) / width);
+        ? fitted
+        : predictors[input];
+  const [values, shaped] = [new Float64Array((rows ?? fitted).length), SHAPES[shape]];
+  for (let i = 0; i < values.length; i++) values[i] = shaped((column[rows ? rows[i] : i] - centre) / width);
+  return values;
 }
 
-/** It may leave the function's range. */
-export function logSpreadAt({ constant, patterns }: SpreadFunction, inputs: SpreadInputs, row: number): number {
-  return patterns.reduce((total, pattern) => total + pattern.coefficient * valueOf(pattern, inputs, row), constant);
+/** They may leave the function's range. */
+export function logSpreadsOf({ constant, patterns }: SpreadFunction, inputs: SpreadInputs): Float64Array {
+  const sums = new Float64Array(inputs.fitted.length).fill(constant);
+  for (const pattern of patterns)
+    valuesOf(pattern, inputs).forEach((value, row) => (sums[row] += pattern.coefficient * value));
+  return sums;
 }
 
 function candidatesOf({ predictors, fitted, weights }: SpreadInputs, rows: number[], units: Units): Pattern[] {
@@ -102,7 +109,7 @@ class Remainder {
   left: number;
 
   constructor(readonly values: Float64Array) {
-    this.mean = values.reduce((total, value) => total + value / values.length, 0);
+    this.mean = sum(values) / values.length;
     for (let i = 0; i < values.length; i++) values[i] -= this.mean;
     this.whole = this.left = dot(values, values);
   }
@@ -112,7 +119,7 @@ class Remainder {
     const share = dot(values, chosen.values) / chosen.left;
     for (let i = 0; i < values.length; i++) values[i] -= share * chosen.values[i];
     this.taken.push(share);
-    this.left = dot(values, values);
+    this.left -= share * share * chosen.left;
   }
 }
 
@@ -126,7 +133,7 @@ export function matchSpread(
   const target = new Remainder(logSpreads);
   let pool = candidatesOf(inputs, rows, units).map((pattern) => ({
     pattern,
-    rest: new Remainder(Float64Array.from(rows, (row) => valueOf(pattern, inputs, row))),
+    rest: new Remainder(valuesOf(pattern, inputs, rows)),
   }));
   const chosen: typeof pool = [];
   const most = Math.min(inputs.predictors.length + SPARE_PATTERNS, rows.length / 2);

@@ -14,7 +14,7 @@ export interface Uncertainty {
   spread?: SpreadFunction;
 }
 
-const NOISE_ROWS = 20_000;
+const NOISE_ROWS = 10_000;
 const SPREAD_ROWS = 2000;
 const SPREAD_ROWS_PER_TERM = 12;
 
@@ -50,10 +50,9 @@ function fittedNoise(fitter: Float64Fitter, { count }: ProblemReader, plan: Plan
   const [all, gains, [unit], [rank]] = (['residuals', 'gains', 'unit', 'rank'] as const).map((name) =>
     fitter.view(name),
   );
-  const residuals = Float64Array.from(
-    spreadIndices(count, NOISE_ROWS, seededRandom(0)),
-    (i) => all[i] * gains[i] * unit,
-  );
+  const sample = spreadIndices(count, NOISE_ROWS, seededRandom(0));
+  const residuals = new Float64Array(sample.length);
+  for (let i = 0; i < sample.length; i++) residuals[i] = all[sample[i]] * gains[sample[i]] * unit;
   if (plan.method === 'acls' && plan.tau === 'auto') {
     const { scales } = noiseOf(residuals, { cap: tau, scale, freedom, inliers: count - outliers });
     // Each pattern of the spread makes a row's own noise as uncertain again as the scale does.
