@@ -15,6 +15,7 @@ const blocksOf = (page, language) =>
   [...textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)]
     .filter((block) => block[1] === language)
     .map((block) => block[2]);
+const wordsOf = (command) => command.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'(.*)'$/, '$1'));
 const cwd = scratchFolders()();
 
 beforeAll(async () => {
@@ -43,7 +44,7 @@ describe.each(PAGES)('%s', (page) => {
     const command = line.replace(/\s+#.*/, '');
     test(command, async () => {
       expect(command).toMatch(/^npx capfit /);
-      const { status, stderr } = await capfit(command.split(' ').slice(2), { cwd });
+      const { status, stderr } = await capfit(wordsOf(command).slice(2), { cwd });
       expect(status, stderr).toBe(0);
     });
   }
