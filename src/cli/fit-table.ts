@@ -1,14 +1,16 @@
 // The work of `capfit fit`: a table in; a summary, rows, a page and a model out.
 import { fitColumns, requestOf, type Columns } from '../api/fit-columns.js';
+import { RIVALS_REMEDY, TIES_REMEDY } from '../api/fit-warnings.js';
 import type { FitOptions, FitResult } from '../api/fit.js';
 import { precisionOf } from '../api/observations.js';
 import type { CommonOptions } from '../api/options.js';
 import { InputError } from '../core/errors.js';
 import { modelText } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
-import { chooseRegression, type ColumnChoice } from '../io/table/design.js';
+import { chooseRegression, type ColumnChoice, type TableDesign } from '../io/table/design.js';
+import { numbersOf } from '../io/table/numbers.js';
 import type { CsvOptions } from '../io/table/read-matrix.js';
-import { readTable } from '../io/table/read-table.js';
+import { readTable, type Table } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
 import { capRange, missingText, type FitFacts } from '../report/fit-facts.js';
@@ -26,7 +28,13 @@ export interface FitFlags
   save?: string;
 }
 
-async function pageText(facts: FitFacts, columns: Columns, common: CommonOptions, warnings: string[]): Promise<string> {
+async function pageText(
+  facts: FitFacts & { result: FitResult },
+  table: Table,
+  columns: Columns & TableDesign,
+  common: CommonOptions,
+  warnings: string[],
+): Promise<string> {
   const { pageOf } = await import('../report/fit-page.js');
   const fitRival = (): Promise<FitResult | undefined> =>
     fitColumns(columns, { ...common, level: facts.level, method: 'ols' }).then(
@@ -37,10 +45,17 @@ async function pageText(facts: FitFacts, columns: Columns, common: CommonOptions
         throw error;
       },
     );
-  const { predictors, recipe } = columns;
-  const onlyPredictor =
-    predictors.length === 1 && !recipe.predictors.some(({ levels }) => levels) ? predictors[0] : undefined;
-  return pageOf({ ...facts, rival: facts.method === 'ols' ? undefined : await fitRival(), onlyPredictor, warnings });
+  const { model } = facts.result;
+  const [name, ...others] = model.columns ?? model.predictors.map((predictor) => predictor.name);
+  const isCurve = others.length === 0 && !model.predictors.some(({ levels }) => levels);
+  const column = isCurve ? columns.numeric.find((found) => found.name === name) : undefined;
+  return pageOf({
+    ...facts,
+    rival: facts.method === 'ols' ? undefined : await fitRival(),
+    onlyColumn: column && { name, values: numbersOf(table, column) },
+    // The page tells of ties and rivals in its own words.
+    warnings: warnings.filter((warning) => ![TIES_REMEDY, RIVALS_REMEDY].some((remedy) => warning.endsWith(remedy))),
+  });
 }
 
 export function fitTable(path: string, flags: FitFlags, common: CommonOptions): Promise<Outcome> {
@@ -55,7 +70,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     timeLimit,
     level: flags.level,
   };
-  const { intercept, method, level } = requestOf(options);
+  const { intercept, method, level, ...request } = requestOf(options);
   const targets = [out, report, save].filter((target) => target !== undefined);
 
   return writeFiles(targets, [fileBehind(path)], async (write) => {
@@ -71,11 +86,13 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       response: regression.responseName,
       formula: regression.formula,
       intercept: regression.intercept,
+      request,
       result,
       doubts,
       level,
       readings: [],
       observed,
+      predictors: regression.predictors,
       weights: weights && { name: recipe.weights as string, values: weights },
       lines,
       labels,
@@ -87,7 +104,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     const [narrowest, widest] = capRange(caps);
     const ownCaps = narrowest < widest ? caps : undefined;
     if (out) await write(out, rowsText(table, fitted, { observed, residuals, outliers, caps: ownCaps }));
-    if (report) await write(report, await pageText(facts, columns, common, warnings));
+    if (report) await write(report, await pageText(facts, table, columns, common, warnings));
     if (save) await write(save, modelText(model));
     common.signal?.throwIfAborted();
 

@@ -1,4 +1,4 @@
-// A scatter plot with lines and curves, as inline SVG. The page's style sheet colours its classes.
+// A scatter plot with lines, curves and bands, as inline SVG. The page's style sheet colours its classes.
 import { scaleLinear, scaleLog, scaleSymlog } from 'd3-scale';
 import { figure } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
@@ -25,6 +25,12 @@ export interface Curve {
   kind: StraightLine['kind'];
 }
 
+export interface Band {
+  /** Its corners, in their order. */
+  points: Curve['points'];
+  kind: 'confidence' | 'prediction';
+}
+
 export interface Chart {
   /** Unique in the page. */
   id: string;
@@ -34,6 +40,11 @@ export interface Chart {
   points: Point[];
   lines: StraightLine[];
   curves?: Curve[];
+  bands?: Band[];
+  /** Caps that make no curve, each drawn as a short dash. */
+  dashes?: Curve['points'];
+  /** How to read the chart. */
+  note?: string;
   /** Whether a line runs through the points, in their order. */
   joined?: boolean;
 }
@@ -42,6 +53,8 @@ export interface Axis {
   label: string;
   /** Values to keep in view besides the points. */
   include?: number[];
+  /** The axis goes no farther than these, and a point beyond them is an arrowhead at the edge. */
+  limits?: [number, number];
   /** The axis is linear up to about ± this, and logarithmic beyond. */
   linearWithin?: number;
   /** For positive values that span several powers of ten. */
@@ -55,6 +68,10 @@ const [LEFT, RIGHT, TOP, BOTTOM] = [76, WIDTH - 24, 12, HEIGHT - 48];
 const INSET = 10;
 const TICKS = 5;
 const TICK_GAP = 24;
+// A browser drops a path with a corner that is too far away.
+const FARTHEST = 1e6;
+
+const clamp = (value: number, [low, high] = [-Infinity, Infinity]): number => Math.min(Math.max(value, low), high);
 
 function makeScale(
   { include = [], linearWithin, logarithmic, whole }: Axis,
@@ -91,7 +108,14 @@ function labelsOf({ label }: Axis, ticks: number[]): { title: string; marks: str
   return { title, marks: ticks.map((tick) => figure(tick - offset, offset === 0 ? 7 : 2)) };
 }
 
-export function drawChart({ id, title, x, y, points, lines, curves = [], joined }: Chart): Markup {
+export function drawChart(chart: Chart): Markup {
+  const { id, title, x, y, lines, curves = [], bands = [], dashes = [], joined, note } = chart;
+  const points = chart.points.map((point) => {
+    const shown = { ...point, x: clamp(point.x, x.limits), y: clamp(point.y, y.limits) };
+    const isBeyond = shown.x !== point.x || shown.y !== point.y;
+    const angle = Math.atan2(Math.sign(shown.y - point.y) || 0, Math.sign(point.x - shown.x) || 0);
+    return { ...shown, heading: isBeyond ? Math.round((angle * 180) / Math.PI) : undefined };
+  });
   const across = makeScale(
     x,
     points.map((point) => point.x),
@@ -105,12 +129,17 @@ export function drawChart({ id, title, x, y, points, lines, curves = [], joined 
   const [px, py] = [across, up].map(
     ({ place }) =>
       (value: number): string =>
-        place(value).toFixed(1),
+        clamp(place(value), [-FARTHEST, FARTHEST]).toFixed(1),
   );
   const pathOf = (corners: Curve['points']): string => `M${corners.map((at) => `${px(at.x)} ${py(at.y)}`).join('L')}`;
   const ends = [Math.min, Math.max].map((pick) => pick(...points.map((point) => point.x), ...(x.include ?? [])));
   const [xLabels, yLabels] = [labelsOf(x, across.ticks), labelsOf(y, up.ticks)];
   const spots = points.map(({ name, x, y }) => ({ name, x: across.place(x), y: up.place(y) }));
+  const markOf = ({ kind, x, y, title, heading }: (typeof points)[number]): Markup =>
+    heading === undefined
+      ? markup`<circle class="${kind}" cx="${px(x)}" cy="${py(y)}" r="3.5"><title>${title}</title></circle>`
+      : markup`<path class="${kind}" transform="translate(${px(x)} ${py(y)}) rotate(${heading})" d="M7 0L-2 4.5V-4.5Z"><title>${title}</title></path>`;
+  const beyond = points.some(({ heading }) => heading !== undefined) ? ' Arrowheads are rows beyond the edge.' : '';
   return markup`<figure><figcaption>${title}</figcaption>
 <svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${title}">
 <clipPath id="${id}"><rect x="${LEFT}" y="${TOP}" width="${RIGHT - LEFT}" height="${BOTTOM - TOP}"/></clipPath>
@@ -119,9 +148,10 @@ ${up.ticks.map((tick, i) => markup`<path class="grid" d="M${LEFT} ${py(tick)}H${
 <text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 8}" text-anchor="middle">${xLabels.title}</text>
 <text transform="translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${yLabels.title}</text>
 <g clip-path="url(#${id})">
+${bands.map((band) => markup`<path class="${band.kind}" d="${pathOf(band.points)}Z"/>`)}${dashes.length > 0 ? markup`<path class="dashes" d="${dashes.map((at) => `M${px(at.x)} ${py(at.y)}m-2 0h4`).join('')}"/>` : ''}
 ${joined ? markup`<path class="fit" d="${pathOf(points)}"/>` : ''}
-${points.map((point) => markup`<circle class="${point.kind}" cx="${px(point.x)}" cy="${py(point.y)}" r="3.5"><title>${point.title}</title></circle>`)}
+${points.map(markOf)}
 ${lines.map(({ at, kind }) => markup`<path class="${kind}" d="M${ends.map((end) => `${px(end)} ${py(at(end))}`).join('L')}"/>`)}
 ${curves.map((curve) => markup`<path class="${curve.kind}" d="${pathOf(curve.points)}"/>`)}
-</g>${drawNames(spots, { left: LEFT, right: WIDTH, top: 0, bottom: BOTTOM })}</svg></figure>`;
+</g>${drawNames(spots, { left: LEFT, right: WIDTH, top: 0, bottom: BOTTOM })}</svg>${note ? markup`<p class="note">${note}${beyond}</p>` : ''}</figure>`;
 }

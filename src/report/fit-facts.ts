@@ -1,5 +1,5 @@
 // What the text summary and the page both tell about a fit.
-import type { Regression } from '../regression/fit.js';
+import type { FitRequest, Regression } from '../regression/fit.js';
 
 /** A fit as its caller gets it, with the doubts turned into warnings. */
 export type Fit = Omit<Regression, 'doubts' | 'uncertainty'>;
@@ -11,6 +11,8 @@ export interface FitFacts {
   /** With every term spelt out. */
   formula: string;
   intercept: boolean;
+  /** What was asked for, which decides what the fit looked for. */
+  request: Pick<FitRequest, 'tau' | 'spread' | 'solver'>;
   result: Fit & { names: string[] };
   doubts: Regression['doubts'];
   /** Of the result's intervals. */
@@ -19,6 +21,8 @@ export interface FitFacts {
   readings: string[];
   /** By data row. */
   observed: Float64Array;
+  /** The columns of the design, without the intercept. */
+  predictors: Float64Array[];
   weights?: { name: string; values: Float64Array };
   lines: number[];
   labels?: string[];
@@ -63,7 +67,9 @@ export function missingText(rows: number[], lines: number[]): string {
 
 /** The rows that took part: those with no missing value, and a weight above 0. */
 export function usedRows({ result: { caps } }: FitFacts): number[] {
-  return [...caps.keys()].filter((row) => !Number.isNaN(caps[row]));
+  const rows: number[] = [];
+  for (let row = 0; row < caps.length; row++) if (!Number.isNaN(caps[row])) rows.push(row);
+  return rows;
 }
 
 /** The narrowest and the widest cap of the rows that took part. */
@@ -76,16 +82,13 @@ export function capRange(caps: Float64Array): [number, number] {
   return [narrowest, widest];
 }
 
-/** Why the rows do not all have one cap, and the row that the scale and tau then describe. */
+/** The weights, and the row that the scale and tau describe where the rows' noise differs. */
 function unevennessOf({ result, weights }: FitFacts, used: number): { findings: string[]; standard: string } {
   const varies = result.spread === 'varying';
   const idle = result.caps.length - result.dropped.length - used;
-  const findings = [
-    ...(weights
-      ? [`Weights: ${weights.name}${idle > 0 ? `; ${counted(idle, 'row')} of weight 0 took no part` : ''}`]
-      : []),
-    ...(varies ? ['The spread varies: some rows are noisier than others, and are judged by their own noise'] : []),
-  ];
+  const findings = weights
+    ? [`Weights: ${weights.name}${idle > 0 ? `; ${counted(idle, 'row')} of weight 0 took no part` : ''}`]
+    : [];
   const standard = varies || weights ? `, for a ${varies ? 'typical ' : ''}row${weights ? ' of weight 1' : ''}` : '';
   return { findings, standard };
 }
@@ -119,6 +122,18 @@ export function coefficientCells({ result }: FitFacts, term: number): string[] {
   const [estimate, error] = [result.coefficients[term], result.standardErrors[term]];
   const t = estimate === null || !error ? null : estimate / error;
   return [result.names[term], figure(estimate), figure(error, 4), figure(t, 4), pValueText(result.pValues[term])];
+}
+
+/** "95%" */
+export const percent = (share: number): string => `${figure(100 * share, 10)}%`;
+
+/** Both ends of a coefficient's interval, with enough digits to tell them apart. */
+export function intervalEnds({ result }: FitFacts, term: number): string[] {
+  const ends = result.intervals[term];
+  if (!ends) return ['NA', 'NA'];
+  const [low, high] = ends;
+  const shared = Math.ceil(Math.log10(Math.max(-low, high) / (high - low)));
+  return ends.map((end) => figure(end, Number.isFinite(shared) ? Math.min(Math.max(shared + 3, 4), 15) : 6));
 }
 
 export const COEFFICIENT_HEADER = ['', 'Estimate', 'Std. Error', 't value', 'Pr(>|t|)'];

@@ -1,10 +1,11 @@
-// The chart of a fit's residuals against their caps.
+// The charts of a fit's residuals with their caps: against the fitted values, and row by row.
 import { drawChart, type Axis, type Curve, type Point } from './chart.js';
 import { capRange, figure, usedRows, type FitFacts } from './fit-facts.js';
 import type { Markup } from './markup.js';
+import { viewOf, type Plot } from './plot.js';
 
-/** The marks of the rows that are drawn, given each row's coordinates. */
-export type Plot = (x: ArrayLike<number>, y: ArrayLike<number>) => Point[];
+// Even a logarithmic axis ends, at so many caps.
+const FARTHEST = 1e4;
 
 /** Gross outliers would flatten the inliers onto the axis, so then it is linear only within `cap`. */
 function residualAxis({ result }: FitFacts, points: Point[], cap: number, include: number[]): Axis {
@@ -13,7 +14,7 @@ function residualAxis({ result }: FitFacts, points: Point[], cap: number, includ
   return {
     label: stretched ? `Residual (logarithmic beyond ±${figure(cap, 2)})` : 'Residual',
     include: [0, ...include],
-    linearWithin: stretched ? cap : undefined,
+    ...(stretched && { linearWithin: cap, limits: [-FARTHEST * cap, FARTHEST * cap] }),
   };
 }
 
@@ -37,10 +38,11 @@ function ownCapsChart(facts: FitFacts, plot: Plot, [least, most]: [number, numbe
     points,
     lines: [],
     curves,
+    note: 'Quiet rows are on the left, and noisy ones on the right. A row outside the dotted funnel is an outlier.',
   });
 }
 
-export function residualChart(facts: FitFacts, plot: Plot): Markup {
+export function rowResidualChart(facts: FitFacts, plot: Plot): Markup {
   const { result, lines } = facts;
   const [least, cap] = capRange(result.caps);
   if (least < cap) return ownCapsChart(facts, plot, [least, cap]);
@@ -48,10 +50,34 @@ export function residualChart(facts: FitFacts, plot: Plot): Markup {
   const points = plot(lines, result.residuals);
   return drawChart({
     id: 'residuals',
-    title: caps.length > 0 ? `Residuals, with the cap at ±${figure(cap, 4)}` : 'Residuals',
-    x: { label: 'Line of the file' },
+    title: caps.length > 0 ? `Residuals by line, with the cap at ±${figure(cap, 4)}` : 'Residuals by line',
+    x: { label: 'Line of the file', whole: true },
     y: residualAxis(facts, points, cap, caps),
     points,
     lines: caps.map((level) => ({ kind: 'cap', at: () => level })),
+    note: 'A drift, or a run of marks on one side, means that the order of the rows matters, as with time or batches.',
+  });
+}
+
+export function fittedResidualChart({ result, response }: FitFacts, plot: Plot): Markup {
+  const { fitted, residuals, caps, status } = result;
+  const points = plot(fitted, residuals);
+  const [least, most] = capRange(caps);
+  const levels = least === most && most < Infinity ? [most, -most] : [];
+  const dashes = least < most ? plot(fitted, caps).flatMap(({ x, y }) => [y, -y].map((end) => ({ x, y: end }))) : [];
+  const capNote =
+    dashes.length > 0 ? " Dashes are each row's cap." : levels.length > 0 ? ' Dotted lines are the cap.' : '';
+  // A cap far above every residual is left out of view, and the rounding errors of an exact fit need no close look.
+  const largest = Math.max(...points.map(({ y }) => Math.abs(y)));
+  const view = viewOf(points, 'y', [0, ...levels.filter(() => most < 3 * largest)]);
+  return drawChart({
+    id: 'fitted',
+    title: 'Residuals against fitted values',
+    x: { label: `Fitted ${response}`, ...viewOf(points, 'x') },
+    y: { label: 'Residual', ...(status !== 'exact-fit' && view) },
+    points,
+    lines: [{ kind: 'fit', at: () => 0 }, ...levels.map((level) => ({ kind: 'cap' as const, at: () => level }))],
+    dashes,
+    note: `A good model leaves an even cloud around 0. A bend calls for another term or a transformation, and a funnel is unequal spread.${capNote}`,
   });
 }

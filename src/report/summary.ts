@@ -4,8 +4,10 @@ import {
   coefficientCells,
   figure,
   findingsOf,
+  intervalEnds,
   METHOD_NAMES,
   outlierTable,
+  percent,
   usedRows,
   type FitFacts,
 } from './fit-facts.js';
@@ -30,14 +32,27 @@ function quartilesOf(facts: FitFacts): number[] {
   });
 }
 
+/** A table of its own, as R's `confint` gives. It is indented, so that only one line begins with a coefficient's name. */
+function intervalLines(facts: FitFacts): string[] {
+  const { names, intervals } = facts.result;
+  if (intervals.every((ends) => ends === null)) return [];
+  const rows = names.map((name, term) => [name, ...intervalEnds(facts, term)]);
+  return [
+    `${percent(facts.level)} confidence intervals:`,
+    ...aligned([['', 'Lower', 'Upper'], ...rows], [0]).map((line) => `  ${line}`),
+    '',
+  ];
+}
+
 export function summaryOf(facts: FitFacts): string[] {
-  const { names, pValues, outliers } = facts.result;
+  const { names, pValues, outliers, spread } = facts.result;
   const starsOf = (term: number): string => STARS.find(([level]) => (pValues[term] ?? 1) < level)?.[1] ?? '';
   const coefficients = names.map((_, term) => [...coefficientCells(facts, term), starsOf(term)]);
   const { rows, note } = outlierTable(facts, LISTED_OUTLIERS);
   return [
     `${METHOD_NAMES[facts.method]}: ${facts.formula}`,
     '',
+    ...(facts.readings.length > 0 ? [...facts.readings, ''] : []),
     facts.weights ? 'Weighted residuals:' : 'Residuals:',
     ...aligned([['Min', '1Q', 'Median', '3Q', 'Max'], quartilesOf(facts).map((value) => figure(value, 4))]),
     '',
@@ -46,6 +61,10 @@ export function summaryOf(facts: FitFacts): string[] {
     '---',
     `Signif. codes:  0 ${STARS.map(([level, stars]) => `'${stars}' ${level}`).join(' ')} ' ' 1`,
     '',
+    ...intervalLines(facts),
+    ...(spread === 'varying'
+      ? ['The spread varies: some rows are noisier than others, and are judged by their own noise']
+      : []),
     ...findingsOf(facts),
     ...(outliers.length > 0
       ? ['', 'Outliers:', ...aligned(rows, facts.labels ? [1] : []), ...(note ? [note] : [])]

@@ -32,7 +32,7 @@ const LEEWAY = 1;
 const LEAST_SAVING = 2;
 // Their signs then have a mean beyond this.
 const LOPSIDED = 0.7;
-const LEAST_FREEDOM = 6;
+export const LEAST_FREEDOM = 6;
 const PATTERNS = 6;
 const STEPS = 6;
 // In units of the logarithm: the longest step, one that is short enough to stop at, and the farthest from a typical row.

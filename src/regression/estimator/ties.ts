@@ -7,7 +7,7 @@ import { state } from './state.js';
 const { response, residuals, votes, rows, rank, rowA, rowB, vectorA } = state;
 
 // So large a share of equal responses is a heap, as at a floor or a ceiling.
-const HEAP_SHARE = 0.1;
+export const HEAP_SHARE = 0.1;
 // A majority of equal responses is believed if it has so many rows more than the fit needs, and they fix every term.
 const SPARE_ROWS = 3;
 // A row that the fit matches to this share of its terms may be exact.
