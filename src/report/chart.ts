@@ -148,7 +148,7 @@ ${up.ticks.map((tick, i) => markup`<path class="grid" d="M${LEFT} ${py(tick)}H${
 <text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 8}" text-anchor="middle">${xLabels.title}</text>
 <text transform="translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${yLabels.title}</text>
 <g clip-path="url(#${id})">
-${bands.map((band) => markup`<path class="${band.kind}" d="${pathOf(band.points)}Z"/>`)}${dashes.length > 0 ? markup`<path class="dashes" d="${dashes.map((at) => `M${px(at.x)} ${py(at.y)}m-2 0h4`).join('')}"/>` : ''}
+${bands.map((band) => markup`<path class="${band.kind}" d="${pathOf(band.points)}Z"/>`)}${dashes.length > 0 ? markup`<path class="dashes" d="${dashes.map((at) => `M${px(at.x)} ${py(at.y)}m-3 0h6`).join('')}"/>` : ''}
 ${joined ? markup`<path class="fit" d="${pathOf(points)}"/>` : ''}
 ${points.map(markOf)}
 ${lines.map(({ at, kind }) => markup`<path class="${kind}" d="M${ends.map((end) => `${px(end)} ${py(at(end))}`).join('L')}"/>`)}

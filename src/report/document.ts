@@ -11,7 +11,8 @@ th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #e2e6
 path { fill: none } .grid { stroke: #e2e6ec } .fit { stroke: #0b5cad; stroke-width: 2 }
 .rival { stroke: #555; stroke-width: 2; stroke-dasharray: 7 4 } .cap { stroke: #c2410c; stroke-dasharray: 3 3 }
 .inlier { fill: #0b5cad; opacity: .5 } .outlier { fill: none; stroke: #c2410c; stroke-width: 1.6; pointer-events: all }
-.confidence { fill: #0b5cad; opacity: .28 } .prediction { fill: #0b5cad; opacity: .1 } .dashes { stroke: #c2410c; opacity: .4 }
+.confidence { fill: #0b5cad; opacity: .28 } .prediction { fill: #0b5cad; fill-opacity: .1; stroke: #0b5cad; stroke-opacity: .35 }
+.dashes { stroke: #c2410c; stroke-width: 1.5; opacity: .6 }
 figure .note { margin: 0 0 .8rem; font-size: .9rem; overflow-wrap: anywhere }
 .share { fill: #0b5cad } .name { pointer-events: none } .name path { stroke: #1c2430 }
 .name text { fill: #1c2430; stroke: #fff; stroke-width: 4; stroke-linejoin: round; paint-order: stroke }

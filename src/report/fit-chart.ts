@@ -81,6 +81,7 @@ async function curveChart(facts: ChartFacts, name: string, points: Point[]): Pro
 export async function fitCharts(facts: ChartFacts, plot: Plot): Promise<Markup[]> {
   const { result, rival, onlyColumn, observed, response, method } = facts;
   if (onlyColumn) return [await curveChart(facts, onlyColumn.name, plot(onlyColumn.values, observed))];
+  if (facts.predictors.length === 0) return [];
   const panel = ({ fitted }: Fit, kind: Curve['kind'], title: string, note: string): Markup => {
     const points = plot(fitted, observed);
     const [x, y] = [viewOf(points, 'x'), viewOf(points, 'y')];

@@ -13,7 +13,7 @@ import {
 } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 import { noticedOf } from './noticed.js';
-import { DRAWN_OF_A_KIND, markerOf, plotterOf } from './plot.js';
+import { markerOf, plotterOf } from './plot.js';
 import { quantileChart } from './quantile-chart.js';
 import { fittedResidualChart, rowResidualChart } from './residual-chart.js';
 
@@ -24,7 +24,8 @@ export interface PageContent extends ChartFacts {
 const LISTED_OUTLIERS = 500;
 const STYLE = markup`
 .noticed { background: #f1f5fa; border-left: 4px solid #0b5cad; padding: .1rem 1rem } .noticed p { margin: .6rem 0 }
-p, li { overflow-wrap: anywhere } ul { padding-left: 1.2rem } td + td { white-space: nowrap }`;
+p, li { overflow-wrap: anywhere } ul { padding-left: 1.2rem } td + td { white-space: nowrap }
+@media (max-width: 480px) { table { font-size: .85rem } th, td { padding: .2rem .4rem } }`;
 
 function coefficientTable(content: PageContent): Markup {
   const { result, rival, level } = content;
@@ -46,7 +47,7 @@ function coefficientTable(content: PageContent): Markup {
 export async function pageOf(content: PageContent): Promise<string> {
   const { result, source, method, readings, warnings } = content;
   const mark = markerOf(content);
-  const { plot, thinned } = plotterOf(content, mark);
+  const { plot, thinning } = plotterOf(content, mark);
   const charts = [
     ...(await fitCharts(content, plot)),
     fittedResidualChart(content, plot),
@@ -63,7 +64,7 @@ export async function pageOf(content: PageContent): Promise<string> {
 ${coefficientTable(content)}
 <p class="note">A confidence interval holds the values that the data leave plausible. If it includes 0, even the sign is unsettled.</p>
 <h2>The fit and its residuals</h2>
-<p class="note">A residual is the observed value less the fitted one.${isCapped ? ' Rings are outliers: rows whose residual is beyond the cap.' : ''} Point at a mark for its line.${thinned ? ` The table is large, so about ${DRAWN_OF_A_KIND} ${isCapped ? 'inliers and at most as many outliers' : 'rows'} are drawn. The Q–Q plot ranks all rows.` : ''}</p>
+<p class="note">A residual is the observed value less the fitted one.${isCapped ? ' Rings are outliers: rows whose residual is beyond the cap.' : ''} Point at a mark for its line.${thinning ? ` ${thinning}` : ''}</p>
 <div class="charts">${charts}</div>
 <h2>Outliers</h2>
 ${result.outliers.length > 0 ? tableOf(rows) : markup`<p>${isCapped ? 'No row lies beyond the cap.' : 'This fit has no cap, so it flags no row.'}</p>`}

@@ -2,11 +2,13 @@
 import { seededRandom, spreadIndices } from '../core/random.js';
 import { LEAST_FREEDOM } from '../regression/estimator/spread.js';
 import { capRange, figure, usedRows, type FitFacts } from './fit-facts.js';
-import { heapsOf } from './heaps.js';
+import { heapsOf, type Heap } from './heaps.js';
 
 const RANKED_ROWS = 2000;
 // The spread plainly follows a column at this rank correlation.
-const PLAIN = 0.9;
+const PLAIN = 0.7;
+// The first power of a polynomial is its column.
+const FIRST_POWER = /^poly\((.+), \d+(, raw = \w+)?\)1$/;
 
 const listed = (items: string[], type: 'conjunction' | 'disjunction' = 'conjunction'): string =>
   new Intl.ListFormat('en-GB', { type }).format(items);
@@ -25,7 +27,7 @@ function unitRanks(values: number[]): number[] {
   return ranks.map((rank) => rank / length);
 }
 
-/** " It grows with x.", if one term or the fitted value orders the rows much as their noise does. */
+/** " It tends to grow with x.", if one term or the fitted value orders the rows much as their noise does. */
 function trendOf({ result, predictors, intercept }: FitFacts, used: number[], noises: Float64Array): string {
   const sample = Array.from(spreadIndices(used.length, RANKED_ROWS, seededRandom(0)), (place) => used[place]);
   // Rounding error must not order rows of equal noise.
@@ -34,32 +36,34 @@ function trendOf({ result, predictors, intercept }: FitFacts, used: number[], no
   const trends = [...predictors, result.fitted].map((column, term) => {
     const values = sample.map((row) => column[row]);
     const correlation = unitRanks(values).reduce((total, rank, i) => total + rank * noiseRanks[i], 0);
-    return { name: names[term], correlation, isIndicator: values.every((value) => value === 0 || value === 1) };
+    return {
+      name: names[term].replace(FIRST_POWER, '$1'),
+      correlation,
+      isIndicator: values.every((value) => value === 0 || value === 1),
+    };
   });
   // Of equals the first is named, so a column comes before its powers and before the fitted value.
   const { name, correlation, isIndicator } = trends.reduce((best, trend) =>
     Math.abs(trend.correlation) > Math.abs(best.correlation) + 0.01 ? trend : best,
   );
   if (Math.abs(correlation) < PLAIN) return '';
-  if (isIndicator) return ` It is ${correlation > 0 ? 'wider' : 'narrower'} where ${name} is 1.`;
-  return correlation > 0 ? ` It grows with ${name}.` : ` It shrinks as ${name} grows.`;
+  if (isIndicator) return ` It tends to be ${correlation > 0 ? 'wider' : 'narrower'} where ${name} is 1.`;
+  return correlation > 0 ? ` It tends to grow with ${name}.` : ` It tends to shrink as ${name} grows.`;
 }
 
-function spreadSentence(facts: FitFacts, used: number[]): string | undefined {
+function spreadSentence(facts: FitFacts, used: number[], heaps: Heap[]): string | undefined {
   const { result, weights } = facts;
   if (result.spread === 'constant') return undefined;
   const noises = result.caps.map((cap, row) => cap * Math.sqrt(weights?.values[row] ?? 1));
   const [least, most] = capRange(noises);
   const ratio = figure(most / least, 2);
-  const size = ratio === '1' ? '' : `: the noisiest rows have about ${ratio} times the noise of the quietest`;
-  return `The spread is unequal${weights ? ' even after weighting' : ''}${size}.${trendOf(facts, used, noises)} So each row is judged by its own noise.`;
+  // Beside a heap the fit takes no row to be quieter than a typical one, so the ratio falls short.
+  const times = `${heaps.length > 0 ? 'at least' : 'about'} ${ratio} times`;
+  const size = ratio === '1' ? '' : `: the noisiest rows have ${times} the noise of the quietest`;
+  return `The spread is unequal${weights ? ' even after weighting' : ''}${size}.${trendOf(facts, used, noises)} Each row is judged by its own noise.`;
 }
 
-function tiesSentence({ observed, response, doubts, result }: FitFacts, used: number[]): string | undefined {
-  const heaps = heapsOf(
-    Float64Array.from(used, (row) => observed[row]),
-    doubts.tiedRows > 0,
-  );
+function tiesSentence({ response, result }: FitFacts, used: number[], heaps: Heap[]): string | undefined {
   if (heaps.length === 0) return undefined;
   const [{ value, count }] = heaps;
   const place = (at: number): string => `${response} = ${figure(at, 10)}`;
@@ -102,10 +106,12 @@ function omissionsOf({ method, request, result, intercept }: FitFacts): { spread
 /** A paragraph for each thing that was found, and then one on what was not found and what was not looked for. */
 export function noticedOf(facts: FitFacts): string[] {
   const used = usedRows(facts);
+  const responses = Float64Array.from(used, (row) => facts.observed[row]);
+  const heaps = heapsOf(responses, facts.doubts.tiedRows > 0);
   const omitted = omissionsOf(facts);
   const checks = [
-    { name: 'unequal spread', found: spreadSentence(facts, used), omitted: omitted.spread },
-    { name: 'unusual heap of tied responses', found: tiesSentence(facts, used) },
+    { name: 'unequal spread', found: spreadSentence(facts, used, heaps), omitted: omitted.spread },
+    { name: 'unusual heap of tied responses', found: tiesSentence(facts, used, heaps) },
     { name: 'rival fit', found: rivalSentence(facts), omitted: omitted.rivals },
   ];
   const silent = checks.filter(({ found }) => !found);

@@ -7,7 +7,7 @@ import { usedRows, type FitFacts } from './fit-facts.js';
 export type Plot = (x: ArrayLike<number>, y: ArrayLike<number>) => Point[];
 export type Marker = (row: number, x: number, y: number) => Point;
 
-export const DRAWN_OF_A_KIND = 1500;
+const [DRAWN_INLIERS, DRAWN_OUTLIERS] = [1500, 500];
 // An axis follows outliers for so many times the range of the sound values, on either side.
 const REACH = 1.5;
 
@@ -22,12 +22,15 @@ export function markerOf({ result, lines, labels }: FitFacts): Marker {
 }
 
 /** A large table is thinned, the inliers and the outliers each on their own. The two extreme residuals always stay. */
-export function plotterOf(facts: FitFacts, mark: Marker): { plot: Plot; thinned: boolean } {
+export function plotterOf(facts: FitFacts, mark: Marker): { plot: Plot; thinning?: string } {
   const { outliers, residuals } = facts.result;
   const [flagged, used] = [new Set(outliers), usedRows(facts)];
   const kinds = [used.filter((row) => !flagged.has(row)), outliers];
-  const sample = kinds.flatMap((rows) =>
-    Array.from(spreadIndices(rows.length, DRAWN_OF_A_KIND, seededRandom(0)), (place) => rows[place]),
+  const sample = kinds.flatMap((rows, kind) =>
+    Array.from(
+      spreadIndices(rows.length, kind === 0 ? DRAWN_INLIERS : DRAWN_OUTLIERS, seededRandom(0)),
+      (place) => rows[place],
+    ),
   );
   const extremes = [1, -1].map((sign) =>
     used.reduce((best, row) => (sign * residuals[row] > sign * residuals[best] ? row : best)),
@@ -35,7 +38,10 @@ export function plotterOf(facts: FitFacts, mark: Marker): { plot: Plot; thinned:
   const drawn = [...new Set([...sample, ...extremes])];
   const plot: Plot = (x, y) =>
     drawn.filter((row) => Number.isFinite(x[row]) && Number.isFinite(y[row])).map((row) => mark(row, x[row], y[row]));
-  return { plot, thinned: drawn.length < used.length };
+  if (drawn.length === used.length) return { plot };
+  const rings = drawn.filter((row) => flagged.has(row)).length;
+  const among = rings > 0 ? `, among them ${rings} of the ${outliers.length} outliers` : '';
+  return { plot, thinning: `Of ${used.length} rows, ${drawn.length} are drawn${among}. The Q–Q plot ranks them all.` };
 }
 
 export const rangeOf = (values: number[]): [number, number] => [Math.min(...values), Math.max(...values)];

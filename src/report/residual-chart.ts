@@ -69,7 +69,8 @@ export function fittedResidualChart({ result, response }: FitFacts, plot: Plot):
     dashes.length > 0 ? " Dashes are each row's cap." : levels.length > 0 ? ' Dotted lines are the cap.' : '';
   // A cap far above every residual is left out of view, and the rounding errors of an exact fit need no close look.
   const largest = Math.max(...points.map(({ y }) => Math.abs(y)));
-  const view = viewOf(points, 'y', [0, ...levels.filter(() => most < 3 * largest)]);
+  const shown = [...levels, ...dashes.map(({ y }) => y)].filter((cap) => Math.abs(cap) < 2 * largest);
+  const view = viewOf(points, 'y', [0, ...shown]);
   return drawChart({
     id: 'fitted',
     title: 'Residuals against fitted values',
@@ -78,6 +79,6 @@ export function fittedResidualChart({ result, response }: FitFacts, plot: Plot):
     points,
     lines: [{ kind: 'fit', at: () => 0 }, ...levels.map((level) => ({ kind: 'cap' as const, at: () => level }))],
     dashes,
-    note: `A good model leaves an even cloud around 0. A bend calls for another term or a transformation, and a funnel is unequal spread.${capNote}`,
+    note: `A good model leaves an even cloud around 0. A bend calls for another term or a transformation, a funnel is unequal spread, and a slanted streak is tied responses.${capNote}`,
   });
 }

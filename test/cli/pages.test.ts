@@ -67,7 +67,7 @@ describe.skipIf(!CHROMIUM).each([1200, 360])('in a browser %i pixels wide', (wid
     await capfit(['fit', 'table.csv', '--report', 'fit.html'], { cwd: here });
     const { page, troubles } = await openPage(browser, join(here, 'fit.html'), width);
     expect(await page.locator('h1').textContent()).toBe(`y ~ ${HOSTILE}`);
-    expect([await page.locator('img').count(), await page.locator('circle.outlier').count()]).toEqual([0, 40]);
+    expect([await page.locator('img').count(), await page.locator('svg .outlier').count()]).toEqual([0, 80]);
     for (const chart of await page.locator('svg').all()) expect((await chart.boundingBox()).width).toBeGreaterThan(300);
     expect([await overflow(page), troubles]).toEqual([0, []]);
   });
