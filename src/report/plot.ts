@@ -1,5 +1,6 @@
 // Which rows a fit's charts draw, and how much of the plane they show.
 import { seededRandom, spreadIndices } from '../core/random.js';
+import { quantile } from '../core/statistics.js';
 import type { Axis, Point } from './chart.js';
 import { usedRows, type FitFacts } from './fit-facts.js';
 
@@ -49,7 +50,10 @@ export const rangeOf = (values: number[]): [number, number] => [Math.min(...valu
 /** An axis that shows the inliers and `include`, and of the outliers those that would not squash them. */
 export function viewOf(points: Point[], side: 'x' | 'y', include: number[] = []): Pick<Axis, 'include' | 'limits'> {
   const inliers = points.filter(({ kind }) => kind === 'inlier').map((point) => point[side]);
-  const [low, high] = rangeOf([...inliers, ...include]);
+  // Under a cap that is too small the inliers are few, and the middle of all rows must stay in view.
+  const all = 2 * inliers.length < points.length ? Float64Array.from(points, (point) => point[side]) : undefined;
+  const middle = all ? [quantile(all, 0.1), quantile(all, 0.9)] : [];
+  const [low, high] = rangeOf([...inliers, ...middle, ...include]);
   if (low < high) return { include, limits: [low - REACH * (high - low), high + REACH * (high - low)] };
   // Lines need some room around a single value.
   const room = Math.abs(low) / 10 || 1;

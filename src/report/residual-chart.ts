@@ -1,20 +1,22 @@
 // The charts of a fit's residuals with their caps: against the fitted values, and row by row.
+import { median } from '../core/statistics.js';
 import { drawChart, type Axis, type Curve, type Point } from './chart.js';
 import { capRange, figure, usedRows, type FitFacts } from './fit-facts.js';
 import type { Markup } from './markup.js';
 import { viewOf, type Plot } from './plot.js';
 
-// Even a logarithmic axis ends, at so many caps.
+// Even a logarithmic axis ends, at so many caps, or median residuals if those are larger.
 const FARTHEST = 1e4;
 
 /** Gross outliers would flatten the inliers onto the axis, so then it is linear only within `cap`. */
 function residualAxis({ result }: FitFacts, points: Point[], cap: number, include: number[]): Axis {
   const isFar = (value: number): boolean => Math.abs(value) > 5 * cap;
   const stretched = result.status !== 'exact-fit' && (points.some(({ y }) => isFar(y)) || include.some(isFar));
+  const end = FARTHEST * Math.max(cap, median(Float64Array.from(points, ({ y }) => Math.abs(y))));
   return {
     label: stretched ? `Residual (logarithmic beyond ±${figure(cap, 2)})` : 'Residual',
     include: [0, ...include],
-    ...(stretched && { linearWithin: cap, limits: [-FARTHEST * cap, FARTHEST * cap] }),
+    ...(stretched && { linearWithin: cap, limits: [-end, end] }),
   };
 }
 

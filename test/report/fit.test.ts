@@ -93,6 +93,12 @@ test.each(['fit', 'fitted', 'quantiles'])('gross outliers do not flatten the cha
   expect(Math.max(...heights) - Math.min(...heights)).toBeGreaterThan(40);
 });
 
+test('under a cap that is far too small, the residuals stay in view', async () => {
+  const { html } = await report(line, { tau: 1e-9 });
+  expect(['fitted', 'residuals'].map((id) => chartOf(html, id).arrowheads)).toEqual([0, 0]);
+  expect(html).not.toContain('NaN');
+});
+
 describe('the page says what the fit noticed', () => {
   test('nothing, in sound data', async () => {
     expect((await report(evenLine())).noticed).toBe(
@@ -173,7 +179,6 @@ test.each([
   ['no intercept', line, { intercept: false }],
   ['missing values', withResponse((value, row) => (row % 9 ? value : 'NA'))],
   ['weights of 0', { w: line.x.map((_, row) => row % 3), ...line }, { weights: 'w' }],
-  ['no inliers to speak of', line, { tau: 1e-9 }],
   ['a pole', { ...line, x: line.x.map((_, row) => (row % 2 ? 1 : -1) * (1 + (row % 5))) }, { formula: 'y ~ I(1/x)' }],
   ['a huge predictor', { ...line, x: line.x.with(0, 1e300) }],
 ])('the page of a fit with %s has only numbers in its charts', async (_, columns, flags) => {
