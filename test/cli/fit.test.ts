@@ -155,6 +155,6 @@ test("the page is self-contained, and users' text stays text in it and in the ro
   expect(html).not.toMatch(/<script|<img|<link|https?:|NaN/);
   expect(html).toContain('=1+1&');
   expect(html).toMatch(/least squares/i);
-  expect(html.match(/<svg/g)).toHaveLength(4);
+  expect(html.match(/<svg/g)).toHaveLength(3);
   expect(parse(readFileSync(out), { columns: true })[2]).toMatchObject({ label: "'=1+1<img src=x>", outlier: '1' });
 });

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { fitTable } from '../../dist/cli/fit-table.js';
-import { fit } from '../../dist/index.js';
+import { fitTable } from '../../src/cli/fit-table.js';
+import { fit } from '../../src/index.js';
 import { pageOf } from '../../src/report/fit-page.js';
 import { heapsOf } from '../../src/report/heaps.js';
 import { drawnRanks } from '../../src/report/quantile-chart.js';
