@@ -13,7 +13,7 @@ export function fitWarnings(result: Regression, names: string[]): string[] {
     [aliased.length > 0, `aliased with earlier columns, and so left out: ${aliased.join(', ')}`],
     [
       result.degreesOfFreedom === 0,
-      'the fit has as many coefficients as inliers, so it has no standard errors; add rows',
+      'the fit has no more inliers than coefficients, so it has no standard errors; add rows',
     ],
     [
       2 * result.outliers.length > rows,

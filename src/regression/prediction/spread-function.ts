@@ -89,7 +89,7 @@ function candidatesOf({ predictors, fitted, weights }: SpreadInputs, rows: numbe
     ofFit('slope', at(0.5), units.responseSpread),
     ofFit('logarithm', at(0.02), at(0.2) - at(0.02)),
     ofFit('logarithm', at(0.98), at(0.8) - at(0.98)),
-    ...[0.02, 0.1, 0.3, 0.7, 0.9, 0.98].map((share) => ofFit('distance', at(share), units.responseSpread)),
+    ...[0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98].map((share) => ofFit('distance', at(share), units.responseSpread)),
   ];
   if (weights) candidates.push({ input: 'logWeight', shape: 'slope', centre: 0, width: STRAIGHT });
   return candidates.filter(({ width }) => width !== 0);
