@@ -71,7 +71,7 @@ test.each([
   [TABLE, ['absent.csv'], /cannot read absent.csv: there is no such file/],
   [TABLE, ['.'], /not a regular file/],
   ['', ['m.csv'], /m.csv is empty/],
-  ['1,2\n3\n', ['m.csv'], /line 2 has 1 cells/],
+  ['1,2\n3\n', ['m.csv'], /line 2 has 1 cell/],
   ['1,2\n3,Infinity\n', ['m.csv'], /infinite/],
   [TABLE, ['m.csv', '--rank', '300'], /^error: --rank must be auto or a whole number from 1 to 4 .*; got 300/],
   [TABLE, ['m.csv', '--tau', '-1'], /--tau must be/],

@@ -45,14 +45,28 @@ test.each([
 });
 
 test.each([
-  ['a typing error', ['1', '2', '3o', '4'], /line 4, column 2 holds "3o", which is not a number/],
-  ['words in its first forty rows', many(200, (row) => (row < 40 ? `w${row}` : row)), /line 2, column 2 holds "w0"/],
-  ['a code for its many missing values', ['?', '?', '?', '4'], /holds "\?", which is not a number/],
-  ['grouped thousands throughout', ['1,200.5', '3,400.5', '12 000'], /no grouping of thousands/],
+  ['a typing error', ['1', '2', '3o', '4'], /column "x" holds "3o" on line 4, which is not a number/],
+  [
+    'words in its first forty rows',
+    many(200, (row) => (row < 40 ? `w${row}` : row)),
+    /column "x" holds "w0" on line 2/,
+  ],
+  ['a code for its many missing values', ['?', '?', '?', '4'], /holds "\?" on line 2, which is not a number/],
 ])('a column of numbers with %s is refused', (_, cells, words) => expect(read(beside(cells))).rejects.toThrow(words));
 
-test.each(['$1,200', '12%', '3 kg', '<0.1'])('a column of values like %s is pointed out', async (cell) => {
+test.each(['3 kg', '<0.1'])('a column of values like %s is pointed out', async (cell) => {
   expect((await read(beside([cell, cell]))).warnings[1]).toContain(`"${cell}"; to fit it, save it as plain numbers`);
+});
+
+test('money and percentages are fitted, and dates are labels even if their order is open', async () => {
+  const { matrix, readings } = await read('day,a,b\n01/02/2024,"$1,200",12%\n01/03/2024,($3.50),7%\n');
+  expect([...matrix.data]).toEqual([1200, 0.12, -3.5, 0.07]);
+  expect(readings).toEqual([expect.stringMatching(/^a: amounts in \$/), 'b: percentages, so 10% is 0.1']);
+});
+
+test("a model's names match in any case, and a column serves one of them", async () => {
+  const { columnNames, modelNames } = await read('B,a\n1,2\n', { modelColumns: ['A', 'a', 'b'] });
+  expect([columnNames.join(), modelNames.join()]).toEqual(['B,a', 'b,a']);
 });
 
 test('a table needs a column of numbers, and --no-row-labels makes the first one', async () => {

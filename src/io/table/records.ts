@@ -8,7 +8,7 @@ import { CsvError, parse as parseStream, type Options } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { InputError } from '../../core/errors.js';
 import { statInput, withFileErrors } from '../file-errors.js';
-import { isText } from './cells.js';
+import { isText, kindOf } from './cells.js';
 import { toUtf8 } from './text.js';
 
 export interface Line {
@@ -72,6 +72,8 @@ function optionsFor(delimiter: string, visit: (line: Line) => void): Options {
 function linesSplitBy(text: Buffer, delimiter: string): number {
   let count = 0;
   const options = optionsFor(delimiter, ({ cells }) => {
+    // "5 Jan 2024" and "10 %" are one cell.
+    if (delimiter === ' ' && !['text', 'number'].includes(kindOf(cells.join(' ')))) return;
     if (cells.length > 1 && cells.some((cell) => cell !== '' && !isText(cell))) count++;
   });
   try {
