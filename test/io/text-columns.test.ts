@@ -71,7 +71,7 @@ test("a model's names match in any case, and a column serves one of them", async
 
 test('a table needs a column of numbers, and --no-row-labels makes the first one', async () => {
   await expect(read('a,b\nx,y\n')).rejects.toThrow(/no column of numbers/);
-  await expect(read('a,b\nx,1\n', { rowLabels: false })).rejects.toThrow(/holds "x", which is not a number/);
+  await expect(read('a,b\nx,1\n', { rowLabels: false })).rejects.toThrow(/holds "x" on line 2, which is not a number/);
 });
 
 test.each([
