@@ -6,6 +6,7 @@ import { readHead } from './file-head.js';
 import { isNpy } from './npy/header.js';
 import { readNpy } from './npy/read.js';
 import { writeNpy } from './npy/write.js';
+import { noSheets } from './table/formats.js';
 import type { MatrixOptions } from './table/read-matrix.js';
 import type { Dialect } from './table/write-table.js';
 
@@ -59,8 +60,8 @@ export function readMatrixFile(path: string, options: MatrixOptions): Promise<Ma
   return withFileErrors('read', path, async (): Promise<MatrixFile> => {
     if (!(await statInput(path)).isFile())
       throw new InputError(`${path} is not a regular file; give a .npy or CSV file`);
-    return extname(path).toLowerCase() === '.npy' || isNpy(await readHead(path, 8))
-      ? readArray(path)
-      : readText(path, options);
+    if (extname(path).toLowerCase() !== '.npy' && !isNpy(await readHead(path, 8))) return readText(path, options);
+    if (options.sheet !== undefined) throw noSheets(path);
+    return readArray(path);
   });
 }

@@ -1,4 +1,4 @@
-// Delimited text into records, with the encoding and the delimiter found from the text itself.
+// A table's file into records. Its format, and the encoding and delimiter of text, are found from its bytes.
 import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
@@ -9,6 +9,8 @@ import { parse } from 'csv-parse/sync';
 import { InputError } from '../../core/errors.js';
 import { statInput, withFileErrors } from '../file-errors.js';
 import { isText } from './cells.js';
+import { formatOf, noSheets } from './formats.js';
+import { MAX_BYTES } from './limits.js';
 import { toUtf8 } from './text.js';
 
 export interface Line {
@@ -36,7 +38,6 @@ export interface SourceOptions {
 }
 
 const STANDARD_INPUT = '-';
-const MAX_BYTES = 500 << 20;
 const BYTES_PER_TURN = 1 << 16;
 // Where two split the text equally well, the first is right: commas may be decimal marks, and spaces padding.
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
@@ -92,7 +93,7 @@ async function readBytes(path: string, source: string, signal?: AbortSignal): Pr
   const checkSize = (bytes: number): void => {
     if (bytes > MAX_BYTES)
       throw new InputError(
-        `${source} is over the limit of 500 MiB for text; use fewer digits or rows, or an array in place of text`,
+        `${source} is over the limit of 500 MiB for a table; use fewer digits or rows, or a .npy array for batch and decompose`,
       );
   };
   const stats = path === STANDARD_INPUT ? undefined : await statInput(path);
@@ -152,18 +153,8 @@ async function visitRecords(
   }
 }
 
-export async function openDelimited(
-  path: string,
-  signal?: AbortSignal,
-  { sheet }: SourceOptions = {},
-): Promise<DelimitedText> {
-  const source = path === STANDARD_INPUT ? 'standard input' : path;
-  if (sheet !== undefined)
-    throw new InputError(`${source} is not an .xlsx workbook, so it has no sheets; leave out --sheet`);
-  const { text, encoding } = toUtf8(
-    await withFileErrors('read', source, () => readBytes(path, source, signal)),
-    source,
-  );
+function openText(bytes: Buffer, source: string, signal?: AbortSignal): DelimitedText {
+  const { text, encoding } = toUtf8(bytes, source);
   const delimiter = findDelimiter(text);
   const forEach = async (visit: (line: Line) => void): Promise<void> => {
     try {
@@ -177,4 +168,21 @@ export async function openDelimited(
   const warnings =
     encoding === 'windows-1252' ? [`${source} is not UTF-8, and its names were read as Windows-1252`] : [];
   return { source, delimiter, warnings, forEach };
+}
+
+/** Each format's code loads on first use. */
+export async function openDelimited(
+  path: string,
+  signal?: AbortSignal,
+  { sheet }: SourceOptions = {},
+): Promise<DelimitedText> {
+  const source = path === STANDARD_INPUT ? 'standard input' : path;
+  let bytes = await withFileErrors('read', source, () => readBytes(path, source, signal));
+  if (formatOf(bytes, source) === 'gzip') bytes = await (await import('./gzip.js')).gunzip(bytes, source, signal);
+  const format = formatOf(bytes, source);
+  if (format === 'gzip') throw new InputError(`${source} is compressed with gzip twice; unpack it once`);
+  if (format === 'zip') return (await import('./xlsx/open.js')).openXlsx(bytes, source, sheet, signal);
+  if (sheet !== undefined) throw noSheets(source);
+  if (format === 'parquet') return (await import('./parquet/open.js')).openParquet(bytes, source, signal);
+  return openText(bytes, source, signal);
 }

@@ -10,11 +10,6 @@ const MARKS: [string, string][] = [
   ['feff', 'utf-16be'],
   ['efbbbf', 'utf-8'],
 ];
-const OTHER_FORMATS: [string, string][] = [
-  ['504b0304', 'a spreadsheet or a zip archive; save the sheet as CSV, or the array with numpy.save'],
-  ['d0cf11e0', 'a spreadsheet; save the sheet as CSV'],
-  ['1f8b', 'compressed with gzip; unpack it first'],
-];
 
 function encodingOf(bytes: Buffer): string {
   const start = bytes.toString('hex', 0, 4);
@@ -30,11 +25,9 @@ function encodingOf(bytes: Buffer): string {
 
 /** A text file's bytes as UTF-8 with no byte-order mark, and the encoding that they were read in. */
 export function toUtf8(bytes: Buffer, path: string): { text: Buffer; encoding: string } {
-  const other = OTHER_FORMATS.find(([mark]) => bytes.toString('hex', 0, 4).startsWith(mark));
-  if (other) throw new InputError(`${path} is ${other[1]}`);
   const encoding = encodingOf(bytes);
   const decoded = encoding === 'utf-8' ? bytes : Buffer.from(iconv.decode(bytes, encoding));
-  if (decoded.includes(0)) throw new InputError(`${path} is not a text file; give a CSV or .npy file`);
+  if (decoded.includes(0)) throw new InputError(`${path} is not a text file; give a CSV, .xlsx or Parquet file`);
   const start = decoded.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0;
   // Old DOS programs end a file with Ctrl-Z.
   return { text: decoded.subarray(start, decoded.at(-1) === 0x1a ? -1 : undefined), encoding };

@@ -1,0 +1,43 @@
+// Holds a Parquet file to the limits: its pages are measured before any is unpacked, and none may outgrow its measure.
+import zlib from 'node:zlib';
+import type { Compressors, RowGroup } from 'hyparquet';
+import { decompressLz4, decompressLz4Raw, decompressZstd } from 'hyparquet-compressors';
+import { parquetHeader } from 'hyparquet/src/column.js';
+import { InputError } from '../../../core/errors.js';
+
+/** hyparquet has Snappy itself. */
+export const COMPRESSORS: Compressors = {
+  GZIP: (input, size) => zlib.gunzipSync(input, { maxOutputLength: size || 1 }),
+  BROTLI: (input, size) => zlib.brotliDecompressSync(input, { maxOutputLength: size || 1 }),
+  ZSTD: (input, size) => decompressZstd(input, new Uint8Array(size)),
+  LZ4: decompressLz4,
+  LZ4_RAW: decompressLz4Raw,
+};
+
+/** The unpacked bytes of the named columns. The footer states them too, but decoding goes by the pages' own headers. */
+export function measurePages(bytes: Buffer, group: RowGroup, names: Set<string>, source: string): number {
+  const rows = Number(group.num_rows);
+  let unpacked = 0;
+  for (const { meta_data: chunk } of group.columns) {
+    if (!chunk) throw new Error('a column has no description');
+    if (!names.has(chunk.path_in_schema[0])) continue;
+    if (chunk.codec === 'LZO') throw new InputError(`${source} is compressed with LZO; save it with Snappy or zstd`);
+    const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+    const pages = bytes.subarray(start, start + Number(chunk.total_compressed_size));
+    const reader = { view: new DataView(pages.buffer, pages.byteOffset, pages.length), offset: 0 };
+    for (let values = 0; values < rows;) {
+      const header = parquetHeader(reader);
+      const { compressed_page_size: packed, uncompressed_page_size: size, crc } = header;
+      const count = (header.data_page_header ?? header.data_page_header_v2)?.num_values ?? 0;
+      const words = header.dictionary_page_header?.num_values ?? 0;
+      if (!(Math.min(packed, size, count) >= 0) || (values += count) > rows || words > 8 * size)
+        throw new Error('a page has a wrong size');
+      const page = pages.subarray(reader.offset, (reader.offset += packed));
+      // Node has the function from 20.15.
+      if (crc !== undefined && zlib.crc32 && zlib.crc32(page) !== crc >>> 0)
+        throw new Error('a page has a wrong checksum');
+      unpacked += size;
+    }
+  }
+  return unpacked;
+}
