@@ -1,17 +1,20 @@
 // A Parquet file as records, decoded a row group at a time.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { parquetMetadata, parquetRead, type FileMetaData, type RowGroup } from 'hyparquet';
+import { parquetMetadata, parquetRead, type FileMetaData, type RowGroup, type SchemaElement } from 'hyparquet';
 import { InputError } from '../../../core/errors.js';
 import { listed, quoted } from '../cells.js';
 import { asDamage, checkUnpacked, MAX_CELLS } from '../limits.js';
 import type { DelimitedText, Line } from '../records.js';
 import { lineVisitor } from '../typed-cells.js';
-import { columnsOf, type Column, type Field } from './columns.js';
+import { columnsOf, type Column } from './columns.js';
 import { COMPRESSORS, measurePages } from './pages.js';
+import type { Field } from './values.js';
 
 type Pages = Map<string, ArrayLike<unknown>[]>;
 
 const CELLS_PER_TURN = 1 << 20;
+/** hyparquet's time for a call grows as the square of the columns in its schema. */
+const COLUMNS_PER_CALL = 100;
 
 /** Gives the next value each time that it is called. */
 function cursorOf({ convert }: Field, pages: ArrayLike<unknown>[]): () => string | number {
@@ -30,7 +33,7 @@ class ParquetFile {
   private readonly buffer: ArrayBuffer;
   private readonly metadata: FileMetaData;
   private readonly columns: Column[];
-  private readonly names: string[];
+  private readonly elements: SchemaElement[];
 
   constructor(
     bytes: Buffer,
@@ -40,12 +43,11 @@ class ParquetFile {
     if (bytes.toString('latin1', bytes.length - 4) !== 'PAR1') throw new Error('its end is missing');
     // A small buffer is a view into Node's pool.
     this.buffer = (bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
-    const metadata = parquetMetadata(this.buffer);
-    const { columns, skipped, schema } = columnsOf(metadata);
-    this.metadata = { ...metadata, schema };
+    this.metadata = parquetMetadata(this.buffer);
+    const { columns, skipped } = columnsOf(this.metadata);
     this.columns = columns;
     this.skipped = skipped;
-    this.names = columns.flatMap(({ fields }) => fields.map(({ name }) => name));
+    this.elements = columns.flatMap(({ fields }) => fields.map(({ element }) => element));
     this.check(bytes);
   }
 
@@ -63,10 +65,10 @@ class ParquetFile {
   private check(bytes: Buffer): void {
     const { source, columns } = this;
     const { row_groups: groups, num_rows: stated } = this.metadata;
-    const names = new Set(this.names);
+    const names = new Set(this.elements.map(({ name }) => name));
     if (names.size === 0)
       throw new InputError(`${source} has no column of numbers, text or dates; save it with flat columns`);
-    if (new Set([...names, ...this.skipped]).size < this.names.length + this.skipped.length)
+    if (new Set([...names, ...this.skipped]).size < this.elements.length + this.skipped.length)
       throw new InputError(`${source} has two columns of the same name; rename one`);
     const rows = groups.reduce((sum, group) => sum + Math.abs(Number(group.num_rows)), 0);
     if (rows !== Number(stated)) throw new Error('its counts of rows disagree');
@@ -82,15 +84,21 @@ class ParquetFile {
 
   /** A few columns at a time, so that an interrupt is seen. */
   private async decode(group: RowGroup): Promise<Pages> {
-    const { names, signal } = this;
-    const pages: Pages = new Map(names.map((name) => [name, []]));
-    const step = Math.ceil(CELLS_PER_TURN / Number(group.num_rows));
+    const { elements, metadata, signal } = this;
+    const pages: Pages = new Map(elements.map(({ name }) => [name, []]));
+    const chunks = new Map(group.columns.map((chunk) => [chunk.meta_data?.path_in_schema[0], chunk]));
+    const step = Math.min(COLUMNS_PER_CALL, Math.ceil(CELLS_PER_TURN / Number(group.num_rows)));
     try {
-      for (let from = 0; from < names.length; from += step) {
+      for (let from = 0; from < elements.length; from += step) {
+        const some = elements.slice(from, from + step);
         await parquetRead({
           file: this.buffer,
-          metadata: { ...this.metadata, row_groups: [group], num_rows: group.num_rows },
-          columns: names.slice(from, from + step),
+          metadata: {
+            ...metadata,
+            schema: [{ ...metadata.schema[0], num_children: some.length }, ...some],
+            row_groups: [{ ...group, columns: some.flatMap(({ name }) => chunks.get(name) ?? []) }],
+            num_rows: group.num_rows,
+          },
           compressors: COMPRESSORS,
           utf8: false,
           parsers: { timestampFromNanoseconds: (nanoseconds) => nanoseconds },
@@ -111,7 +119,7 @@ class ParquetFile {
   ): Generator<{ values: (string | number)[]; line: number }> {
     const readers = this.columns.map(({ fields, range }): ((row: number) => string | number) => {
       if (range) return (row) => range.start + row * range.step;
-      const cursors = fields.map((field) => cursorOf(field, pages.get(field.name) ?? []));
+      const cursors = fields.map((field) => cursorOf(field, pages.get(field.element.name) ?? []));
       return cursors.length === 1 ? cursors[0] : () => cursors.map((next) => next()).join(' ');
     });
     try {

@@ -14,6 +14,22 @@ export const COMPRESSORS: Compressors = {
   LZ4_RAW: decompressLz4Raw,
 };
 
+/** hyparquet trusts these, and would allocate or loop without end. */
+function hasSoundSizes(header: ReturnType<typeof parquetHeader>): boolean {
+  const { uncompressed_page_size: size, dictionary_page_header: dictionary, data_page_header_v2: v2 } = header;
+  const within = (count: number | undefined, most: number): boolean =>
+    count !== undefined && Number.isInteger(count) && count >= 0 && count <= most;
+  return (
+    [size, header.compressed_page_size].every((bytes) => within(bytes, Infinity)) &&
+    (dictionary
+      ? within(dictionary.num_values, 8 * size)
+      : within((v2 ?? header.data_page_header)?.num_values, Infinity)) &&
+    (!v2 ||
+      (within(v2.num_nulls, v2.num_values) &&
+        [v2.definition_levels_byte_length, v2.repetition_levels_byte_length].every((bytes) => within(bytes, size))))
+  );
+}
+
 /** The unpacked bytes of the named columns. The footer states them too, but decoding goes by the pages' own headers. */
 export function measurePages(bytes: Buffer, group: RowGroup, names: Set<string>, source: string): number {
   const rows = Number(group.num_rows);
@@ -28,10 +44,8 @@ export function measurePages(bytes: Buffer, group: RowGroup, names: Set<string>,
     for (let values = 0; values < rows;) {
       const header = parquetHeader(reader);
       const { compressed_page_size: packed, uncompressed_page_size: size, crc } = header;
-      const count = (header.data_page_header ?? header.data_page_header_v2)?.num_values ?? 0;
-      const words = header.dictionary_page_header?.num_values ?? 0;
-      if (!(Math.min(packed, size, count) >= 0) || (values += count) > rows || words > 8 * size)
-        throw new Error('a page has a wrong size');
+      values += (header.data_page_header ?? header.data_page_header_v2)?.num_values ?? 0;
+      if (values > rows || !hasSoundSizes(header)) throw new Error('a page has a wrong size');
       const page = pages.subarray(reader.offset, (reader.offset += packed));
       // Node has the function from 20.15.
       if (crc !== undefined && zlib.crc32 && zlib.crc32(page) !== crc >>> 0)

@@ -3,7 +3,14 @@ import type { SchemaElement } from 'hyparquet';
 import { booleanText, SECONDS_PER_DAY, timestampText, timeText } from '../typed-cells.js';
 
 /** It never gets a null. */
-export type Converter = (stored: unknown) => string | number;
+type Converter = (stored: unknown) => string | number;
+
+/** A column that the file stores. */
+export interface Field {
+  /** The description to read it by. */
+  element: SchemaElement;
+  convert: Converter;
+}
 
 const TICKS_PER_SECOND = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
 const NOT_CELLS = ['JSON', 'BSON', 'INTERVAL', 'GEOMETRY', 'GEOGRAPHY'];
@@ -76,8 +83,8 @@ function plainConverter({ type }: SchemaElement): Converter {
   };
 }
 
-/** Undefined if the values are not cells. `element` is the description to read the column by. */
-export function converterFor(element: SchemaElement): { convert: Converter; element: SchemaElement } | undefined {
+/** Undefined if the values are not cells. */
+export function fieldOf(element: SchemaElement): Field | undefined {
   const { type, repetition_type: repetition, converted_type: old, logical_type: logical } = element;
   const annotation = logical?.type ?? old ?? '';
   if (!type || repetition === 'REPEATED' || NOT_CELLS.includes(annotation) || old === 'INTERVAL') return undefined;
