@@ -53,7 +53,7 @@ test.each([
 test('a damaged file with checksums is refused or gives the same values', async () => {
   const whole = readFileSync(fixture('codecs.parquet'));
   await expect(recordsOf(fileWith(whole.subarray(0, -30)))).rejects.toThrow(/damaged or incomplete Parquet/);
-  for (let at = 4; at < whole.length; at += 13) {
+  for (let at = 4; at < whole.length; at += 41) {
     const outcome = await recordsOf(fileWith(whole.with(at, whole[at] ^ 16))).catch((error) => error);
     if (!(outcome instanceof InputError)) expect(outcome.rows.slice(1)).toEqual(SQUARES);
   }

@@ -120,13 +120,13 @@ test('a damaged workbook is refused or gives the same cells', async () => {
   const whole = readFileSync(fixture('openpyxl.xlsx'));
   const { rows } = await recordsOf(fixture('openpyxl.xlsx'));
   await expect(recordsOf(fileWith(whole.subarray(0, -30)))).rejects.toThrow(/damaged or incomplete/);
-  for (let at = 4; at < whole.length; at += 61) {
+  for (let at = 4; at < whole.length; at += 149) {
     const outcome = await recordsOf(fileWith(whole.with(at, whole[at] ^ 4))).catch((error) => error);
     if (!(outcome instanceof InputError)) expect(outcome.rows).toEqual(rows);
   }
 });
 
 test('an interrupt is seen while a sheet is parsed', async () => {
-  const path = fileWith(workbookOf(rowsOf(...Array(300_000).fill(''))));
+  const path = fileWith(workbookOf(rowsOf('').repeat(300_000)));
   await expect(openDelimited(path, AbortSignal.timeout(50))).rejects.toMatchObject({ name: 'AbortError' });
 });

@@ -1,9 +1,9 @@
 // Tells a table's format from its bytes, since standard input has no extension and a file's may be wrong.
+/* eslint-disable no-control-regex */
 import { InputError } from '../../core/errors.js';
 
 const PACKED = 'unpack it first, or pack the table with gzip';
 /** Patterns for the first bytes, read as Latin-1. None matches the start of a text table. */
-/* eslint-disable no-control-regex */
 const UNREAD: [RegExp, string][] = [
   [/^\x93NUMPY/, 'a .npy array; give a table, or the array unpacked and by its path to batch or decompose'],
   [/^BZh\d1AY&SY/, `compressed with bzip2; ${PACKED}`],
@@ -16,7 +16,6 @@ const UNREAD: [RegExp, string][] = [
 ];
 const ZIP = /^PK(\x03\x04|\x05\x06)/;
 const GZIP = /^\x1f\x8b/;
-/* eslint-enable no-control-regex */
 const OLD_OFFICE = /^\xd0\xcf\x11\xe0/;
 const SNIFFED_BYTES = 512;
 
