@@ -1,5 +1,5 @@
 // The XML parts of a workbook's zip archive, parsed as they unpack.
-import { addAbortSignal } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import zlib from 'node:zlib';
 import sax from 'sax';
 import { fromBufferPromise, type Entry, type ZipFile } from 'yauzl';
@@ -54,7 +54,7 @@ export class Archive {
     const zip = await fromBufferPromise(bytes, { validateEntrySizes: true });
     const entries = new Map<string, Entry>();
     for await (const entry of zip.eachEntry()) {
-      signal?.throwIfAborted();
+      await nextTurn(undefined, { signal });
       entries.set(entry.fileName.toLowerCase(), entry);
     }
     return new Archive(zip, entries, source, signal);
@@ -76,10 +76,11 @@ export class Archive {
     const parser = parserFor(visitor);
     const decoder = new TextDecoder();
     let checksum: number | undefined = 0;
-    for await (const chunk of this.signal ? addAbortSignal(this.signal, stream) : stream) {
+    for await (const chunk of stream) {
       // yauzl leaves the checksum to its caller, and Node has the function from 20.15.
       checksum = zlib.crc32?.(chunk, checksum);
       parser.write(decoder.decode(chunk, { stream: true }));
+      await nextTurn(undefined, { signal: this.signal });
     }
     parser.close();
     if (checksum !== undefined && checksum !== entry.crc32) throw new Error(`${name} has a wrong checksum`);
