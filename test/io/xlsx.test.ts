@@ -97,6 +97,7 @@ test.each([
     '<c t="inlineStr"><is><r><t>a </t></r><r><t>b</t></r><rPh><t>c</t></rPh></is></c>',
     'a b',
   ],
+  ['both a value and text', '<c><v>2</v><is><t>2.0</t></is></c><c t="inlineStr"><is><t>a</t></is></c>', '2|a'],
   ['an escape', '<c t="str"><v>a_x0009_b_x000D_</v></c>', 'a\tb'],
 ])('a cell with %s is read', async (_, cell, text) => {
   expect((await read(rowsOf(cell))).rows).toEqual([`1|${text}`]);

@@ -71,7 +71,8 @@ class ParquetFile {
     if (new Set([...names, ...this.skipped]).size < this.elements.length + this.skipped.length)
       throw new InputError(`${source} has two columns of the same name; rename one`);
     const rows = groups.reduce((sum, group) => sum + Math.abs(Number(group.num_rows)), 0);
-    if (rows !== Number(stated)) throw new Error('its counts of rows disagree');
+    // Some writers leave the total at 0.
+    if (rows !== Number(stated || rows)) throw new Error('its counts of rows disagree');
     if (rows * columns.length > MAX_CELLS) {
       throw new InputError(
         `${source} has ${rows} × ${columns.length} cells, and the limit is ${MAX_CELLS / 1e6} million; ` +

@@ -88,7 +88,8 @@ class SheetReader implements XmlVisitor {
   private valueOf({ t: type = 'n', s: style = '0' }: Attributes): Value {
     const { strings, formats, from1904 } = this.workbook;
     const stored = this.stored?.trim() ?? '';
-    if (stored === '') return this.inline.take();
+    const inline = this.inline.take();
+    if (stored === '' || (type === 'inlineStr' && inline !== '')) return inline;
     if (type === 'b') return booleanText(isTrue(stored));
     if (type === 'd') return stored.replace(/T00:00:00(\.0+)?Z?$|^(1899-12-3[01])?T/, '');
     if (type !== 's' && type !== 'n') return plainText(stored);
