@@ -219,7 +219,12 @@ class MatrixReader {
 export async function readCsvMatrix(path: string, options: MatrixOptions): Promise<CsvMatrix> {
   const text = await openDelimited(path, undefined, options);
   const pass = async (labelPlaces?: number[]): Promise<MatrixReader> => {
-    const reader = new MatrixReader(path, text.delimiter, options, labelPlaces);
+    const reader = new MatrixReader(
+      text.source,
+      text.delimiter,
+      { ...options, header: text.hasHeader ?? options.header },
+      labelPlaces,
+    );
     await text.forEach((line) => reader.add(line));
     return reader;
   };

@@ -125,7 +125,7 @@ class TableReader {
 export async function readTable(path: string, options: TableOptions, signal?: AbortSignal): Promise<Table> {
   const text = await openDelimited(path, signal, options);
   const { source, delimiter } = text;
-  const reader = new TableReader(source, options);
+  const reader = new TableReader(source, { ...options, header: text.hasHeader ?? options.header });
   await text.forEach((line) => reader.add(line));
   const table = reader.finish();
   const decimalMark = table.columns.some(({ provedMarks, textCount }) => textCount === 0 && provedMarks.has(','))
