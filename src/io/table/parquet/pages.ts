@@ -5,10 +5,10 @@ import { decompressLz4, decompressLz4Raw, decompressZstd } from 'hyparquet-compr
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { InputError } from '../../../core/errors.js';
 
-/** hyparquet has Snappy itself. */
+/** hyparquet has Snappy itself. zlib's output is copied, as a damaged page could be read on into the memory behind it. */
 export const COMPRESSORS: Compressors = {
-  GZIP: (input, size) => zlib.gunzipSync(input, { maxOutputLength: size || 1 }),
-  BROTLI: (input, size) => zlib.brotliDecompressSync(input, { maxOutputLength: size || 1 }),
+  GZIP: (input, size) => new Uint8Array(zlib.gunzipSync(input, { maxOutputLength: size || 1 })),
+  BROTLI: (input, size) => new Uint8Array(zlib.brotliDecompressSync(input, { maxOutputLength: size || 1 })),
   ZSTD: (input, size) => decompressZstd(input, new Uint8Array(size)),
   LZ4: decompressLz4,
   LZ4_RAW: decompressLz4Raw,
