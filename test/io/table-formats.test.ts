@@ -66,9 +66,9 @@ test('standard input may be any format, and only that one loads its libraries', 
     const args = ['--import', watch, CLI, 'fit', '-', '--method', 'ols', ...flags];
     const { status, stderr } = spawnSync(process.execPath, args, { input, encoding: 'utf8' });
     expect(status).toBe(0);
-    return ['hyparquet', 'sax', 'yauzl'].filter((name) => stderr.includes(`import ${name}`));
+    return ['hyparquet', 'yauzl'].filter((name) => stderr.includes(`import ${name}`));
   };
   expect(loadedFor('x,y\n1,2\n2,4\n3,7\n')).toEqual([]);
   expect(loadedFor(readFileSync(fixture('index.parquet')))).toEqual(['hyparquet']);
-  expect(loadedFor(readFileSync(fixture('xlsxwriter.xlsx')), '--sheet', '2', '--x', 'x')).toEqual(['sax', 'yauzl']);
+  expect(loadedFor(readFileSync(fixture('xlsxwriter.xlsx')), '--sheet', '2', '--x', 'x')).toEqual(['yauzl']);
 });

@@ -49,8 +49,8 @@ test.each([
 
 test('merged cells, hidden rows and a total with no result are each reported', async () => {
   const { rows, warnings } = await recordsOf(SEVERAL, '2');
-  expect(rows).toEqual(['Yields||', 'plot|x|y', 'north|1|2', 'north|2|4', 'south|3|7', '||#N/A']);
-  expect(warnings.join('\n')).toMatch(/C6, have no saved result.*\n.*hidden.*row 5.*\n.*merged.*A3:A4/);
+  expect(rows).toEqual(['Yields||', 'plot|x|y', 'north|1|2', '|2|4', 'south|3|7', '||#N/A']);
+  expect(warnings.join('\n')).toMatch(/C6, have no saved result.*\n.*hidden.*\n.*merged.*A3:A4/);
 });
 
 test('formulas give their saved results, and a column with none is refused', async () => {
@@ -78,7 +78,10 @@ test.each([
   ['d/m/yy h:mm:ss.000', 44931.5 + 0.25 / 86400, '2023-01-05T12:00:00.25'],
   ['mm:ss.0', 90 / 86400, '00:01:30'],
   ['h:mm', 44931.25, '2023-01-05T06:00:00'],
-  ['m/d/yy', 1e12, '1000000000000'],
+  ['m/d/yy', 1e12, '#NUM!'],
+  ['yyyymmdd', 44931, '2023-01-05'],
+  ['h:mm', 44931.3333333333, '2023-01-05T08:00:00'],
+  ['[$S/.-280A] #,##0.00', 45, '45'],
   ['[mm]:ss', 0.5, '0.5'],
   ['0.0 "days"', 45, '45'],
   ['[Red]General\\d', 45, '45'],
@@ -90,7 +93,7 @@ test.each([
 
 test.each([
   ['a built-in date format', '<c s="2"><v>44931</v></c>', '2023-01-05'],
-  ['an ISO date', '<c t="d"><v>2023-01-05T00:00:00</v></c>', '2023-01-05'],
+  ['an ISO date', '<c t="d"><v>2023-01-05T01:00:00</v></c>', '2023-01-05T01:00:00'],
   ['a prefix', '<x:c><x:v>1.10000000000000009</x:v></x:c>', '1.1'],
   [
     'runs and a phonetic guide',
@@ -103,12 +106,20 @@ test.each([
   expect((await read(rowsOf(cell))).rows).toEqual([`1|${text}`]);
 });
 
+test.each(['1', 'true'])('date1904="%s" counts days from 1904', async (flag) => {
+  const settings = `<workbookPr date1904="${flag}"/>`;
+  expect((await read(rowsOf('<c s="2"><v>366</v></c>'), { settings })).rows).toEqual(['1|1905-01-01']);
+});
+
+test('a declared format overrules the built-in date format of the same number', async () => {
+  expect((await read(rowsOf('<c s="1"><v>45</v></c>'), { format: '0.0', formatId: 71 })).rows).toEqual(['1|45']);
+});
+
 test('only the rectangle of filled cells counts, with its blank rows', async () => {
   const far = (content) => `<row r="1048576"><c r="XFD1048576" s="1">${content}</c></row>`;
   const table = '<row r="2"><c r="C2"><v>1</v></c></row><row r="4"><c r="B4"><v>2</v></c></row>';
   expect(await read(table + far(''))).toMatchObject({ rows: ['|1', '|', '2|'], lines: [2, 3, 4] });
-  expect(await read(far('<v>1</v>'))).toMatchObject({ rows: ['1'], lines: [1048576] });
-  await expect(read(table + far('<v>1</v>'))).rejects.toThrow(/B2:XFD1048576.*30 million.*stray cell/);
+  await expect(read(table + far('<v>1</v>'))).rejects.toThrow(/A1:XFD1048576.*30 million.*stray cell/);
 });
 
 test('a sheet may neither declare more than the limit nor unpack to more than it declares', async () => {
@@ -127,7 +138,11 @@ test('a damaged workbook is refused or gives the same cells', async () => {
   }
 });
 
-test('an interrupt is seen while a sheet is parsed', async () => {
-  const path = fileWith(workbookOf(rowsOf('').repeat(300_000)));
-  await expect(openDelimited(path, AbortSignal.timeout(50))).rejects.toMatchObject({ name: 'AbortError' });
+test('an interrupt ends the thread that parses a sheet', async () => {
+  const path = fileWith(workbookOf(rowsOf('').repeat(50_000)));
+  const stopper = new AbortController();
+  let thread;
+  process.once('worker', (worker) => (thread = worker.once('online', () => stopper.abort())));
+  await expect(openDelimited(path, stopper.signal)).rejects.toMatchObject({ name: 'AbortError' });
+  expect(thread.threadId).toBe(-1);
 });

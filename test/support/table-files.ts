@@ -51,17 +51,18 @@ export function zipOf(files, declared = {}) {
   return Buffer.concat([...entries, listing, ...end]);
 }
 
+const RELATIONSHIPS = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
+
 /** A workbook of one sheet, in the part `sheet.xml`. Style 1 has the number format `format`. */
-export function workbookOf(rows, { format = 'General', settings = '', declared = {} } = {}) {
+export function workbookOf(rows, { format = 'General', formatId = 164, settings = '', declared = {} } = {}) {
   const links = (...types) =>
-    `<Relationships>${types.map(([type, part]) => `<Relationship Id="${type}" Type="x/${type}" Target="${part}"/>`).join('')}</Relationships>`;
+    `<Relationships>${types.map(([type, part]) => `<Relationship Id="${type}" Type="${RELATIONSHIPS}/${type}" Target="${part}"/>`).join('')}</Relationships>`;
   const code = format.replaceAll('"', '&quot;');
   return zipOf(
     {
-      '_rels/.rels': links(['officeDocument', 'book.xml']),
-      '_rels/book.xml.rels': links(['worksheet', '/Sheet.xml'], ['styles', 'styles.xml']),
-      'book.xml': `<workbook>${settings}<sheets><sheet name="S" r:id="worksheet"/></sheets></workbook>`,
-      'styles.xml': `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="${code}"/></numFmts><cellXfs><xf/><xf numFmtId="164"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
+      'xl/_rels/workbook.xml.rels': links(['worksheet', '/Sheet.xml'], ['styles', 'styles.xml']),
+      'xl/workbook.xml': `<workbook>${settings}<sheets><sheet name="S" r:id="worksheet"/></sheets></workbook>`,
+      'xl/styles.xml': `<styleSheet><numFmts><numFmt numFmtId="${formatId}" formatCode="${code}"/></numFmts><cellXfs><xf/><xf numFmtId="${formatId}"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
       'sheet.xml': `<worksheet><sheetData>${rows}</sheetData></worksheet>`,
     },
     declared,

@@ -1,94 +1,103 @@
-// The XML parts of a workbook's zip archive, parsed as they unpack.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+// A workbook's zip archive. The library checks neither sizes nor checksums, so it gets only what was unpacked here.
+import { posix } from 'node:path';
 import zlib from 'node:zlib';
-import sax from 'sax';
-import { fromBufferPromise, type Entry, type ZipFile } from 'yauzl';
+import { fromBufferPromise, type Entry } from 'yauzl';
+import { InputError } from '../../../core/errors.js';
 import { checkUnpacked } from '../limits.js';
 
-export type Attributes = Partial<Record<string, string>>;
-
-/** Tags come without their prefix, which differs between the programs that write workbooks. */
-export interface XmlVisitor {
-  open?(tag: string, attributes: Attributes): void;
-  text?(text: string): void;
-  close?(tag: string): void;
+export interface Sheet {
+  name: string;
+  hidden: boolean;
+  /** Its file in the archive. A chart has no cells, and so none. */
+  part?: string;
 }
 
-const MAX_DEPTH = 100;
-
-const withoutPrefix = (name: string): string => name.slice(name.indexOf(':') + 1);
-
-/** XML Schema has two spellings. */
-export const isTrue = (attribute?: string): boolean => attribute === '1' || attribute === 'true';
-
-function parserFor(visitor: XmlVisitor): sax.SAXParser {
-  const parser = sax.parser(true);
-  let depth = 0;
-  parser.onerror = (error) => {
-    throw error;
-  };
-  parser.onopentag = ({ name, attributes }) => {
-    if (++depth > MAX_DEPTH) throw new Error('its XML is nested too deeply');
-    visitor.open?.(withoutPrefix(name), attributes as Attributes);
-  };
-  parser.onclosetag = (name) => {
-    depth--;
-    visitor.close?.(withoutPrefix(name));
-  };
-  parser.ontext = parser.oncdata = (text) => visitor.text?.(text);
-  return parser;
+export interface Archive {
+  /** By their names in the archive: the parts that the library needs for any sheet. */
+  shared: Record<string, string>;
+  sheets: Sheet[];
+  sizeOf(part: string): number;
+  unpack(part: string): Promise<string>;
 }
 
-export class Archive {
-  private unpacked = 0;
+export const WORKBOOK = 'xl/workbook.xml';
+const RELATIONSHIPS = 'xl/_rels/workbook.xml.rels';
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const OTHER_ARCHIVES: [RegExp, string][] = [
+  [/^content\.xml$/, 'an OpenDocument (.ods) file; save the sheet as .xlsx or CSV'],
+  [/^xl\/workbook\.bin$/, 'a binary (.xlsb) workbook; save the sheet as .xlsx or CSV'],
+  [/\.iwa$/, 'a Numbers spreadsheet; export the sheet as .xlsx or CSV'],
+  [/\.npy$/, 'a .npz archive; save the one array with numpy.save'],
+  [/^(word|ppt)\//, 'a Word or PowerPoint file; copy the table to a workbook'],
+];
 
-  private constructor(
-    private readonly zip: ZipFile,
-    /** By name in lower case, as the names of parts match whatever their case. */
-    private readonly entries: Map<string, Entry>,
-    readonly source: string,
-    private readonly signal?: AbortSignal,
-  ) {}
+/** The attributes of each such tag, without their prefixes. */
+export function tagsOf(xml: string, tag: string): Partial<Record<string, string>>[] {
+  const decoded = (text: string): string =>
+    text.replace(/&(#?)(\w+);/g, (_, hash, code) => (hash ? String.fromCodePoint(Number(`0${code}`)) : ENTITIES[code]));
+  return Array.from(xml.matchAll(new RegExp(`<(?:\\w+:)?${tag}\\s[^<]*`, 'g')), ([text]) =>
+    Object.fromEntries(
+      Array.from(text.matchAll(/\b(\w+)=(["'])(.*?)\2/g), ([, key, , value]) => [key, decoded(value)]),
+    ),
+  );
+}
 
-  static async open(bytes: Buffer, source: string, signal?: AbortSignal): Promise<Archive> {
-    const zip = await fromBufferPromise(bytes, { validateEntrySizes: true });
-    const entries = new Map<string, Entry>();
-    for await (const entry of zip.eachEntry()) {
-      await nextTurn(undefined, { signal });
-      entries.set(entry.fileName.toLowerCase(), entry);
-    }
-    return new Archive(zip, entries, source, signal);
+export async function openArchive(bytes: Buffer, file: string, signal?: AbortSignal): Promise<Archive> {
+  const zip = await fromBufferPromise(bytes, { validateEntrySizes: true });
+  const entries = new Map<string, Entry>();
+  for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
+  if (!entries.has(WORKBOOK)) {
+    const other = OTHER_ARCHIVES.find(([pattern]) => [...entries.keys()].some((name) => pattern.test(name)));
+    throw new InputError(`${file} is ${other?.[1] ?? 'a zip archive; unpack it and give the table inside'}`);
   }
 
-  get names(): string[] {
-    return [...this.entries.keys()];
-  }
-
-  sizeOf(name: string): number {
-    return this.entry(name).uncompressedSize;
-  }
-
-  async parse(name: string, visitor: XmlVisitor): Promise<void> {
-    const entry = this.entry(name);
+  const entryOf = (part: string): Entry | undefined => entries.get(posix.normalize(part).toLowerCase());
+  let unpacked = 0;
+  const unpack = async (part: string): Promise<string> => {
+    const entry = entryOf(part);
+    if (!entry) throw new Error(`${part} is missing`);
     // The stream fails at the first byte beyond the declared size, so this bounds what really unpacks.
-    checkUnpacked((this.unpacked += entry.uncompressedSize), this.source);
-    const stream = await this.zip.openReadStreamPromise(entry);
-    const parser = parserFor(visitor);
-    const decoder = new TextDecoder();
-    let checksum: number | undefined = 0;
-    for await (const chunk of stream) {
-      // yauzl leaves the checksum to its caller, and Node has the function from 20.15.
-      checksum = zlib.crc32?.(chunk, checksum);
-      parser.write(decoder.decode(chunk, { stream: true }));
-      await nextTurn(undefined, { signal: this.signal });
-    }
-    parser.close();
-    if (checksum !== undefined && checksum !== entry.crc32) throw new Error(`${name} has a wrong checksum`);
-  }
+    checkUnpacked((unpacked += entry.uncompressedSize), file);
+    const content = Buffer.concat(await (await zip.openReadStreamPromise(entry)).toArray({ signal }));
+    // Node has the function from 20.15.
+    if (zlib.crc32 && zlib.crc32(content) !== entry.crc32) throw new Error(`${part} has a wrong checksum`);
+    return content.toString();
+  };
 
-  private entry(name: string): Entry {
-    const entry = this.entries.get(name.toLowerCase());
-    if (!entry) throw new Error(`${name} is missing`);
-    return entry;
+  const shared: Archive['shared'] = {
+    [WORKBOOK]: await unpack(WORKBOOK),
+    [RELATIONSHIPS]: await unpack(RELATIONSHIPS),
+  };
+  const worksheets = new Map<string | undefined, string>();
+  for (const { Id, Type = '', Target = '' } of tagsOf(shared[RELATIONSHIPS], 'Relationship')) {
+    const part = Target.startsWith('/') ? Target.slice(1) : `xl/${Target}`;
+    if (Type.endsWith('/worksheet')) worksheets.set(Id, part);
+    if (Type.endsWith('/sharedStrings')) shared[part] = await unpack(part);
+    if (Type.endsWith('/styles')) shared[part] = plainFormats(await unpack(part));
   }
+  const sheets = tagsOf(shared[WORKBOOK], 'sheet').map(({ name = '', state = 'visible', id }) => ({
+    name,
+    hidden: state !== 'visible',
+    part: worksheets.get(id),
+  }));
+  // LibreOffice writes "true", which the library takes for the 1900 system.
+  shared[WORKBOOK] = shared[WORKBOOK].replace(/\bdate1904=(["'])true\1/, 'date1904="1"');
+  return { shared, sheets, unpack, sizeOf: (part) => entryOf(part)?.uncompressedSize ?? 0 };
+}
+
+/** Respells the number formats that the library would misjudge. */
+function plainFormats(styles: string): string {
+  const declared = new Set(tagsOf(styles, 'numFmt').map(({ numFmtId }) => numFmtId));
+  return (
+    styles
+      // It ignores a declared format whose number is below 100, and takes the built-in duration, 46, for a date.
+      .replace(
+        /\bnumFmtId="(\d+)"/g,
+        (_, id) => `numFmtId="${declared.has(id) ? 1000 + Number(id) : id === '46' ? 0 : id}"`,
+      )
+      // A duration, such as [h]:mm, stays a number of days.
+      .replace(/\bformatCode="[^"]*\[(h+|m+|s+)\][^"]*"/gi, 'formatCode="0"')
+      // It misses a date with no separators, such as yyyymmdd.
+      .replace(/\bformatCode="[ymdhst\\:/. -]+(;@)?"/gi, 'formatCode="d"')
+  );
 }

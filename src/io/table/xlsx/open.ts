@@ -4,9 +4,8 @@ import { listed, quoted } from '../cells.js';
 import { asDamage } from '../limits.js';
 import type { DelimitedText } from '../records.js';
 import { lineVisitor } from '../typed-cells.js';
-import { Archive } from './archive.js';
-import { readSheet } from './sheet.js';
-import { readWorkbook, type Sheet } from './workbook.js';
+import { openArchive, type Archive, type Sheet } from './archive.js';
+import { readRows } from './rows.js';
 
 /** A larger sheet is taken to have data, without a look. */
 const SMALL_SHEET_BYTES = 1 << 16;
@@ -30,29 +29,27 @@ function findSheet(sheets: Sheet[], wanted: string, source: string): { sheet: Sh
   return { sheet, warnings: countsHidden ? [warning] : [] };
 }
 
-async function withData(archive: Archive, sheets: Sheet[]): Promise<Sheet[]> {
+async function withData({ sheets, sizeOf, unpack }: Archive): Promise<Sheet[]> {
   const found: Sheet[] = [];
   for (const sheet of sheets) {
-    if (!sheet.part) continue;
-    let hasData = archive.sizeOf(sheet.part) > SMALL_SHEET_BYTES;
-    if (!hasData) await archive.parse(sheet.part, { open: (tag) => (hasData ||= ['v', 'is', 'f'].includes(tag)) });
-    if (hasData) found.push(sheet);
+    const { part } = sheet;
+    if (part && (sizeOf(part) > SMALL_SHEET_BYTES || /<(\w+:)?(v|is|f)[\s>]/.test(await unpack(part))))
+      found.push(sheet);
   }
   return found;
 }
 
 async function openSheet(bytes: Buffer, file: string, wanted?: string, signal?: AbortSignal): Promise<DelimitedText> {
-  const archive = await Archive.open(bytes, file, signal);
-  const workbook = await readWorkbook(archive);
-  const chosen = wanted === undefined ? undefined : findSheet(workbook.sheets, wanted, file);
-  const filled = chosen ? [] : await withData(archive, workbook.sheets);
+  const archive = await openArchive(bytes, file, signal);
+  const chosen = wanted === undefined ? undefined : findSheet(archive.sheets, wanted, file);
+  const filled = chosen ? [] : await withData(archive);
   for (const sheet of chosen ? [chosen.sheet] : filled.filter(({ hidden }) => !hidden)) {
     const source = `${file} (sheet ${quoted(sheet.name)})`;
     if (!sheet.part)
       throw new InputError(`${source} is a chart, and has no cells; give --sheet the sheet with its data`);
-    const { grid, warnings } = await readSheet(archive, sheet.part, workbook, source);
+    const { rows, warnings } = await readRows(archive, archive.sheets.indexOf(sheet) + 1, sheet.part, source, signal);
     const others = filled.filter((other) => other !== sheet);
-    if (grid.filledRows === 0) {
+    if (rows.length === 0) {
       if (chosen) throw new InputError(`${source} is empty; give --sheet another, or leave it out`);
       filled.splice(filled.indexOf(sheet), 1);
       continue;
@@ -64,7 +61,7 @@ async function openSheet(bytes: Buffer, file: string, wanted?: string, signal?: 
       delimiter: ',',
       warnings: [...(chosen?.warnings ?? []), ...warnings],
       typed: true,
-      forEach: (visit) => lineVisitor(source, visit, signal)(grid.rows()),
+      forEach: (visit) => lineVisitor(source, visit, signal)(rows),
     };
   }
   throw new InputError(
