@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isReading } from '../../src/core/reading.js';
 import { cellsOf, holdsCategories, labelsOf } from '../../src/io/table/categories.js';
+import { CellStore } from '../../src/io/table/cell-store.js';
+import { Column } from '../../src/io/table/column.js';
 import { columnNamed } from '../../src/io/table/find-column.js';
 import { groupRows } from '../../src/io/table/groups.js';
 import { checkMarks, describeReadings, numbersAsFitted, numbersOf, readingOf } from '../../src/io/table/numbers.js';
@@ -152,3 +154,10 @@ test('a plain number has the value that Number gives it, and keeps its text', ()
     ),
     { seed: 3, numRuns: 30 },
   ));
+
+test('a workbook stores 1.234 as a number, whatever --decimal says of its text', () => {
+  const store = new CellStore();
+  store.add('1.234');
+  const setting = { delimiter: ',', typed: true, decimal: ',', columns: [], lines: [2] };
+  expect([...new Column('x', 0, store, setting).numbers]).toEqual([1.234]);
+});

@@ -14,11 +14,43 @@ const LOWER_CASE = 32;
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const EXACT_BELOW = 2 ** 53;
 
+const [HEAD_DIGITS, TAIL_DIGITS] = [15, 4];
+const SPLITTER = 2 ** 27 + 1;
+
+/** The exact a × b less its rounded value (Dekker 1971). */
+function productError(a: number, b: number): number {
+  const aHigh = SPLITTER * a - (SPLITTER * a - a);
+  const bHigh = SPLITTER * b - (SPLITTER * b - b);
+  return aHigh * bHigh - a * b + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
+}
+
+/**
+ * Up to 19 digits, as programs print them, over a power of ten. It works in twice the precision, and is several times as
+ * fast as `Number`. NaN if there are more digits, or if the result is too near a tie to be rounded with certainty.
+ */
+function longQuotient(bytes: Buffer, from: number, to: number, divisor: number): number {
+  let head = 0;
+  let tail = 0;
+  let digits = 0;
+  for (let at = from; at < to; at++) {
+    const digit = bytes[at] - ZERO;
+    if (digit < 0 || (digit === 0 && digits === 0)) continue;
+    if (digits++ < HEAD_DIGITS) head = 10 * head + digit;
+    else tail = 10 * tail + digit;
+  }
+  if (digits > HEAD_DIGITS + TAIL_DIGITS) return NaN;
+  const shift = POWERS_OF_TEN[digits - HEAD_DIGITS];
+  const quotient = (head * shift) / divisor;
+  const remainder = head * shift - quotient * divisor - productError(quotient, divisor);
+  const correction = (remainder + (productError(head, shift) + tail)) / divisor;
+  const margin = quotient * 2 ** -80;
+  return quotient + (correction - margin) === quotient + (correction + margin) ? quotient + correction : NaN;
+}
+
 /** Fills `values`, with any point or comma as a decimal mark, and NaN for an empty cell. Returns how many are numbers. */
 export function scanNumbers(chunks: Buffer[], values: Float64Array, visitor: ScanVisitor): number {
   let [row, count, sortsSeen] = [0, 0, 0];
   for (const bytes of chunks) {
-    let text: string | undefined;
     for (let at = 0; at < bytes.length; at++, row++) {
       const start = at;
       if (bytes[at] === MINUS || bytes[at] === PLUS) at++;
@@ -31,6 +63,7 @@ export function scanNumbers(chunks: Buffer[], values: Float64Array, visitor: Sca
       if (mark) for (at++; (code = bytes[at]) >= ZERO && code <= NINE; at++) mantissa = 10 * mantissa + (code - ZERO);
       const decimals = mark ? at - firstDigit - whole - 1 : 0;
       const mayGroup = code === 0 && decimals === 3 && whole > 0 && whole <= 3 && bytes[firstDigit] !== ZERO;
+      const digitsEnd = at;
       let isPlain = whole + decimals > 0;
       let power = -decimals;
       if ((code | LOWER_CASE) === LOWER_E) {
@@ -45,12 +78,14 @@ export function scanNumbers(chunks: Buffer[], values: Float64Array, visitor: Sca
 
       let value = NaN;
       if (!isPlain || code !== 0) while (bytes[at] !== 0) at++;
-      else if (mantissa < EXACT_BELOW && Math.abs(power) < POWERS_OF_TEN.length) {
-        const size = power < 0 ? mantissa / POWERS_OF_TEN[-power] : mantissa * POWERS_OF_TEN[power];
-        value = bytes[start] === MINUS ? -size : size;
-      } else {
-        const cell = (text ??= bytes.toString('latin1')).slice(start, at);
-        value = Number(mark === ',' ? cell.replace(',', '.') : cell);
+      else {
+        if (Math.abs(power) < POWERS_OF_TEN.length) {
+          const scale = POWERS_OF_TEN[Math.abs(power)];
+          if (mantissa < EXACT_BELOW) value = power < 0 ? mantissa / scale : mantissa * scale;
+          else if (power <= 0) value = longQuotient(bytes, firstDigit, digitsEnd, scale);
+        }
+        if (Number.isNaN(value)) value = Number(bytes.toString('latin1', firstDigit, at).replace(',', '.'));
+        if (bytes[start] === MINUS) value = -value;
       }
       values[row] = value;
       if (Number.isFinite(value)) {
