@@ -1,4 +1,5 @@
 // One regression on columns that are ready, for the library and the command alike.
+import type { ColumnReading } from '../core/reading.js';
 import type { Predictor } from '../formula/design.js';
 import { columnsIn } from '../formula/syntax.js';
 import { labelOf, type Formula } from '../formula/terms.js';
@@ -17,6 +18,7 @@ export interface Recipe {
   /** The columns of x. By default they are those that the formula uses. */
   columns?: string[];
   weights?: string;
+  readings?: ColumnReading[];
 }
 
 export interface Columns extends Observations {
@@ -55,7 +57,7 @@ function storedModel(
   method: string,
   recipe: Recipe,
 ): RegressionModel {
-  const { formula, predictors, columns = columnsIn(...formula.variables), weights } = recipe;
+  const { formula, predictors, columns = columnsIn(...formula.variables), weights, readings = [] } = recipe;
   return {
     format: 'capfit-model',
     version: MODEL_VERSION,
@@ -68,6 +70,7 @@ function storedModel(
     scale,
     ...(formula.text !== undefined && { formula: formula.text, columns }),
     ...(weights !== undefined && { weights }),
+    ...(readings.length > 0 && { readings }),
     ...uncertainty,
   };
 }

@@ -1,6 +1,7 @@
 // The rows that the library's `predict` is given, in whichever form they come, as named columns.
 import { InputError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
+import { MILLISECONDS_PER_DAY } from '../core/reading.js';
 import { columnsIn } from '../formula/syntax.js';
 import { formulaOf, type RegressionModel } from '../regression/prediction/model.js';
 import type { NewRows } from '../regression/prediction/predict.js';
@@ -26,7 +27,6 @@ interface Columns {
   named: Map<string, ArrayLike<unknown>>;
 }
 
-const MILLISECONDS_PER_DAY = 86_400_000;
 const LISTED_ROWS = 20;
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>

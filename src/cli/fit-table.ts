@@ -8,7 +8,7 @@ import { InputError } from '../core/errors.js';
 import { modelText } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
 import { chooseRegression, type ColumnChoice, type TableDesign } from '../io/table/design.js';
-import { numbersOf } from '../io/table/numbers.js';
+import { describeReadings, numbersOf } from '../io/table/numbers.js';
 import { readTable, type CsvOptions, type Table } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
@@ -89,7 +89,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       result,
       doubts,
       level,
-      readings: [],
+      readings: describeReadings(table, regression.numeric),
       observed,
       predictors: regression.predictors,
       weights: weights && { name: recipe.weights as string, values: weights },

@@ -31,11 +31,12 @@ export function predictTable(
     const model = await readModel(modelPath);
     const table = await readTable(path, flags, common.signal);
     const { source, lines } = table;
-    const { rows, readingWarnings } = newRowsOf(table, model);
+    const { rows, account } = newRowsOf(table, model);
     const listRows = (listed: number[]): string => `${linesText(listed, lines)} of ${source}`;
     const prediction = await applyModel(model, { ...rows, listRows }, options);
     const { fitted, bounds, judged, dropped, incomplete, backend, seconds } = prediction;
-    const warnings = [...table.warnings, ...readingWarnings(), ...prediction.warnings];
+    const { readings, warnings: doubts } = account();
+    const warnings = [...table.warnings, ...doubts, ...prediction.warnings];
     if (incomplete.length > 0) warnings.push(`${source}: no prediction for ${missingText(incomplete, lines)}`);
     const text = rowsText(table, fitted, judged, bounds);
     if (out) await write(out, text);
@@ -50,7 +51,7 @@ export function predictTable(
         ...(judged && { residuals: [...judged.residuals], outliers: judged.outliers }),
         warnings,
       },
-      text: out ? [`wrote ${counted(lines.length, 'row')} to ${out}`] : withoutLastBreaks(text),
+      text: out ? [...readings, `wrote ${counted(lines.length, 'row')} to ${out}`] : withoutLastBreaks(text),
       warnings,
     };
   });

@@ -5,6 +5,8 @@ export type DecimalMark = '.' | ',';
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
+export const MILLISECONDS_PER_DAY = 86_400_000;
+
 const KINDS = ['number', 'percent', 'currency', 'date', 'time'] as const;
 
 export interface Reading {
@@ -16,6 +18,10 @@ export interface Reading {
   currency?: string;
   /** For dates that are all digits and do not start with a year of four. */
   order?: DateOrder;
+}
+
+export interface ColumnReading extends Reading {
+  column: string;
 }
 
 export function isReading(value: unknown): value is Reading {

@@ -1,5 +1,6 @@
 // A scatter plot with lines, curves and bands, as inline SVG. The page's style sheet colours its classes.
-import { scaleLinear, scaleLog, scaleSymlog } from 'd3-scale';
+import { scaleLinear, scaleLog, scaleSymlog, scaleUtc } from 'd3-scale';
+import { MILLISECONDS_PER_DAY } from '../core/reading.js';
 import { figure } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
 import { drawNames } from './point-names.js';
@@ -61,6 +62,8 @@ export interface Axis {
   logarithmic?: boolean;
   /** Whether only whole numbers get ticks. */
   whole?: boolean;
+  /** Whether the values are days since 1970. */
+  dated?: boolean;
 }
 
 const [WIDTH, HEIGHT] = [520, 380];
@@ -74,12 +77,23 @@ const FARTHEST = 1e6;
 const clamp = (value: number, [low, high] = [-Infinity, Infinity]): number => Math.min(Math.max(value, low), high);
 
 function makeScale(
-  { include = [], linearWithin, logarithmic, whole }: Axis,
+  { include = [], linearWithin, logarithmic, whole, dated }: Axis,
   values: number[],
   range: number[],
 ): { place(value: number): number; ticks: number[] } {
   const all = [...values, ...include].filter(Number.isFinite);
   const domain = [Math.min(...all), Math.max(...all)];
+  if (dated) {
+    const times = domain.map((days) => days * MILLISECONDS_PER_DAY);
+    const ticks = scaleUtc(times, range)
+      .ticks(TICKS)
+      .map((date) => Number(date) / MILLISECONDS_PER_DAY);
+    // A date is too wide for more.
+    return {
+      place: scaleLinear(domain, range),
+      ticks: ticks.filter((_, i) => i % Math.ceil(ticks.length / TICKS) === 0),
+    };
+  }
   if (logarithmic) {
     const place = scaleLog(domain, range).nice();
     // Powers of ten alone.
@@ -101,7 +115,12 @@ function makeScale(
 }
 
 /** The texts of an axis. Ticks that differ only in their last digits, as timestamps do, count from the first. */
-function labelsOf({ label }: Axis, ticks: number[]): { title: string; marks: string[] } {
+function labelsOf({ label, dated }: Axis, ticks: number[]): { title: string; marks: string[] } {
+  if (dated) {
+    const stamps = ticks.map((days) => new Date(Math.round(days * MILLISECONDS_PER_DAY)).toISOString());
+    if (ticks.every(Number.isInteger)) return { title: label, marks: stamps.map((stamp) => stamp.slice(0, 10)) };
+    return { title: `${label}, from ${stamps[0].slice(0, 10)} on`, marks: stamps.map((stamp) => stamp.slice(11, 19)) };
+  }
   const [first, last] = [ticks[0], ticks[ticks.length - 1]];
   const offset = first !== last && Math.abs(last - first) < 1e-4 * Math.abs(first) ? first : 0;
   const title = offset === 0 ? label : `${label} ${offset > 0 ? '−' : '+'} ${figure(Math.abs(offset), 15)}`;

@@ -31,7 +31,8 @@ function gridOf({ model }: ChartFacts['result'], label: string, points: Point[])
   }
   const view = viewOf(points, 'x');
   const [low, high] = [Math.max(least, view.limits?.[0] ?? least), Math.min(most, view.limits?.[1] ?? most)];
-  return { axis: { label, ...view }, grid: along((share) => low * (1 - share) + high * share) };
+  const dated = model.readings?.some(({ column, kind }) => column === label && kind === 'date');
+  return { axis: { label, dated, ...view }, grid: along((share) => low * (1 - share) + high * share) };
 }
 
 async function curveChart(facts: ChartFacts, name: string, points: Point[]): Promise<Markup> {

@@ -1,5 +1,6 @@
 // A regression's columns in a table, from what the user asked for.
 import { InputError, OptionError } from '../../core/errors.js';
+import type { ColumnReading } from '../../core/reading.js';
 import type { Predictor } from '../../formula/design.js';
 import { encode } from '../../formula/encode.js';
 import { columnsIn } from '../../formula/syntax.js';
@@ -8,7 +9,7 @@ import { AS_CATEGORIES, categoryWarnings, holdsCategories, labelsOf } from './ca
 import { quoted } from './cells.js';
 import type { Column } from './column.js';
 import { columnNamed, findColumn, findColumns, listColumns } from './find-column.js';
-import { checkMarks, numbersOf, responseOf } from './numbers.js';
+import { checkMarks, numbersOf, readingOf, responseOf } from './numbers.js';
 import type { Table } from './read-table.js';
 import { checkWeightColumn } from './weights.js';
 
@@ -35,7 +36,7 @@ export interface TableDesign {
   numeric: Column[];
   warnings: string[];
   /** What a saved model remembers. */
-  recipe: { formula: Formula; predictors: Predictor[]; weights?: string };
+  recipe: { formula: Formula; predictors: Predictor[]; weights?: string; readings: ColumnReading[] };
 }
 
 export interface TableRegression extends TableDesign {
@@ -150,6 +151,10 @@ function choose(
     },
     weightValues,
   );
+  const readings = [...numeric].flatMap((column) => {
+    const reading = readingOf(table, column);
+    return reading ? [{ column: column.name, ...reading }] : [];
+  });
   return {
     ...encoded,
     weights: weightValues,
@@ -161,7 +166,7 @@ function choose(
       ...[...factors].flatMap((column) => categoryWarnings(table, column)),
       ...warnings,
     ],
-    recipe: { formula, predictors: described, weights: weights?.name },
+    recipe: { formula, predictors: described, weights: weights?.name, readings },
   };
 }
 

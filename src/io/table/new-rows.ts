@@ -7,14 +7,14 @@ import { labelsOf } from './categories.js';
 import { quoted } from './cells.js';
 import type { Column } from './column.js';
 import { columnNamed, listColumns } from './find-column.js';
-import { checkMarks, numbersOf } from './numbers.js';
+import { checkMarks, describeReadings, numbersAsFitted } from './numbers.js';
 import type { Table } from './read-table.js';
 import { checkWeightColumn } from './weights.js';
 
 export interface TableRows {
   rows: Omit<NewRows, 'listRows'>;
-  /** About the columns that have been read so far. */
-  readingWarnings(): string[];
+  /** How the columns were read, and what was doubtful. Ask once the model has taken its columns. */
+  account(): { readings: string[]; warnings: string[] };
 }
 
 export function newRowsOf(table: Table, model: RegressionModel): TableRows {
@@ -27,10 +27,12 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
   };
   const { response, variables } = formulaOf(model);
   const sources = columnsIn(...variables).map(columnOf);
-  const numeric = new Set<Column>();
+  const mismatches = new Map<Column, string[]>();
   const numbers = (name: string): Float64Array => {
-    numeric.add(columnOf(name));
-    return numbersOf(table, columnOf(name));
+    const fitted = model.readings?.find(({ column }) => column === name);
+    const { values, warnings } = numbersAsFitted(table, columnOf(name), fitted);
+    mismatches.set(columnOf(name), warnings);
+    return values;
   };
   // Whatever its case, a name must not find a column that a predictor has under another.
   const isPresent = (name: string): boolean => {
@@ -41,6 +43,7 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
     model.weights !== undefined && isPresent(model.weights) && !columnOf(model.weights).isEmpty
       ? model.weights
       : undefined;
+  const weightValues = weights === undefined ? undefined : numbers(weights);
   if (weights !== undefined) checkWeightColumn(table, columnOf(weights));
   return {
     rows: {
@@ -48,8 +51,11 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
       numbers,
       labels: (name) => labelsOf(table, columnOf(name)),
       hasResponse: response !== undefined && columnsIn(response).every(isPresent),
-      weights: weights === undefined ? undefined : numbers(weights),
+      weights: weightValues,
     },
-    readingWarnings: () => checkMarks(table, [...numeric]),
+    account: () => ({
+      readings: describeReadings(table, [...mismatches.keys()]),
+      warnings: [...checkMarks(table, [...mismatches.keys()]), ...[...mismatches.values()].flat()],
+    }),
   };
 }

@@ -1,5 +1,6 @@
 // A fitted regression as plain JSON. docs/predict.md describes the format; every version that was released must stay readable.
 import { InputError } from '../../core/errors.js';
+import { isReading, type ColumnReading } from '../../core/reading.js';
 import { countTerms, type Predictor } from '../../formula/design.js';
 import { columnsIn } from '../../formula/syntax.js';
 import { labelOf, plainFormula, readFormula, type Formula } from '../../formula/terms.js';
@@ -24,6 +25,8 @@ export interface RegressionModel extends Uncertainty {
   columns?: string[];
   /** The name of the column of weights. */
   weights?: string;
+  /** How the table's columns were read, where they were not plain numbers. */
+  readings?: ColumnReading[];
 }
 
 export const MODEL_VERSION = 2;
@@ -98,6 +101,7 @@ function fieldTests(model: RegressionModel): Record<Exclude<keyof RegressionMode
     tau: isFiniteOrNull,
     scale: isFinite,
     weights: optional(isString),
+    readings: optional(listOf((value) => isReading(value) && having({ column: isString })(value))),
     spread: optional(having({ constant: isFinite, patterns: listOf(pattern), lowest: isFinite, highest: isFinite })),
     covariance: optional(
       having({
