@@ -6,6 +6,7 @@ import { InputError } from 'capfit';
 import { benchBackground } from './background.js';
 import { benchBatch, benchBatchAccuracy, benchBatchScaling } from './batch.js';
 import { benchBatchDevices } from './batch-devices.js';
+import { benchBatchShapes } from './batch-shapes.js';
 import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
@@ -28,6 +29,7 @@ const BENCHMARKS = {
   batch: benchBatch,
   'batch-devices': benchBatchDevices,
   'batch-scaling': benchBatchScaling,
+  'batch-shapes': benchBatchShapes,
   'batch-accuracy': benchBatchAccuracy,
   decompose: benchDecompose,
   'decompose-tall': benchDecomposeTall,

@@ -3,6 +3,7 @@ import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeClip } from '../dist/io/ffmpeg/write-clip.js';
 import { encodeImage } from '../dist/io/image-file.js';
+import { headerOf } from '../dist/io/npy/header.js';
 import { writeNpy } from '../dist/io/npy/write.js';
 import { writeOutputs } from '../dist/io/output-folder.js';
 import { makeProblems, stackProblems } from './batch.js';
@@ -29,8 +30,21 @@ const shops = Array.from({ length: 60 }, (_, shop) => {
   const [staff, days] = [2 + (shop % 9), 1 + Math.floor(30 * random.uniform())];
   return [staff, 20 + 6 * staff + (10 * random.normal()) / Math.sqrt(days) + (shop % 15 === 7 ? 40 : 0), days];
 });
+const samples = rowsOf(problems[0]).map(([dose, age], i) => [`s${i + 1}`, dose, age]);
+const days = Array.from({ length: 28 }, (_, day) => [
+  new Date(Date.UTC(2024, 1, day + 1)).toISOString().slice(0, 10),
+  ...[0, 0.1, -0.3].map((drift) => 20 + drift * day + random.normal()),
+]);
+// Each of 12 frames has 8 × 10 pixels, which brighten the faster the farther right they lie.
+const stack = Uint16Array.from({ length: 960 }, (_, at) => 100 + (at % 10) * Math.floor(at / 80) + 3 * random.normal());
+const npy = (type, shape, values) => [headerOf(type, ...shape), new Uint8Array(values.buffer)];
 
 const contents = {
+  'samples.csv': csv([['sample', 'dose', 'age'], ...samples]),
+  'counts.csv': csv([['gene', ...samples.map(([name]) => name)], ...problems.map(({ y }, i) => [`gene${i}`, ...y])]),
+  'sensors.csv': csv([['date', 'roof', 'hall', 'cellar'], ...days]),
+  'times.npy': npy('<f8', [12], Float64Array.from(Array(12).keys())),
+  'stack.npy': npy('<u2', [12, 8, 10], stack),
   'shops.csv': csv([['staff', 'sales', 'days'], ...shops]),
   'sales.csv': csv([['price', 'adverts', 'sales'], ...rowsOf(makeRegression({ rows: 100, cols: 2, share: 0.1 }))]),
   'genes.csv': csv([

@@ -1,20 +1,21 @@
 // The problems of a batch, in whichever form they come, as a source of chunks.
 import type { BatchSource } from '../batch/chunk.js';
-import { InputError } from '../core/errors.js';
+import { InputError, OptionError } from '../core/errors.js';
 import type { Floats, Matrix } from '../core/matrix.js';
+import { toResponses } from './batch-responses.js';
 import { isCells, isTensor, toMatrix, type MatrixInput } from './matrix-input.js';
 import { isSingle, precisionOf, toColumnsOrMatrix, toPair, type VectorInput } from './observations.js';
 import { describe } from './options.js';
-import { repeatWeights, toBatchWeights, toWeights } from './weights.js';
+import { repeatWeights, toWeights } from './weights.js';
 
 /** Problems of one size, or a list of problems with any numbers of rows. */
 export type BatchInput =
   | {
       /** n × p if all problems share it. Else a list of such, a tensor of problems × n × p, or (problems · n) × p. */
       design: MatrixInput | VectorInput | readonly MatrixInput[];
-      /** problems × n */
+      /** problems × n, unless the option `axis` says otherwise. A tensor may have any number of axes. */
       responses: MatrixInput;
-      /** Each row's precision: n values that all problems share, or problems × n. */
+      /** Each row's precision: n values that all problems share, or an array like the responses. */
       weights?: MatrixInput | VectorInput;
     }
   | readonly { x: MatrixInput | VectorInput; y: VectorInput; weights?: VectorInput }[];
@@ -69,8 +70,9 @@ function fromMatrices(x: Matrix, y: Matrix, w?: Floats): BatchSource {
   const { rows: problems, cols: rows } = y;
   const shared = x.rows === rows;
   if (!shared && x.rows !== problems * rows) {
+    const hint = x.rows === problems ? ', or name the axis of the observations with the option axis' : '';
     throw new InputError(
-      `design has ${x.rows} rows, but responses has ${problems} problem(s) of ${rows}; give ${rows} rows for a shared design, or ${problems * rows} for a design each`,
+      `design has ${x.rows} rows, but responses has ${problems} problem(s) of ${rows}; give ${rows} rows for a shared design, or ${problems * rows} for a design each${hint}`,
     );
   }
   const filler =
@@ -106,8 +108,13 @@ function listsMatrices(design: unknown): design is MatrixInput[] {
 }
 
 /** `option` is the option `weights`, which stands for that field of the input. */
-export async function toBatchSource(input: BatchInput, option?: MatrixInput | VectorInput): Promise<BatchSource> {
+export async function toBatchSource(
+  input: BatchInput,
+  option?: MatrixInput | VectorInput,
+  axis?: number,
+): Promise<BatchSource> {
   if (Array.isArray(input)) {
+    if (axis !== undefined) throw new OptionError('axis', 'does not apply to a list of problems; leave it out');
     if (option)
       throw new InputError('the option weights does not apply to a list; give each problem { x, y, weights }');
     return fromList(input);
@@ -118,8 +125,7 @@ export async function toBatchSource(input: BatchInput, option?: MatrixInput | Ve
   }
   if (option && weights !== option)
     throw new InputError('weights is given with the responses and as an option; give it once');
-  const y = await toMatrix(responses, 'responses');
-  const w = weights === undefined ? undefined : await toBatchWeights(weights, y);
+  const { y, w } = await toResponses(responses, weights, axis);
   const checkCount = (count: number): void => {
     if (count !== y.rows)
       throw new InputError(

@@ -3,7 +3,7 @@ import type { BackendChoice } from '../backend/backend.js';
 import { fillChunk } from '../batch/chunk.js';
 import { queueAddressOf } from '../io/queue/address.js';
 import { serveQueue, type Service } from '../io/queue/serve.js';
-import { withArrays } from './batch-files.js';
+import { withArrays } from './batch-arrays.js';
 import { batchRequestOf } from './batch.js';
 import { checkOptions, COMMON_RULES, threadsOf, type CommonOptions, type CommonResult } from './options.js';
 import { ThreadExecutor } from './thread-executor.js';

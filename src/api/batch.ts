@@ -16,6 +16,8 @@ import { WEIGHTS } from './weights.js';
 export interface BatchOptions extends CommonOptions, ModelOptions {
   /** The same as `weights` beside `responses`: n values that all problems share, or problems × n. */
   weights?: MatrixInput | VectorInput;
+  /** The axis of `responses` that runs over the observations. Default -1, the last. */
+  axis?: number;
   /** Whether the result has `standardErrors`, `pValues`, `qValues`, `rows` and `rSquared`. Default false. */
   stats?: boolean;
   /** Whether the result has them. Default false. */
@@ -48,6 +50,7 @@ export function batchRequestOf(options: BatchOptions, columns?: number): BatchRe
     ...COMMON_RULES,
     ...modelRules(columns),
     weights: WEIGHTS,
+    axis: { expected: 'a whole number', accepts: Number.isInteger },
     stats: BOOLEAN,
     standardErrors: BOOLEAN,
     outlierMasks: BOOLEAN,
@@ -77,7 +80,7 @@ async function openExecutor(source: BatchSource, chunkSize: number, options: Bat
  */
 export async function streamBatch(
   source: BatchSource,
-  options: Omit<BatchOptions, 'weights'>,
+  options: Omit<BatchOptions, 'weights' | 'axis'>,
   job: (chunks: AsyncIterable<FittedChunk>, names: string[]) => Promise<void>,
 ): Promise<BatchSummary> {
   const started = performance.now();
@@ -116,7 +119,7 @@ export async function streamBatch(
 export async function fitBatch(input: BatchInput, options: BatchOptions = {}): Promise<BatchResult> {
   const started = performance.now();
   const request = batchRequestOf(options);
-  const source = await toBatchSource(input, options.weights);
+  const source = await toBatchSource(input, options.weights, options.axis);
   const figures = blankFigures(source, request);
   const summary = await streamBatch(source, options, (chunks) => collectFigures(figures, chunks, source));
   return { ...summary, ...figures, seconds: (performance.now() - started) / 1000 };

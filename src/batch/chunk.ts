@@ -30,11 +30,12 @@ export interface Chunk {
   offsets: Int32Array;
 }
 
-/** The paths of .npy files. */
+/** The paths of .npy files, and the responses' axis that runs over the observations. */
 export interface ArrayFiles {
   design: string;
   responses: string;
   weights?: string;
+  axis?: number;
 }
 
 /** Where the problems of a batch come from. */

@@ -1,67 +1,91 @@
-// The work of `capfit batch`: a table or arrays in, and a file of results out.
-import { withArrays } from '../api/batch-files.js';
+// The work of `capfit batch`: tables or arrays in, and a file of results out.
+import { withArrays } from '../api/batch-arrays.js';
 import { batchRequestOf, type BatchOptions, type BatchSummary } from '../api/batch.js';
 import type { CommonOptions } from '../api/options.js';
 import { InputError, OptionError } from '../core/errors.js';
+import { isArrayFile } from '../io/npy/is-array-file.js';
 import { writeFiles } from '../io/output-files.js';
+import { checkOutName } from '../io/output-names.js';
 import type { ColumnChoice } from '../io/table/design.js';
 import type { TableOptions } from '../io/table/read-table.js';
 import { fitToFile, isNpyName, type FileOptions } from './batch-output.js';
 import type { CommonFlags, Outcome } from './common.js';
 
-/** With `design` and `responses`, `weights` names a file and not a column. */
+/** With `design` and `responses`, `weights` may name a file. */
 export interface BatchFlags
   extends
     CommonFlags,
     TableOptions,
     ColumnChoice,
-    Pick<BatchOptions, 'intercept' | 'method' | 'tau' | 'spread' | 'stats' | 'queue' | 'chunkSize'> {
+    Pick<BatchOptions, 'intercept' | 'method' | 'tau' | 'spread' | 'stats' | 'queue' | 'chunkSize' | 'axis'> {
   design?: string;
   responses?: string;
   out: string;
 }
 
-/** A table's also names the column that was fitted, which may have been a default. */
-export type Summary = BatchSummary & { response?: string };
+/** A long table's also names the column that was fitted, which may have been a default. */
+export interface Summary extends BatchSummary {
+  response?: string;
+  /** Lines of the text summary that say what was fitted, and how it was read. */
+  findings: string[];
+}
 
 const USAGE = 'give a table and --group, or --design and --responses';
-const TABLE_FLAGS = ['group', 'y', 'x', 'formula', 'factor', 'header', 'rowLabels'] as const;
+const IMAGE_NAME = /\.(tiff?|png|jpe?g|gif)$/i;
+// The flags that need a long table, a table as the design, and any table.
+const LONG_FLAGS = ['group', 'y'] as const;
+const SHEET_FLAGS = ['x', 'factor', 'formula'] as const;
+const READING_FLAGS = ['header', 'rowLabels', 'sheet', 'decimal', 'dateOrder'] as const;
 
-/** Checks that the flags name one kind of input, and fits it. */
+function refuseStray(flags: BatchFlags, names: readonly (keyof BatchFlags)[], reason: string): void {
+  const stray = names.find((name) => flags[name] !== undefined);
+  if (stray) throw new OptionError(stray, `applies to ${reason}; leave it out`);
+}
+
+/** Checks that the flags name one kind of input, and fits it. The readers of tables are slow to load, so they wait. */
 async function fitInput(path: string | undefined, flags: BatchFlags, options: FileOptions): Promise<Summary> {
-  const { group, design, responses, weights, out } = flags;
+  const { group, design, responses, weights, axis, out } = flags;
   if (path !== undefined && group !== undefined && design === undefined && responses === undefined) {
-    // The readers of text are slow to load, and arrays do without them.
+    refuseStray(flags, ['axis'], '--responses, and not to a table with --group');
     return (await import('./batch-table.js')).fitGroups(path, group, flags, options);
   }
   if (path !== undefined || design === undefined || responses === undefined) throw new InputError(USAGE);
-  const stray = TABLE_FLAGS.find((flag) => flags[flag] !== undefined);
-  if (stray) throw new OptionError(stray, 'applies to a table, and not to --design and --responses; leave it out');
+  refuseStray(flags, LONG_FLAGS, 'a table of groups, and not to --design and --responses');
+  if (IMAGE_NAME.test(responses)) {
+    throw new InputError(
+      `${responses} is an image; save the stack as .npy, as with numpy.save("stack.npy", tifffile.imread(...)), and give --axis 0`,
+    );
+  }
   const inputs = [design, responses, weights].filter((input) => input !== undefined);
+  const areArrays = await Promise.all(inputs.map(isArrayFile));
+  if (areArrays[0]) refuseStray(flags, SHEET_FLAGS, `a table, but ${design} is an array`);
+  if (!areArrays.includes(false)) refuseStray(flags, READING_FLAGS, 'a table, and not to arrays');
+  if (areArrays.includes(false))
+    return (await import('./batch-wide.js')).fitWide({ ...flags, design, responses }, options);
   return writeFiles([out], inputs, (write, scratchOf) =>
-    withArrays({ design, responses, weights }, (source) => fitToFile(source, options, { out, write, scratchOf })),
+    withArrays({ design, responses, weights, axis }, async (source) => {
+      const summary = await fitToFile(source, options, { out, write, scratchOf, grid: source.grid });
+      return { ...summary, findings: [], warnings: [...source.warnings, ...summary.warnings] };
+    }),
   );
 }
 
 export async function fitFiles(path: string | undefined, flags: BatchFlags, common: CommonOptions): Promise<Outcome> {
   const { out, intercept, method, tau, spread, stats, queue, chunkSize } = flags;
   const options = { ...common, intercept, method, tau, spread, stats, queue, chunkSize };
-  batchRequestOf(options);
+  batchRequestOf({ ...options, axis: flags.axis });
+  checkOutName(out, ['.npy']);
   if (stats && isNpyName(out))
     throw new OptionError(
       'stats',
       'adds columns, but a .npy file holds the coefficients alone; give --out a .csv name',
     );
-  const summary = await fitInput(path, flags, options);
-  const { problems, failed, varyingSpread, seconds, backend, warnings, response, names } = summary;
-  const findings = [
+  const { findings, ...summary } = await fitInput(path, flags, options);
+  const { problems, failed, varyingSpread, seconds, backend, warnings } = summary;
+  const outcome = [
     `fitted ${problems - failed} of ${problems} problem(s) in ${seconds.toFixed(2)} s on ${backend}`,
     ...(varyingSpread > 0 ? [`the spread varied in ${varyingSpread}`] : []),
     `wrote ${out}`,
   ];
-  return {
-    json: summary,
-    text: [...(response === undefined ? [] : [`${response} ~ ${names.join(' + ')}`]), findings.join('; ')],
-    warnings,
-  };
+  return { json: summary, text: [...findings, outcome.join('; ')], warnings };
 }

@@ -1,35 +1,37 @@
 // Fits a batch into its file of results: the coefficients as .npy, or all figures as CSV.
-import { extname } from 'node:path';
-import type { BatchSource, FittedChunk } from '../api/batch-files.js';
+import type { BatchSource, FittedChunk, Grid } from '../api/batch-arrays.js';
 import { streamBatch, type BatchOptions, type BatchSummary } from '../api/batch.js';
 import { npyPieces } from '../io/npy/write.js';
 import type { ScratchOf, WriteFile } from '../io/output-files.js';
+import { dialectFor, extensionOf } from '../io/output-names.js';
 import type { Dialect } from '../io/table/write-table.js';
 
-/** The weights are in the input's files. */
-export type FileOptions = Omit<BatchOptions, 'weights'>;
+/** The weights and the axis are the source's affair. */
+export type FileOptions = Omit<BatchOptions, 'weights' | 'axis'>;
 
-interface Target {
+export interface Target {
   out: string;
   write: WriteFile;
   scratchOf: ScratchOf;
   /** A table's own, and the names of its groups. */
   dialect?: Dialect;
   groups?: string[];
+  grid?: Grid;
 }
 
-export const isNpyName = (path: string): boolean => extname(path).toLowerCase() === '.npy';
+export const isNpyName = (path: string): boolean => extensionOf(path) === '.npy';
 
 async function* coefficientsOf(chunks: AsyncIterable<FittedChunk>): AsyncGenerator<Float64Array> {
   for await (const { result } of chunks) yield result.coefficients;
 }
 
 export function fitToFile(source: BatchSource, options: FileOptions, target: Target): Promise<BatchSummary> {
-  const { out, write, scratchOf, dialect = { delimiter: ',', decimalMark: '.' }, groups } = target;
+  const { out, write, scratchOf, dialect = { delimiter: ',', decimalMark: '.' }, groups, grid } = target;
+  const shape = grid?.shape ?? [source.problems];
   return streamBatch(source, options, async (chunks, names) => {
-    if (isNpyName(out)) return write(out, npyPieces(source.problems, names.length, coefficientsOf(chunks)));
+    if (isNpyName(out)) return write(out, npyPieces([...shape, names.length], coefficientsOf(chunks)));
     const { resultsCsv, statisticsCsv } = await import('../io/batch-csv.js');
-    const layout = { names, dialect, groups };
+    const layout = { names, dialect: dialectFor(out, dialect), groups, grid };
     return write(
       out,
       options.stats

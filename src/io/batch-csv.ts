@@ -1,8 +1,10 @@
 // The CSV file of `capfit batch`: a row for each problem.
+import { unravel, type Grid } from '../batch/axes.js';
 import { adjustPValues } from '../batch/q-values.js';
 import { isFailure, STATUSES } from '../batch/results.js';
 import type { FittedChunk } from '../batch/run-batch.js';
 import { zeros } from '../core/matrix.js';
+import { extensionOf } from './output-names.js';
 import { Spool } from './spool.js';
 import { csvPieces, type Cell, type Dialect } from './table/write-table.js';
 
@@ -12,6 +14,8 @@ export interface CsvLayout {
   dialect: Dialect;
   /** Without them, problems are numbered from 0. */
   groups?: string[];
+  /** Where it has several axes, the last columns give each problem's place along them. */
+  grid?: Grid;
 }
 
 function headerOf(names: string[], stats: boolean): string[] {
@@ -20,15 +24,18 @@ function headerOf(names: string[], stats: boolean): string[] {
   return [...usual, ...['se', 'p', 'q'].flatMap((kind) => names.map((name) => `${kind}:${name}`)), 'rows', 'rSquared'];
 }
 
-/** The coefficients' names that another column of the file has too. */
-export function nameClashes(names: string[], stats: boolean): string[] {
-  const header = headerOf(names, stats);
-  return [...new Set(names)].filter((name) => header.indexOf(name) !== header.lastIndexOf(name));
+/** On the coefficients' names that another column of the file has too. */
+export function clashWarnings(names: string[], { out, stats = false }: { out: string; stats?: boolean }): string[] {
+  const header = extensionOf(out) === '.npy' ? [] : headerOf(names, stats);
+  return [...new Set(names)]
+    .filter((name) => header.indexOf(name) !== header.lastIndexOf(name))
+    .map((name) => `${out} has two columns named ${name}, as a predictor has that name; rename it to tell them apart`);
 }
 
 /** `qValues` are those of all problems. With them, the rows have the columns of statistics. */
 function chunkText({ first, result }: FittedChunk, layout: CsvLayout, qValues?: Float64Array): string {
   const { names, dialect, groups } = layout;
+  const grid = layout.grid && layout.grid.axes.length > 1 ? layout.grid : undefined;
   const { coefficients, standardErrors, pValues, scale, tau, loss, outliers, statuses, rows, rSquared } = result;
   const addTerms = (cells: Cell[], figures: Float64Array, row: number): void => {
     for (let term = 0; term < names.length; term++) cells.push(figures[row * names.length + term]);
@@ -39,14 +46,17 @@ function chunkText({ first, result }: FittedChunk, layout: CsvLayout, qValues?: 
     const cells: Cell[] = [groups?.[first + row] ?? first + row];
     addTerms(cells, coefficients, row);
     cells.push(scale[row], tau[row], loss[row], failed ? NaN : outliers[row], status);
-    if (!qValues) return cells;
-    addTerms(cells, standardErrors, row);
-    addTerms(cells, pValues, row);
-    addTerms(cells, qValues, first + row);
-    cells.push(rows[row], rSquared[row]);
+    if (qValues) {
+      addTerms(cells, standardErrors, row);
+      addTerms(cells, pValues, row);
+      addTerms(cells, qValues, first + row);
+      cells.push(rows[row], rSquared[row]);
+    }
+    if (grid) cells.push(...unravel(first + row, grid.shape));
     return cells;
   };
-  const header = first === 0 ? headerOf(names, qValues !== undefined) : undefined;
+  const places = grid?.axes.map((axis) => `axis${axis}`) ?? [];
+  const header = first === 0 ? [...headerOf(names, qValues !== undefined), ...places] : undefined;
   return [...csvPieces({ header, rows: statuses.length, rowAt }, dialect)].join('');
 }
 

@@ -4,7 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { writeBatch } from '../support/batch-files.js';
 import { makeProblems } from '../../data-scripts/batch.js';
-import { withArrays } from '../../src/api/batch-files.js';
+import { withArrays } from '../../src/api/batch-arrays.js';
 import { ChunkStore, fillChunk } from '../../src/batch/chunk.js';
 import { fitBatch } from '../../src/index.js';
 import { headerOf } from '../../src/io/npy/header.js';
@@ -169,10 +169,12 @@ test.each([
   ['t.csv --group id --x id', /--x names "id", which holds the groups/],
   ['t.csv --group id --method median', /--method must be acls, ols, huber or lts/],
   ['t.csv --group id --chunk-size 0', /--chunk-size must be a whole number/],
-  ['--design y.npy --responses x.npy', /x.npy has the shape \(4, 6, 2\); the responses must be problems × n/],
-  ['--design y.npy --responses y.npy', /the design must be \(6, p\) if it is shared, and else \(4, 6, p\)/],
+  ['--design y.npy --responses x.npy', /x.npy has the shape \(4, 6, 2\), .*; give --axis 0 if/],
+  ['--design 5.npy --responses y.npy', /the design must be \(6, p\) if it is shared, and else \(4, 6, p\)/],
   ['--design cut.npy --responses y.npy', /cut.npy is truncated/],
-  ['--design t.csv --responses y.npy', /t.csv is not a .npy file/],
+  ['--design t.npy --responses y.npy', /t.npy is not a .npy file/],
+  ['t.csv --group id --axis 0', /--axis applies to --responses/],
+  ['t.csv --group id --out r.json', /--out names r.json, but this command does not write .json files/],
   ['--design none.npy --responses y.npy', /cannot read none.npy/],
   ['--design x.npy --responses y.npy --out y.npy', /would overwrite the input/],
   ['t.csv --group id --out t.csv', /would overwrite the input/],
@@ -180,7 +182,8 @@ test.each([
   const cwd = newFolder();
   await writeBatch(cwd, { problems: 4, rows: 6, cols: 2 });
   writeFileSync(join(cwd, 'cut.npy'), readFileSync(join(cwd, 'x.npy')).subarray(0, -8));
-  writeFileSync(join(cwd, 't.csv'), `id,x,y\n${longTable(['a'])}`);
+  writeFileSync(join(cwd, '5.npy'), Buffer.concat([headerOf('<f8', 5), Buffer.alloc(40)]));
+  for (const name of ['t.csv', 't.npy']) writeFileSync(join(cwd, name), `id,x,y\n${longTable(['a'])}`);
   await expectRefusal(['batch', '--out', 'r.csv', ...args.split(' ').filter(Boolean)], words, { cwd });
-  expect(readdirSync(cwd).sort()).toEqual(['cut.npy', 't.csv', 'x.npy', 'y.npy']);
+  expect(readdirSync(cwd).sort()).toEqual(['5.npy', 'cut.npy', 't.csv', 't.npy', 'x.npy', 'y.npy']);
 });

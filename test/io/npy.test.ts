@@ -107,7 +107,7 @@ test('any stretch of a three-dimensional array is read in either layout', async 
     const first = from % size;
     const count = Math.min(length + 1, size - first);
     const into = new Float64Array(count * rows * cols);
-    await NpyReader.use(path, async (reader) => reader.read(first, count, into));
+    await NpyReader.use(path, async (reader) => reader.items([1, 2])(first, count, into));
     expect(into).toEqual(into.map((_, i) => first * rows * cols + i));
   });
   await fc.assert(property, { seed: 1, numRuns: 80 });

@@ -1,5 +1,6 @@
 // NumPy's .npy format, versions 1 to 3: a magic string, a Python dictionary as text, then the raw values.
 import type { FileHandle } from 'node:fs/promises';
+import { tupleOf } from '../../batch/axes.js';
 import { InputError } from '../../core/errors.js';
 
 const MAGIC = '\x93NUMPY';
@@ -57,8 +58,8 @@ export async function readHeader(file: FileHandle, path: string): Promise<Header
 }
 
 /** For values in row-major order. `type` is NumPy's name for them, such as `<f8`. */
-export function headerOf(type: string, ...shape: [number, number, ...number[]]): Buffer {
-  const text = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape.join(', ')}), }`;
+export function headerOf(type: string, ...shape: number[]): Buffer {
+  const text = `{'descr': '${type}', 'fortran_order': False, 'shape': ${tupleOf(shape)}, }`;
   const size = Math.ceil((10 + text.length + 1) / DATA_ALIGNMENT) * DATA_ALIGNMENT;
   const header = Buffer.from(`${`${MAGIC}\x01\x00..${text}`.padEnd(size - 1)}\n`, 'latin1');
   header.writeUInt16LE(size - 10, 8);

@@ -1,23 +1,30 @@
 import { readSync } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
+import { boxesOf, copyBox, productOf, stridesOf } from '../../batch/axes.js';
+import type { ArraySource, Box, ReadItems, Step } from '../../batch/axes.js';
 import { InputError } from '../../core/errors.js';
 import { checkShape, type Floats, type Matrix } from '../../core/matrix.js';
 import { statInput, withFileErrors } from '../file-errors.js';
 import { readHeader, TYPES, type Header, type Values } from './header.js';
+import { readAhead } from './read-ahead.js';
 
 const TRANSFER_BYTES = 1 << 22;
 // A gap of fewer bytes is read, as that takes less time than another call.
-const LEAST_GAP = 1 << 16;
+const LEAST_GAP = 1 << 13;
+// Runs that lay a power of two apart would compete for the same lines of the cache.
+const PADDING_BYTES = 64;
 // Reads block, so all readers can share it.
 const transfer = Buffer.from(new ArrayBuffer(TRANSFER_BYTES));
 
+/** How many of the file's values lie from a box's first to its last. */
+const spanOf = (steps: Step[]): number => steps.reduce((span, { size, from }) => span + (size - 1) * from, 1);
+
 /**
- * Reads stretches of the first axis of an array with at most three, so the file may be larger than memory.
+ * Reads parts of an array, so the file may be larger than memory.
  * It blocks while it reads: a thread of the pool would have to wait for a core, as the fits keep them all busy.
  */
-export class NpyReader {
+export class NpyReader implements ArraySource {
   readonly shape: number[];
-  /** Whether the values are float32. */
   readonly single: boolean;
   private readonly values: Values;
 
@@ -31,12 +38,8 @@ export class NpyReader {
     this.values = new TYPES[header.type](transfer.buffer);
   }
 
-  /** Lends a reader to a job. `checkArray` sees the shape before the file's length is held against it. */
-  static async use<Result>(
-    path: string,
-    job: (reader: NpyReader) => Promise<Result>,
-    checkArray?: (shape: number[]) => void,
-  ): Promise<Result> {
+  /** `checkArray` sees the shape before the file's length is held against it. */
+  static async open(path: string, checkArray?: (shape: number[]) => void): Promise<NpyReader> {
     const stats = await statInput(path);
     if (!stats.isFile()) throw new InputError(`${path} is not a regular file; give a .npy file`);
     const file = await withFileErrors('read', path, () => open(path));
@@ -50,52 +53,79 @@ export class NpyReader {
           `${path} is truncated: ${header.shape.join(' × ')} values need ${bytes} bytes, and it has ${present}; save or copy it again`,
         );
       }
-      return await job(new NpyReader(path, file, header));
-    } finally {
+      return new NpyReader(path, file, header);
+    } catch (error) {
       await file.close();
+      throw error;
     }
   }
 
-  /** Fills `into`, in row-major order, with `count` items from `first` on. */
-  read(first: number, count: number, into: Floats): void {
-    const { type, bigEndian, fortranOrder } = this.header;
-    if (fortranOrder && this.shape.length > 1) return this.readAcross(first, count, into);
-    const start = first * (into.length / count);
-    if (type === `f${into.BYTES_PER_ELEMENT}` && !bigEndian) {
-      return this.readBytes(new Uint8Array(into.buffer, into.byteOffset, into.byteLength), start);
+  /** Lends a reader to a job. */
+  static async use<Result>(
+    path: string,
+    job: (reader: NpyReader) => Promise<Result>,
+    checkArray?: (shape: number[]) => void,
+  ): Promise<Result> {
+    const reader = await NpyReader.open(path, checkArray);
+    try {
+      return await job(reader);
+    } finally {
+      await reader.close();
     }
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  items(within: number[]): ReadItems {
+    const { shape, header } = this;
+    const strides = stridesOf(shape, header.fortranOrder);
+    const itemSize = productOf(within.map((axis) => shape[axis]));
+    const read: ReadItems = (first, count, into) => {
+      for (const { steps, from, to } of boxesOf(shape, strides, within, first, count))
+        this.readBox({ steps: steps.toSorted((a, b) => b.from - a.from), from, to }, into);
+    };
+    const inOrder = !header.fortranOrder && within.every((axis, at) => axis === shape.length - within.length + at);
+    const others = shape.filter((_, axis) => !within.includes(axis));
+    if (!inOrder) return readAhead(read, others, itemSize, this.single);
+    return (first, count, into) => {
+      if (header.type !== `f${into.BYTES_PER_ELEMENT}` || header.bigEndian) return read(first, count, into);
+      this.readBytes(new Uint8Array(into.buffer, into.byteOffset, into.byteLength), first * itemSize);
+    };
+  }
+
+  /** The steps are in the file's order. A run is what one place along the first of them holds. */
+  private readBox({ steps, from, to }: Box, into: Floats): void {
     const { values } = this;
-    for (let done = 0; done < into.length; done += values.length) {
-      const length = Math.min(values.length, into.length - done);
-      this.load(start + done, length);
-      for (let i = 0; i < length; i++) into[done + i] = Number(values[i]);
+    const { width } = this.header;
+    const [outer, ...inner] = steps;
+    const span = spanOf(inner);
+    const gaps = steps.map((step, at) => (step.from - spanOf(steps.slice(at + 1))) * width >= LEAST_GAP);
+    if (span > values.length || gaps.includes(true, 1)) {
+      for (let run = 0; run < outer.size; run++)
+        this.readBox({ steps: inner, from: from + run * outer.from, to: to + run * outer.to }, into);
+      return;
+    }
+    const pitch = gaps[0] ? span + PADDING_BYTES / width : outer.from;
+    const together = Math.floor((values.length - span) / pitch) + 1;
+    for (let done = 0; done < outer.size; done += together) {
+      const size = Math.min(together, outer.size - done);
+      const start = from + done * outer.from;
+      if (gaps[0]) for (let run = 0; run < size; run++) this.load(start + run * outer.from, span, run * pitch);
+      else this.load(start, (size - 1) * pitch + span, 0);
+      copyBox(values, into, {
+        steps: [{ size, from: pitch, to: outer.to }, ...inner],
+        from: 0,
+        to: to + done * outer.to,
+      });
     }
   }
 
-  /** In Fortran's order the first axis runs fastest, so the items have a short run for each of their entries. */
-  private readAcross(first: number, count: number, into: Floats): void {
-    const { values } = this;
-    const [stride, rows, cols = 1] = this.shape;
-    const entries = rows * cols;
-    const together =
-      (stride - count) * this.header.width < LEAST_GAP ? Math.max(1, Math.floor(values.length / stride)) : 1;
-    for (let entry = 0; entry < entries; entry += together) {
-      const runs = Math.min(together, entries - entry);
-      for (let done = 0; done < count; done += values.length) {
-        const length = Math.min(values.length, count - done);
-        this.load(entry * stride + first + done, (runs - 1) * stride + length);
-        for (let run = 0; run < runs; run++) {
-          const place = ((entry + run) % rows) * cols + Math.floor((entry + run) / rows);
-          for (let i = 0; i < length; i++) into[(done + i) * entries + place] = Number(values[run * stride + i]);
-        }
-      }
-    }
-  }
-
-  /** Puts so many of the file's values, from one on, into `values`. */
-  private load(start: number, length: number): void {
+  /** Puts so many of the file's values, from one on, into `values` at `place`. */
+  private load(start: number, length: number, place: number): void {
     const { width, bigEndian } = this.header;
-    const bytes = transfer.subarray(0, length * width);
+    const bytes = transfer.subarray(place * width, (place + length) * width);
     this.readBytes(bytes, start);
     if (bigEndian && width > 1) bytes[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
   }
@@ -123,7 +153,7 @@ export function readNpy(path: string): Promise<Matrix> {
   const readAll = async (reader: NpyReader): Promise<Matrix> => {
     const [rows, cols] = reader.shape;
     const data = reader.single ? new Float32Array(rows * cols) : new Float64Array(rows * cols);
-    reader.read(0, rows, data);
+    reader.items([1])(0, rows, data);
     return { data, rows, cols };
   };
   return NpyReader.use(path, readAll, checkMatrix);

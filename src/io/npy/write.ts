@@ -32,12 +32,8 @@ export async function streamNpy<Result>(
   }
 }
 
-/** The content of a file whose rows come a block at a time. */
-export async function* npyPieces(
-  rows: number,
-  cols: number,
-  blocks: AsyncIterable<Float64Array>,
-): AsyncGenerator<Uint8Array> {
-  yield headerOf('<f8', rows, cols);
+/** The content of a file whose values come a block at a time. */
+export async function* npyPieces(shape: number[], blocks: AsyncIterable<Float64Array>): AsyncGenerator<Uint8Array> {
+  yield headerOf('<f8', ...shape);
   for await (const block of blocks) yield bytesOf(block);
 }
