@@ -1,13 +1,22 @@
 // The text of one column's cells, packed as UTF-8. A string for each cell would take several times the memory.
+import type { Recall, Spill } from './spill.js';
 
 const FIRST_CHUNK = 512;
 const LARGEST_CHUNK = 1 << 15;
 const NO_BYTES = Buffer.alloc(0);
 
+const holding =
+  (bytes: Buffer): Recall =>
+  () =>
+    bytes;
+
 export class CellStore {
-  private readonly filled: Buffer[] = [];
+  private readonly filled: Recall[] = [];
   private chunk = NO_BYTES;
   private used = 0;
+
+  /** With a `spill`, only the chunk in hand stays in memory. */
+  constructor(private readonly spill?: Spill) {}
 
   add(cell: string): void {
     const { length } = cell;
@@ -27,8 +36,9 @@ export class CellStore {
   }
 
   /** Each holds whole cells, with a zero byte after every one. */
-  chunks(): Buffer[] {
-    return this.used > 0 ? [...this.filled, this.chunk.subarray(0, this.used)] : this.filled;
+  *chunks(): Generator<Buffer> {
+    for (const recall of this.filled) yield recall();
+    if (this.used > 0) yield this.chunk.subarray(0, this.used);
   }
 
   forEach(visit: (cell: string, row: number) => void): void {
@@ -38,7 +48,8 @@ export class CellStore {
   }
 
   private startChunk(least: number): void {
-    if (this.used > 0) this.filled.push(this.chunk.subarray(0, this.used));
+    const full = this.chunk.subarray(0, this.used);
+    if (this.used > 0) this.filled.push(this.spill?.put(full) ?? holding(full));
     this.chunk = Buffer.allocUnsafe(Math.max(least, FIRST_CHUNK, Math.min(2 * this.chunk.length, LARGEST_CHUNK)));
     this.used = 0;
   }

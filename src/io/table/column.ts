@@ -68,6 +68,12 @@ export class Column {
     return (this.interpreted ??= this.interpret());
   }
 
+  /** Frees its numbers, which are read from its text again if they are needed. What was found about them stays. */
+  release(): void {
+    this.survey.release();
+    if (this.interpreted) Object.defineProperty(this.interpreted, 'values', { get: () => this.interpret().values });
+  }
+
   /** `fitted` settles what the table leaves open. */
   interpret(fitted?: Reading): Interpretation {
     const { numbers, dates, words, dashes, plain } = this.survey;

@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import { CellStore } from './cell-store.js';
 import { filledWidth, isNote, readHeading, type Heading, type HeadingOptions } from './heading.js';
-import { isBlank, type Line } from './records.js';
+import { isBlank, type Line, type SourceOptions } from './records.js';
 
 const LOOKAHEAD = 60;
 
@@ -13,6 +13,7 @@ export class RowReader {
   readonly emptyLines: number[] = [];
   stores: CellStore[] = [];
   heading?: Omit<Heading, 'data'>;
+  firstRow: string[] = [];
   lastRow: string[] = [];
   private top: Line[] = [];
   /** Lines that are footnotes if no data follows them. */
@@ -21,7 +22,7 @@ export class RowReader {
   /** With `isFirstHeader`, the file itself says that its first record names the columns. */
   constructor(
     private readonly source: string,
-    private readonly options: HeadingOptions,
+    private readonly options: HeadingOptions & Pick<SourceOptions, 'spill'>,
     private readonly isFirstHeader = false,
   ) {}
 
@@ -57,7 +58,7 @@ export class RowReader {
     this.heading = heading;
     for (const title of heading.titles) this.skip(title, 'a title');
     if (heading.doubt) this.warnings.push(`${this.source}: ${heading.doubt}`);
-    this.stores = Array.from({ length: heading.paddedWidth }, () => new CellStore());
+    this.stores = Array.from({ length: heading.paddedWidth }, () => new CellStore(this.options.spill));
     for (const line of data) this.add(line);
   }
 
@@ -69,7 +70,7 @@ export class RowReader {
           'give every row the same number, with an empty cell for a missing value',
       );
     }
-    this.lines.push(line);
+    if (this.lines.push(line) === 1) this.firstRow = cells;
     this.lastRow = cells;
     for (let place = 0; place < stores.length; place++) stores[place].add(cells[place] ?? '');
   }

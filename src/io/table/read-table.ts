@@ -31,6 +31,8 @@ export interface FileLayout {
   /** With the column of labels, and those that have neither a name nor a value. */
   columns: Column[];
   hasRowLabels: boolean;
+  /** The cells of the first row of data. */
+  firstRow: string[];
   /** The lines of empty cells, which are no rows of the table. */
   emptyLines: number[];
   /** The table's, without those about the names that its columns go by. */
@@ -118,6 +120,7 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
   const setting = { ...conventions, delimiter, typed, lines, columns: all };
   for (const [place, store] of stores.entries()) {
     all.push(new Column(names[place], place, store, setting));
+    if (options.spill) all[place].release();
     if (place % Math.ceil(CELLS_PER_TURN / lines.length) === 0) await nextTurn(undefined, { signal });
   }
 
@@ -129,7 +132,14 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
   const columns = all.filter((column) => column !== labelColumn && (header?.[column.place] || !column.isEmpty));
   if (columns.length === 0) throw new InputError(`${source} has no column of data; give a table with some numbers`);
   const hasCommas = columns.some((column) => column.survey.words.count === 0 && chooseMark(column).mark === ',');
-  const layout = { header, columns: all, hasRowLabels, emptyLines, warnings: reader.warnings };
+  const layout = {
+    header,
+    columns: all,
+    hasRowLabels,
+    firstRow: reader.firstRow,
+    emptyLines,
+    warnings: reader.warnings,
+  };
   const table: Table = {
     source,
     delimiter,

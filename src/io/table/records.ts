@@ -10,7 +10,9 @@ import { InputError } from '../../core/errors.js';
 import { statInput, withFileErrors } from '../file-errors.js';
 import { isText, kindOf } from './cells.js';
 import { formatOf, noSheets } from './formats.js';
+import { openLargeText, type TextPieces } from './large-text.js';
 import { MAX_BYTES } from './limits.js';
+import type { Spill } from './spill.js';
 import { toUtf8 } from './text.js';
 
 export interface Line {
@@ -35,6 +37,8 @@ export interface DelimitedText {
 export interface SourceOptions {
   /** A workbook's sheet: its name, or its number from 1. */
   sheet?: string;
+  /** Where the cells wait, for a table that need not fit in memory. Plain UTF-8 text then has no limit on its size. */
+  spill?: Spill;
 }
 
 const STANDARD_INPUT = '-';
@@ -131,20 +135,17 @@ async function* piecesOf(text: Buffer, signal?: AbortSignal): AsyncGenerator<Buf
 
 /** The parser takes the text up to its last quote. Splitting the rest is the same, and four times as fast. */
 async function visitRecords(
-  text: Buffer,
+  { quoted, unquoted }: TextPieces,
   delimiter: string,
   visit: (line: Line) => void,
-  signal?: AbortSignal,
 ): Promise<void> {
-  const lastQuote = text.lastIndexOf('"');
-  const unquoted = lastQuote < 0 ? 0 : lineEnd(text, lastQuote);
   let line = 0;
   const options = optionsFor(delimiter, (record) => {
     line = record.line;
     visit(record);
   });
-  await pipeline(piecesOf(text.subarray(0, unquoted), signal), parseStream(options).resume());
-  for await (const piece of piecesOf(text.subarray(unquoted), signal)) {
+  await pipeline(quoted, parseStream(options).resume());
+  for await (const piece of unquoted) {
     const records = piece.toString().split(/\r\n|\n|\r/);
     if (records.at(-1) === '') records.pop();
     for (const record of records)
@@ -158,30 +159,40 @@ async function visitRecords(
   }
 }
 
-function openText(bytes: Buffer, source: string, signal?: AbortSignal): DelimitedText {
-  const { text, encoding } = toUtf8(bytes, source);
-  const delimiter = findDelimiter(text);
+function openPieces(text: TextPieces, source: string, warnings: string[] = []): DelimitedText {
+  const delimiter = findDelimiter(text.head);
   const forEach = async (visit: (line: Line) => void): Promise<void> => {
     try {
-      await visitRecords(text, delimiter, visit, signal);
+      await visitRecords(text, delimiter, visit);
     } catch (error) {
       throw error instanceof CsvError
         ? new InputError(`${source} is not valid CSV (${error.message}); check its quotes`)
         : error;
     }
   };
+  return { source, delimiter, warnings, forEach };
+}
+
+function openText(bytes: Buffer, source: string, signal?: AbortSignal): DelimitedText {
+  const { text, encoding } = toUtf8(bytes, source);
+  const lastQuote = text.lastIndexOf('"');
+  const split = lastQuote < 0 ? 0 : lineEnd(text, lastQuote);
+  const [quoted, unquoted] = [text.subarray(0, split), text.subarray(split)].map((part) => piecesOf(part, signal));
   const warnings =
     encoding === 'windows-1252' ? [`${source} is not UTF-8, and its names were read as Windows-1252`] : [];
-  return { source, delimiter, warnings, forEach };
+  return openPieces({ head: text, quoted, unquoted }, source, warnings);
 }
 
 /** Each format's code loads on first use. */
 export async function openDelimited(
   path: string,
   signal?: AbortSignal,
-  { sheet }: SourceOptions = {},
+  { sheet, spill }: SourceOptions = {},
 ): Promise<DelimitedText> {
   const source = path === STANDARD_INPUT ? 'standard input' : path;
+  const large =
+    spill && sheet === undefined && (await withFileErrors('read', source, () => openLargeText(path, signal)));
+  if (large) return openPieces(large, source);
   let bytes = await withFileErrors('read', source, () => readBytes(path, source, signal));
   if (formatOf(bytes, source) === 'gzip') bytes = await (await import('./gzip.js')).gunzip(bytes, source, signal);
   const format = formatOf(bytes, source);

@@ -48,7 +48,7 @@ function longQuotient(bytes: Buffer, from: number, to: number, divisor: number):
 }
 
 /** Fills `values`, with any point or comma as a decimal mark, and NaN for an empty cell. Returns how many are numbers. */
-export function scanNumbers(chunks: Buffer[], values: Float64Array, visitor: ScanVisitor): number {
+export function scanNumbers(chunks: Iterable<Buffer>, values: Float64Array, visitor: ScanVisitor): number {
   let [row, count, sortsSeen] = [0, 0, 0];
   for (const bytes of chunks) {
     for (let at = 0; at < bytes.length; at++, row++) {

@@ -54,8 +54,6 @@ function areMonths(cells: Set<string>): boolean {
 }
 
 export class Survey {
-  /** The plain numbers, with a point or a comma as the decimal mark. NaN stands for every other cell. */
-  readonly plain: Float64Array;
   plainCount = 0;
   /** Plain or not. */
   readonly numbers = new Tally();
@@ -71,8 +69,13 @@ export class Survey {
   /** By the sign in it: the first number like 1,234, which is a thousand in some countries and about one in others. */
   readonly twoWay: Partial<Record<DecimalMark, Sighting>> = {};
 
-  constructor(store: CellStore, lines: number[]) {
-    this.plain = new Float64Array(lines.length);
+  private values?: Float64Array;
+
+  constructor(
+    private readonly store: CellStore,
+    private readonly lines: number[],
+  ) {
+    this.values = new Float64Array(lines.length);
     // These may be footnotes, seasons, ratios or genes. They are values only in the company of sure ones.
     const [unsureNumbers, unsureDates] = [new Tally(), new Tally()];
     const monthLike = new Set<string>();
@@ -107,6 +110,15 @@ export class Survey {
     (this.numbers.count > 0 ? this.numbers : this.words).absorb(unsureNumbers);
     (this.dates.count > 0 || areMonths(monthLike) ? this.dates : this.words).absorb(unsureDates);
     if (this.numbers.count === 0 || this.words.count > 0) this.words.absorb(this.dashes);
+  }
+
+  /** The plain numbers, with a point or a comma as the decimal mark. NaN stands for every other cell. */
+  get plain(): Float64Array {
+    return (this.values ??= new Survey(this.store, this.lines).plain);
+  }
+
+  release(): void {
+    this.values = undefined;
   }
 
   /** The cells that are not missing. */
