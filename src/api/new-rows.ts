@@ -97,12 +97,8 @@ function labelOf(cell: unknown, levels: Set<string>): string | undefined {
 
 export async function toNewRows(model: RegressionModel, x: PredictInput, given?: VectorInput): Promise<NewRows> {
   const { rows, named } = await toColumns(x, model.columns ?? model.predictors.map(({ name }) => name));
-  const find = (name: string): ArrayLike<unknown> | undefined => {
-    const alike = [...named.keys()].filter((key) => key.toLowerCase() === name.toLowerCase());
-    return named.get(name) ?? (alike.length === 1 ? named.get(alike[0]) : undefined);
-  };
   const columnOf = (name: string): ArrayLike<unknown> => {
-    const column = find(name);
+    const column = named.get(name);
     if (column) return column;
     throw new InputError(
       `x has no column ${describe(name)}, which the model needs; it has ${[...named.keys()].join(', ') || 'none'}`,

@@ -74,7 +74,7 @@ export async function fitFiles(path: string | undefined, flags: BatchFlags, comm
   const { out, intercept, method, tau, spread, stats, queue, chunkSize } = flags;
   const options = { ...common, intercept, method, tau, spread, stats, queue, chunkSize };
   batchRequestOf({ ...options, axis: flags.axis });
-  checkOutName(out, ['.npy']);
+  checkOutName(out);
   if (stats && isNpyName(out))
     throw new OptionError(
       'stats',

@@ -7,6 +7,7 @@ import type { CommonOptions } from '../api/options.js';
 import { InputError } from '../core/errors.js';
 import { modelText } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
+import { outNameWarnings } from '../io/output-names.js';
 import { chooseRegression, type ColumnChoice, type TableDesign } from '../io/table/design.js';
 import { describeReadings, numbersOf } from '../io/table/numbers.js';
 import { readTable, type CsvOptions, type Table } from '../io/table/read-table.js';
@@ -96,13 +97,14 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       lines,
       labels,
     };
-    const warnings = [...table.warnings, ...regression.warnings, ...result.warnings];
+    const warnings = [...table.warnings, ...regression.warnings, ...result.warnings, ...outNameWarnings(out)];
 
     const { fitted, residuals, caps, model, ...figures } = result;
     const { outliers, dropped } = figures;
     const [narrowest, widest] = capRange(caps);
     const ownCaps = narrowest < widest ? caps : undefined;
-    if (out) await write(out, rowsText(table, fitted, { observed, residuals, outliers, caps: ownCaps }));
+    if (out)
+      await write(out, rowsText(table, { fitted, judged: { observed, residuals, outliers, caps: ownCaps } }, out));
     if (report) await write(report, await pageText(facts, table, columns, common, warnings));
     if (save) await write(save, modelText(model));
     common.signal?.throwIfAborted();

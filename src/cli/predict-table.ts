@@ -3,6 +3,7 @@ import type { CommonOptions } from '../api/options.js';
 import { applyModel, checkPredictOptions, type PredictOptions } from '../api/predict.js';
 import { readModel } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
+import { outNameWarnings } from '../io/output-names.js';
 import { newRowsOf } from '../io/table/new-rows.js';
 import { readTable, type CsvOptions } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
@@ -36,9 +37,9 @@ export function predictTable(
     const prediction = await applyModel(model, { ...rows, listRows }, options);
     const { fitted, bounds, judged, dropped, incomplete, backend, seconds } = prediction;
     const { readings, warnings: doubts } = account();
-    const warnings = [...table.warnings, ...doubts, ...prediction.warnings];
+    const warnings = [...table.warnings, ...doubts, ...prediction.warnings, ...outNameWarnings(out)];
     if (incomplete.length > 0) warnings.push(`${source}: no prediction for ${missingText(incomplete, lines)}`);
-    const text = rowsText(table, fitted, judged, bounds);
+    const text = rowsText(table, prediction, out);
     if (out) await write(out, text);
     common.signal?.throwIfAborted();
     return {

@@ -22,7 +22,7 @@ test.each([
     ],
   ],
   ['a matrix', { data: Float32Array.of(10, 1, NaN, 2), rows: 2, cols: 2 }],
-  ['objects', [{ b: 1, A: 10, note: 'x' }, { b: 2 }]],
+  ['objects', [{ b: 1, a: 10, note: 'x' }, { b: 2 }]],
   ['columns', { b: Int32Array.of(1, 2), a: [10, NaN] }],
 ])('new rows may be %s', async (_, x) => {
   const { predictions, dropped } = await predict(model, x);

@@ -60,11 +60,31 @@ test('a saved formula and --interval give the bounds of predict.lm, after the re
   );
 });
 
+// The model has a formula, weights, a varying spread, and dates with the day first.
+test('a model of format version 2 gives the predictions, caps and intervals that it gave when it was saved', async () => {
+  const [model, rows] = ['model-v2.json', 'model-v2-rows.csv'].map((name) => join(ROOT, 'test/fixtures', name));
+  const table = save(
+    'Day,depot,load,discount,trips,hours\n02/03/2023,north,"1,200",10%,2,9\n04/01/2023,south,"3,400",0%,1,90\n',
+  );
+  const { stdout, stderr } = await capfit(['predict', model, table, '--interval', 'prediction']);
+  expect(stderr).toBe('');
+  const [found, saved] = [stdout, readFileSync(rows)].map((text) => parse(text, { from: 2, cast: true }).flat());
+  expect(found).toEqual(saved.map((value) => expect.closeTo(value, 9)));
+});
+
+test('a name that promises another format gets a warning, and a temporary name gets none', async () => {
+  const stderrFor = async (name) =>
+    (await capfit(['predict', VERSION_1, save('area,site,age\n1,Bern,1\n'), '--out', join(newFolder(), name)])).stderr;
+  expect(await stderrFor('rows.xlsx')).toMatch(/rows.xlsx holds CSV/);
+  expect(await stderrFor('tmp.Kq3xZw81Lp')).toBe('');
+});
+
 test.each([
   [{ ...MODEL, version: 3 }, NEW_ROWS, /format version 3.*upgrade capfit/],
   [{ ...MODEL, coefficients: [1] }, NEW_ROWS, /damaged "coefficients"/],
   [[], NEW_ROWS, /not a whole capfit model/],
   [MODEL, NEW_ROWS.replace('area', 'size'), /no column "area"/],
+  [{ ...MODEL, predictors: [{ name: 'x' }, { name: 'X' }], coefficients: [1, 2, 3] }, 'x\n1\n', /no column "X"/],
 ])('bad input %# is refused', async (model, table, message) => {
   await expectRefusal(['predict', save(JSON.stringify(model)), save(table)], message);
 });

@@ -6,7 +6,7 @@ import type { NewRows } from '../../regression/prediction/predict.js';
 import { labelsOf } from './categories.js';
 import { quoted } from './cells.js';
 import type { Column } from './column.js';
-import { columnNamed, listColumns } from './find-column.js';
+import { columnNamed, foldName, listColumns } from './find-column.js';
 import { checkMarks, describeReadings, numbersAsFitted } from './numbers.js';
 import type { Table } from './read-table.js';
 import { checkWeightColumn } from './weights.js';
@@ -18,15 +18,22 @@ export interface TableRows {
 }
 
 export function newRowsOf(table: Table, model: RegressionModel): TableRows {
-  const columnOf = (name: string): Column => {
+  const { response, variables } = formulaOf(model);
+  const wanted = [...new Set([...columnsIn(...variables, ...(response ? [response] : [])), model.weights ?? ''])];
+  // A model with both x and X must not find one column for the two.
+  const find = (name: string): Column | undefined => {
     const column = columnNamed(table, name);
+    const isTaken =
+      column && column.name !== name && wanted.filter((other) => foldName(other) === foldName(name)).length > 1;
+    return isTaken ? undefined : column;
+  };
+  const columnOf = (name: string): Column => {
+    const column = find(name);
     if (column) return column;
     throw new InputError(
       `${table.source} has no column ${quoted(name)}, which the model needs; its columns are ${listColumns(table)}`,
     );
   };
-  const { response, variables } = formulaOf(model);
-  const sources = columnsIn(...variables).map(columnOf);
   const mismatches = new Map<Column, string[]>();
   const numbers = (name: string): Float64Array => {
     const fitted = model.readings?.find(({ column }) => column === name);
@@ -34,15 +41,7 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
     mismatches.set(columnOf(name), warnings);
     return values;
   };
-  // Whatever its case, a name must not find a column that a predictor has under another.
-  const isPresent = (name: string): boolean => {
-    const column = columnNamed(table, name);
-    return column !== undefined && (column.name === name || !sources.includes(column));
-  };
-  const weights =
-    model.weights !== undefined && isPresent(model.weights) && !columnOf(model.weights).isEmpty
-      ? model.weights
-      : undefined;
+  const weights = model.weights !== undefined && find(model.weights)?.isEmpty === false ? model.weights : undefined;
   const weightValues = weights === undefined ? undefined : numbers(weights);
   if (weights !== undefined) checkWeightColumn(table, columnOf(weights));
   return {
@@ -50,7 +49,7 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
       rows: table.lines.length,
       numbers,
       labels: (name) => labelsOf(table, columnOf(name)),
-      hasResponse: response !== undefined && columnsIn(response).every(isPresent),
+      hasResponse: response !== undefined && columnsIn(response).every(find),
       weights: weightValues,
     },
     account: () => ({

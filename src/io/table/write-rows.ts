@@ -1,4 +1,5 @@
 // The CSV of `fit --out` and `predict`: a row for each data row of the table, in the table's own dialect.
+import { dialectFor } from '../output-names.js';
 import type { Table } from './read-table.js';
 import { csvPieces, type Cell } from './write-table.js';
 
@@ -10,12 +11,14 @@ interface Judged {
   caps?: Float64Array;
 }
 
-export function rowsText(
-  table: Table,
-  fitted: Float64Array,
-  judged?: Judged,
-  bounds?: Record<'lower' | 'upper', Float64Array>,
-): Iterable<string> {
+interface Rows {
+  fitted: Float64Array;
+  judged?: Judged;
+  bounds?: Record<'lower' | 'upper', Float64Array>;
+}
+
+/** `path` is where they go, unless they are printed. */
+export function rowsText(table: Table, { fitted, judged, bounds }: Rows, path = ''): Iterable<string> {
   const { lines, labels } = table;
   const flagged = new Set(judged?.outliers);
   const caps = judged?.caps;
@@ -35,6 +38,6 @@ export function rowsText(
   const readers = Object.values(columns);
   return csvPieces(
     { header: Object.keys(columns), rows: lines.length, rowAt: (row) => readers.map((read) => read(row)) },
-    table,
+    dialectFor(path, table),
   );
 }
