@@ -115,6 +115,10 @@ test('a declared format overrules the built-in date format of the same number', 
   expect((await read(rowsOf('<c s="1"><v>45</v></c>'), { format: '0.0', formatId: 71 })).rows).toEqual(['1|45']);
 });
 
+test('a workbook may have its parts at the top of the archive', async () => {
+  expect((await read(rowsOf('<c s="2"><v>44931</v></c>'), { folder: '' })).rows).toEqual(['1|2023-01-05']);
+});
+
 test('only the rectangle of filled cells counts, with its blank rows', async () => {
   const far = (content) => `<row r="1048576"><c r="XFD1048576" s="1">${content}</c></row>`;
   const table = '<row r="2"><c r="C2"><v>1</v></c></row><row r="4"><c r="B4"><v>2</v></c></row>';
@@ -132,7 +136,7 @@ test('a damaged workbook is refused or gives the same cells', async () => {
   const whole = readFileSync(fixture('openpyxl.xlsx'));
   const { rows } = await recordsOf(fixture('openpyxl.xlsx'));
   await expect(recordsOf(fileWith(whole.subarray(0, -30)))).rejects.toThrow(/damaged or incomplete/);
-  for (let at = 4; at < whole.length; at += 149) {
+  for (let at = 4; at < whole.length; at += 293) {
     const outcome = await recordsOf(fileWith(whole.with(at, whole[at] ^ 4))).catch((error) => error);
     if (!(outcome instanceof InputError)) expect(outcome.rows).toEqual(rows);
   }

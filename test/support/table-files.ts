@@ -54,15 +54,18 @@ export function zipOf(files, declared = {}) {
 const RELATIONSHIPS = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 
 /** A workbook of one sheet, in the part `sheet.xml`. Style 1 has the number format `format`. */
-export function workbookOf(rows, { format = 'General', formatId = 164, settings = '', declared = {} } = {}) {
+export function workbookOf(
+  rows,
+  { format = 'General', formatId = 164, folder = 'xl/', settings = '', declared = {} } = {},
+) {
   const links = (...types) =>
     `<Relationships>${types.map(([type, part]) => `<Relationship Id="${type}" Type="${RELATIONSHIPS}/${type}" Target="${part}"/>`).join('')}</Relationships>`;
   const code = format.replaceAll('"', '&quot;');
   return zipOf(
     {
-      'xl/_rels/workbook.xml.rels': links(['worksheet', '/Sheet.xml'], ['styles', 'styles.xml']),
-      'xl/workbook.xml': `<workbook>${settings}<sheets><sheet name="S" r:id="worksheet"/></sheets></workbook>`,
-      'xl/styles.xml': `<styleSheet><numFmts><numFmt numFmtId="${formatId}" formatCode="${code}"/></numFmts><cellXfs><xf/><xf numFmtId="${formatId}"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
+      [`${folder}_rels/workbook.xml.rels`]: links(['worksheet', '/Sheet.xml'], ['styles', 'styles.xml']),
+      [`${folder}workbook.xml`]: `<workbook>${settings}<sheets><sheet name="S" r:id="worksheet"/></sheets></workbook>`,
+      [`${folder}styles.xml`]: `<styleSheet><numFmts><numFmt numFmtId="${formatId}" formatCode="${code}"/></numFmts><cellXfs><xf/><xf numFmtId="${formatId}"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
       'sheet.xml': `<worksheet><sheetData>${rows}</sheetData></worksheet>`,
     },
     declared,

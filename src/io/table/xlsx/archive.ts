@@ -46,12 +46,15 @@ export async function openArchive(bytes: Buffer, file: string, signal?: AbortSig
   const zip = await fromBufferPromise(bytes, { validateEntrySizes: true });
   const entries = new Map<string, Entry>();
   for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
-  if (!entries.has(WORKBOOK)) {
+  // The library looks in xl/ only, but a few programs write the parts at the top.
+  const folder = entries.has(WORKBOOK) ? 'xl/' : '';
+  if (!entries.has(`${folder}_rels/workbook.xml.rels`)) {
     const other = OTHER_ARCHIVES.find(([pattern]) => [...entries.keys()].some((name) => pattern.test(name)));
     throw new InputError(`${file} is ${other?.[1] ?? 'a zip archive; unpack it and give the table inside'}`);
   }
 
-  const entryOf = (part: string): Entry | undefined => entries.get(posix.normalize(part).toLowerCase());
+  const entryOf = (part: string): Entry | undefined =>
+    entries.get(posix.normalize(part.replace(/^xl\//, folder)).toLowerCase());
   let unpacked = 0;
   const unpack = async (part: string): Promise<string> => {
     const entry = entryOf(part);

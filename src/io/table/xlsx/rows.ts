@@ -63,7 +63,7 @@ export async function readRows(
   const dayZero = tagsOf(workbook, 'workbookPr')[0]?.date1904 === '1' ? DAY_0_OF_1904 : DAY_0_OF_1900;
   let [top, left, right] = [Infinity, Infinity, 0];
   cells.forEach((row, at) => {
-    const first = row.findIndex((cell) => cell != null);
+    const first = row.findIndex((cell) => (cell ?? null) !== null);
     if (first >= 0) [top, left, right] = [Math.min(top, at), Math.min(left, first), Math.max(right, row.length)];
   });
   const rows = Array.from(cells.slice(top), (row = [], at) => ({
