@@ -53,7 +53,8 @@ function idleSolverWarnings({ method, solver, timeLimit }: FitRequest): string[]
 
 /** JSON keeps all of it, so it has no undefined field and no −0. */
 function storedModel(
-  { coefficients, tau, scale, uncertainty }: Regression,
+  { coefficients, tau, scale }: Pick<Regression, 'coefficients' | 'tau' | 'scale'>,
+  uncertainty: Regression['uncertainty'],
   method: string,
   recipe: Recipe,
 ): RegressionModel {
@@ -90,7 +91,7 @@ export async function fitColumns(
   const result = {
     names,
     ...figures,
-    model: storedModel({ ...figures, doubts, uncertainty }, request.method, columns.recipe),
+    model: storedModel(figures, uncertainty, request.method, columns.recipe),
     warnings: [
       ...idleOptionWarnings(options, request.solver),
       ...idleSolverWarnings(request),

@@ -91,7 +91,9 @@ export async function fit(x: MatrixInput | VectorInput, y: VectorInput, options:
   if (weights && !weights.some((weight) => weight > 0))
     throw new InputError('weights has no value above 0, so no row takes part; give some rows a positive weight');
 
-  const names = namesOf(false, observations.predictors.length, options.names);
+  const isLone =
+    options.formula !== undefined && observations.predictors.length === 1 && !/\bx1\b/.test(options.formula);
+  const names = namesOf(false, observations.predictors.length, options.names ?? (isLone ? ['x'] : undefined));
   const distinct = distinctNames([...names, 'y', 'weights']);
   const [response, weightsName] = distinct.splice(names.length);
   const plain = {

@@ -1,7 +1,8 @@
 // The rows that the library's `predict` is given, in whichever form they come, as named columns.
 import { InputError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
-import { MILLISECONDS_PER_DAY } from '../core/reading.js';
+import { isoDays, MILLISECONDS_PER_DAY } from '../core/reading.js';
+import { allLevels } from '../formula/design.js';
 import { columnsIn } from '../formula/syntax.js';
 import { formulaOf, type RegressionModel } from '../regression/prediction/model.js';
 import type { NewRows } from '../regression/prediction/predict.js';
@@ -22,7 +23,7 @@ export type PredictInput =
   | readonly Readonly<Record<string, Value | undefined>>[]
   | Readonly<Record<string, ArrayLike<Value>>>;
 
-interface Columns {
+interface NamedColumns {
   rows: number;
   named: Map<string, ArrayLike<unknown>>;
 }
@@ -32,7 +33,12 @@ const LISTED_ROWS = 20;
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !isCells(value) && !(value instanceof Date);
 
-function byPlace(names: string[], rows: number, cols: number, cellAt: (row: number, col: number) => unknown): Columns {
+function byPlace(
+  names: string[],
+  rows: number,
+  cols: number,
+  cellAt: (row: number, col: number) => unknown,
+): NamedColumns {
   if (cols !== names.length) {
     throw new InputError(
       `x has ${cols} column(s) but the model has ${names.length}: ${names.join(', ')}; give an array for each row, as in [[1, 2]], with those in that order`,
@@ -42,7 +48,7 @@ function byPlace(names: string[], rows: number, cols: number, cellAt: (row: numb
   return { rows, named: new Map(names.map((name, col) => [name, columnAt(col)])) };
 }
 
-function fromArray(x: unknown[], names: string[]): Columns {
+function fromArray(x: unknown[], names: string[]): NamedColumns {
   if (x.length === 0) return { rows: 0, named: new Map(names.map((name) => [name, []])) };
   const [first] = x;
   const isLikeFirst = (row: unknown): boolean =>
@@ -60,7 +66,7 @@ function fromArray(x: unknown[], names: string[]): Columns {
   };
 }
 
-function fromObject(x: Record<string, unknown>): Columns {
+function fromObject(x: Record<string, unknown>): NamedColumns {
   const entries = Object.entries(x) as [string, ArrayLike<unknown>][];
   const rows = entries[0]?.[1]?.length ?? 0;
   const odd = entries.find(([, column]) => !isCells(column) || column.length !== rows);
@@ -72,7 +78,7 @@ function fromObject(x: Record<string, unknown>): Columns {
   return { rows, named: new Map(entries) };
 }
 
-async function toColumns(x: unknown, names: string[]): Promise<Columns> {
+async function toColumns(x: unknown, names: string[]): Promise<NamedColumns> {
   if (Array.isArray(x)) return fromArray(x, names);
   const isMatrix = isRecord(x) && (isTensor(x) || (isCells(x.data) && typeof (x as Partial<Matrix>).rows === 'number'));
   if (isRecord(x) && !isMatrix) return fromObject(x);
@@ -81,15 +87,22 @@ async function toColumns(x: unknown, names: string[]): Promise<Columns> {
 }
 
 function numberOf(cell: unknown, name: string, row: number): number {
-  const value = cell instanceof Date ? cell.getTime() / MILLISECONDS_PER_DAY : (cell ?? NaN);
+  if (typeof cell === 'boolean') return Number(cell);
+  const value =
+    cell instanceof Date
+      ? cell.getTime() / MILLISECONDS_PER_DAY
+      : typeof cell === 'string'
+        ? isoDays(cell)
+        : (cell ?? NaN);
   if (typeof value === 'number' && Math.abs(value) !== Infinity) return value;
   throw new InputError(
     `x has ${describe(cell)} at row ${row} of ${describe(name)}; use a finite number or a Date, or NaN for a missing value`,
   );
 }
 
-function labelOf(cell: unknown, levels: Set<string>): string | undefined {
+function categoryOf(cell: unknown, levels: Set<string>): string | undefined {
   if (cell === null || cell === undefined || cell === '' || Number.isNaN(cell)) return undefined;
+  if (cell instanceof Date) return cell.toJSON()?.replace('T00:00:00.000Z', '');
   // Tables spell a boolean in several ways.
   const spelt = typeof cell === 'boolean' && [...levels].find((level) => level.toLowerCase() === String(cell));
   return spelt || String(cell);
@@ -106,14 +119,14 @@ export async function toNewRows(model: RegressionModel, x: PredictInput, given?:
   };
   const numbers = (name: string): Float64Array =>
     Float64Array.from(columnOf(name), (cell, row) => numberOf(cell, name, row));
-  const levels = new Set(model.predictors.flatMap(({ levels = [], reference = [] }) => levels.concat(reference)));
+  const levels = new Set(model.predictors.flatMap(allLevels));
   const weights =
     given ?? (model.weights !== undefined && named.has(model.weights) ? numbers(model.weights) : undefined);
   const { response } = formulaOf(model);
   return {
     rows,
     numbers,
-    labels: (name) => Array.from(columnOf(name), (cell) => labelOf(cell, levels)),
+    labels: (name) => Array.from(columnOf(name), (cell) => categoryOf(cell, levels)),
     hasResponse: response !== undefined && columnsIn(response).every((name) => named.has(name)),
     weights: weights && Float64Array.from(await toWeights(weights, rows)),
     listRows: (listed) =>

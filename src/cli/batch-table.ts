@@ -1,23 +1,39 @@
 // `capfit batch` on a long table, with a problem for each group of rows.
 import { groupSource } from '../api/batch-groups.js';
 import { modelOf } from '../api/model-options.js';
+import { median } from '../core/statistics.js';
 import { clashWarnings } from '../io/batch-csv.js';
 import { writeFiles } from '../io/output-files.js';
-import { chooseRegression } from '../io/table/design.js';
-import { groupRows } from '../io/table/groups.js';
+import { quoted } from '../io/table/cells.js';
+import { chooseRegression, type TableRegression } from '../io/table/design.js';
+import { groupRows, type Groups } from '../io/table/groups.js';
 import { describeReadings } from '../io/table/numbers.js';
 import { readTable } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { missingText } from '../report/fit-facts.js';
 import type { BatchFlags, Summary } from './batch-files.js';
 import { fitToFile, type FileOptions } from './batch-output.js';
+import { withWarnings } from './common.js';
+
+/** Categories that repeat from group to group can still name each row within one, as dates in an unknown spelling do. */
+function crowdingWarnings(source: string, { recipe }: TableRegression, { starts }: Groups): string[] {
+  const rows = median(Float64Array.from(starts.subarray(1), (end, group) => end - starts[group]));
+  return recipe.predictors.flatMap(({ name, levels = [], reference }) => {
+    const count = levels.length + Number(reference !== undefined);
+    return count > 2 && 2 * count > rows
+      ? [
+          `${source}: ${quoted(name)} has ${count} categories for groups of about ${rows} rows, so most rows may be fitted exactly; write it as numbers or dates, or leave it out`,
+        ]
+      : [];
+  });
+}
 
 export function fitGroups(path: string, group: string, flags: BatchFlags, options: FileOptions): Promise<Summary> {
   const { out } = flags;
   return writeFiles([out], [fileBehind(path)], async (write, scratchOf) => {
     const table = await readTable(path, flags, options.signal);
     const groups = groupRows(table, group);
-    const values = chooseRegression(table, flags, modelOf(flags).intercept);
+    const values = await withWarnings(table.warnings, () => chooseRegression(table, flags, modelOf(flags).intercept));
     const { names, intercept } = values;
     const summary = await fitToFile(
       groupSource(groups, values),
@@ -34,6 +50,7 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
       ...table.warnings,
       ...groups.warnings,
       ...values.warnings,
+      ...crowdingWarnings(table.source, values, groups),
       ...(dropped.length > 0 ? [`${table.source}: dropped ${missingText(dropped, table.lines)}`] : []),
       ...clashWarnings(names, flags),
       ...summary.warnings,

@@ -1,6 +1,7 @@
 // What all commands share: their options, and how they talk.
 import type { Command } from 'commander';
 import type { CommonOptions } from '../api/options.js';
+import { InputError } from '../core/errors.js';
 import { ProgressBar } from './progress-bar.js';
 
 export interface CommonFlags extends Pick<CommonOptions, 'backend' | 'threads' | 'seed'> {
@@ -62,6 +63,20 @@ export function rounded(value: number): string {
   return String(Number(value.toPrecision(4)));
 }
 
+function warn(warnings: string[]): void {
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+}
+
+/** Prints a table's warnings if the job is refused, as a skipped line or a merged cell may be the cause. */
+export async function withWarnings<Result>(warnings: string[], job: () => Promise<Result> | Result): Promise<Result> {
+  try {
+    return await job();
+  } catch (error) {
+    if (error instanceof InputError) warn(warnings);
+    throw error;
+  }
+}
+
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Runs a command's job. An interrupt aborts it, so that it cleans up; a second one ends the process at once. */
@@ -87,7 +102,7 @@ export async function runCommand(flags: CommonFlags, job: (options: CommonOption
     bar?.clear();
     for (const name of STOP_SIGNALS) process.off(name, stop);
   }
-  for (const warning of outcome.warnings ?? []) console.error(`warning: ${warning}`);
+  warn(outcome.warnings ?? []);
   if (json) console.log(JSON.stringify(outcome.json));
   else if (!quiet) for (const line of outcome.text) console.log(line);
   if (outcome.failure) throw outcome.failure;

@@ -15,7 +15,7 @@ import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
 import { capRange, missingText, type FitFacts } from '../report/fit-facts.js';
 import { summaryOf } from '../report/summary.js';
-import type { CommonFlags, Outcome } from './common.js';
+import { withWarnings, type CommonFlags, type Outcome } from './common.js';
 
 export interface FitFlags
   extends
@@ -47,7 +47,9 @@ async function pageText(
     );
   const { model } = facts.result;
   const [name, ...others] = model.columns ?? model.predictors.map((predictor) => predictor.name);
-  const isCurve = others.length === 0 && !model.predictors.some(({ levels }) => levels);
+  // A comparison for equality holds at single values, which no curve can show.
+  const isCurve =
+    others.length === 0 && !/[=!]=/.test(model.formula ?? '') && !model.predictors.some(({ levels }) => levels);
   const column = isCurve ? columns.numeric.find((found) => found.name === name) : undefined;
   return pageOf({
     ...facts,
@@ -75,9 +77,11 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
 
   return writeFiles(targets, [fileBehind(path)], async (write) => {
     const table = await readTable(path, flags, common.signal);
-    const regression = chooseRegression(table, flags, intercept);
+    const regression = await withWarnings(table.warnings, () => chooseRegression(table, flags, intercept));
     const columns = { ...regression, precision: precisionOf(false) };
-    const { result, doubts } = await fitColumns(columns, options);
+    const { result, doubts } = await withWarnings([...table.warnings, ...regression.warnings], () =>
+      fitColumns(columns, options),
+    );
     const { source, lines, labels } = table;
     const { response: observed, weights, recipe } = regression;
     const facts = {

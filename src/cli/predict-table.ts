@@ -4,7 +4,7 @@ import { applyModel, checkPredictOptions, type PredictOptions } from '../api/pre
 import { readModel } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
 import { outNameWarnings } from '../io/output-names.js';
-import { newRowsOf } from '../io/table/new-rows.js';
+import { newRowsOf, readingHints } from '../io/table/new-rows.js';
 import { readTable, type CsvOptions } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { rowsText } from '../io/table/write-rows.js';
@@ -30,7 +30,7 @@ export function predictTable(
   checkPredictOptions(options);
   return writeFiles(out === undefined ? [] : [out], [modelPath, fileBehind(path)], async (write) => {
     const model = await readModel(modelPath);
-    const table = await readTable(path, flags, common.signal);
+    const table = await readTable(path, { ...flags, ...readingHints(model) }, common.signal);
     const { source, lines } = table;
     const { rows, account } = newRowsOf(table, model);
     const listRows = (listed: number[]): string => `${linesText(listed, lines)} of ${source}`;

@@ -45,3 +45,9 @@ export function firstIndices(count: number): number[] {
   for (let index = 0; index < count; index++) indices.push(index);
   return indices;
 }
+
+export function rowsWhere(rows: number, test: (row: number) => boolean): number[] {
+  const found: number[] = [];
+  for (let row = 0; row < rows; row++) if (test(row)) found.push(row);
+  return found;
+}

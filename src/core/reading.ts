@@ -5,7 +5,8 @@ export type DecimalMark = '.' | ',';
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
-export const MILLISECONDS_PER_DAY = 86_400_000;
+export const SECONDS_PER_DAY = 86_400;
+export const MILLISECONDS_PER_DAY = 1000 * SECONDS_PER_DAY;
 
 const KINDS = ['number', 'percent', 'currency', 'date', 'time'] as const;
 
@@ -33,4 +34,14 @@ export function isReading(value: unknown): value is Reading {
     (currency === undefined || typeof currency === 'string') &&
     (order === undefined || DATE_ORDERS.includes(order))
   );
+}
+
+/** The days since 1970 of a date such as 2024-01-15, with a time or without. It is in UTC unless it gives an offset. */
+export function isoDays(text: string): number | undefined {
+  const [, date, time = '00:00', zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? [];
+  // `Date` takes 30 February for a day in March.
+  if (!new Date(date).toJSON()?.startsWith(date)) return undefined;
+  const days = Date.parse(`${date}T${time}${zone}`) / MILLISECONDS_PER_DAY;
+  return Number.isNaN(days) ? undefined : days;
 }

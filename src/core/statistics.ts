@@ -19,6 +19,12 @@ export function sum(values: Floats): number {
   return total;
 }
 
+export function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
 /** NaN values are passed over, and the result is 0 when none is left. */
 export function largest(values: Floats): number {
   let most = 0;

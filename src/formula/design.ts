@@ -1,7 +1,9 @@
 // A formula's design matrix, with the columns of R's `model.matrix` under treatment contrasts.
 import { InputError } from '../core/errors.js';
+import type { Labels } from './evaluate.js';
+import { formulaError } from './syntax.js';
 import type { Formula, Term } from './terms.js';
-import { shortestLabel, widthOf, type Labels, type Variable } from './variables.js';
+import { shortestLabel, widthOf, type Variable } from './variables.js';
 
 /** What a fit remembers of a variable. */
 export interface Predictor {
@@ -25,7 +27,7 @@ const alphabetical = new Intl.Collator('en').compare;
 // Twice this many float64 values fill the memory that a fit can address.
 const MOST_VALUES = 2 ** 28;
 
-function allLevels({ levels = [], reference }: Predictor): string[] {
+export function allLevels({ levels = [], reference }: Predictor): string[] {
   return reference === undefined ? levels : [reference, ...levels];
 }
 
@@ -55,12 +57,19 @@ export function describePredictors(formula: Formula, variables: Variable[], requ
     numbers.every((values) => !Number.isNaN(values[row])) && factors.every((labels) => labels[row] !== undefined);
   const complete = [...(factors[0] ?? []).keys()].filter(isComplete);
   const codings = fullCodings(formula, (place) => variables[place].labels !== undefined);
-  return variables.map(({ name, labels }, place) => {
+  return variables.map(({ name, labels, levels: fixed, reference }, place) => {
     if (!labels) return { name };
-    const levels = [...new Set(complete.map((row) => labels[row] as string))];
+    const levels = [...new Set(fixed ?? complete.map((row) => labels[row] as string))];
     const valueOf = (level: string): number => Number(level.replace(',', '.'));
     const areNumbers = levels.every((level) => Number.isFinite(valueOf(level)));
     levels.sort((a, b) => (areNumbers && valueOf(a) - valueOf(b)) || alphabetical(a, b));
+    if (reference !== undefined) {
+      if (!levels.includes(reference))
+        throw formulaError(
+          `has ${name}, but no complete row has that category; choose one such as ${JSON.stringify(levels[0])}`,
+        );
+      levels.unshift(...levels.splice(levels.indexOf(reference), 1));
+    }
     const hasContrasts = formula.terms.some((term, index) => codings[index][term.indexOf(place)] === false);
     return hasContrasts ? { name, levels: levels.slice(1), reference: levels[0] } : { name, levels };
   });

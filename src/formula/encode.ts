@@ -1,8 +1,9 @@
 // From a formula and its data to the columns of a regression.
 import { InputError } from '../core/errors.js';
 import { describePredictors, designOf, termNames, type Predictor } from './design.js';
+import type { Frame } from './evaluate.js';
 import type { Formula } from './terms.js';
-import { numericVariable, predictorVariable, type Frame, type Variable } from './variables.js';
+import { numericVariable, predictorVariable, type Variable } from './variables.js';
 
 export interface FittedFrame extends Frame {
   holdsCategories(column: string): boolean;
@@ -40,7 +41,10 @@ function checkValues({ name, columns, undefinedRows }: Variable, frame: FittedFr
 export function encode(formula: Formula, frame: FittedFrame, weights?: Float64Array): Encoded {
   const left = formula.response ? [numericVariable(formula.response, frame)] : [];
   const variables = formula.variables.map((node) => predictorVariable(node, frame, frame.holdsCategories));
-  const warnings = [...left, ...variables].flatMap((variable) => checkValues(variable, frame));
+  const warnings = [...left, ...variables].flatMap((variable) => [
+    ...checkValues(variable, frame),
+    ...variable.unmatched.map((never) => `${never}; check the spelling in ${variable.name}`),
+  ]);
   const response = left[0]?.columns[0].slice();
   const required = [response, weights].filter((values) => values !== undefined);
   const described = describePredictors(formula, variables, required);

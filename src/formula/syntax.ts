@@ -8,7 +8,7 @@ export interface Call {
 }
 
 export type Expression =
-  | { kind: 'number'; value: number }
+  | { kind: 'number'; value: number; name?: string }
   | { kind: 'text'; value: string }
   | { kind: 'name'; name: string }
   | { kind: 'dot' }
@@ -49,6 +49,9 @@ export function formulaError(complaint: string): OptionError {
 function tokensOf(text: string): Token[] {
   const tokens: Token[] = [];
   for (let at = 0; tokens.at(-1)?.kind !== 'end'; at = TOKEN.lastIndex) {
+    const [, bareDate, infix] = /^\s*(?:(\d{4}-\d\d-\d\d)|(%\S*%))/.exec(text.slice(at)) ?? [];
+    if (bareDate) throw formulaError(`has ${bareDate}, which would be a subtraction; write a date as "${bareDate}"`);
+    if (infix) throw formulaError(`has ${infix}, which is not known; nest with g/x, and compare with == and |`);
     TOKEN.lastIndex = at;
     const found = Object.entries(TOKEN.exec(text)?.groups ?? {}).find(([, value]) => value !== undefined);
     if (!found) throw formulaError(`cannot be read from ${JSON.stringify(text.slice(at).trim())} on; ${QUOTE_NAMES}`);
@@ -82,7 +85,9 @@ class Parser {
   }
 
   private take(sign: string): boolean {
-    return this.isAt(sign) && ++this.next > 0;
+    const isThere = this.isAt(sign);
+    if (isThere) this.next++;
+    return isThere;
   }
 
   private expect(sign: string): void {
@@ -148,7 +153,7 @@ export function parseFormula(text: string): Sides {
 export function textOf(node: Expression): string {
   switch (node.kind) {
     case 'number':
-      return String(node.value);
+      return node.name ?? String(node.value);
     case 'text':
       return node.value.includes('"') ? `'${node.value}'` : `"${node.value}"`;
     case 'name':

@@ -24,6 +24,7 @@ export interface Scope {
   others: string[];
 }
 
+const CONSTANTS: Record<string, number> = { pi: Math.PI, TRUE: 1, FALSE: 0 };
 const MOST_TERMS = 5000;
 const MOST_PRODUCTS = 1e6;
 
@@ -56,7 +57,8 @@ class Expansion {
   /** `adds` is false under a minus, where 1 takes the intercept away. */
   termsOf(node: Expression, adds = true): Term[] {
     if (node.kind === 'group') return this.termsOf(node.inner, adds);
-    if (node.kind === 'name' || node.kind === 'call') {
+    const isComparison = node.kind === 'binary' && /[<=>]/.test(node.operator);
+    if (node.kind === 'name' || node.kind === 'call' || isComparison) {
       const known = this.variables.get(textOf(node)) ?? { variable: node, place: this.variables.size };
       this.variables.set(textOf(node), known);
       return [[known.place]];
@@ -117,7 +119,7 @@ export function readFormula(text: string, scope: Scope, intercept = true): Formu
       if (name === undefined) return dot();
       const found = scope.find(name);
       if (found !== undefined) return named(found);
-      if (name === 'pi') return { kind: 'number', value: Math.PI };
+      if (Object.hasOwn(CONSTANTS, name)) return { kind: 'number', value: CONSTANTS[name], name };
       if (scope.refuse) throw scope.refuse(name);
       return named(name);
     });
@@ -129,6 +131,8 @@ export function readFormula(text: string, scope: Scope, intercept = true): Formu
   const taken = response ? columnsIn(response) : [];
   const right = bind(sides.right, () => sumOf(scope.others.filter((name) => !taken.includes(name))));
 
+  if (right.kind === 'binary' && /[<=>]/.test(right.operator))
+    throw formulaError('is all one comparison after the ~; put that inside I(), as in a + I(b > 3)');
   const expansion = new Expansion();
   const terms = expansion.termsOf(right).sort((a, b) => a.length - b.length);
   if (expansion.intercept && !intercept)

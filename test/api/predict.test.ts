@@ -60,6 +60,23 @@ test('a version 1 model predicts, and a row of an unseen category is passed over
   expect(warnings).toEqual([expect.stringMatching(/"Basel", so there is no prediction for row 1$/)]);
 });
 
+test('only the rows that break an aliased column get a warning', async () => {
+  const x = X.map(([a]) => [a % 2, a % 4 === 1 ? 1 : 0, 1000 + 3 * (a % 2)]);
+  const aliased = (await fit(x, NOISY, { formula: 'y ~ factor(x1) * factor(x2) + x3', method: 'ols' })).model;
+  expect((await predict(aliased, x)).warnings).toEqual([]);
+  const { warnings } = await predict(aliased, [
+    [1, 1, 1003],
+    [0, 1, 1000],
+    [0, 0, 1001],
+  ]);
+  expect(warnings).toEqual([expect.stringMatching(/a guess for rows 1, 2:/)]);
+});
+
+test('a lone predictor is x in a formula, and a date may be ISO text', async () => {
+  const square = (await fit([1, 2, 3, 4, 5], [1, 4, 9, 16, 25], { formula: 'y ~ poly(x, 2)' })).model;
+  expect([...(await predict(square, ['1970-01-07'])).predictions]).toEqual(near([36]));
+});
+
 test('a row of weight 4 has half the noise, and a weighted model warns of rows without weights', async () => {
   const weighted = (await fit(X, NOISY, { weights: X.map(() => 2) })).model;
   const margin = async (options) => {

@@ -60,6 +60,16 @@ test.each([false, true])("arrays give the library's figures as CSV and as .npy, 
   expect(await readNpy(join(cwd, 'r.npy'))).toEqual(expected.coefficients);
 });
 
+test('categories that name each row of a group get a warning', async () => {
+  const cwd = newFolder();
+  const rows = ['a', 'b'].flatMap((group) =>
+    [1, 2, 3, 4].map((quarter) => `${group},Q${quarter} 2020,${quarter ** 2}\n`),
+  );
+  writeFileSync(join(cwd, 'long.csv'), `g,when,y\n${rows.join('')}`);
+  const { stderr } = await capfit(['batch', 'long.csv', '--group', 'g', '--out', 'o.csv'], { cwd });
+  expect(stderr).toMatch(/"when" has 4 categories for groups of about 4 rows/);
+});
+
 test('groups keep their order and their exact names, and a formula stays text', async () => {
   const names = ['z', '007', '7', 'NA', '=1+1', '@SUM(A1)', '-inf', '-5', '"a, ""b"""', '__proto__', 'é'];
   const { rows, stderr } = await runTable(`id,x,y\n${longTable(names)}`, ['--group', 'id']);

@@ -72,6 +72,14 @@ test('a model of format version 2 gives the predictions, caps and intervals that
   expect(found).toEqual(saved.map((value) => expect.closeTo(value, 9)));
 });
 
+test('a last row with one category and no response is no footnote', async () => {
+  const model = save(JSON.stringify({ ...MODEL, predictors: [MODEL.predictors[1]], coefficients: [1, 2, 3] }));
+  expect(await predictJson(model, save('site,price\nBern,\nZürich,\n'))).toMatchObject({
+    predictions: [1, 4],
+    warnings: [],
+  });
+});
+
 test('a name that promises another format gets a warning, and a temporary name gets none', async () => {
   const stderrFor = async (name) =>
     (await capfit(['predict', VERSION_1, save('area,site,age\n1,Bern,1\n'), '--out', join(newFolder(), name)])).stderr;

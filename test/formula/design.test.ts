@@ -25,6 +25,11 @@ test.each([
   ['y ~ `list price` + log(`list price`)', ['list price', 'log(`list price`)']],
   ['Y ~ X:G', ['x:ga', 'x:gb']],
   ['y ~ poly(x, 2) + poly(dose, degree = 1)', ['poly(x, 2)1', 'poly(x, 2)2', 'poly(dose, degree = 1)']],
+  [
+    'y ~ relevel(g, "b") + relevel(factor(dose), ref = "10")',
+    ['relevel(g, "b")a', 'relevel(factor(dose), ref = "10")1', 'relevel(factor(dose), ref = "10")2'],
+  ],
+  ['y ~ sin(pi * x) + (x > 2):dose + I(x > 99)', ['sin(pi * x)', 'I(x > 99)TRUE', 'x > 2FALSE:dose', 'x > 2TRUE:dose']],
   ['y ~ factor(dose)', ['factor(dose)2', 'factor(dose)10']],
   ['y ~ I(g == "b") + I(x**2)', ['I(g == "b")TRUE', 'I(x^2)']],
 ])('%s has the terms %j', async (formula, names) => {
@@ -52,6 +57,20 @@ test('a row in which a function is undefined is missing, with a warning', async 
   expect(warnings).toEqual([expect.stringMatching(/sqrt\(x - 1\) is undefined.* in 1 row\(s\), at line 2/)]);
 });
 
+test('a text that no row has gets a warning', async () => {
+  expect((await choose('y ~ I(x * (g != "A"))')).warnings).toEqual([expect.stringMatching(/^g is never "A"/)]);
+});
+
+test('dates in quotes and columns of TRUE and FALSE are numbers, and one side can decide a condition', async () => {
+  const table = await tableOf('y,day,b\n1,14/01/2024,TRUE\n2,16/01/2024,NA\n3,13/01/2024,NA\n4,13/01/2024,false\n');
+  const formula = 'y ~ I(day - as.Date("2024-01-15")) + I(2 * b) + I(b == TRUE | day > "2024-01-15")';
+  expect(chooseRegression(table, { formula }, true).predictors.map((values) => [...values])).toEqual([
+    [-1, 1, -2, -2],
+    [2, NaN, NaN, 0],
+    [1, 1, NaN, 0],
+  ]);
+});
+
 test('a design has a formula with one side', async () => {
   const table = await tableOf();
   expect(chooseDesign(table, { formula: '~ 0 + g' }, true)).toMatchObject({ names: ['ga', 'gb'], intercept: false });
@@ -66,6 +85,10 @@ test.each([
   ['y ~ list price', /before "price"; put a name with spaces or signs in backticks/],
   ['y ~ x; process.exit(1)', /cannot be read from "; process.exit\(1\)"/],
   ['y ~ constructor(x)', /constructor\(\), which is none of I, log/],
+  ['y ~ I(x > 2024-01-15)', /write a date as "2024-01-15"/],
+  ['y ~ I(x > "2024-02-30")', /where a number should be/],
+  ['y ~ g + x > 2', /inside I\(\)/],
+  ['y ~ relevel(g, "c")', /no complete row has that category/],
   ['y ~ z', /names "z", which is not a column/],
   ['y ~ x^2', /for a power write I\(x\^2\)/],
   ['y ~ 2 * x', /put arithmetic inside I\(\)/],

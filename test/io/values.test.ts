@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isReading } from '../../src/core/reading.js';
-import { cellsOf, holdsCategories, labelsOf } from '../../src/io/table/categories.js';
+import { categoryWarnings, cellsOf, holdsCategories, labelsOf } from '../../src/io/table/categories.js';
 import { CellStore } from '../../src/io/table/cell-store.js';
 import { Column } from '../../src/io/table/column.js';
 import { columnNamed } from '../../src/io/table/find-column.js';
@@ -31,6 +31,8 @@ test.each([
   ['1.234|2.345', [1.234, 2.345]],
   ['1,234|0,5', [1.234, 0.5]],
   ['#DIV/0!|1|#WERT!|Err:502|#N/A', [NaN, 1, NaN, NaN, NaN]],
+  ['10:30|11:15|NaT', [0.4375, 0.46875, NaN]],
+  ['10.2022|11.2023', [10.2022, 11.2023]],
   ['06:00|6:00 PM|12:00 am', [0.25, 0.75, 0]],
 ])('%s are the numbers %j', async (cells, values) => expect(await valuesOf(cells)).toEqual(values));
 
@@ -44,12 +46,17 @@ test.each([
     '2023-01-05 2023-01-06 2023-01-07 2023-01-08 2023-03-05',
   ],
   ['2011-12|2012-01|Feb 2012', '2011-12-01 2012-01-01 2012-02-01'],
+  ['10.2022|01.2023', '2022-10-01 2023-01-01'],
+  ['1/2023|20230105T083000|05JAN2023:08:30:00', '2023-01-01 2023-01-05T08:30Z 2023-01-05T08:30Z'],
+  ['2023-03-26 01:00:00 CET|2023-03-26 03:00:00 CEST', '2023-03-26T00:00Z 2023-03-26T01:00Z'],
   ['Nov-22|Dec-22|Jan-23', '2022-11-01 2022-12-01 2023-01-01'],
 ])('%s are dates', async (cells, dates) => expect(await valuesOf(cells)).toEqual(dates.split(' ').map(day)));
 
 test.each([
   '1.2.10|1.3.11',
   '1:10|1:20',
+  '1:2|1:10|1:05',
+  '$10|$20|$30+',
   '1-5|6-10',
   'SEPT2|MARCH1',
   'Mar-01|Sep-02',
@@ -66,6 +73,8 @@ test.each([
   ['2023-02-28|2023-02-29|2023-03-01', ',', /"2023-02-29" on line 3, which is not a date/],
   ['1,234|2,345', '\t', /--decimal point/],
   ['1.234|2.345', ';', /--decimal comma/],
+  ['1.338 €|2.120 €', '\t', /--decimal comma/],
+  ['23/02/05', ',', /--date-order ymd/],
   ['1.5|2,5', ';', /one kind of decimal mark/],
   ['$5|€5', ',', /one currency/],
   ['10%|20', ',', /as percentages/],
@@ -96,6 +105,39 @@ test('semicolons speak for a decimal comma, with a warning', async () => {
   expect([numbersOf(table, x)[0], checkMarks(table, [x])]).toEqual([1.234, [expect.stringMatching(/--decimal point/)]]);
 });
 
+test.each([
+  ['1,550|2,000', ',', 1550],
+  ['1.234|2.345|250|500', '\t', 1234],
+  ['1.020|950|1.130', '\t', 1.02],
+])('%s is a guess, and gets a warning', async (cells, delimiter, first) => {
+  const [table, x] = await column(cells, {}, delimiter);
+  expect([numbersOf(table, x)[0], checkMarks(table, [x])]).toEqual([first, [expect.stringMatching(/--decimal/)]]);
+});
+
+test("another column's decimal point outweighs whole hundreds", async () => {
+  const table = await read('a b\n0.5 1.234\n1 998\n2 999\n');
+  expect([...numbersOf(table, table.columns[1])]).toEqual([1.234, 998, 999]);
+});
+
+test("a logger's lines of units are skipped, and its names kept", async () => {
+  const table = await read('time,T1,T2\ns,degC,degC\n,Avg,Avg\n0,1.5,2\n1,2.5,3\n2,1,1\n3,1,1\n');
+  expect([table.columns.map(({ name }) => name), table.lines[0]]).toEqual([['time', 'T1', 'T2'], 4]);
+  expect(table.warnings).toEqual([2, 3].map((line) => expect.stringContaining(`line ${line} was skipped as units`)));
+});
+
+test("a sheet of factors alone has its header above R's row numbers", async () => {
+  const { columns, labels } = await read('"","sample","arm"\n"1","s1","a"\n"2","s2","b"\n');
+  expect([columns.map(({ name }) => name), labels]).toEqual([['sample', 'arm'], ['1', '2']]);
+});
+
+test('dates in an unknown spelling are pointed out', async () => {
+  expect(categoryWarnings(...(await column('1-Jan|2-Jan|1-Jan|2-Jan')))).toEqual([
+    expect.stringMatching(/if it holds dates/),
+  ]);
+  const distinct = await column('1-Jan|2-Jan|3-Jan');
+  expect(() => holdsCategories(...distinct)).toThrow(/no date in a known spelling/);
+});
+
 test('the summary groups the columns that were read alike', async () => {
   const table = await read('a,b,c,d\n1%,2%,3,25/01/2023\n1%,#REF!,4,\n');
   expect(describeReadings(table, table.columns)).toEqual([
@@ -113,6 +155,8 @@ test('new rows are read as the fitted ones were, unless they show otherwise or a
   };
   expect(await asFitted('25/01/2023', '01/02/2024')).toEqual(day('2024-02-01'));
   expect(await asFitted('25/01/2023', '01/22/2024')).toEqual(day('2024-01-22'));
+  for (const cell of ['May-23', '05.2023']) expect(await asFitted('2023-01-25', cell)).toEqual(day('2023-05-01'));
+  expect(await asFitted('25/01/23', '26/01/23')).toEqual(day('2023-01-26'));
   expect([await asFitted('1,200.5', '1,234'), await asFitted('10%', '0.2')]).toEqual([1234, 0.2]);
   for (const pair of [
     ['2023-01-25', '19000'],

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { COVERAGE_CASES, crossValidateCoverage, scoreCoverage } from '../../data-scripts/coverage.js';
-import { drawProblems, slopes } from '../../data-scripts/null-effects.js';
+import { arms, drawProblems, slopes } from '../../data-scripts/null-effects.js';
 import { readRealTable } from '../../data-scripts/real-tables.js';
 import { fit, predict } from '../../src/index.js';
 import { loadDistributions, studentCutoff } from '../../src/regression/student.js';
@@ -31,6 +31,23 @@ test.each([
 test('confidence intervals hold the true mean under an unequal spread', async () => {
   const { confidence } = await scoreCoverage({ fit, predict }, COVERAGE_CASES['n = 100, spread exp(0.7 x)'], 80);
   expect(Math.abs(confidence - 0.95)).toBeLessThan(0.03);
+});
+
+test("under one cap, a noisy group's confidence interval is still about that of its own mean", async () => {
+  const [{ x, y }] = drawProblems(arms([100, 100], [1, 2.5]), 1);
+  const cells = x.map(([arm]) => [1 - arm, arm]);
+  const { model, intervals } = await fit(cells, y, { intercept: false, spread: 'constant' });
+  const { lower, upper } = await predict(
+    model,
+    [
+      [1, 0],
+      [0, 1],
+    ],
+    { interval: 'confidence' },
+  );
+  intervals.forEach(([low, high], arm) =>
+    expect(Math.abs((upper[arm] - lower[arm]) / (high - low) - 1)).toBeLessThan(0.2),
+  );
 });
 
 test('a model gives the fitted rows their own caps again', async () => {

@@ -7,6 +7,12 @@ import type { Table } from './read-table.js';
 
 export const AS_CATEGORIES = 'name the column in --factor if it holds categories';
 const MAX_CATEGORIES = 1000;
+const MOST_BANDS = 12;
+const OPEN_BAND = /^[<>≤≥].*\d|\d.*\+$/;
+/** Dates and times in a spelling that is not read, such as 5-Jan or Thu Jan 5 08:30:00 2023. */
+const DATE_LIKE =
+  /\d[-/. :T]\d\d?[-/. :T]\d{2,}.*\d\d|^\d\d?[- ](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)$|\d:\d\d:\d\d/i;
+const AS_DATES = 'if it holds dates, write them as 2023-01-05 or 2023-01-05 14:30';
 
 /** Each row's text as the file has it, in any column. */
 export function cellsOf(_table: Table, column: Column): string[] {
@@ -44,17 +50,34 @@ export function labelsOf(table: Table, column: Column): (string | undefined)[] {
   return table.lines.map((_, row) => labels[found.codes[row]]);
 }
 
+/** 1 and 0, for a column of nothing but TRUE and FALSE. */
+export function logicalsOf(table: Table, column: Column): Float64Array | undefined {
+  const isLogical = (cell?: string): boolean => /^(true|false)$/i.test(cell ?? '');
+  if (!isLogical(column.survey.words.first?.cell)) return undefined;
+  const cells = cellsOf(table, column);
+  if (!cells.every((cell) => isLogical(cell) || isMissingLabel(cell))) return undefined;
+  return Float64Array.from(cells, (cell) => (isLogical(cell) ? Number(/^t/i.test(cell)) : NaN));
+}
+
 /** Whether text is the rule in a column, and not a slip. Text that names each row is refused. */
 export function holdsCategories(table: Table, column: Column): boolean {
-  const { words, filled } = column.survey;
+  const { words, filled, plainCount } = column.survey;
   const values = filled - words.count;
-  if (!words.first || words.count < values) return false;
+  if (!words.first) return false;
   const cells = codesOf(table, column, MAX_CATEGORIES)?.cells.filter((cell) => !isMissingLabel(cell));
+  // A few bands, such as $10, $20 and $30+, of which the open one is no amount.
+  const areBands = plainCount === 0 && 10 * words.count >= filled && OPEN_BAND.test(words.first.cell);
+  if (areBands && cells && cells.length <= MOST_BANDS && 2 * cells.length <= filled) return true;
+  if (words.count < values) return false;
   const isMostlyValues = cells
     ? 2 * Math.min(values, cells.filter((cell) => !isText(cell) && cell.toLowerCase() !== 'none').length) > cells.length
     : values > MAX_CATEGORIES / 2;
   if (isMostlyValues) return false;
   if (cells && (cells.length <= 2 || 2 * cells.length <= table.lines.length)) return true;
+  if (DATE_LIKE.test(words.first.cell))
+    throw new InputError(
+      `${placeOf(table, column, words.first)}, which is no date in a known spelling; ${AS_DATES}, or else leave it out with --x`,
+    );
   const remedy = column === table.columns[0] && !table.labels ? 'use --row-labels' : 'leave it out with --x';
   throw new InputError(
     `${placeOf(table, column, words.first)} and other text in most rows, so it looks like row labels; ${remedy}, or ${AS_CATEGORIES}`,
@@ -67,6 +90,9 @@ export function categoryWarnings(table: Table, column: Column): string[] {
   for (const label of labels) if (label !== undefined) counts.set(label, (counts.get(label) ?? 0) + 1);
   if (counts.size === 1)
     return [`${table.source}: column ${quoted(column.name)} has one category only, so it explains nothing`];
+  const { first } = column.survey.words;
+  if (first && [...counts.keys()].every((label) => DATE_LIKE.test(label)))
+    return [`${placeOf(table, column, first)}, which was read as a category; ${AS_DATES}`];
   const cell = [...counts].find(([, count]) => count === 1)?.[0];
   if (cell === undefined) return [];
   const place = placeOf(table, column, { cell, line: table.lines[labels.indexOf(cell)] });

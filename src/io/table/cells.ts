@@ -6,7 +6,7 @@ import { parseMoment } from './dates.js';
 export type { DecimalMark };
 export type CellKind = Reading['kind'] | 'missing' | 'text';
 
-const MISSING = /^(|na|n\/a|[+-]?nan|null|none)$/i;
+const MISSING = /^(|na|n\/a|<na>|nat|[+-]?nan|null|none)$/i;
 /** Excel's, LibreOffice's and Google's, with the commonest translations. A cell too narrow for its number is saved as ####. */
 const ERROR_NAMES =
   'DIV/0|VALUE|REF|NUM|NAME|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR|WERT|BEZUG|ZAHL|ÜBERLAUF|VALEUR|NOMBRE|NOM|NUL|' +
@@ -51,9 +51,9 @@ export function isNumber(cell: string): boolean {
   return !Number.isNaN(parsePlain(cell) ?? NaN);
 }
 
-/** Among categories, "none" is one of them. */
+/** Among categories, "none" and "Nat" are two of them. */
 export function isMissingLabel(cell: string): boolean {
-  return (MISSING.test(cell) && cell.toLowerCase() !== 'none') || ERROR.test(cell);
+  return (MISSING.test(cell) && !/^(none|nat)$/i.test(cell)) || cell === 'NaT' || ERROR.test(cell);
 }
 
 export function formatCell(value: number, mark: DecimalMark): string {

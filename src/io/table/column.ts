@@ -39,6 +39,7 @@ export interface Interpretation {
 export class Column {
   readonly survey: Survey;
   private interpreted?: Interpretation;
+  private found?: Omit<Interpretation, 'values'>;
 
   /** `place` is among the file's columns, from 0. */
   constructor(
@@ -68,16 +69,30 @@ export class Column {
     return (this.interpreted ??= this.interpret());
   }
 
-  /** Frees its numbers, which are read from its text again if they are needed. What was found about them stays. */
-  release(): void {
-    this.survey.release();
-    if (this.interpreted) Object.defineProperty(this.interpreted, 'values', { get: () => this.interpret().values });
+  /** The interpretation without its values, which stays when those are released. */
+  get findings(): Omit<Interpretation, 'values'> {
+    return this.found ?? this.interpretation;
   }
 
-  /** `fitted` settles what the table leaves open. */
-  interpret(fitted?: Reading): Interpretation {
-    const { numbers, dates, words, dashes, plain } = this.survey;
-    const isDated = dates.count > numbers.count;
+  /** From now on, what the table leaves open is settled as it was for a saved model. */
+  readAs(fitted: Reading): void {
+    this.interpreted = this.interpret(fitted);
+  }
+
+  /** Frees its numbers, which are read from its text again if they are needed. */
+  release(): void {
+    const { reading, phrases, doubts, fault } = this.interpreted ?? {};
+    if (this.interpreted) this.found = { reading, phrases, doubts, fault };
+    this.interpreted = undefined;
+    this.survey.release();
+  }
+
+  protected interpret(fitted?: Reading): Interpretation {
+    const expectsDates = fitted?.kind === 'date' || fitted?.kind === 'time';
+    const { numbers, dates, words, dashes, plain } = expectsDates
+      ? new Survey(this.store, this.setting.lines, true)
+      : this.survey;
+    const isDated = dates.count > numbers.count || (expectsDates && words.count > 0);
     const stray = words.first ?? (isDated ? (numbers.first ?? dashes.first) : dates.first);
     if (!stray) return isDated ? readDates(this, fitted) : readAmounts(this, fitted);
     const says = `which is not a ${isDated ? 'date or time' : 'number'}; correct it or leave the cell empty`;

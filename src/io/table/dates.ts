@@ -1,5 +1,5 @@
 // One cell as a date or a time of day. `Date.parse` will not do: it depends on the machine's zone, and takes "Plot 2" for a date.
-import type { DateOrder } from '../../core/reading.js';
+import { SECONDS_PER_DAY, type DateOrder } from '../../core/reading.js';
 
 export interface Moment {
   kind: 'date' | 'time';
@@ -13,7 +13,6 @@ export interface Moment {
 
 /** A year of two digits below this is in the 2000s. */
 export const CENTURY_PIVOT = 50;
-const SECONDS_PER_DAY = 86_400;
 const LONGEST = 60;
 
 /** In English, German, French, Spanish, Italian, Portuguese and Dutch. */
@@ -34,6 +33,27 @@ const MONTHS = new Map(
   ].flatMap((names, index) => names.split(' ').map((name): [string, number] => [name, index + 1])),
 );
 
+/** The offsets of the zones whose abbreviation has one usual meaning. */
+const ZONES = new Map(
+  Object.entries({
+    wet: '+00',
+    bst: '+01',
+    west: '+01',
+    cet: '+01',
+    cest: '+02',
+    eet: '+02',
+    eest: '+03',
+    jst: '+09',
+    edt: '-04',
+    est: '-05',
+    cdt: '-05',
+    mdt: '-06',
+    mst: '-07',
+    pdt: '-07',
+    pst: '-08',
+  }),
+);
+
 const WEEKDAY = /^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?,? /;
 const CLOCK =
   /(?:^|(?<=\d)t|,? (?:at )?)(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(?:z|utc|gmt))?(?: ?([+-])([01]\d)(?::?([0-5]\d))?)?$/;
@@ -44,7 +64,7 @@ const DAY = '(?<day>\\d\\d?)(?:st|nd|rd|th|er)?';
 const YEAR = '(?<year>\\d{4}|\\d\\d)';
 const FIXED_ORDER = [
   YEAR_MONTH,
-  /^(?<month>\d\d)[-/](?<year>\d{4})$/,
+  /^(?<month>\d\d?(?=\/)|\d\d)[-/.](?<year>\d{4})$/,
   ...[
     `${DAY}(?:[-/ ]|\\. ?| of | de )${NAME}(?:[-/ ]|, | de )${YEAR}`,
     `(?<day>\\d\\d)${NAME}${YEAR}`,
@@ -107,9 +127,21 @@ function timeOf([, hours, minutes = '0', seconds = '0', half, ...zone]: string[]
   return (time - offset) / SECONDS_PER_DAY;
 }
 
+/** With ISO 8601's short form, SAS's colon before the time and a zone's name put in the commoner way. */
+function usualSpelling(cell: string): string {
+  return cell
+    .trim()
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(WEEKDAY, '')
+    .replace(/^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)/, '$1-$2-$3t$4:$5:$6')
+    .replace(/^(\d\d[a-z]{3}\d{2,4}):/, '$1 ')
+    .replace(/(?<=:\d\d(?: ?[ap]m)?) ([a-z]{3,4})$/, (named, zone) => ZONES.get(zone) ?? named);
+}
+
 export function parseMoment(cell: string): Moment | undefined {
   if (cell.length > LONGEST || !/\d/.test(cell)) return undefined;
-  const text = cell.trim().toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  const text = usualSpelling(cell);
   const clock = CLOCK.exec(text);
   if (!clock) return dateOf(text, 0);
   const time = timeOf(clock);
@@ -117,5 +149,5 @@ export function parseMoment(cell: string): Moment | undefined {
   if (clock.index > 0) return dateOf(text.slice(0, clock.index), time);
   // 08:00-12:00 is a range, and "Mon 08:00" is more than a time of day.
   if (clock[5] || !/^\s*\d/.test(cell)) return undefined;
-  return { kind: 'time', days: time, orElse: /^[1-9]\d?:[1-9]\d$/.test(text) ? 'ratio' : undefined };
+  return { kind: 'time', days: time, orElse: /^1:\d\d$/.test(text) ? 'ratio' : undefined };
 }

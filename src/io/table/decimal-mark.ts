@@ -17,8 +17,8 @@ const POINT_CURRENCIES = /^(US)?\$$|^[£¥₹]$/;
 
 export const otherMark = (mark: DecimalMark): DecimalMark => (mark === '.' ? ',' : '.');
 
-/** Beside 899 and 314, 1,003 is a thousand: decimals would not all have three digits or none. One 999 may be a code. */
-function groupsThousands({ store }: Column): boolean {
+/** How many whole hundreds stand among a column's numbers like 1,003: none, one, or more. None if 1003 stands there too. */
+function countHundreds({ store }: Column): number {
   const hundreds = new Set<string>();
   let hasUngrouped = false;
   store.forEach((cell) => {
@@ -26,19 +26,13 @@ function groupsThousands({ store }: Column): boolean {
     if (digits?.length === 3) hundreds.add(digits);
     else if (digits) hasUngrouped = true;
   });
-  return hundreds.size > 1 && !hasUngrouped;
+  return hasUngrouped ? 0 : hundreds.size;
 }
 
 /** The mark that the column's own cells show. */
-function ownMark(column: Column): DecimalMark | undefined {
-  const { proofs, twoWay, unit = '' } = column.survey;
-  const { delimiter, typed } = column.setting;
-  const proved = MARKS.find((mark) => proofs[mark]);
-  const signs = MARKS.filter((mark) => twoWay[mark]);
-  if (proved || signs.length !== 1) return proved;
-  if (signs[0] === '.' && (typed || delimiter === ',')) return undefined;
-  if (groupsThousands(column)) return otherMark(signs[0]);
-  return POINT_CURRENCIES.test(unit) && delimiter !== ';' ? '.' : undefined;
+function ownMark({ survey: { proofs, twoWay, unit = '' }, setting }: Column): DecimalMark | undefined {
+  const hasPointCurrency = POINT_CURRENCIES.test(unit) && setting.delimiter !== ';' && !twoWay['.'] !== !twoWay[','];
+  return MARKS.find((mark) => proofs[mark]) ?? (hasPointCurrency ? '.' : undefined);
 }
 
 /** Stored numbers say nothing of how their file's text was typed. */
@@ -46,20 +40,34 @@ function isStored({ survey, setting, textCount }: Column): boolean {
   return setting.typed === true && textCount === 0 && !survey.proofs[','] && !survey.twoWay[','];
 }
 
-const shownMarks = new WeakMap<Setting, { marks: Set<DecimalMark | undefined>; hasWholeNumbers: boolean }>();
+interface Evidence {
+  /** The one that the table's columns show, if they agree. */
+  mark?: DecimalMark;
+  isMixed: boolean;
+  hasWholeNumbers: boolean;
+  /** The signs in numbers like 1,003 that stand beside 899 and 314. Decimals would seldom have three digits or none. */
+  grouping: Set<DecimalMark>;
+}
 
-function tableEvidence(setting: Setting): { mark?: DecimalMark; isMixed: boolean; hasWholeNumbers: boolean } {
-  let shown = shownMarks.get(setting);
-  if (!shown) {
-    const numeric = setting.columns.filter(
-      (column) => column.survey.numbers.count > column.survey.words.count && !isStored(column),
-    );
-    const hasWholeNumbers = numeric.some(({ survey }) => !MARKS.some((mark) => survey.twoWay[mark]));
-    shownMarks.set(setting, (shown = { marks: new Set(numeric.map(ownMark)), hasWholeNumbers }));
-  }
-  const marks = MARKS.filter((mark) => shown.marks.has(mark));
-  const isMixed = marks.length > 1;
-  return { mark: isMixed ? undefined : marks[0], isMixed, hasWholeNumbers: shown.hasWholeNumbers };
+const evidence = new WeakMap<Setting, Evidence>();
+
+function tableEvidence(setting: Setting): Evidence {
+  let found = evidence.get(setting);
+  if (found) return found;
+  const numeric = setting.columns.filter(
+    (column) => column.survey.numbers.count > column.survey.words.count && !isStored(column),
+  );
+  const marks = MARKS.filter((mark) => numeric.some((column) => ownMark(column) === mark));
+  const groups = (sign: DecimalMark): boolean =>
+    numeric.some((column) => column.survey.twoWay[sign] && !ownMark(column) && countHundreds(column) > 1);
+  found = {
+    mark: marks.length === 1 ? marks[0] : undefined,
+    isMixed: marks.length > 1,
+    hasWholeNumbers: numeric.some(({ survey }) => !MARKS.some((mark) => survey.twoWay[mark])),
+    grouping: new Set(MARKS.filter(groups)),
+  };
+  evidence.set(setting, found);
+  return found;
 }
 
 function guess(mark: DecimalMark, sign: DecimalMark, seen: Sighting): MarkChoice {
@@ -70,22 +78,28 @@ function guess(mark: DecimalMark, sign: DecimalMark, seen: Sighting): MarkChoice
 }
 
 /** For a column whose every mark could be either: the other columns decide, then a saved model, then the delimiter. */
-function fromSetting({ survey, setting }: Column, fitted?: DecimalMark): MarkChoice {
+function fromSetting(column: Column, fitted?: DecimalMark): MarkChoice {
+  const { survey, setting } = column;
   const { delimiter, typed } = setting;
   const sign = survey.twoWay[','] ? ',' : '.';
   const seen = survey.twoWay[sign] as Sighting;
-  const { mark, isMixed, hasWholeNumbers } = tableEvidence(setting);
+  const { mark, isMixed, hasWholeNumbers, grouping } = tableEvidence(setting);
   // Programs that put commas between cells write decimal points, whatever a quoted cell elsewhere may hold.
   if (sign === '.' && delimiter === ',') {
     const isOdd = (mark ?? fitted) === ',' || (survey.unit === '€' && !mark && !fitted);
     return isOdd ? guess('.', sign, seen) : { mark: '.' };
   }
-  if (mark) return delimiter === ';' && sign === ',' && mark === '.' ? guess(mark, sign, seen) : { mark };
-  if (fitted) return { mark: fitted };
-  if (sign === '.' && delimiter !== ';') return isMixed ? guess('.', sign, seen) : { mark: '.' };
-  if (sign === ',' && !survey.twoWay['.']) {
-    if (delimiter === ';') return guess(',', sign, seen);
-    if (delimiter === ',' && !typed && !isMixed && hasWholeNumbers) return { mark: '.' };
+  const known = mark ?? fitted;
+  if (known) {
+    const isOdd = known === sign ? countHundreds(column) > 1 : delimiter === ';' && sign === ',' && !fitted;
+    return isOdd ? guess(known, sign, seen) : { mark: known };
+  }
+  if (!survey.twoWay[otherMark(sign)]) {
+    if (grouping.has(sign)) return delimiter === ',' ? { mark: '.' } : guess(otherMark(sign), sign, seen);
+    if (sign === ',' && delimiter === ';') return guess(',', sign, seen);
+    if (sign === ',' && delimiter === ',' && !typed && !isMixed && hasWholeNumbers) return guess('.', sign, seen);
+    if (sign === '.' && delimiter !== ';' && survey.unit !== '€')
+      return isMixed || countHundreds(column) > 0 ? guess('.', sign, seen) : { mark: '.' };
   }
   const says =
     `whose ${NAMES[sign]} may group thousands or be a decimal mark; ` +

@@ -5,7 +5,8 @@ import type { Predictor } from '../../formula/design.js';
 import { encode } from '../../formula/encode.js';
 import { columnsIn } from '../../formula/syntax.js';
 import { labelOf, plainFormula, readFormula, titleOf, type Formula } from '../../formula/terms.js';
-import { AS_CATEGORIES, categoryWarnings, holdsCategories, labelsOf } from './categories.js';
+import { factorOf } from '../../formula/variables.js';
+import { AS_CATEGORIES, categoryWarnings, holdsCategories, labelsOf, logicalsOf } from './categories.js';
 import { quoted } from './cells.js';
 import type { Column } from './column.js';
 import { columnNamed, findColumn, findColumns, listColumns } from './find-column.js';
@@ -126,11 +127,11 @@ function choose(
   const forced = findColumns(table, 'factor', choice.factor ?? '');
   const unused = forced.find((column) => !plain.includes(column));
   if (unused) {
-    const remedy = isWritten ? 'add it to the formula' : 'add it to --x';
+    const remedy = isWritten ? 'make it a term of the formula by itself' : 'add it to --x';
     throw new OptionError('factor', `names ${quoted(unused.name)}, which is not a predictor; ${remedy}`);
   }
 
-  const [numeric, factors] = [new Set(weights ? [weights] : []), new Set<Column>()];
+  const numeric = new Set(weights ? [weights] : []);
   const weightValues = weights && numbersOf(table, weights);
   const { described, warnings, ...encoded } = encode(
     formula,
@@ -141,16 +142,19 @@ function choose(
       holdsCategories: (name) => forced.includes(columnOf(name)) || holdsCategories(table, columnOf(name)),
       numbers(name) {
         const column = columnOf(name);
+        const logicals = logicalsOf(table, column);
+        if (logicals) return logicals;
         numeric.add(column);
         return numbersOf(table, column, plain.includes(column) ? AS_CATEGORIES : undefined);
       },
-      labels(name) {
-        factors.add(columnOf(name));
-        return labelsOf(table, columnOf(name));
-      },
+      labels: (name) => labelsOf(table, columnOf(name)),
     },
     weightValues,
   );
+  const factors = formula.variables.flatMap((variable, place) => {
+    const base = factorOf(variable)?.base ?? variable;
+    return described[place].levels && base.kind === 'name' ? [columnOf(base.name)] : [];
+  });
   const readings = [...numeric].flatMap((column) => {
     const reading = readingOf(table, column);
     return reading ? [{ column: column.name, ...reading }] : [];
@@ -163,7 +167,7 @@ function choose(
     numeric: [...numeric],
     warnings: [
       ...checkMarks(table, [...numeric]),
-      ...[...factors].flatMap((column) => categoryWarnings(table, column)),
+      ...[...new Set(factors)].flatMap((column) => categoryWarnings(table, column)),
       ...warnings,
     ],
     recipe: { formula, predictors: described, weights: weights?.name, readings },

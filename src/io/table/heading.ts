@@ -9,6 +9,8 @@ export interface Heading {
   /** With an empty name for a first column that it leaves out, as R does. */
   header?: Line;
   isHeaderShort?: boolean;
+  /** The lines of words alone under the header, as loggers write them. */
+  units?: Line[];
   data: Line[];
   /** The number of columns, without and with the empty ones that pad every line. */
   width: number;
@@ -24,6 +26,8 @@ export interface HeadingOptions {
   rowLabels?: boolean;
   /** The columns that a saved model needs. A row that has them all is the header. */
   modelColumns?: string[];
+  /** A saved model's. A line with one of these alone is a row. */
+  categories?: Set<string>;
 }
 
 interface Row extends Line {
@@ -93,7 +97,8 @@ function judgeFirstRow(top: Row, below: Row[], rowLabels?: boolean): { header?: 
   const { cells, kinds, line } = top;
   const isLabel = (kind: CellKind): boolean => kind === 'text' || kind === 'date' || kind === 'time';
   const isAboveLabels = below.length > 0 && below.every((row) => isLabel(row.kinds[0]));
-  if (cells[0] === '' && (isNumbering(cells) || isAboveLabels)) return { header: top };
+  const hasOnlyNames = kinds.slice(1).every((kind) => kind === 'text');
+  if (cells[0] === '' && (isNumbering(cells) || isAboveLabels || hasOnlyNames)) return { header: top };
   const asData = (what: string): string => `line ${line} ${what} read as data; if it names the columns, use --header`;
   if (isNumbering(cells)) return { doubt: asData('(0, 1, 2, …) was') };
   if (!kinds.includes('text')) return {};
@@ -116,6 +121,9 @@ export function readHeading(lines: Line[], options: HeadingOptions): Heading {
   const isWord = (kind: CellKind | undefined, column: number): boolean =>
     kind === 'text' || (isValue(kind) && kind !== 'number' && kind !== usual[column]);
   const words = ({ kinds }: Row): number => kinds.filter(isWord).length;
+  // Names differ, and units repeat.
+  const distinctWords = ({ cells, kinds }: Row): number =>
+    new Set(cells.filter((_, column) => isWord(kinds[column], column))).size;
   const isData = ({ kinds }: Row): boolean =>
     kinds.length >= width &&
     2 * valued.filter((column) => isValue(kinds[column]) && !isWord(kinds[column], column)).length > valued.length;
@@ -132,7 +140,10 @@ export function readHeading(lines: Line[], options: HeadingOptions): Heading {
   const guess = (): { header?: Row; doubt?: string } => {
     // Names that are numbers, such as years, make a header look like data. It is the header only if nothing above is.
     const candidates = rows.slice(0, Math.max(0, rows.findIndex(isData))).filter(mayBeHeader);
-    const likeliest = candidates.reduce((best, row) => (words(best) > words(row) ? best : row), candidates[0]);
+    const likeliest = candidates.reduce(
+      (best, row) => (distinctWords(best) > distinctWords(row) ? best : row),
+      candidates[0],
+    );
     const present = options.modelColumns && new Set(top.cells.map(foldName));
     if (options.modelColumns?.every((name) => present?.has(foldName(name)))) return { header: top };
     const header = likeliest ?? (valued.length === 0 || mayBeHeader(top) ? top : undefined);
@@ -149,13 +160,20 @@ export function readHeading(lines: Line[], options: HeadingOptions): Heading {
     : rows.findIndex((row) => row === top || (words(row) === 0 && !isNote(row, width)));
   const titles = lines.slice(0, start);
   if (!header) return { titles, data: lines.slice(start), width, paddedWidth: bodyWidth, doubt };
+  const isUnits = ({ kinds }: Row): boolean =>
+    !kinds.some(isValue) && valued.filter((column) => kinds[column] === 'text').length > 1;
+  const end = Math.max(
+    start + 1,
+    rows.findIndex((row, place) => place > start && !isUnits(row)),
+  );
   const isHeaderShort = header.cells.length === width - 1;
   const cells = isHeaderShort ? ['', ...header.cells] : header.cells;
   return {
     titles,
     header: { line: header.line, cells },
     isHeaderShort,
-    data: lines.slice(start + 1),
+    units: lines.slice(start + 1, end),
+    data: lines.slice(end),
     width: Math.max(width, filledWidth(cells)),
     paddedWidth: Math.max(width, cells.length),
     doubt,

@@ -17,7 +17,7 @@ export function asDamage(error: unknown, source: string, format: string): Error 
   if (error instanceof InputError || (error instanceof Error && error.name === 'AbortError')) return error;
   const detail = firstLineOf(error)
     .replace(/\p{Cc}/gu, '')
-    .slice(0, 80);
+    .replace(/(?<=^.{80,}) .*|(?<=^.{120}).+/, '…');
   return new InputError(`${source} is a damaged or incomplete ${format} (${detail}); save or copy it again`, {
     cause: error,
   });

@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import type { Reading } from '../../core/reading.js';
 import { listed, quoted } from './cells.js';
-import type { Column, Interpretation, Remark, Sighting } from './column.js';
+import type { Column, Remark, Sighting } from './column.js';
 import type { Table } from './read-table.js';
 
 const KIND_NAMES: Record<Reading['kind'], string> = {
@@ -14,10 +14,6 @@ const KIND_NAMES: Record<Reading['kind'], string> = {
 };
 const LISTED_DOUBTS = 3;
 
-/** The columns that were read as a saved model says, so that what is said of them later is true of the values. */
-const refitted = new WeakMap<Column, Interpretation>();
-const inUse = (column: Column): Interpretation => refitted.get(column) ?? column.interpretation;
-
 export function placeOf({ source }: Table, { name }: Column, { cell, line }: Sighting): string {
   return `${source}: column ${quoted(name)} holds ${quoted(cell)} on line ${line}`;
 }
@@ -28,7 +24,7 @@ function remarkOn(table: Table, column: Column, remark: Remark): string {
 
 /** Not a copy. NaN is a missing value. `otherRemedy` is offered for a word among the numbers. */
 export function numbersOf(table: Table, column: Column, otherRemedy?: string): Float64Array {
-  const { values, fault } = inUse(column);
+  const { values, fault } = column.interpretation;
   if (fault) {
     const offer = fault.mayBeCategory && otherRemedy ? `, or ${otherRemedy}` : '';
     throw new InputError(remarkOn(table, column, fault) + offer);
@@ -54,7 +50,7 @@ export function responseOf(table: Table, column: Column): Float64Array {
 
 /** Warnings about the columns that are used as numbers: what was guessed, and a mix of decimal marks. */
 export function checkMarks(table: Table, columns: Column[]): string[] {
-  const doubts = columns.flatMap((column) => (inUse(column).doubts ?? []).map((doubt) => ({ column, doubt })));
+  const doubts = columns.flatMap((column) => (column.findings.doubts ?? []).map((doubt) => ({ column, doubt })));
   // One guess about the file would otherwise be repeated for each of its columns.
   const distinct = [...new Map(doubts.toReversed().map((found) => [found.doubt.says, found])).values()];
   const warnings = doubts
@@ -71,7 +67,7 @@ export function checkMarks(table: Table, columns: Column[]): string[] {
 
 /** What a saved model keeps of how the column was read. Undefined for plain numbers. */
 export function readingOf(_table: Table, column: Column): Reading | undefined {
-  return inUse(column).reading;
+  return column.findings.reading;
 }
 
 /** A sentence for each way in which these columns were not plain numbers. Give it the columns that are used as numbers. */
@@ -83,7 +79,7 @@ export function describeReadings(_table: Table, columns: Column[]): string[] {
   const distinct = [...new Set(columns)];
   const alike = new Map<string, Column[]>();
   for (const column of distinct) {
-    const sentence = inUse(column).phrases?.join(', ');
+    const sentence = column.findings.phrases?.join(', ');
     if (sentence && !alike.get(sentence)?.push(column)) alike.set(sentence, [column]);
   }
   const spoilt = distinct.filter(({ survey }) => survey.errors > 0);
@@ -94,7 +90,7 @@ export function describeReadings(_table: Table, columns: Column[]): string[] {
 
 /** A warning if the column is not of the kind that the model was fitted on, or an error if the values cannot be right. */
 function mismatchWarnings(table: Table, column: Column, fitted: Reading): string[] {
-  const { values, reading = { kind: 'number' } } = inUse(column);
+  const { values, reading = { kind: 'number' } } = column.interpretation;
   const nameOf = ({ kind, currency }: Reading): string => (currency ? `amounts in ${currency}` : KIND_NAMES[kind]);
   const first = column.survey.numbers.first ?? column.survey.dates.first;
   if (!first || nameOf(reading) === nameOf(fitted)) return [];
@@ -118,7 +114,7 @@ export function numbersAsFitted(
   column: Column,
   fitted: Reading | undefined,
 ): { values: Float64Array; warnings: string[] } {
-  if (fitted) refitted.set(column, column.interpret(fitted));
+  if (fitted) column.readAs(fitted);
   const values = numbersOf(table, column);
   return { values, warnings: mismatchWarnings(table, column, fitted ?? { kind: 'number' }) };
 }

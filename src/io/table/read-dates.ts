@@ -53,7 +53,8 @@ function likelyOrders(candidates: Candidates): DateOrder[] {
   // Points go with the day first.
   if (orders.includes('dmy') && /^\s*\d+\./.test(firsts.open?.cell ?? '')) orders = orders.filter((o) => o !== 'mdy');
   // Nearly any 25/01/23 could have its year first. That rare order is a rival only if it brings the dates closer together.
-  const beatsYearFirst = (order: DateOrder): boolean => order !== 'ymd' && spanOf(values[order]) <= spanOf(values.ymd);
+  const beatsYearFirst = (order: DateOrder): boolean =>
+    order !== 'ymd' && spanOf(values[order]) <= spanOf(values.ymd) && spanOf(values.ymd) !== 0;
   return orders.some(beatsYearFirst) ? orders.filter((order) => order !== 'ymd') : orders;
 }
 

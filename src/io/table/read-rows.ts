@@ -31,7 +31,7 @@ export class RowReader {
       if (line.cells.length > 1) this.emptyLines.push(line.line);
     } else if (!this.heading) {
       if (this.top.push(line) === LOOKAHEAD) this.readTop();
-    } else if (this.isFirstHeader || !isNote(line, this.heading.width)) {
+    } else if (this.isFirstHeader || !isNote(line, this.heading.width) || this.hasCategory(line)) {
       if (this.notes.length > 0) for (const note of this.notes.splice(0)) this.addRow(note, this.heading.width);
       this.addRow(line, this.heading.width);
     } else if (line.cells[0].startsWith('#')) this.skip(line, 'a comment');
@@ -43,6 +43,10 @@ export class RowReader {
     for (const note of this.notes) this.skip(note, 'a footnote');
     if (this.lines.length === 0)
       throw new InputError(`${this.source} has no rows of data; give a table with a row for each observation`);
+  }
+
+  private hasCategory({ cells }: Line): boolean {
+    return cells.some((cell) => this.options.categories?.has(cell));
   }
 
   private skip({ line }: Line, kind: string): void {
@@ -57,6 +61,7 @@ export class RowReader {
       : readHeading(lines, this.options);
     this.heading = heading;
     for (const title of heading.titles) this.skip(title, 'a title');
+    for (const line of heading.units ?? []) this.skip(line, 'units, since it has words and no value');
     if (heading.doubt) this.warnings.push(`${this.source}: ${heading.doubt}`);
     this.stores = Array.from({ length: heading.paddedWidth }, () => new CellStore(this.options.spill));
     for (const line of data) this.add(line);

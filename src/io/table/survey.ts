@@ -38,9 +38,8 @@ type Parsed = { plain?: number; amount?: Amount; moment?: Moment; isDash: boolea
 
 const REMEMBERED_CELLS = 1000;
 
-function parse(cell: string): Parsed {
-  const plain = parsePlain(cell);
-  const amount = parseAmount(cell);
+function parse(cell: string, isDotted: boolean): Parsed {
+  const [plain, amount] = isDotted && DOTTED_MONTH.test(cell) ? [] : [parsePlain(cell), parseAmount(cell)];
   const isOther = plain === undefined && !amount;
   const moment = isOther ? parseMoment(cell) : undefined;
   const isDash = isOther && !moment && parseDash(cell) !== undefined;
@@ -51,6 +50,20 @@ function parse(cell: string): Parsed {
 function areMonths(cells: Set<string>): boolean {
   const [months, numbers] = [0, 1].map((part) => new Set([...cells].map((cell) => cell.split('-')[part])).size);
   return months > 2 && months >= Math.min(12, numbers) && numbers < 28;
+}
+
+const DOTTED_MONTH = /^(0[1-9]|1[0-2])\.(19|20)\d\d$/;
+
+/** 10.2022 could be a number, but nobody writes one as 01.2023. */
+function areDottedMonths(store: CellStore, isExpected: boolean): boolean {
+  const [first] = store.chunks();
+  if (!/^\0*\d\d\.\d{4}\0/.test(first?.toString('latin1', 0, 64) ?? '')) return false;
+  let [all, isPadded] = [true, isExpected];
+  store.forEach((cell) => {
+    all &&= DOTTED_MONTH.test(cell) || Number.isNaN(parsePlain(cell));
+    isPadded ||= cell.startsWith('0');
+  });
+  return all && isPadded;
 }
 
 export class Survey {
@@ -71,17 +84,20 @@ export class Survey {
 
   private values?: Float64Array;
 
+  /** With `expectsDates`, a cell that may be a date or a time is one. */
   constructor(
     private readonly store: CellStore,
     private readonly lines: number[],
+    expectsDates = false,
   ) {
     this.values = new Float64Array(lines.length);
     // These may be footnotes, seasons, ratios or genes. They are values only in the company of sure ones.
     const [unsureNumbers, unsureDates] = [new Tally(), new Tally()];
     const monthLike = new Set<string>();
     const known = new Map<string, Parsed>();
+    const isDotted = areDottedMonths(store, expectsDates);
     const other = (cell: string, row: number): void => {
-      const parsed = known.get(cell) ?? parse(cell);
+      const parsed = known.get(cell) ?? parse(cell, isDotted);
       if (known.size < REMEMBERED_CELLS) known.set(cell, parsed);
       const { plain, amount, moment } = parsed;
       const seen = { cell, line: lines[row] };
@@ -104,11 +120,12 @@ export class Survey {
       this.numbers.first ??= seen;
       if (amount) this.noteMarks(amount, seen);
     };
-    const scanned = scanNumbers(store.chunks(), this.plain, { sample, other });
+    if (isDotted) store.forEach(other);
+    const scanned = isDotted ? 0 : scanNumbers(store.chunks(), this.plain, { sample, other });
     this.plainCount += scanned;
     this.numbers.count += scanned;
     (this.numbers.count > 0 ? this.numbers : this.words).absorb(unsureNumbers);
-    (this.dates.count > 0 || areMonths(monthLike) ? this.dates : this.words).absorb(unsureDates);
+    (expectsDates || this.dates.count > 0 || areMonths(monthLike) ? this.dates : this.words).absorb(unsureDates);
     if (this.numbers.count === 0 || this.words.count > 0) this.words.absorb(this.dashes);
   }
 

@@ -46,7 +46,16 @@ export function labelWarnings({ source, layout }: Table, columns: Column[]): str
   const firstWord = ({ survey }: Column): string => survey.words.first?.cell ?? '';
   const quantity = text.find((column) => QUANTITY.test(firstWord(column)));
   return [
-    ...warningOn(text, 'holds text', 'hold text'),
+    ...warningOn(
+      text.filter(({ survey }) => survey.words.count >= survey.dates.count),
+      'holds text',
+      'hold text',
+    ),
+    ...warningOn(
+      text.filter(({ survey }) => survey.words.count < survey.dates.count),
+      'holds dates',
+      'hold dates',
+    ),
     ...warningOn(extra, 'is not in the model', 'are not in the model'),
     ...(quantity
       ? [

@@ -1,9 +1,9 @@
 // The text of the values that a workbook or a Parquet file stores. None of it depends on the machine's zone.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { checkUnpacked } from './limits.js';
+import { SECONDS_PER_DAY } from '../../core/reading.js';
 import type { Line } from './records.js';
 
-export const SECONDS_PER_DAY = 86_400;
 const CELLS_PER_TURN = 1 << 15;
 
 export function booleanText(value: boolean): string {

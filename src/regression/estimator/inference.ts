@@ -28,6 +28,8 @@ const MOST_SLIPPAGE = 0.5;
 // gives: usually, and where it is the larger one and there are outliers that may be noise.
 const SHRINKAGE = 2;
 const SUSPECT_SHRINKAGE = 0.5;
+// A row with no residual must keep some weight in the filling, or a category of such rows would drop out of it.
+const MOST_SANDWICH = 0.95;
 // Outliers that may be noise add at most this share to a variance.
 const MOST_GATHERING = 2.5;
 // A sample is tiny under so many degrees of freedom.
@@ -151,6 +153,7 @@ export const inferRobustly = routine('inferRobustly', () => {
   // Trimming picks the tightest rows, which costs degrees of freedom again, and more so in a tiny sample.
   const keptShare = freedom.div(rows.sub(state.rank).max(1)).min(1);
   const trimmedFreedom = keep(freedom.mul(keptShare).mul(where(freedom.lt(TINY_FREEDOM), keptShare, 1)));
+  state.sandwichShare.set(0);
   findErrors(() => {
     primitive('multiplyTransposed', { square: state.inverse, vector: vectorA, into: vectorB });
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
@@ -171,6 +174,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     const chance = valueOf(2).div(ownFreedom).sub(valueOf(2).div(freedom));
     const shrinkage = where(excess.gt(0).and(meanUntrimmed.gt(0)), SUSPECT_SHRINKAGE, SHRINKAGE);
     const trust = keep(excess.square().div(excess.square().add(chance.mul(shrinkage)).add(1e-6)));
+    state.sandwichShare.set(state.sandwichShare.add(trust.div(state.rank)));
     const variance = excess.mul(trust).add(1).mul(modelled).mul(state.spreadTerms.mul(PATTERN_COST).add(1));
     return {
       error: variance.sqrt().mul(scale).div(slipping.div(total).min(MOST_SLIPPAGE).not()),
@@ -181,8 +185,9 @@ export const inferRobustly = routine('inferRobustly', () => {
   });
 });
 
-/** The factor of the sandwich's filling, if the spread is as modelled. It replaces that of the fit. */
+/** Straight after `inferRobustly`: the factor of the sandwich's filling, drawn toward the modelled one. It replaces that of the fit. */
 export const factorNoise = routine('factorNoise', () => {
-  weights.set(inside.mul(precisions.div(gains).square()));
+  const drawn = variances.sub(1).mul(state.sandwichShare.min(MOST_SANDWICH)).add(1);
+  weights.set(inside.mul(precisions.div(gains).square()).mul(drawn));
   factorWeighted();
 });

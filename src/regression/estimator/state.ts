@@ -119,6 +119,8 @@ const reported = declare({
   /** An error is −1 where the data give none, and so are the degrees of freedom. */
   errors: 'vector',
   freedoms: 'vector',
+  /** How far the errors follow the sandwich and not the modelled spread, as a mean over the coefficients. */
+  sandwichShare: 'scalar',
   /** For an exact fit, the size up to which a coefficient is zero. */
   negligible: 'vector',
   /** The standardised fit in each row. */

@@ -2,6 +2,8 @@
 import { firstIndices } from '../../core/matrix.js';
 import { STAGES } from '../estimator/stages.js';
 import type { Float64Fitter, StateName } from '../float64.js';
+import type { Plan } from '../request.js';
+import type { Alias } from './aliases.js';
 
 /** The fitted value at a row x of the design, with its 1 for an intercept, has the variance |root · (x − centres)|². */
 export interface Covariance {
@@ -9,6 +11,8 @@ export interface Covariance {
   /** A row leaves out the zeros at its end. */
   root: number[][];
   degreesOfFreedom: number;
+  /** If columns were aliased. */
+  aliases?: Alias[];
 }
 
 type Square = Float64Array[];
@@ -36,41 +40,40 @@ function solveUpper(upper: Square, sides: Square): Square {
   return sides;
 }
 
-/** Up to a factor, and for the standardised columns: of G⁻¹, or of G⁻¹ M G⁻¹ where the weights do not follow the noise. */
-function modelledRoot(fitter: Float64Fitter): Square {
+/** Up to a factor, and for the standardised columns: of G⁻¹, or of the sandwich G⁻¹ M G⁻¹. */
+function standardRoot(fitter: Float64Fitter, plan: Plan): Square {
   const squareOf = (name: StateName): Square => firstIndices(fitter.terms).map((k) => fitter.view(name, k).slice());
   const inverse = squareOf('inverse');
   const root = product(inverse, squareOf('basis'));
-  if (!fitter.record.spreadVaries) return root;
+  if (plan.inferring !== STAGES.inferRobustly) return root;
   fitter.compiled(STAGES.factorNoise)();
   return solveUpper(transposed(squareOf('inverse')), product(transposed(inverse), root));
 }
 
-export function varianceAt({ centres, root }: Pick<Covariance, 'centres' | 'root'>, row: ArrayLike<number>): number {
-  let variance = 0;
+/** The standard error of the fitted value. */
+export function errorAt({ centres, root }: Pick<Covariance, 'centres' | 'root'>, row: ArrayLike<number>): number {
+  let error = 0;
   for (const line of root) {
     let part = 0;
     for (let k = 0; k < line.length; k++) part += line[k] * (row[k] - centres[k]);
-    variance += part * part;
+    error = Math.hypot(error, part);
   }
-  return variance;
+  return error;
 }
 
 /**
  * After the standard errors, which it must agree with. Each of those is widened on its own, but a matrix whose columns
  * were would no longer cancel where predictors are correlated. So it takes their mean widening.
  */
-export function covarianceOf(fitter: Float64Fitter, intercept: boolean): Covariance | undefined {
+export function covarianceOf(fitter: Float64Fitter, plan: Plan): Covariance | undefined {
   const { record } = fitter;
   const terms = firstIndices(fitter.terms).filter((k) => record.standardError(k) >= 0);
   if (terms.length === 0) return undefined;
   const [centres, spreads] = [[...fitter.view('centres')], fitter.view('spreads')];
-  const root = modelledRoot(fitter).map((line) => Array.from(line, (value, k) => value / spreads[k]));
+  const root = standardRoot(fitter, plan).map((line) => Array.from(line, (value, k) => value / spreads[k]));
   const origin = centres.map((_, k) => Number(k === 0));
   const modelledError = (k: number): number =>
-    intercept && k === 0
-      ? Math.sqrt(varianceAt({ centres, root }, origin))
-      : Math.hypot(...root.map((line) => line[k]));
+    plan.intercept && k === 0 ? errorAt({ centres, root }, origin) : Math.hypot(...root.map((line) => line[k]));
   const gain = Math.hypot(...terms.map((k) => record.standardError(k) / modelledError(k))) / Math.sqrt(terms.length);
   const shortened = root.map((line) => line.slice(0, line.findLastIndex(Boolean) + 1).map((value) => value * gain + 0));
   if (!shortened.every((line) => line.every(Number.isFinite))) return undefined;

@@ -34,8 +34,8 @@ export const MODEL_VERSION = 2;
 export function formulaOf({ formula, columns = [], response, predictors, intercept }: RegressionModel): Formula {
   const names = predictors.map(({ name }) => name);
   if (formula === undefined) return plainFormula(response, names, intercept);
-  // Every name was a column when the model was fitted.
-  return readFormula(formula, { find: (name) => name, others: columns }, intercept);
+  const find = (name: string): string | undefined => (name === response || columns.includes(name) ? name : undefined);
+  return readFormula(formula, { find, others: columns }, intercept);
 }
 
 type Test = (value: unknown) => boolean;
@@ -108,6 +108,7 @@ function fieldTests(model: RegressionModel): Record<Exclude<keyof RegressionMode
         centres: listOf(isFinite, terms, terms),
         root: listOf(listOf(isFinite, 0, terms), terms, terms),
         degreesOfFreedom: isSize,
+        aliases: optional(listOf(listOf(isFinite, terms, terms))),
       }),
     ),
     noise: optional(having({ degreesOfFreedom: isSize, scales: listOf(having({ level: isSize, scale: isSize }), 1) })),

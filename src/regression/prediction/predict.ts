@@ -1,9 +1,12 @@
 // A model applied to new rows: fitted values, their intervals, and a verdict on each row whose response is known.
 import { InputError, OptionError } from '../../core/errors.js';
-import { designOf, termNames } from '../../formula/design.js';
-import { numericVariable, predictorVariable, type Frame, type Variable } from '../../formula/variables.js';
+import { rowsWhere } from '../../core/matrix.js';
+import { designOf } from '../../formula/design.js';
+import type { Frame } from '../../formula/evaluate.js';
+import { numericVariable, predictorVariable, type Variable } from '../../formula/variables.js';
 import { loadDistributions, studentCutoff } from '../student.js';
-import { varianceAt } from './covariance.js';
+import { breaksAlias } from './aliases.js';
+import { errorAt } from './covariance.js';
 import { formulaOf, type RegressionModel } from './model.js';
 import { scaleAt } from './noise.js';
 import { logSpreadsOf, type SpreadInputs } from './spread-function.js';
@@ -32,10 +35,13 @@ export interface Prediction {
 // A row is far from those that showed the spread if it gets this much more than the widest of them.
 const FAR_SPREAD = Math.log(1.5);
 
-function rowsWhere({ length }: Float64Array, test: (row: number) => boolean): number[] {
-  const rows: number[] = [];
-  for (let row = 0; row < length; row++) if (test(row)) rows.push(row);
-  return rows;
+/** Gives a row of the design, with its 1 for an intercept, in one array that it reuses. */
+function designRows({ intercept }: RegressionModel, { predictors }: SpreadInputs): (row: number) => Float64Array {
+  const terms = new Float64Array(predictors.length + Number(intercept)).fill(1);
+  return (row) => {
+    predictors.forEach((column, k) => (terms[k + Number(intercept)] = column[row]));
+    return terms;
+  };
 }
 
 /** Each row's noise over that of a typical row of weight 1. Beyond the rows that were fitted it rises up to `headroom`. */
@@ -55,7 +61,7 @@ async function boundsOf(
   kind: IntervalKind,
   level: number,
 ): Promise<Prediction['bounds']> {
-  const { covariance, noise, intercept } = model;
+  const { covariance, noise } = model;
   if (!covariance || !noise) {
     const cause =
       model.version === 1
@@ -64,14 +70,13 @@ async function boundsOf(
     throw new OptionError('interval', `needs a model with a covariance, but this one ${cause}`);
   }
   await loadDistributions();
-  const { predictors, fitted } = inputs;
+  const { fitted } = inputs;
   const cutoff = studentCutoff(level, (kind === 'confidence' ? covariance : noise).degreesOfFreedom);
   const [scale, noises] = [scaleAt(noise, level), kind === 'prediction' && relativeNoise(model, inputs, Infinity)];
-  const terms = new Float64Array(model.coefficients.length).fill(1);
-  const margins = fitted.map((_, row) => {
-    predictors.forEach((column, k) => (terms[k + Number(intercept)] = column[row]));
-    return cutoff * Math.hypot(Math.sqrt(varianceAt(covariance, terms)), noises ? scale * noises[row] : 0);
-  });
+  const termsAt = designRows(model, inputs);
+  const margins = fitted.map(
+    (_, row) => cutoff * Math.hypot(errorAt(covariance, termsAt(row)), noises ? scale * noises[row] : 0),
+  );
   const [lower, upper] = [-1, 1].map((sign) => fitted.map((value, row) => value + sign * margins[row]));
   return { lower, upper };
 }
@@ -81,14 +86,14 @@ function judge(model: RegressionModel, inputs: SpreadInputs, response: Variable)
   const residuals = observed.map((value, row) => value - inputs.fitted[row]);
   // As in the fit, no row is excused for lying beyond those that showed the spread.
   const caps = relativeNoise(model, inputs, 0).map((noise) => noise * (model.tau ?? Infinity));
-  const outliers = rowsWhere(residuals, (row) => Math.abs(residuals[row]) > caps[row]);
+  const outliers = rowsWhere(residuals.length, (row) => Math.abs(residuals[row]) > caps[row]);
   return { observed, residuals, outliers, ...(model.tau !== null && (model.spread || inputs.weights) && { caps }) };
 }
 
 /** About what rests on each row's own noise: its prediction interval, and its cap. */
 function noiseWarnings({ spread, weights }: RegressionModel, inputs: SpreadInputs, rows: NewRows): string[] {
   const predicted = (test: (row: number) => boolean): number[] =>
-    rowsWhere(inputs.fitted, (row) => !Number.isNaN(inputs.fitted[row]) && test(row));
+    rowsWhere(inputs.fitted.length, (row) => !Number.isNaN(inputs.fitted[row]) && test(row));
   const idle = predicted((row) => !((inputs.weights?.[row] ?? 1) > 0));
   const excess = spread && logSpreadsOf(spread, inputs).map((value) => value - spread.highest);
   const far = excess ? predicted((row) => excess[row] > FAR_SPREAD) : [];
@@ -99,6 +104,20 @@ function noiseWarnings({ spread, weights }: RegressionModel, inputs: SpreadInput
     idle.length > 0 && `no weight above 0, and so no cap and no prediction interval: ${rows.listRows(idle)}`,
     far.length > 0 && `the spread is a guess far beyond the rows that were fitted: ${rows.listRows(far)}`,
   ].filter((warning) => warning !== false);
+}
+
+function aliasWarnings(model: RegressionModel, inputs: SpreadInputs, rows: NewRows): string[] {
+  if (!model.coefficients.includes(null)) return [];
+  const { aliases, centres = [] } = model.covariance ?? {};
+  if (!aliases)
+    return ['the fit left out aliased columns, so a prediction holds only where those still follow from the others'];
+  const termsAt = designRows(model, inputs);
+  const strange = rowsWhere(rows.rows, (row) => aliases.some((alias) => breaksAlias(alias, centres, termsAt(row))));
+  return strange.length > 0
+    ? [
+        `the prediction is a guess for ${rows.listRows(strange)}: the fit left out an aliased column, and saw no such combination of values`,
+      ]
+    : [];
 }
 
 export async function predictRows(
@@ -123,16 +142,17 @@ export async function predictRows(
   const inputs = { predictors: columns, fitted, weights: rows.weights };
   const response = rows.hasResponse && formula.response ? numericVariable(formula.response, rows) : undefined;
   const judged = response && judge(model, inputs, response);
-  const dropped = rowsWhere(fitted, (row) => Number.isNaN(fitted[row]));
+  const dropped = rowsWhere(fitted.length, (row) => Number.isNaN(fitted[row]));
   const explained = new Set([
     ...unseen.flatMap((found) => found.rows),
     ...variables.flatMap((found) => found.undefinedRows),
   ]);
-  const lacksValue =
-    (cause: string, effect: string) =>
+  const withoutValue =
+    (effect: string) =>
     ({ name, undefinedRows }: Variable): string[] =>
-      undefinedRows.length > 0 ? [`${name} ${cause}, so there is ${effect} for ${rows.listRows(undefinedRows)}`] : [];
-  const aliased = termNames(formula, model.predictors).filter((_, term) => slopes[term] === null);
+      undefinedRows.length > 0
+        ? [`${name} has no finite value, so there is no ${effect} for ${rows.listRows(undefinedRows)}`]
+        : [];
   return {
     fitted,
     dropped,
@@ -144,13 +164,9 @@ export async function predictRows(
         ({ name, label, rows: strange }) =>
           `${name} has a category that the model was not fitted to, such as ${JSON.stringify(label)}, so there is no prediction for ${rows.listRows(strange)}`,
       ),
-      ...variables.flatMap(lacksValue('has no finite value', 'no prediction')),
-      ...(response ? [response] : []).flatMap(lacksValue('has no finite value', 'no residual')),
-      ...(aliased.length > 0
-        ? [
-            `the fit left out ${aliased.join(', ')} as aliased, so a prediction holds only where that still follows from the other columns`,
-          ]
-        : []),
+      ...variables.flatMap(withoutValue('prediction')),
+      ...(response ? [response] : []).flatMap(withoutValue('residual')),
+      ...aliasWarnings(model, inputs, rows),
       ...(interval === 'prediction' || (judged && model.tau !== null) ? noiseWarnings(model, inputs, rows) : []),
     ],
   };

@@ -1,7 +1,7 @@
 // A varying spread as a function that new rows can be put into. The estimator leaves only its value in each row, so those
 // values are matched by a few shapes, chosen one at a time as in forward regression.
 import { firstIndices } from '../../core/matrix.js';
-import { sum } from '../../core/statistics.js';
+import { dot, sum } from '../../core/statistics.js';
 
 /** The stored format fixes these, whatever shapes the estimator tries. */
 export const SHAPES = {
@@ -93,12 +93,6 @@ function candidatesOf({ predictors, fitted, weights }: SpreadInputs, rows: numbe
   ];
   if (weights) candidates.push({ input: 'logWeight', shape: 'slope', centre: 0, width: STRAIGHT });
   return candidates.filter(({ width }) => width !== 0);
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
 }
 
 /** What the chosen patterns leave of some values, and the multiple of each that was taken away. */

@@ -3,6 +3,7 @@ import { seededRandom, spreadIndices } from '../../core/random.js';
 import type { Float64Fitter } from '../float64.js';
 import type { Plan } from '../request.js';
 import type { ProblemReader } from '../stack.js';
+import { aliasesOf } from './aliases.js';
 import { covarianceOf, type Covariance } from './covariance.js';
 import { noiseOf, normalNoise, soundSizes, type Noise } from './noise.js';
 import { matchSpread, type SpreadFunction, type SpreadInputs } from './spread-function.js';
@@ -70,6 +71,11 @@ export function uncertaintyOf(
   inputs: SpreadInputs,
 ): Uncertainty {
   const spread = fitter.record.spreadVaries && { spread: spreadOf(fitter, reader, inputs) };
-  const covariance = covarianceOf(fitter, plan.intercept);
+  const rows = reader.rows.subarray(0, reader.count);
+  const aliases = aliasesOf(fitter, (term) =>
+    Float64Array.from(rows, (row) => inputs.predictors[term - Number(plan.intercept)][row]),
+  );
+  const covariance = covarianceOf(fitter, plan);
+  if (covariance && aliases.length > 0 && aliases.flat().every(Number.isFinite)) covariance.aliases = aliases;
   return { ...spread, ...(covariance && { covariance, noise: fittedNoise(fitter, reader, plan) }) };
 }

@@ -1,6 +1,7 @@
 // What a Parquet column's stored values mean, as numbers or as a cell's text.
 import type { SchemaElement } from 'hyparquet';
-import { booleanText, SECONDS_PER_DAY, timestampText, timeText } from '../typed-cells.js';
+import { SECONDS_PER_DAY } from '../../../core/reading.js';
+import { booleanText, timestampText, timeText } from '../typed-cells.js';
 
 /** It never gets a null. */
 type Converter = (stored: unknown) => string | number;

@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../../core/errors.js';
-import { booleanText, SECONDS_PER_DAY, timestampText, timeText } from '../typed-cells.js';
+import { MILLISECONDS_PER_DAY as DAY } from '../../../core/reading.js';
+import { booleanText, timestampText, timeText } from '../typed-cells.js';
 import { tagsOf, WORKBOOK, type Archive } from './archive.js';
 import { guardSheet } from './guard.js';
 
 type Cell = string | number | boolean | Date | null;
 type Row = { values: (string | number)[]; line: number };
 
-const DAY = SECONDS_PER_DAY * 1000;
 const [DAY_0_OF_1900, DAY_0_OF_1904] = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
 
 function valueOf(cell: Cell, dayZero: number): string | number {
