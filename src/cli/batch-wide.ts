@@ -12,6 +12,7 @@ import { fileBehind } from '../io/table/records.js';
 import type { Dialect } from '../io/table/write-table.js';
 import { BatchInputs, isTable, type Input } from '../io/wide/inputs.js';
 import type { Counterpart, Layout } from '../io/wide/layout.js';
+import { isCount } from '../io/wide/keys.js';
 import { ownColumns } from '../io/wide/problem-columns.js';
 import { sheetDesign, type SheetDesign } from '../io/wide/sample-sheet.js';
 import { layOut } from '../io/wide/wide-table.js';
@@ -76,6 +77,13 @@ function modelWarnings({ table, dropped, warnings }: SheetDesign): string[] {
   ];
 }
 
+/** R and pandas give row labels no heading. That is worth a warning only in a sheet, where numbers may be a predictor. */
+function tableWarnings(table: Table, isSheet: boolean): string[] {
+  const { labels = [], layout, warnings } = table;
+  if (isSheet && layout.columns[0].textCount === 0 && !isCount(labels)) return warnings;
+  return warnings.filter((warning) => layout.warnings.includes(warning) || !warning.includes('--no-row-labels'));
+}
+
 async function fitInputs(inputs: BatchInputs, flags: Flags, options: FileOptions, target: Target): Promise<Summary> {
   const { design, responses, weights } = await inputs.read();
   const { layout, model } = arrange(design, responses, weights ? { ...flags, weights: undefined } : flags);
@@ -96,7 +104,8 @@ async function fitInputs(inputs: BatchInputs, flags: Flags, options: FileOptions
   );
   const tables = [design, responses, weights].filter((input) => input !== undefined).filter(isTable);
   const warnings = [
-    ...[...new Set(tables), layout, cells, weightFile, source].flatMap((part) => part?.warnings ?? []),
+    ...[...new Set(tables)].flatMap((table) => tableWarnings(table, table === design && !layout?.key?.isIndex)),
+    ...[layout, cells, weightFile, source].flatMap((part) => part?.warnings ?? []),
     ...(model ? modelWarnings(model) : []),
     ...clashWarnings(summary.names, flags),
     ...summary.warnings,

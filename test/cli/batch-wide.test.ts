@@ -240,6 +240,118 @@ test.each([
   expect(run(sheet, SENSORS, flags)).rejects.toThrow(words),
 );
 
+const numbered = (rows, title = '', start = 0) => rows.map((cells, row) => [row ? row - 1 + start : title, ...cells]);
+const slopeOfB = (result) => figures(result, 'heat').find(([name]) => name === 'b')[1];
+const BY_HEAT = { axis: 0, x: 'heat' };
+
+test.each([
+  ["pandas' row numbers", '', 0],
+  ["R's row numbers", '', 1],
+  ['the row numbers of a subset', '', 5],
+  ['running IDs', 'id', 1],
+])('%s give way to dates and names', async (_, title, start) => {
+  const both = (sheet, wide) => run(numbered(sheet, title, start), numbered(wide, title, start), BY_HEAT);
+  const later = (days, name) =>
+    weatherOf(
+      PLACES.map((i) => i + days),
+      name,
+    );
+  const result = await both(later(1), SENSORS);
+  expect(slopeOfB(result)).toBe(3);
+  expect(/column "id" of sheet.csv differ in 7 paired row/.test(result.warnings)).toBe(title === 'id');
+  expect(slopeOfB(await both(later(1, 'day'), SENSORS))).toBe(3);
+  await expect(both(later(10), SENSORS)).rejects.toThrow(/names do not match: column "date"/);
+  await expect(both(later(10, 'day'), SENSORS)).rejects.toThrow(/names do not match: column "date"/);
+
+  const wide = [['sample', 'b'], ...PLACES.map((i) => [NAMES[i], 3 * heatOf(i)])];
+  const sheet = [['sample', 'heat'], ...SHUFFLED.map((i) => [NAMES[i], heatOf(i)])];
+  expect(slopeOfB(await both(sheet, wide))).toBe(3);
+  await expect(both(sheet.with(1, ['slip', 4]), wide)).rejects.toThrow(/has "slip", which .*wide.csv lacks/);
+});
+
+test("a header that counts the samples goes with the sheet's IDs, and not with its row numbers", async () => {
+  const counts = countsOf(PLACES.map((i) => i + 1));
+  const sheet = (idOf, title) => numbered(sheetOf(SHUFFLED, idOf, title), '', 1);
+  expect(
+    fitted(
+      await run(
+        sheet((i) => i + 1),
+        counts,
+      ),
+    ),
+  ).toEqual(GENES);
+  const slip = (i) => (i ? i + 1 : 11);
+  await expect(run(sheet(slip), counts)).rejects.toThrow(/has "11", which .*wide.csv lacks/);
+  expect((await run(sheet(slip, 'mouse'), counts)).warnings).toMatch(/by position/);
+});
+
+test('running IDs serve where the dates repeat and agree', async () => {
+  const twiceADay = (rows) =>
+    numbered(
+      rows.map((cells, row) => (row ? cells.with(0, dayOf(row >> 1)) : cells)),
+      'id',
+      1,
+    );
+  const result = await run(twiceADay(weatherOf(PLACES)), twiceADay(SENSORS), BY_HEAT);
+  expect([slopeOfB(result), result.warnings]).toEqual([3, '']);
+});
+
+test('a count from 0 is not matched with a count from 1', async () => {
+  const sheet = numbered([['heat'], ...PLACES.map((i) => [heatOf(i)])], 'id', 1);
+  expect(slopeOfB(await run(sheet, numbered(SENSORS.map((cells) => cells.slice(1))), BY_HEAT))).toBe(3);
+});
+
+test('a column that both files have must agree in the paired rows', async () => {
+  const withSite = (rows, siteOf) => rows.map((cells, row) => [...cells, row ? siteOf(row) : 'site']);
+  const sheet = withSite(weatherOf(PLACES), (row) => (row < 4 ? 'north' : 'south'));
+  const wide = withSite(SENSORS, (row) => (row < 5 ? 'north' : 'south'));
+  expect((await run(sheet, wide, BY_HEAT)).warnings).toMatch(
+    /differ in 1 paired row\(s\), such as "north" and "south"/,
+  );
+  const undated = [sheet, wide].map((rows) =>
+    numbered(
+      rows.map((cells) => cells.slice(1)),
+      'id',
+      1,
+    ),
+  );
+  await expect(run(...undated, BY_HEAT)).rejects.toThrow(/only the rows' numbers match, and column "site"/);
+});
+
+test('a first column with the values of a column of the sheet is a key, whatever their names', async () => {
+  const wide = [['minute', 'b'], ...PLACES.map((i) => [5 * i, 3 * heatOf(i)])];
+  const sheet = (step) => [['min', 'heat'], ...SHUFFLED.map((i) => [step * i, heatOf(i)])];
+  expect(figures(await run(sheet(5), wide, BY_HEAT), 'heat')).toEqual([['b', 3]]);
+  expect(figures(await run(numbered(sheet(5)), numbered(wide), BY_HEAT), 'heat')).toEqual([['b', 3]]);
+  expect((await run(sheet(300), wide, BY_HEAT)).warnings).toMatch(/by position/);
+});
+
+test('a date and a time in two columns match by value', async () => {
+  const moment = (i, seconds) => [dayOf(i >> 1), `${i % 2 ? 18 : '06'}:00${seconds}`];
+  const sheet = [['Date', 'Time', 'heat'], ...SHUFFLED.map((i) => [...moment(i, ':00'), heatOf(i)])];
+  const wide = [['Date', 'Time', 'b'], ...PLACES.map((i) => [...moment(i, ''), 3 * heatOf(i)])];
+  const result = await run(sheet, wide, BY_HEAT);
+  expect([slopeOfB(result), result.warnings]).toEqual([3, '']);
+});
+
+test('months match by value beside a column of totals', async () => {
+  const sheet = [['month', 'heat'], ...[3, 1, 4, 2].map((month) => [`2023-0${month}-01`, month])];
+  const result = await run(sheet, 'store,Jan-23,Feb-23,Mar-23,Apr-23,Total\nb,3,6,9,12,30\n', { x: 'heat' });
+  expect(slopeOfB(result)).toBe(3);
+  expect(result.warnings).toBe('wide.csv: left out 1 name(s) that sheet.csv lacks: "Total"');
+});
+
+test('a sample that is mostly text is reported for its text', async () => {
+  const counts = countsOf().map((cells, row) => (row ? cells.with(4, 'Filtered') : cells));
+  await expect(run(sheetOf(), counts)).rejects.toThrow(/column "s-3" holds "Filtered" on line 2/);
+});
+
+test('row labels without a heading get no warning, unless they may be a predictor', async () => {
+  expect((await run(numbered(sheetOf()), countsOf(NAMES, ['']))).warnings).toBe('');
+  const sheet = sheetOf().map(([dose, name], row) => (row ? [dose, name, row % 3] : ['', name, 'age']));
+  expect((await run(sheet, countsOf())).warnings).toMatch(/sheet.csv: column 1 has no name/);
+});
+
 test('a table that is read in pieces keeps its quotes, its line numbers and a convention that shows late', async () => {
   const note = 'é'.repeat(500);
   const row = (k) => [k === 2000 ? '"a\nb"' : `g${k}`, note, ...levels(k % 9).map((level) => `1.${100 + level}`)];

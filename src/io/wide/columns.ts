@@ -7,8 +7,8 @@ import type { Table } from '../table/read-table.js';
 /** Its name as the file has it, which may be empty or repeated. */
 export const headingOf = ({ layout }: Table, { place }: Column): string => layout.header?.[place] ?? '';
 
-export const holdsText = ({ survey }: Column): boolean => 2 * survey.words.count > survey.filled;
-export const holdsDates = ({ survey }: Column): boolean => 2 * survey.dates.count > survey.filled;
+export const isMostlyWords = ({ survey }: Column): boolean => 2 * survey.words.count > survey.filled;
+export const isMostlyDates = ({ survey }: Column): boolean => 2 * survey.dates.count > survey.filled;
 
 function storeOf(cells: string[]): CellStore {
   const store = new CellStore();

@@ -3,7 +3,7 @@ import { cellsOf } from '../table/categories.js';
 import { quoted } from '../table/cells.js';
 import type { Column } from '../table/column.js';
 import type { Table } from '../table/read-table.js';
-import { headingOf, holdsDates, holdsText } from './columns.js';
+import { headingOf, isMostlyDates, isMostlyWords } from './columns.js';
 
 export interface Key {
   source: string;
@@ -16,6 +16,10 @@ export interface Key {
   /** A number may be a measurement that only happens to match. A count is 0, 1, 2, … or 1, 2, 3, … */
   kind: 'name' | 'date' | 'number' | 'count';
   columns: Column[];
+  /** Set for numbers without a heading, which are likely the rows' numbers in some earlier table. */
+  isIndex?: boolean;
+  /** The keys that a joint one is made of. */
+  parts?: Key[];
 }
 
 const ID_WORDS = /((^|[^a-z]|gene|probe|sample|entrez)(id|name)|^(gene|probe|sample|sensor|entrez|symbol|feature))s?$/;
@@ -35,14 +39,17 @@ export function isCount(cells: string[]): boolean {
 
 export const isDistinct = (cells: string[]): boolean => new Set(cells).size === cells.length;
 
+/** Whether it may do no more than number the rows of its own file. */
+export const isSerial = ({ cells, isIndex }: Key): boolean => isIndex === true || isCount(cells);
+
 export function columnKey(table: Table, column: Column): Key {
-  const isText = holdsText(column);
+  const isText = isMostlyWords(column);
   return {
     source: table.source,
     title: `column ${quoted(column.name)}`,
     cells: cellsOf(table, column),
     values: isText ? undefined : column.numbers,
-    kind: holdsDates(column) ? 'date' : isText || soundsLikeId(headingOf(table, column)) ? 'name' : 'number',
+    kind: isMostlyDates(column) ? 'date' : isText || soundsLikeId(headingOf(table, column)) ? 'name' : 'number',
     columns: [column],
   };
 }
@@ -54,7 +61,7 @@ export function keysOf(table: Table, columns = table.columns): Key[] {
   if (!labels) return keys;
   const key = { ...columnKey(table, table.layout.columns[0]), title: 'row labels', columns: [] };
   if (isCount(labels)) return [...keys, { ...key, kind: 'count' }];
-  if (key.kind === 'number') return [...keys, { ...key, kind: 'name' }];
+  if (key.kind === 'number') return [...keys, { ...key, kind: 'name', isIndex: true }];
   return [key, ...keys];
 }
 
@@ -66,11 +73,14 @@ export function jointKey(keys: Key[]): Key {
     cells: keys[0].cells.map((_, row) => keys.map(({ cells }) => cells[row]).join(', ')),
     kind: keys.some(({ kind }) => kind === 'date') ? 'date' : 'name',
     columns: keys.flatMap(({ columns }) => columns),
+    parts: keys,
   };
 }
 
-/** Whether it tells the rows apart, as categories do not. One slip does not make IDs into categories. */
-export function namesRows({ kind, cells }: Key): boolean {
+/** Categories do not. One slip does not make IDs into categories. */
+export function tellsRowsApart({ cells }: Key): boolean {
   const different = new Set(cells).size;
-  return kind === 'name' && different > 2 && 4 * different > 3 * cells.length;
+  return different > 2 && 4 * different > 3 * cells.length;
 }
+
+export const namesRows = (key: Key): boolean => key.kind === 'name' && tellsRowsApart(key);

@@ -27,15 +27,19 @@ export interface Layout {
   warnings: string[];
 }
 
-/** Refuses to go by position where both sides have names, or the lengths differ. `own` are the wide table's keys. */
-export function checkByPosition(table: Table, count: number, what: string, own: Key[], design: Counterpart): void {
-  const theirs = design.sheet ? keysOf(design.sheet) : [];
+/** For keys that found no match: both sides must not have dates, or both names. */
+export function checkUnnamed(own: Key[], theirs: Key[]): void {
   for (const key of own) {
     const other = theirs.find((their) =>
       key.kind === 'date' ? their.kind === 'date' : key.kind === 'name' && namesRows(their),
     );
     if (other) throw disagreement(key, other);
   }
+}
+
+/** Refuses to go by position where both sides have names, or the lengths differ. `own` are the wide table's keys. */
+export function checkByPosition(table: Table, count: number, what: string, own: Key[], design: Counterpart): void {
+  checkUnnamed(own, design.sheet ? keysOf(design.sheet) : []);
   if (count !== design.rows) {
     throw new InputError(
       `${table.source} has ${count} ${what}, but ${design.source} has ${design.rows} row(s), and there are no names to match them by; give the design a row for each`,
@@ -43,14 +47,15 @@ export function checkByPosition(table: Table, count: number, what: string, own: 
   }
 }
 
-/** Where only one side has names, the user may count on them. */
+/** Where either side has what may be a key, the user may count on it. */
 export function byPosition(
   table: Table,
   design: Counterpart,
-  hasNames: boolean,
+  mayHaveKey: boolean,
 ): Pick<Layout, 'designRows' | 'findings' | 'warnings'> {
   const finding = `matched ${design.rows} observations by position, as ${table.source} and ${design.source} share no names`;
-  const isDoubtful = design.sheet && (hasNames || keysOf(design.sheet).some(namesRows));
+  const mayBeKey = (key: Key): boolean => key.kind === 'date' || namesRows(key);
+  const isDoubtful = design.sheet && (mayHaveKey || keysOf(design.sheet).some(mayBeKey));
   return {
     designRows: [...Array(design.rows).keys()],
     findings: isDoubtful ? [] : [finding],

@@ -1,7 +1,7 @@
 // Pairs the observations of a wide table with the rows of a sample sheet, by their names.
 import { InputError } from '../../core/errors.js';
-import { listed, quoted } from '../table/cells.js';
-import { isDistinct, type Key } from './keys.js';
+import { isMissingLabel, listed, quoted } from '../table/cells.js';
+import { isCount, isDistinct, type Key } from './keys.js';
 
 export interface Match {
   /** The wide table's key, and the sheet's. */
@@ -22,20 +22,23 @@ export interface Pairing {
 }
 
 /** R turns "1-A" in a header into "X1.A", and people vary the case. */
-function looseIds({ cells, values }: Key): string[] {
-  return cells.map((cell, at) =>
-    values && Number.isFinite(values[at])
-      ? String(values[at])
-      : cell
-          .normalize('NFKC')
-          .trim()
-          .replace(/^X(?=\d)/, '')
-          .replace(/[^\p{L}\p{N}]/gu, '.')
-          .toLowerCase(),
-  );
+const loosely = (cell: string): string =>
+  cell
+    .normalize('NFKC')
+    .trim()
+    .replace(/^X(?=\d)/, '')
+    .replace(/[^\p{L}\p{N}]/gu, '.')
+    .toLowerCase();
+
+/** A date or a number stands for its value, and any other cell is spelt by `spell`. */
+function idAt({ cells, values, parts }: Key, at: number, spell = (cell: string): string => cell): string {
+  if (parts) return parts.map((part) => idAt(part, at, spell)).join(', ');
+  return values && Number.isFinite(values[at]) ? String(values[at]) : spell(cells[at]);
 }
 
-function compare(own: Key, sheet: Key): Match {
+const looseIds = (key: Key): string[] => key.cells.map((_, at) => idAt(key, at, loosely));
+
+export function compare(own: Key, sheet: Key): Match {
   const matchOf = (ownIds: string[], sheetIds: string[]): Match => {
     const known = new Set(sheetIds);
     const common = [...new Set(ownIds)].filter((id) => id !== '' && known.has(id)).length;
@@ -45,9 +48,11 @@ function compare(own: Key, sheet: Key): Match {
   return loose.common > exact.common ? loose : exact;
 }
 
-/** Numbers overlap by chance, and two counts nearly always do. */
+/** Numbers overlap by chance. Two counts say no more than the position does, or less if one is from 0 and one from 1. */
 function isCredible({ own, sheet, common }: Match): boolean {
   const kinds = [own.kind, sheet.kind];
+  if (kinds.every((kind) => kind === 'count')) return false;
+  if (isCount(own.cells) && isCount(sheet.cells) && own.cells[0].at(-1) !== sheet.cells[0].at(-1)) return false;
   const fewer = Math.min(own.cells.length, sheet.cells.length);
   if (kinds.includes('count') && !kinds.includes('name'))
     return common === own.cells.length && common === sheet.cells.length;
@@ -71,6 +76,20 @@ export function disagreement(own: Key, sheet: Key): InputError {
   return new InputError(
     `the observations' names do not match: ${sample(own)} and ${sample(sheet)}; spell them alike, or to match by position remove the names from ${sheet.source}`,
   );
+}
+
+/** What is wrong, for each pair of columns that differ where the wide table's `places` go with the sheet's `rows`. */
+export function conflicts(pairs: [Key, Key][], { places, rows }: Pick<Pairing, 'places' | 'rows'>): string[] {
+  return pairs.flatMap(([own, sheet]) => {
+    const differing = [...places.keys()].filter((at) => {
+      const [ours, theirs] = [own.cells[places[at]], sheet.cells[rows[at]]];
+      if (ours === theirs || isMissingLabel(ours) || isMissingLabel(theirs)) return false;
+      return idAt(own, places[at], loosely) !== idAt(sheet, rows[at], loosely);
+    });
+    if (differing.length === 0) return [];
+    const [at] = differing;
+    return `${placeOf(own)} and ${placeOf(sheet)} differ in ${differing.length} paired row(s), such as ${quoted(own.cells[places[at]])} and ${quoted(sheet.cells[rows[at]])}`;
+  });
 }
 
 function checkRepeats(key: Key, ids: string[], others: Set<string>): void {
@@ -104,7 +123,8 @@ export function pairByName(matches: Match[], ignored: number[] = []): Pairing {
   const ownOnly = [...all.keys()].filter((place) => all[place] < 0 && !ignored.includes(place));
   const sheetOnly = [...sheetIds.keys()].filter((row) => !taken.has(row));
   // Two series often cover different periods. A name that is left over on each side is more likely a slip.
-  if (ownOnly.length > 0 && sheetOnly.length > 0 && own.kind === 'name' && sheet.kind === 'name') {
+  const areNames = [own, sheet].every(({ kind }) => kind === 'name' || kind === 'count');
+  if (ownOnly.length > 0 && sheetOnly.length > 0 && areNames) {
     throw new InputError(
       `${sheet.source} has ${namesAt(sheet, sheetOnly)}, which ${own.source} lacks, and that has ${namesAt(own, ownOnly)}, which ${sheet.source} lacks; spell them alike, or remove those rows from ${sheet.source}`,
     );
@@ -118,8 +138,10 @@ export function pairByName(matches: Match[], ignored: number[] = []): Pairing {
     if (left.length > 0)
       warnings.push(`${key.source}: left out ${left.length} name(s) that ${other.source} lacks: ${namesAt(key, left)}`);
   }
-  const respelt = places.find((place) => own.cells[place] !== sheet.cells[all[place]]);
-  if (respelt !== undefined && !(own.values && sheet.values)) {
+  const respelt = places.find(
+    (place) => own.cells[place] !== sheet.cells[all[place]] && idAt(own, place) !== idAt(sheet, all[place]),
+  );
+  if (respelt !== undefined) {
     warnings.push(
       `names were matched in spite of their spelling, such as ${quoted(own.cells[respelt])} in ${own.source} with ${quoted(sheet.cells[all[respelt]])} in ${sheet.source}`,
     );

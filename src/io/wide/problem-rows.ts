@@ -1,22 +1,44 @@
 // A wide table with a problem to a row, such as a gene, and an observation to a column, such as a sample.
 import { cellsOf } from '../table/categories.js';
-import { listed, quoted } from '../table/cells.js';
+import { isNumber, listed, quoted } from '../table/cells.js';
 import type { Column } from '../table/column.js';
+import { parseMoment } from '../table/dates.js';
 import type { Table } from '../table/read-table.js';
-import { asColumn, headingOf, holdsDates, holdsText } from './columns.js';
+import { asColumn, headingOf, isMostlyDates, isMostlyWords } from './columns.js';
 import { isCount, isDistinct, keysOf, soundsLikeId, type Key } from './keys.js';
 import { byPosition, checkByPosition, type Counterpart, type Layout } from './layout.js';
-import { bestMatches, describeMatch, pairByName } from './match.js';
+import { bestMatches, compare, describeMatch, pairByName, type Match } from './match.js';
 
-const isAnnotation = (column: Column): boolean => holdsText(column) || holdsDates(column);
+const isAnnotation = (column: Column): boolean => isMostlyWords(column) || isMostlyDates(column);
 
 function headerKey(table: Table, columns: Column[]): Key {
   const cells = columns.map((column) => headingOf(table, column));
   const key = { source: table.source, title: 'header', cells, columns };
   if (isCount(cells)) return { ...key, kind: 'count' };
-  const read = asColumn(cells, table.columns[0].setting);
-  if (read.survey.words.count > 0) return { ...key, kind: 'name' };
-  return { ...key, values: read.numbers, kind: holdsDates(read) ? 'date' : 'number' };
+  const { setting } = table.columns[0];
+  const { dates, numbers, words } = asColumn(cells, setting).survey;
+  // A heading such as Total stays a word, and the others still match by value.
+  const isDated = dates.count > numbers.count;
+  const valued = cells.map((cell) => ((isDated ? parseMoment(cell) : isNumber(cell)) ? cell : ''));
+  const kind = isDated && dates.count >= words.count ? 'date' : words.count > 0 ? 'name' : 'number';
+  return { ...key, kind, values: asColumn(words.count > 0 ? valued : cells, setting).numbers };
+}
+
+function matchHeader(table: Table, columns: Column[], sheet?: Table): Match[] {
+  if (!table.layout.header || !sheet) return [];
+  const own = headerKey(table, columns);
+  return bestMatches(keysOf(sheet).map((key) => [own, key]));
+}
+
+/** The columns of numbers, and any that the sheet names: text in those is a fault, and does not make them annotations. */
+function observationsOf(table: Table, sheet?: Table): Column[] {
+  const columns = table.columns.filter((column, at) => at > 0 || !soundsLikeId(headingOf(table, column)));
+  const numeric = columns.filter((column) => !isAnnotation(column));
+  const [match] = numeric.length < columns.length ? matchHeader(table, numeric, sheet) : [];
+  if (!match) return numeric;
+  const { ownIds, sheetIds } = compare(headerKey(table, columns), match.sheet);
+  const named = new Set(sheetIds.filter((id) => id !== ''));
+  return columns.filter((column, at) => !isAnnotation(column) || named.has(ownIds[at]));
 }
 
 /** Whole numbers that all differ, such as Entrez IDs. */
@@ -37,13 +59,12 @@ function namesOf(table: Table, spare: Column[]): Pick<Layout, 'groups' | 'warnin
 
 export function problemRows(table: Table, design: Counterpart): Layout {
   const [first] = table.columns;
-  const isId = (column: Column): boolean => column === first && soundsLikeId(headingOf(table, column));
-  const numeric = table.columns.filter((column) => !isAnnotation(column) && !isId(column));
-  const own = table.layout.header ? headerKey(table, numeric) : undefined;
-  const matches = own && design.sheet ? bestMatches(keysOf(design.sheet).map((key) => [own, key])) : [];
+  const { header } = table.layout;
+  const numeric = observationsOf(table, design.sheet);
+  const matches = matchHeader(table, numeric, design.sheet);
   const isSpare =
     matches.length > 0 ? !matches[0].sheetIds.includes(matches[0].ownIds[0]) : numeric.length === design.rows + 1;
-  const hasIds = own !== undefined && isSpare && numeric[0] === first && !table.labels && holdsIds(table, first);
+  const hasIds = header !== undefined && isSpare && numeric[0] === first && !table.labels && holdsIds(table, first);
   const names = namesOf(
     table,
     table.columns.filter((column) => !numeric.includes(column) || (hasIds && column === first)),
@@ -55,9 +76,13 @@ export function problemRows(table: Table, design: Counterpart): Layout {
 
   if (matches.length === 0) {
     const columns = numeric.slice(Number(hasIds));
-    const key = own && headerKey(table, columns);
+    const key = header && headerKey(table, columns);
     checkByPosition(table, columns.length, 'column(s) of numbers', key ? [key] : [], design);
-    const pairing = byPosition(table, design, key !== undefined && key.kind !== 'count');
+    // A header that counts the columns may yet be meant for a column of the sheet that has most of its numbers.
+    const theirs = design.sheet ? keysOf(design.sheet).filter(({ kind }) => kind !== 'count') : [];
+    const mayBeKey = (own: Key): boolean =>
+      own.kind !== 'count' || theirs.some((their) => 2 * compare(own, their).common > design.rows);
+    const pairing = byPosition(table, design, key !== undefined && mayBeKey(key));
     return { ...pairing, columns, groups: names.groups, warnings: [...pairing.warnings, ...names.warnings] };
   }
   const { places, rows, warnings } = pairByName(matches, hasIds ? [0] : []);
