@@ -55,10 +55,7 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
       ...clashWarnings(names, flags),
       ...summary.warnings,
     ];
-    const findings = [
-      `${values.responseName} ~ ${summary.names.join(' + ')}`,
-      ...describeReadings(table, values.numeric),
-    ];
+    const findings = [`${values.responseName} ~ ${summary.names.join(' + ')}`, ...describeReadings(values.numeric)];
     return { ...summary, response: values.responseName, warnings, findings };
   });
 }

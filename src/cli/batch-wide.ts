@@ -65,8 +65,8 @@ function findingsOf(wide: Table | undefined, { layout, model }: Arrangement): st
   return [
     ...(model ? [model.formula] : []),
     ...(layout?.findings ?? byPosition),
-    ...(model ? describeReadings(model.table, model.numeric) : []),
-    ...(wide && layout ? describeReadings(wide, layout.columns) : []),
+    ...(model ? describeReadings(model.numeric) : []),
+    ...(wide && layout ? describeReadings(layout.columns) : []),
   ];
 }
 

@@ -94,7 +94,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       result,
       doubts,
       level,
-      readings: describeReadings(table, regression.numeric),
+      readings: describeReadings(regression.numeric),
       observed,
       predictors: regression.predictors,
       weights: weights && { name: recipe.weights as string, values: weights },

@@ -2,8 +2,8 @@
 // from the median in any direction. ROBPCA tries the lines through pairs of rows. Those miss a group that stands out
 // only where the others barely vary, so here the scores are whitened, and each direction is turned toward a group.
 import { spreadIndices, type Random } from '../core/random.js';
-import { quantile, SIGMA_PER_MEDIAN } from '../core/statistics.js';
-import { dot, whiteningOf } from './row-limits.js';
+import { dot, quantile, SIGMA_PER_MEDIAN } from '../core/statistics.js';
+import { whiteningOf } from './row-limits.js';
 
 const DIRECTIONS = 100;
 const SAMPLE_ROWS = 1000;

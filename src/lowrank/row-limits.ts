@@ -1,6 +1,7 @@
 // A row is outlying if it is far from the model, or far from the other rows within it: the orthogonal distance and the
 // score distance of ROBPCA (Hubert, Rousseeuw and Vanden Branden, 2005).
 import { firstIndices, zeros, type Matrix } from '../core/matrix.js';
+import { dot } from '../core/statistics.js';
 import { orthonormalise } from './small-algebra.js';
 
 /** All that a verdict needs, as plain JSON. A limit of `null` is infinite. */
@@ -17,12 +18,6 @@ export interface RowLimits {
 const GAP_RATIO = 1.5;
 // The length of a standard normal vector rarely exceeds the root of its dimension by this much.
 const NORMAL_REACH = 3;
-
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let k = 0; k < a.length; k++) total += a[k] * b[k];
-  return total;
-}
 
 export function scoreDistance(weights: ArrayLike<number>, whitening: number[][]): number {
   return Math.sqrt(whitening.reduce((total, axis) => total + dot(axis, weights) ** 2, 0));

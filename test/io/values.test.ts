@@ -127,7 +127,10 @@ test("a logger's lines of units are skipped, and its names kept", async () => {
 
 test("a sheet of factors alone has its header above R's row numbers", async () => {
   const { columns, labels } = await read('"","sample","arm"\n"1","s1","a"\n"2","s2","b"\n');
-  expect([columns.map(({ name }) => name), labels]).toEqual([['sample', 'arm'], ['1', '2']]);
+  expect([columns.map(({ name }) => name), labels]).toEqual([
+    ['sample', 'arm'],
+    ['1', '2'],
+  ]);
 });
 
 test('dates in an unknown spelling are pointed out', async () => {
@@ -140,7 +143,7 @@ test('dates in an unknown spelling are pointed out', async () => {
 
 test('the summary groups the columns that were read alike', async () => {
   const table = await read('a,b,c,d\n1%,2%,3,25/01/2023\n1%,#REF!,4,\n');
-  expect(describeReadings(table, table.columns)).toEqual([
+  expect(describeReadings(table.columns)).toEqual([
     'a, b: percentages, so 10% is 0.1',
     'd: dates, day first, as days since 1970-01-01',
     'b: 1 spreadsheet error as missing',
@@ -149,7 +152,7 @@ test('the summary groups the columns that were read alike', async () => {
 
 test('new rows are read as the fitted ones were, unless they show otherwise or are of another kind', async () => {
   const asFitted = async (fitted, cells) => {
-    const reading = readingOf(...(await column(fitted)));
+    const reading = readingOf((await column(fitted))[1]);
     expect(reading === undefined || isReading(JSON.parse(JSON.stringify(reading)))).toBe(true);
     return numbersAsFitted(...(await column(cells, {}, '\t')), reading).values[0];
   };
@@ -193,7 +196,7 @@ test('a plain number has the value that Number gives it, and keeps its text', ()
       }),
       async (cells) => {
         const found = await column(cells.join('|'));
-        expect([[...numbersOf(...found)], cellsOf(...found)]).toEqual([cells.map(Number), cells]);
+        expect([[...numbersOf(...found)], cellsOf(found[1])]).toEqual([cells.map(Number), cells]);
       },
     ),
     { seed: 3, numRuns: 30 },

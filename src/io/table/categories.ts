@@ -15,7 +15,7 @@ const DATE_LIKE =
 const AS_DATES = 'if it holds dates, write them as 2023-01-05 or 2023-01-05 14:30';
 
 /** Each row's text as the file has it, in any column. */
-export function cellsOf(_table: Table, column: Column): string[] {
+export function cellsOf(column: Column): string[] {
   const cells: string[] = [];
   column.store.forEach((cell) => cells.push(cell));
   return cells;
@@ -51,10 +51,10 @@ export function labelsOf(table: Table, column: Column): (string | undefined)[] {
 }
 
 /** 1 and 0, for a column of nothing but TRUE and FALSE. */
-export function logicalsOf(table: Table, column: Column): Float64Array | undefined {
+export function logicalsOf(column: Column): Float64Array | undefined {
   const isLogical = (cell?: string): boolean => /^(true|false)$/i.test(cell ?? '');
   if (!isLogical(column.survey.words.first?.cell)) return undefined;
-  const cells = cellsOf(table, column);
+  const cells = cellsOf(column);
   if (!cells.every((cell) => isLogical(cell) || isMissingLabel(cell))) return undefined;
   return Float64Array.from(cells, (cell) => (isLogical(cell) ? Number(/^t/i.test(cell)) : NaN));
 }

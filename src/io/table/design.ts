@@ -142,7 +142,7 @@ function choose(
       holdsCategories: (name) => forced.includes(columnOf(name)) || holdsCategories(table, columnOf(name)),
       numbers(name) {
         const column = columnOf(name);
-        const logicals = logicalsOf(table, column);
+        const logicals = logicalsOf(column);
         if (logicals) return logicals;
         numeric.add(column);
         return numbersOf(table, column, plain.includes(column) ? AS_CATEGORIES : undefined);
@@ -156,7 +156,7 @@ function choose(
     return described[place].levels && base.kind === 'name' ? [columnOf(base.name)] : [];
   });
   const readings = [...numeric].flatMap((column) => {
-    const reading = readingOf(table, column);
+    const reading = readingOf(column);
     return reading ? [{ column: column.name, ...reading }] : [];
   });
   return {

@@ -46,7 +46,7 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
   };
   const mismatches = new Map<Column, string[]>();
   const numbers = (name: string): Float64Array => {
-    const logicals = logicalsOf(table, columnOf(name));
+    const logicals = logicalsOf(columnOf(name));
     if (logicals) return logicals;
     const fitted = model.readings?.find(({ column }) => column === name);
     const { values, warnings } = numbersAsFitted(table, columnOf(name), fitted);
@@ -65,7 +65,7 @@ export function newRowsOf(table: Table, model: RegressionModel): TableRows {
       weights: weightValues,
     },
     account: () => ({
-      readings: describeReadings(table, [...mismatches.keys()]),
+      readings: describeReadings([...mismatches.keys()]),
       warnings: [...checkMarks(table, [...mismatches.keys()]), ...[...mismatches.values()].flat()],
     }),
   };

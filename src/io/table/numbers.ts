@@ -66,12 +66,12 @@ export function checkMarks(table: Table, columns: Column[]): string[] {
 }
 
 /** What a saved model keeps of how the column was read. Undefined for plain numbers. */
-export function readingOf(_table: Table, column: Column): Reading | undefined {
+export function readingOf(column: Column): Reading | undefined {
   return column.findings.reading;
 }
 
 /** A sentence for each way in which these columns were not plain numbers. Give it the columns that are used as numbers. */
-export function describeReadings(_table: Table, columns: Column[]): string[] {
+export function describeReadings(columns: Column[]): string[] {
   const namesOf = (some: Column[]): string => {
     const names = listed(some.map(({ name }) => (/^[^\p{Cc},:"]{1,40}$/u.test(name) ? name : quoted(name))));
     return names.endsWith(', …') ? `${some.length} columns (${names})` : names;

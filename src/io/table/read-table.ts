@@ -103,7 +103,7 @@ function uniqueNames(source: string, header: string[], width: number): { names: 
 /** A spreadsheet's last row often sums up the others, and would be fitted as one of them. */
 function totalWarnings(table: Table, lastRow: string[]): string[] {
   const isOnlyOne = (cell: string, place: number): boolean =>
-    cellsOf(table, table.layout.columns[place]).indexOf(cell) === table.lines.length - 1;
+    cellsOf(table.layout.columns[place]).indexOf(cell) === table.lines.length - 1;
   const total = lastRow.find((cell, place) => TOTAL.test(cell) && isOnlyOne(cell, place));
   return total && table.lines.length > 1
     ? [`${table.source}: the last row, ${quoted(total)}, was read as data; if it sums up the others, remove it`]
@@ -151,7 +151,7 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
     warnings,
   };
 
-  if (labelColumn) table.labels = cellsOf(table, labelColumn);
+  if (labelColumn) table.labels = cellsOf(labelColumn);
   if (table.labels && !options.rowLabels) {
     // A header that is one name short, above numbers, may be a fault in the file.
     const isOdd = heading?.isHeaderShort && all[0].textCount === 0;

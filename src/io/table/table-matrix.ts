@@ -82,7 +82,7 @@ export function tableMatrix(table: Table, { rowLabels, modelColumns }: MatrixOpt
   const columns = [...table.layout.columns];
   const last = columns[columns.length - 1];
   // A delimiter at the end of every line is not a column.
-  if (last.isEmpty && !table.layout.header?.[last.place] && cellsOf(table, last).every((cell) => cell === '')) {
+  if (last.isEmpty && !table.layout.header?.[last.place] && cellsOf(last).every((cell) => cell === '')) {
     columns.pop();
     warnings.push(`${source}: the last column is empty and has no name, so it was skipped`);
   }
@@ -105,13 +105,13 @@ export function tableMatrix(table: Table, { rowLabels, modelColumns }: MatrixOpt
       `${source}: ${empty.length - gaps.length} row(s) of empty cells above or below the table were skipped`,
     );
   const values = numeric.map((column) => valuesOf(table, column));
-  const labels = carried.map((column) => ({ place: column.place, cells: cellsOf(table, column) }));
+  const labels = carried.map((column) => ({ place: column.place, cells: cellsOf(column) }));
   return {
     matrix: matrixOf(table, values, gaps),
     layout: { delimiter, decimalMark, header, labels, naming: rowLabels ? labels[0] : namingColumn(labels) },
     columnNames: header && numeric.map(({ place }) => header[place]),
     modelNames: header && numeric.map((column) => modelled?.get(column) ?? header[column.place]),
-    readings: describeReadings(table, numeric),
+    readings: describeReadings(numeric),
     warnings: [
       ...warnings,
       ...checkMarks(table, numeric),

@@ -43,6 +43,6 @@ export function keepRows(table: Table, rows: number[]): Table {
   if (rows.length === table.lines.length && rows.every((row, at) => row === at)) return table;
   const { labels } = table;
   const lines = rows.map((row) => table.lines[row]);
-  const columns = table.columns.map((column) => new Excerpt(column, rows, cellsOf(table, column), lines));
+  const columns = table.columns.map((column) => new Excerpt(column, rows, cellsOf(column), lines));
   return { ...table, lines, columns, labels: labels && rows.map((row) => labels[row]) };
 }

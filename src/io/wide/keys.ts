@@ -47,7 +47,7 @@ export function columnKey(table: Table, column: Column): Key {
   return {
     source: table.source,
     title: `column ${quoted(column.name)}`,
-    cells: cellsOf(table, column),
+    cells: cellsOf(column),
     values: isText ? undefined : column.numbers,
     kind: isMostlyDates(column) ? 'date' : isText || soundsLikeId(headingOf(table, column)) ? 'name' : 'number',
     columns: [column],

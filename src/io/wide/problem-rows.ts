@@ -42,15 +42,15 @@ function observationsOf(table: Table, sheet?: Table): Column[] {
 }
 
 /** Whole numbers that all differ, such as Entrez IDs. */
-function holdsIds(table: Table, column: Column): boolean {
-  return column.numbers.every(Number.isInteger) && isDistinct(cellsOf(table, column));
+function holdsIds(column: Column): boolean {
+  return column.numbers.every(Number.isInteger) && isDistinct(cellsOf(column));
 }
 
 /** The problems' names: the row labels, unless those only count the rows, or else the first of the `spare` columns. */
 function namesOf(table: Table, spare: Column[]): Pick<Layout, 'groups' | 'warnings'> {
   const { labels, source } = table;
   const column = labels && !(isCount(labels) && spare.length > 0) ? undefined : spare[0];
-  const groups = column ? cellsOf(table, column) : labels;
+  const groups = column ? cellsOf(column) : labels;
   const seen = new Set<string>();
   const repeated = new Set(groups?.filter((name) => seen.size === seen.add(name).size));
   const warning = `${source}: ${repeated.size} name(s) stand on more than one row, and each row is a problem of its own: ${listed([...repeated].map(quoted))}`;
@@ -64,7 +64,7 @@ export function problemRows(table: Table, design: Counterpart): Layout {
   const matches = matchHeader(table, numeric, design.sheet);
   const isSpare =
     matches.length > 0 ? !matches[0].sheetIds.includes(matches[0].ownIds[0]) : numeric.length === design.rows + 1;
-  const hasIds = header !== undefined && isSpare && numeric[0] === first && !table.labels && holdsIds(table, first);
+  const hasIds = header !== undefined && isSpare && numeric[0] === first && !table.labels && holdsIds(first);
   const names = namesOf(
     table,
     table.columns.filter((column) => !numeric.includes(column) || (hasIds && column === first)),
