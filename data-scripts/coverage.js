@@ -36,6 +36,8 @@ export const COVERAGE_CASES = {
   'arms of 30, deviations 1 and 5': withArms([30, 30], [1, 5]),
   'arms of 40 and 12, deviations 1 and 3': withArms([40, 12], [1, 3]),
   'four arms of 50, deviations 1, 2, 1 and 6': withArms([50, 50, 50, 50], [1, 2, 1, 6]),
+  'six arms of 7, the last with 6 times the noise': withArms(Array(6).fill(7), [1, 1, 1, 1, 1, 6]),
+  'n = 12, spread 0.1 + x': withSlopes(12, 1, { spread: (x) => 0.1 + x, draw: uniform }),
   'n = 40, spread exp(0.7 x)': withSlopes(40, 2, { spread: fan }),
   'n = 100, spread exp(0.7 x)': withSlopes(100, 4, { spread: fan }),
   'n = 1000, spread exp(0.7 x)': withSlopes(1000, 4, { spread: fan }),

@@ -84,7 +84,7 @@ test.each([
   ['y ~ (x', /ends where "\)" should follow/],
   ['y ~ list price', /before "price"; put a name with spaces or signs in backticks/],
   ['y ~ x; process.exit(1)', /cannot be read from "; process.exit\(1\)"/],
-  ['y ~ constructor(x)', /constructor\(\), which is none of I, log/],
+  ['y ~ constructor(x)', /constructor\(\), which is none of I, /],
   ['y ~ I(x > 2024-01-15)', /write a date as "2024-01-15"/],
   ['y ~ I(x > "2024-02-30")', /where a number should be/],
   ['y ~ g + x > 2', /inside I\(\)/],

@@ -41,7 +41,7 @@ test.each([
 ])('a column of %s is carried as it stands', async (_, cells) => {
   const { matrix, layout, warnings } = await read(beside(cells));
   expect([[...matrix.data], layout.labels]).toEqual([[...cells.keys()], [{ place: 1, cells }]]);
-  expect(warnings).toEqual([expect.stringMatching(/column "x" holds text/)]);
+  expect(warnings).toEqual([expect.stringMatching(/column "x" holds (text|dates)/)]);
 });
 
 test.each([

@@ -159,7 +159,7 @@ test('new rows are read as the fitted ones were, unless they show otherwise or a
   expect(await asFitted('25/01/2023', '01/02/2024')).toEqual(day('2024-02-01'));
   expect(await asFitted('25/01/2023', '01/22/2024')).toEqual(day('2024-01-22'));
   for (const cell of ['May-23', '05.2023']) expect(await asFitted('2023-01-25', cell)).toEqual(day('2023-05-01'));
-  expect(await asFitted('25/01/23', '26/01/23')).toEqual(day('2023-01-26'));
+  expect(await asFitted('24/01/23|25/01/23', '26/01/23')).toEqual(day('2023-01-26'));
   expect([await asFitted('1,200.5', '1,234'), await asFitted('10%', '0.2')]).toEqual([1234, 0.2]);
   for (const pair of [
     ['2023-01-25', '19000'],
