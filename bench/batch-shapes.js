@@ -3,7 +3,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { makeRandom } from '../data-scripts/random.js';
 import { headerOf } from '../dist/io/npy/header.js';
-import { compare, measureCommand, printTable, timed } from './harness.js';
+import { measureCommand, printTable, timed } from './harness.js';
 
 const [FRAMES, HEIGHT, WIDTH] = [500, 1000, 1000];
 const SAMPLES = 200;
@@ -61,7 +61,7 @@ export async function benchBatchShapes(scratch) {
     await writeFile(x, design[1]);
     await writeFile(y, content);
     const args = ['batch', '--design', x, '--responses', y, '--axis', axis, '--method', 'ols', '--threads', 1];
-    const [{ seconds, megabytes }] = await compare([() => timed(() => measureCommand([...args, '--out', out]))], 3);
+    const { seconds, megabytes } = await timed(() => measureCommand([...args, '--out', out]));
     rows.push([name, seconds.toFixed(1), megabytes.toFixed(0)]);
     await rm(y);
   }
