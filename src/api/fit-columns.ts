@@ -1,8 +1,7 @@
 // One regression on columns that are ready, for the library and the command alike.
-import type { ColumnReading } from '../core/reading.js';
-import type { Predictor } from '../formula/design.js';
+import type { Recipe } from '../formula/encode.js';
 import { columnsIn } from '../formula/syntax.js';
-import { labelOf, type Formula } from '../formula/terms.js';
+import { labelOf } from '../formula/terms.js';
 import { fitRegression, type FitRequest, type Observations, type Regression } from '../regression/fit.js';
 import { MODEL_VERSION, type RegressionModel } from '../regression/prediction/model.js';
 import { fitWarnings } from './fit-warnings.js';
@@ -10,16 +9,6 @@ import type { FitOptions, FitResult } from './fit.js';
 import { idleOptionWarnings, LEVEL, modelOf, modelRules, namesOf, USUAL_LEVEL } from './model-options.js';
 import { checkOptions, COMMON_RULES, oneOf, POSITIVE, startRun, withBackend } from './options.js';
 import { WEIGHTS } from './weights.js';
-
-/** How the columns were made, which the model remembers. */
-export interface Recipe {
-  formula: Formula;
-  predictors: Predictor[];
-  /** The columns of x. By default they are those that the formula uses. */
-  columns?: string[];
-  weights?: string;
-  readings?: ColumnReading[];
-}
 
 export interface Columns extends Observations {
   /** Of the predictors. */

@@ -1,4 +1,5 @@
 import { InputError, OptionError } from '../core/errors.js';
+import { distinctNames } from '../core/names.js';
 import { encode } from '../formula/encode.js';
 import { columnsIn } from '../formula/syntax.js';
 import { plainFormula, readFormula } from '../formula/terms.js';
@@ -29,17 +30,6 @@ export interface FitResult extends Omit<Regression, 'doubts' | 'uncertainty'>, C
   names: string[];
   /** For `predict`. It is plain JSON, and the same as `capfit fit --save` writes. */
   model: RegressionModel;
-}
-
-/** A model finds its columns by name, so each needs its own. */
-function distinctNames(names: string[]): string[] {
-  const taken = new Set<string>();
-  for (const given of names) {
-    let name = given;
-    for (let copy = 1; taken.has(name); copy++) name = `${given}.${copy}`;
-    taken.add(name);
-  }
-  return [...taken];
 }
 
 function formulaColumns(
@@ -94,6 +84,7 @@ export async function fit(x: MatrixInput | VectorInput, y: VectorInput, options:
   const isLone =
     options.formula !== undefined && observations.predictors.length === 1 && !/\bx1\b/.test(options.formula);
   const names = namesOf(false, observations.predictors.length, options.names ?? (isLone ? ['x'] : undefined));
+  // A model finds its columns by name, so each needs its own.
   const distinct = distinctNames([...names, 'y', 'weights']);
   const [response, weightsName] = distinct.splice(names.length);
   const plain = {

@@ -1,6 +1,7 @@
 // `capfit batch` on a long table, with a problem for each group of rows.
 import { groupSource } from '../api/batch-groups.js';
 import { modelOf } from '../api/model-options.js';
+import { incompleteRows } from '../core/matrix.js';
 import { median } from '../core/statistics.js';
 import { clashWarnings } from '../io/batch-csv.js';
 import { writeFiles } from '../io/output-files.js';
@@ -41,11 +42,8 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
       { out, write, scratchOf, dialect: table, groups: groups.names },
     );
 
-    const nameless = new Set(groups.dropped);
-    const columns = [values.response, ...values.predictors, ...(values.weights ? [values.weights] : [])];
-    const isMissing = (row: number): boolean =>
-      nameless.has(row) || columns.some((column) => Number.isNaN(column[row]));
-    const dropped = [...table.lines.keys()].filter(isMissing);
+    const columns = [values.response, ...values.predictors, values.weights];
+    const dropped = incompleteRows(table.lines.length, columns, groups.dropped);
     const warnings = [
       ...table.warnings,
       ...groups.warnings,

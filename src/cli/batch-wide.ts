@@ -81,7 +81,7 @@ function modelWarnings({ table, dropped, warnings }: SheetDesign): string[] {
 function tableWarnings(table: Table, isSheet: boolean): string[] {
   const { labels = [], layout, warnings } = table;
   if (isSheet && layout.columns[0].textCount === 0 && !isCount(labels)) return warnings;
-  return warnings.filter((warning) => layout.warnings.includes(warning) || !warning.includes('--no-row-labels'));
+  return warnings.filter((warning) => warning !== layout.labelsWarning);
 }
 
 async function fitInputs(inputs: BatchInputs, flags: Flags, options: FileOptions, target: Target): Promise<Summary> {

@@ -51,3 +51,13 @@ export function rowsWhere(rows: number, test: (row: number) => boolean): number[
   for (let row = 0; row < rows; row++) if (test(row)) found.push(row);
   return found;
 }
+
+/** The rows with NaN in one of the columns, and those that are `known` to lack something else, in rising order. */
+export function incompleteRows(rows: number, columns: (Floats | undefined)[], known: number[] = []): number[] {
+  const missing = new Uint8Array(rows);
+  for (const row of known) missing[row] = 1;
+  for (const column of columns) {
+    if (column) for (let row = 0; row < rows; row++) if (Number.isNaN(column[row])) missing[row] = 1;
+  }
+  return rowsWhere(rows, (row) => missing[row] === 1);
+}

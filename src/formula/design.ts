@@ -1,5 +1,6 @@
 // A formula's design matrix, with the columns of R's `model.matrix` under treatment contrasts.
 import { InputError } from '../core/errors.js';
+import { firstIndices } from '../core/matrix.js';
 import type { Labels } from './evaluate.js';
 import { formulaError } from './syntax.js';
 import type { Formula, Term } from './terms.js';
@@ -81,7 +82,7 @@ function choicesOf(formula: Formula, predictors: Predictor[]): number[][][] {
   return formula.terms.map((term, index) =>
     term.map((place, part) => {
       const predictor = predictors[place];
-      if (!predictor.levels) return [...Array(widthOf(formula.variables[place])).keys()];
+      if (!predictor.levels) return firstIndices(widthOf(formula.variables[place]));
       return [...allLevels(predictor).keys()].slice(codings[index][part] || predictor.reference === undefined ? 0 : 1);
     }),
   );

@@ -1,5 +1,6 @@
 // From a formula and its data to the columns of a regression.
 import { InputError } from '../core/errors.js';
+import type { ColumnReading } from '../core/reading.js';
 import { describePredictors, designOf, termNames, type Predictor } from './design.js';
 import type { Frame } from './evaluate.js';
 import type { Formula } from './terms.js';
@@ -11,6 +12,16 @@ export interface FittedFrame extends Frame {
   placeOf(row: number): string;
   /** Whether an infinite value is left to spoil its own problem, as in a batch. */
   keepsInfinite?: boolean;
+}
+
+/** How the columns were made, which the model remembers. */
+export interface Recipe {
+  formula: Formula;
+  predictors: Predictor[];
+  /** The columns of x. By default they are those that the formula uses. */
+  columns?: string[];
+  weights?: string;
+  readings?: ColumnReading[];
 }
 
 export interface Encoded {

@@ -1,9 +1,7 @@
-import { extname } from 'node:path';
 import { InputError } from '../core/errors.js';
 import type { Floats, Matrix } from '../core/matrix.js';
 import { statInput, withFileErrors } from './file-errors.js';
-import { readHead } from './file-head.js';
-import { isNpy } from './npy/header.js';
+import { isArrayFile } from './npy/is-array-file.js';
 import { readNpy } from './npy/read.js';
 import { writeNpy } from './npy/write.js';
 import { noSheets } from './table/formats.js';
@@ -65,8 +63,7 @@ export function readMatrixFile(path: string, options: MatrixOptions, signal?: Ab
   return withFileErrors('read', path, async (): Promise<MatrixFile> => {
     if (!(await statInput(path)).isFile())
       throw new InputError(`${path} is not a regular file; give a .npy or CSV file`);
-    if (extname(path).toLowerCase() !== '.npy' && !isNpy(await readHead(path, 8)))
-      return readText(path, options, signal);
+    if (!(await isArrayFile(path))) return readText(path, options, signal);
     if (options.sheet !== undefined) throw noSheets(path);
     return readArray(path);
   });

@@ -2,7 +2,7 @@
 import type { Backend } from '../backend/backend.js';
 import { Workspace } from '../backend/program/workspace.js';
 import { InputError } from '../core/errors.js';
-import { firstIndices } from '../core/matrix.js';
+import { firstIndices, incompleteRows } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import type { Float64Fitter } from './float64.js';
 import { Pipeline } from './pipeline.js';
@@ -94,16 +94,6 @@ function refusal(
   return new InputError(messages[obstacle]);
 }
 
-function incompleteRows({ predictors, response, weights }: Observations): number[] {
-  const missing = new Uint8Array(response.length);
-  for (const column of [response, ...predictors, weights ?? []]) {
-    for (let row = 0; row < column.length; row++) if (Number.isNaN(column[row])) missing[row] = 1;
-  }
-  const rows: number[] = [];
-  for (let row = missing.indexOf(1); row >= 0; row = missing.indexOf(1, row + 1)) rows.push(row);
-  return rows;
-}
-
 type RowResults = Pick<Regression, 'fitted' | 'residuals' | 'caps' | 'outliers'>;
 
 function judgeRows(
@@ -161,7 +151,11 @@ export async function fitRegression(
   const plan = planOf(solver === 'auto' ? request : { ...request, spread: 'constant' });
   if (request.tau !== 'auto' && (solver === 'descent' || solver === 'hybrid'))
     plan.choosing = plan.choosing.slice(0, -1);
-  const dropped = incompleteRows(observations);
+  const dropped = incompleteRows(observations.response.length, [
+    observations.response,
+    ...observations.predictors,
+    observations.weights,
+  ]);
   const terms = firstIndices(observations.predictors.length + Number(plan.intercept));
   const workspace = new Workspace();
   try {

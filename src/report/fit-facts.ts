@@ -1,4 +1,5 @@
 // What the text summary and the page both tell about a fit.
+import { rowsWhere } from '../core/matrix.js';
 import type { FitRequest, Regression } from '../regression/fit.js';
 
 /** A fit as its caller gets it, with the doubts turned into warnings. */
@@ -67,9 +68,7 @@ export function missingText(rows: number[], lines: number[]): string {
 
 /** The rows that took part: those with no missing value, and a weight above 0. */
 export function usedRows({ result: { caps } }: FitFacts): number[] {
-  const rows: number[] = [];
-  for (let row = 0; row < caps.length; row++) if (!Number.isNaN(caps[row])) rows.push(row);
-  return rows;
+  return rowsWhere(caps.length, (row) => !Number.isNaN(caps[row]));
 }
 
 /** The narrowest and the widest cap of the rows that took part. */

@@ -3,7 +3,7 @@ import { open, writeFile } from 'node:fs/promises';
 import type { Floats, Matrix, Sink } from '../../core/matrix.js';
 import { headerOf } from './header.js';
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
 
 /** Bytes are written as booleans. */

@@ -1,8 +1,6 @@
 // A regression's columns in a table, from what the user asked for.
 import { InputError, OptionError } from '../../core/errors.js';
-import type { ColumnReading } from '../../core/reading.js';
-import type { Predictor } from '../../formula/design.js';
-import { encode } from '../../formula/encode.js';
+import { encode, type Recipe } from '../../formula/encode.js';
 import { columnsIn } from '../../formula/syntax.js';
 import { labelOf, plainFormula, readFormula, titleOf, type Formula } from '../../formula/terms.js';
 import { factorOf } from '../../formula/variables.js';
@@ -36,8 +34,7 @@ export interface TableDesign {
   /** The columns that were read as numbers. */
   numeric: Column[];
   warnings: string[];
-  /** What a saved model remembers. */
-  recipe: { formula: Formula; predictors: Predictor[]; weights?: string; readings: ColumnReading[] };
+  recipe: Recipe;
 }
 
 export interface TableRegression extends TableDesign {

@@ -22,13 +22,19 @@ function remarkOn(table: Table, column: Column, remark: Remark): string {
   return `${placeOf(table, column, remark)}, ${remark.says}`;
 }
 
-/** Not a copy. NaN is a missing value. `otherRemedy` is offered for a word among the numbers. */
-export function numbersOf(table: Table, column: Column, otherRemedy?: string): Float64Array {
+/** `numbersOf` with infinite values left in, for a batch, in which each spoils its own problem alone. */
+export function unboundedNumbersOf(table: Table, column: Column, otherRemedy?: string): Float64Array {
   const { values, fault } = column.interpretation;
   if (fault) {
     const offer = fault.mayBeCategory && otherRemedy ? `, or ${otherRemedy}` : '';
     throw new InputError(remarkOn(table, column, fault) + offer);
   }
+  return values;
+}
+
+/** Not a copy. NaN is a missing value. `otherRemedy` is offered for a word among the numbers. */
+export function numbersOf(table: Table, column: Column, otherRemedy?: string): Float64Array {
+  const values = unboundedNumbersOf(table, column, otherRemedy);
   const { firstInfinite } = column.survey;
   // Among groups, an infinite value spoils its own alone.
   if (firstInfinite && !table.group)

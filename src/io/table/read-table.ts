@@ -1,6 +1,7 @@
 // A table of named columns, as people and spreadsheets save it. Every command reads its tables here.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError, OptionError } from '../../core/errors.js';
+import { distinctNames } from '../../core/names.js';
 import { DATE_ORDERS, type DecimalMark } from '../../core/reading.js';
 import { cellsOf } from './categories.js';
 import { quoted } from './cells.js';
@@ -37,6 +38,8 @@ export interface FileLayout {
   emptyLines: number[];
   /** The table's, without those about the names that its columns go by. */
   warnings: string[];
+  /** The one of the others that says that a first column with no name was read as row labels. */
+  labelsWarning?: string;
 }
 
 export interface Table extends Dialect {
@@ -82,21 +85,14 @@ async function readRows(
   return { source, delimiter, typed, reader };
 }
 
-/** A repeated name gets a number, as in R. */
-function uniqueNames(source: string, header: string[], width: number): { names: string[]; warnings: string[] } {
-  const warnings: string[] = [];
-  const copies = new Map<string, number>();
-  const names = Array.from({ length: width }, (_, place) => {
-    const given = header[place] || `V${place + 1}`;
-    let [name, copy] = [given, copies.get(given) ?? 0];
-    while (copies.has(name)) name = `${given}.${++copy}`;
-    if (name !== given)
-      warnings.push(
-        `${source}: two columns are named ${quoted(given)}, so column ${place + 1} is called ${quoted(name)}`,
-      );
-    copies.set(name, 0).set(given, copy);
-    return name;
-  });
+function nameColumns(source: string, header: string[], width: number): { names: string[]; warnings: string[] } {
+  const given = Array.from({ length: width }, (_, place) => header[place] || `V${place + 1}`);
+  const names = distinctNames(given);
+  const warnings = names.flatMap((name, place) =>
+    name === given[place]
+      ? []
+      : `${source}: two columns are named ${quoted(given[place])}, so column ${place + 1} is called ${quoted(name)}`,
+  );
   return { names, warnings };
 }
 
@@ -115,7 +111,7 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
   const { source, delimiter, typed, reader } = await readRows(path, options, signal);
   const { lines, stores, emptyLines, heading } = reader;
   const header = heading?.header?.cells;
-  const { names, warnings } = uniqueNames(source, header ?? [], stores.length);
+  const { names, warnings } = nameColumns(source, header ?? [], stores.length);
   const all: Column[] = [];
   const setting = { ...conventions, delimiter, typed, lines, columns: all };
   for (const [place, store] of stores.entries()) {
@@ -132,7 +128,7 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
   const columns = all.filter((column) => column !== labelColumn && (header?.[column.place] || !column.isEmpty));
   if (columns.length === 0) throw new InputError(`${source} has no column of data; give a table with some numbers`);
   const hasCommas = columns.some((column) => column.survey.words.count === 0 && chooseMark(column).mark === ',');
-  const layout = {
+  const layout: FileLayout = {
     header,
     columns: all,
     hasRowLabels,
@@ -155,9 +151,9 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
   if (table.labels && !options.rowLabels) {
     // A header that is one name short, above numbers, may be a fault in the file.
     const isOdd = heading?.isHeaderShort && all[0].textCount === 0;
-    (isOdd ? layout.warnings : warnings).push(
-      `${source}: column 1 has no name, so it was read as row labels (line ${lines[0]} holds ${quoted(table.labels[0])}); if it is data, use --no-row-labels`,
-    );
+    const warning = `${source}: column 1 has no name, so it was read as row labels (line ${lines[0]} holds ${quoted(table.labels[0])}); if it is data, use --no-row-labels`;
+    (isOdd ? layout.warnings : warnings).push(warning);
+    if (!isOdd) layout.labelsWarning = warning;
   }
   layout.warnings.push(...totalWarnings(table, reader.lastRow));
   return { ...table, warnings: [...layout.warnings, ...warnings] };

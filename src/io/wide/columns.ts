@@ -9,6 +9,7 @@ export const headingOf = ({ layout }: Table, { place }: Column): string => layou
 
 export const isMostlyWords = ({ survey }: Column): boolean => 2 * survey.words.count > survey.filled;
 export const isMostlyDates = ({ survey }: Column): boolean => 2 * survey.dates.count > survey.filled;
+export const isAnnotation = (column: Column): boolean => isMostlyWords(column) || isMostlyDates(column);
 
 function storeOf(cells: string[]): CellStore {
   const store = new CellStore();

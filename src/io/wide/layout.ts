@@ -1,5 +1,6 @@
 // What the two layouts of a wide table have in common.
 import { InputError } from '../../core/errors.js';
+import { firstIndices } from '../../core/matrix.js';
 import type { Column } from '../table/column.js';
 import type { Table } from '../table/read-table.js';
 import { keysOf, namesRows, type Key } from './keys.js';
@@ -57,7 +58,7 @@ export function byPosition(
   const mayBeKey = (key: Key): boolean => key.kind === 'date' || namesRows(key);
   const isDoubtful = design.sheet && (mayHaveKey || keysOf(design.sheet).some(mayBeKey));
   return {
-    designRows: [...Array(design.rows).keys()],
+    designRows: firstIndices(design.rows),
     findings: isDoubtful ? [] : [finding],
     warnings: isDoubtful ? [`${finding}; check that their order is the same`] : [],
   };

@@ -3,7 +3,7 @@ import { InputError } from '../../core/errors.js';
 import { listed, quoted } from '../table/cells.js';
 import type { Column } from '../table/column.js';
 import type { Table } from '../table/read-table.js';
-import { headingOf, isMostlyDates, isMostlyWords } from './columns.js';
+import { headingOf, isAnnotation, isMostlyDates } from './columns.js';
 import { columnKey, isDistinct, isSerial, keysOf, namesRows, soundsLikeId, soundsLikeTime, type Key } from './keys.js';
 import { byPosition, checkByPosition, checkUnnamed, type Counterpart, type Layout } from './layout.js';
 import { conflicts, describeMatch, disagreement, pairByName, type Match } from './match.js';
@@ -15,7 +15,7 @@ type Pairing = Omit<Layout, 'columns' | 'groups'>;
 function describingColumns(table: Table): Column[] {
   const namesItself = (column: Column): boolean =>
     column === table.columns[0] && [soundsLikeId, soundsLikeTime].some((sounds) => sounds(headingOf(table, column)));
-  return table.columns.filter((column) => isMostlyWords(column) || isMostlyDates(column) || namesItself(column));
+  return table.columns.filter((column) => isAnnotation(column) || namesItself(column));
 }
 
 /** The responses are the columns but `others`. Those of the `used` ones need no mention. */

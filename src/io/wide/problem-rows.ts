@@ -4,12 +4,10 @@ import { isNumber, listed, quoted } from '../table/cells.js';
 import type { Column } from '../table/column.js';
 import { parseMoment } from '../table/dates.js';
 import type { Table } from '../table/read-table.js';
-import { asColumn, headingOf, isMostlyDates, isMostlyWords } from './columns.js';
+import { asColumn, headingOf, isAnnotation } from './columns.js';
 import { isCount, isDistinct, keysOf, soundsLikeId, type Key } from './keys.js';
 import { byPosition, checkByPosition, type Counterpart, type Layout } from './layout.js';
 import { bestMatches, compare, describeMatch, pairByName, type Match } from './match.js';
-
-const isAnnotation = (column: Column): boolean => isMostlyWords(column) || isMostlyDates(column);
 
 function headerKey(table: Table, columns: Column[]): Key {
   const cells = columns.map((column) => headingOf(table, column));

@@ -1,5 +1,6 @@
 // A sample sheet as the design that all problems share.
 import { arrayInMemory, type ArraySource } from '../../batch/axes.js';
+import { incompleteRows } from '../../core/matrix.js';
 import { columnsIn } from '../../formula/syntax.js';
 import type { Column } from '../table/column.js';
 import { chooseDesign, type ColumnChoice, type TableDesign } from '../table/design.js';
@@ -48,7 +49,6 @@ export function sheetDesign(
   const { predictors, weights } = design;
   const values = new Float64Array(rows.length * predictors.length);
   predictors.forEach((column, at) => column.forEach((value, row) => (values[row * predictors.length + at] = value)));
-  const columns = [...predictors, ...(weights ? [weights] : [])];
   const names = [...columnsIn(...design.recipe.formula.variables), design.recipe.weights];
   const isDefault = choice.x === undefined && choice.formula === undefined;
   const mayBeMeant = isDefault && key && key.kind !== 'name' && key.columns.length > 0 && !isAlone;
@@ -62,6 +62,6 @@ export function sheetDesign(
     warnings: [...doubts, ...design.warnings],
     array: arrayInMemory(sheet.source, [rows.length, predictors.length], values),
     weightArray: weights && arrayInMemory(sheet.source, [rows.length], weights),
-    dropped: [...rows.keys()].filter((row) => columns.some((column) => Number.isNaN(column[row]))),
+    dropped: incompleteRows(rows.length, [...predictors, weights]),
   };
 }

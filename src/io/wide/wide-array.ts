@@ -4,7 +4,8 @@ import type { ArraySource } from '../../batch/axes.js';
 import { withFileErrors } from '../file-errors.js';
 import { headerOf } from '../npy/header.js';
 import { NpyReader } from '../npy/read.js';
-import { checkMarks, numbersOf } from '../table/numbers.js';
+import { bytesOf } from '../npy/write.js';
+import { checkMarks, unboundedNumbersOf } from '../table/numbers.js';
 import type { Table } from '../table/read-table.js';
 import type { Layout } from './layout.js';
 
@@ -26,12 +27,11 @@ export async function openWideArray(
   function* pieces(): Generator<Uint8Array> {
     yield headerOf('<f8', ...shape.toReversed());
     for (const column of columns) {
-      // As among groups, an infinite value spoils its own problem alone.
-      const all = numbersOf({ ...table, group: column }, column);
+      const all = unboundedNumbersOf(table, column);
       column.release();
       const values = rows ? Float64Array.from(rows, (row) => all[row]) : all;
       for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) missing++;
-      yield new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+      yield bytesOf(values);
     }
   }
   await withFileErrors('write', path, () => writeFile(path, pieces(), { signal }));

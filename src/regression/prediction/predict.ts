@@ -32,6 +32,9 @@ export interface Prediction {
   warnings: string[];
 }
 
+/** `logSpreads` is there if the spread varies, and a cap or a prediction interval needs it. */
+type RowInputs = SpreadInputs & { logSpreads?: Float64Array };
+
 // A row is far from those that showed the spread if it gets this much more than the widest of them.
 const FAR_SPREAD = Math.log(1.5);
 
@@ -45,10 +48,9 @@ function designRows({ intercept }: RegressionModel, { predictors }: SpreadInputs
 }
 
 /** Each row's noise over that of a typical row of weight 1. Beyond the rows that were fitted it rises up to `headroom`. */
-function relativeNoise({ spread }: RegressionModel, inputs: SpreadInputs, headroom: number): Float64Array {
+function relativeNoise({ spread }: RegressionModel, inputs: RowInputs, headroom: number): Float64Array {
   const logSpreads =
-    spread &&
-    logSpreadsOf(spread, inputs).map((value) => Math.min(Math.max(value, spread.lowest), spread.highest + headroom));
+    spread && inputs.logSpreads?.map((value) => Math.min(Math.max(value, spread.lowest), spread.highest + headroom));
   return inputs.fitted.map((value, row) => {
     const weight = inputs.weights?.[row] ?? 1;
     return Number.isNaN(value) || !(weight > 0) ? NaN : Math.exp(logSpreads?.[row] ?? 0) / Math.sqrt(weight);
@@ -57,7 +59,7 @@ function relativeNoise({ spread }: RegressionModel, inputs: SpreadInputs, headro
 
 async function boundsOf(
   model: RegressionModel,
-  inputs: SpreadInputs,
+  inputs: RowInputs,
   kind: IntervalKind,
   level: number,
 ): Promise<Prediction['bounds']> {
@@ -81,7 +83,7 @@ async function boundsOf(
   return { lower, upper };
 }
 
-function judge(model: RegressionModel, inputs: SpreadInputs, response: Variable): Prediction['judged'] {
+function judge(model: RegressionModel, inputs: RowInputs, response: Variable): Prediction['judged'] {
   const observed = response.columns[0].map((value) => (Number.isFinite(value) ? value : NaN));
   const residuals = observed.map((value, row) => value - inputs.fitted[row]);
   // As in the fit, no row is excused for lying beyond those that showed the spread.
@@ -91,11 +93,11 @@ function judge(model: RegressionModel, inputs: SpreadInputs, response: Variable)
 }
 
 /** About what rests on each row's own noise: its prediction interval, and its cap. */
-function noiseWarnings({ spread, weights }: RegressionModel, inputs: SpreadInputs, rows: NewRows): string[] {
+function noiseWarnings({ spread, weights }: RegressionModel, inputs: RowInputs, rows: NewRows): string[] {
   const predicted = (test: (row: number) => boolean): number[] =>
     rowsWhere(inputs.fitted.length, (row) => !Number.isNaN(inputs.fitted[row]) && test(row));
   const idle = predicted((row) => !((inputs.weights?.[row] ?? 1) > 0));
-  const excess = spread && logSpreadsOf(spread, inputs).map((value) => value - spread.highest);
+  const excess = spread && inputs.logSpreads?.map((value) => value - spread.highest);
   const far = excess ? predicted((row) => excess[row] > FAR_SPREAD) : [];
   return [
     weights !== undefined &&
@@ -139,8 +141,9 @@ export async function predictRows(
   columns.forEach((column, term) => column.forEach((value, row) => (sums[row] += (slopes[term] ?? 0) * value)));
   const fitted = sums.map((value, row) => (Number.isFinite(value) && !lacking.has(row) ? value : NaN));
 
-  const inputs = { predictors: columns, fitted, weights: rows.weights };
+  const inputs: RowInputs = { predictors: columns, fitted, weights: rows.weights };
   const response = rows.hasResponse && formula.response ? numericVariable(formula.response, rows) : undefined;
+  if (model.spread && (response || interval === 'prediction')) inputs.logSpreads = logSpreadsOf(model.spread, inputs);
   const judged = response && judge(model, inputs, response);
   const dropped = rowsWhere(fitted.length, (row) => Number.isNaN(fitted[row]));
   const explained = new Set([
