@@ -1,5 +1,7 @@
 // Each frame into background and foreground, at the frame's own size.
+import type { Box } from '../backend/host/picture-kernels.js';
 import type { Frame } from './clip.js';
+import { blobsOf } from './pixel-cap/blobs.js';
 import { drawForeground, drawOverlay } from './pictures.js';
 import type { Separator, Stage } from './separator.js';
 
@@ -22,6 +24,30 @@ export interface SeparatedFrame {
   outlier: boolean;
 }
 
+/** A connected part of a mask. Its box and its area are in the frame's pixels. */
+export interface Detection extends Box {
+  area: number;
+}
+
+/** A frame's results, with what the tracker needs of them. */
+export interface DetectedFrame extends SeparatedFrame {
+  detections(): Detection[];
+}
+
+/** The parts are found at the model's size, so a frame's own mask need not be drawn for them. */
+function detectionsOf({ shop, detector }: Pick<Stage, 'shop' | 'detector'>): Detection[] {
+  if (detector.area === 0) return [];
+  const { factor, size } = shop.kernels;
+  const { right: across, down } = detector.shift;
+  return blobsOf(shop, detector.mask).map(({ left, top, right, bottom, area }) => ({
+    left: factor * (left + across),
+    top: factor * (top + down),
+    right: Math.min(size.width, factor * (right + across)),
+    bottom: Math.min(size.height, factor * (bottom + down)),
+    area: area * factor ** 2,
+  }));
+}
+
 /** A buffer that is drawn at most once a frame, and only if somebody looks at it. */
 class LazyPicture {
   private pixels?: Uint8Array;
@@ -42,10 +68,11 @@ class LazyPicture {
 
 /** The next frame is read only when the next result is asked for, so a slow consumer slows the reading. */
 export async function* separateFrames(
-  { shop: { kernels }, detector, plate }: Stage,
+  { shop, detector, plate }: Stage,
   separator: Separator,
   frames: AsyncIterable<Frame>,
-): AsyncGenerator<SeparatedFrame> {
+): AsyncGenerator<DetectedFrame> {
+  const { kernels } = shop;
   const image = kernels.image();
   const mask = new Uint8Array(kernels.size.width * kernels.size.height);
   const background = new LazyPicture(image.length, (out) => plate.drawBackground(out, image, detector));
@@ -72,6 +99,7 @@ export async function* separateFrames(
       mask,
       foregroundFraction: area / mask.length,
       outlier: verdict ?? area > 0,
+      detections: () => detectionsOf({ shop, detector }),
     };
   }
 }
