@@ -5,10 +5,10 @@ import { OUTPUTS, writeVideoOutputs, type FrameSink, type OutputName } from '../
 import { checkLength, valuesPerFrame, type Clip } from '../video/clip.js';
 import { learnFrameSeparator } from '../video/frame-cap/frame-separator.js';
 import { sampleSize } from '../video/frame-cap/sample.js';
-import { Follower } from '../video/pixel-cap/follower.js';
-import { previewOf, tempoOf } from '../video/previews.js';
+import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
+import { previewOf, timeScaleOf } from '../video/previews.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
-import { modelOf, openStage, type VideoRequest } from '../video/separator.js';
+import { modelOf, openPipeline, type VideoRequest } from '../video/separator.js';
 import { BOOLEAN, checkOption, checkOptions, either, FUNCTION, listOf, oneOf, POSITIVE } from './options.js';
 import { startRun, threadsOf, wholeNumber, withBackend, type CommonResult, type Rule } from './options.js';
 import { openClip, type VideoInput } from './video-input.js';
@@ -93,14 +93,14 @@ function separateClip(
   const factor = byFrame ? 1 : shrinkOf(clip, options);
   const workload = byFrame ? { values: sampleSize(clip) * valuesPerFrame(clip) } : followingWorkload(clip, factor);
   return withBackend(options, workload, async (backend) => {
-    const stage = openStage(backend, clip, factor, run);
+    const pipeline = openPipeline(backend, clip, factor, run);
     const preview = byFrame ? undefined : previewOf(clip);
     try {
       const separator = preview
-        ? new Follower(stage, preview, request, tempoOf(clip.framesPerSecond))
-        : await learnFrameSeparator(stage, clip, request);
+        ? new PixelSeparator(pipeline, preview, request, timeScaleOf(clip.framesPerSecond))
+        : await learnFrameSeparator(pipeline, clip, request);
       let frames = 0;
-      for await (const frame of separateFrames(stage, separator, clip.read(1))) {
+      for await (const frame of separateFrames(pipeline, separator, clip.read(1))) {
         await sink?.(frame);
         await options.onFrame?.(frame);
         await run.checkpoint({ stage: 'separating', done: ++frames, total: clip.frameCount });

@@ -1,9 +1,9 @@
 import { InputError } from '../core/errors.js';
 import { DEFAULT_FRAME_RATE, toGrey, type Frame } from '../video/clip.js';
-import { Follower } from '../video/pixel-cap/follower.js';
-import { LiveFeed, tempoOf } from '../video/previews.js';
+import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
+import { LiveFeed, timeScaleOf } from '../video/previews.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
-import { openStage } from '../video/separator.js';
+import { openPipeline } from '../video/separator.js';
 import {
   backendFor,
   checkOptions,
@@ -105,14 +105,14 @@ export async function* streamBackground(
 
   const backend = await backendFor(options, followingWorkload(format, factor));
   try {
-    const stage = openStage(backend, format, factor, run);
-    const follower = new Follower(
-      stage,
+    const pipeline = openPipeline(backend, format, factor, run);
+    const separator = new PixelSeparator(
+      pipeline,
       feed,
       { cap: 'pixel', rank, tau },
-      tempoOf(video.framesPerSecond ?? DEFAULT_FRAME_RATE),
+      timeScaleOf(video.framesPerSecond ?? DEFAULT_FRAME_RATE),
     );
-    for await (const frame of separateFrames(stage, follower, feed.frames())) {
+    for await (const frame of separateFrames(pipeline, separator, feed.frames())) {
       const { index, seconds, input, mask, foregroundFraction, outlier } = frame;
       const drawn = Object.fromEntries(pictures.map((name) => [name, frame[name].slice()]));
       await run.checkpoint({ stage: 'separating', done: index + 1 });

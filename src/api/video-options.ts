@@ -2,7 +2,7 @@
 import type { Workload } from '../backend/backend.js';
 import { MAX_FACTOR } from '../backend/host/picture-kernels.js';
 import { valuesPerFrame, type FrameFormat } from '../video/clip.js';
-import { automaticShrink } from '../video/workshop.js';
+import { automaticShrink } from '../video/context.js';
 import { BOOLEAN, COMMON_RULES, either, oneOf, wholeNumber, type CommonOptions, type Rule } from './options.js';
 
 export interface ModelOptions extends CommonOptions {

@@ -58,7 +58,7 @@ export interface Rendering {
   levels: Uint8Array;
 }
 
-export interface Lesson {
+export interface LayerUpdate {
   pictures: Uint8Array[];
   /** A plane for each picture. Only the pixels where it is 0 count. */
   masks: Uint8Array[];
@@ -81,7 +81,7 @@ export interface VideoKernels {
    */
   render(layer: Layer, job: RenderJob, into: Rendering): Promise<void>;
   /** Moves each pixel's basis, in place, to its penalised least squares, and blends the new residuals into its noise. */
-  learn(layer: Layer, lesson: Lesson): Promise<void>;
+  learn(layer: Layer, update: LayerUpdate): Promise<void>;
 }
 
 /** The products of each pair of weights k ≤ l, as pairs × pictures. Summed under a mask, they are a normal matrix. */

@@ -1,7 +1,7 @@
 // One frame against a model: its background, and the objects that stand out from that.
 import { overlapOf, type ObjectRule, type Shift } from '../backend/host/picture-kernels.js';
 import type { Grid, Layer, PixelCap, RenderJob } from '../backend/video.js';
-import type { Workshop } from './workshop.js';
+import type { VideoContext } from './context.js';
 
 export const NO_SHIFT: Shift = { right: 0, down: 0 };
 
@@ -63,29 +63,29 @@ export class Detector {
   readonly background: Uint8Array;
   readonly mask: Uint8Array;
   /** What must not be learnt from: the objects with a margin, and whatever the shifted frame does not show. */
-  readonly guard: Uint8Array;
+  readonly excluded: Uint8Array;
   area = 0;
   readonly levels: Uint8Array;
   private readonly rule: ObjectRule;
 
-  constructor(private readonly shop: Workshop) {
-    const { kernels } = shop;
+  constructor(private readonly context: VideoContext) {
+    const { kernels } = context;
     this.picture = this.background = kernels.picture();
     this.mask = kernels.plane();
-    this.guard = kernels.plane();
+    this.excluded = kernels.plane();
     this.levels = kernels.plane();
-    this.rule = objectRule(shop.grid);
+    this.rule = objectRule(context.grid);
   }
 
   async detect(layer: Layer, job: RenderJob, shift: Shift, withGhosts = false): Promise<void> {
     this.picture = job.picture;
     this.shift = shift;
-    await this.shop.backend.render(layer, job, this);
+    await this.context.backend.render(layer, job, this);
     this.findObjects(withGhosts);
   }
 
   findObjects(withGhosts: boolean): void {
-    const { kernels, grid } = this.shop;
+    const { kernels, grid } = this.context;
     this.area = kernels.findObjects(
       this,
       overlapOf(grid, this.shift),

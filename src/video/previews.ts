@@ -1,19 +1,22 @@
 // The frames that the pixel model may look at before their turn.
 import type { Clip, Frame } from './clip.js';
-import type { Preview } from './pixel-cap/scout.js';
+import type { Preview } from './pixel-cap/look-ahead.js';
 
 const MOST_SAMPLES = 48;
 /** In frames at 25 a second. With all the samples, the look ahead is half a minute. */
 const WIDEST_STRIDE = 16;
 
 /** The number of frames to one at 25 a second. A time-lapse is treated as slow video, so that its spans have frames enough. */
-export function tempoOf(framesPerSecond: number): number {
+export function timeScaleOf(framesPerSecond: number): number {
   return Math.min(Math.max(framesPerSecond / 25, 0.4), 4);
 }
 
 /** A second reading of the clip, which goes only as far as it is asked to. */
 export function previewOf(clip: Clip): Preview & { close(): Promise<unknown> } {
-  const stride = Math.min(Math.max(1, clip.frameCount / MOST_SAMPLES), WIDEST_STRIDE * tempoOf(clip.framesPerSecond));
+  const stride = Math.min(
+    Math.max(1, clip.frameCount / MOST_SAMPLES),
+    WIDEST_STRIDE * timeScaleOf(clip.framesPerSecond),
+  );
   const frames = clip.read(stride)[Symbol.asyncIterator]();
   // Its decoder starts now, beside the one of the first reading. A failure is raised when the frame is asked for.
   let first: Promise<IteratorResult<Frame>> | undefined = frames.next();

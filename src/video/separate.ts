@@ -3,7 +3,7 @@ import type { Box } from '../backend/host/picture-kernels.js';
 import type { Frame } from './clip.js';
 import { blobsOf } from './pixel-cap/blobs.js';
 import { drawForeground, drawOverlay } from './pictures.js';
-import type { Separator, Stage } from './separator.js';
+import type { Separator, Pipeline } from './separator.js';
 
 /** One frame's results. The arrays are reused, and a picture is drawn when it is first read: copy what must last. */
 export interface SeparatedFrame {
@@ -35,11 +35,11 @@ export interface DetectedFrame extends SeparatedFrame {
 }
 
 /** The parts are found at the model's size, so a frame's own mask need not be drawn for them. */
-function detectionsOf({ shop, detector }: Pick<Stage, 'shop' | 'detector'>): Detection[] {
+function detectionsOf({ context, detector }: Pick<Pipeline, 'context' | 'detector'>): Detection[] {
   if (detector.area === 0) return [];
-  const { factor, size } = shop.kernels;
+  const { factor, size } = context.kernels;
   const { right: across, down } = detector.shift;
-  return blobsOf(shop, detector.mask).map(({ left, top, right, bottom, area }) => ({
+  return blobsOf(context, detector.mask).map(({ left, top, right, bottom, area }) => ({
     left: factor * (left + across),
     top: factor * (top + down),
     right: Math.min(size.width, factor * (right + across)),
@@ -68,21 +68,21 @@ class LazyPicture {
 
 /** The next frame is read only when the next result is asked for, so a slow consumer slows the reading. */
 export async function* separateFrames(
-  { shop, detector, plate }: Stage,
+  { context, detector, upsampler }: Pipeline,
   separator: Separator,
   frames: AsyncIterable<Frame>,
 ): AsyncGenerator<DetectedFrame> {
-  const { kernels } = shop;
+  const { kernels } = context;
   const image = kernels.image();
   const mask = new Uint8Array(kernels.size.width * kernels.size.height);
-  const background = new LazyPicture(image.length, (out) => plate.drawBackground(out, image, detector));
+  const background = new LazyPicture(image.length, (out) => upsampler.drawBackground(out, image, detector));
   const foreground = new LazyPicture(image.length, (out, input) => drawForeground(out, input, mask));
   const overlay = new LazyPicture(3 * mask.length, (out, input) => drawOverlay(out, input, mask));
 
   for await (const frame of frames) {
     image.set(frame.pixels);
     const verdict = await separator.separate(frame.index, image);
-    const area = plate.drawMask(mask, image, detector);
+    const area = upsampler.drawMask(mask, image, detector);
     yield {
       index: frame.index,
       seconds: frame.seconds,
@@ -99,7 +99,7 @@ export async function* separateFrames(
       mask,
       foregroundFraction: area / mask.length,
       outlier: verdict ?? area > 0,
-      detections: () => detectionsOf({ shop, detector }),
+      detections: () => detectionsOf({ context, detector }),
     };
   }
 }

@@ -4,8 +4,8 @@ import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
 import type { FrameFormat } from './clip.js';
 import { Detector, NO_SHIFT, pixelCap } from './detection.js';
-import { Plate } from './plate.js';
-import { openWorkshop, type Workshop } from './workshop.js';
+import { Upsampler } from './upsampler.js';
+import { openContext, type VideoContext } from './context.js';
 
 export const WHITE = 255;
 
@@ -33,16 +33,21 @@ export interface Separator {
 }
 
 /** What a separator and the drawing of its results share. */
-export interface Stage {
-  shop: Workshop;
+export interface Pipeline {
+  context: VideoContext;
   detector: Detector;
-  plate: Plate;
+  upsampler: Upsampler;
 }
 
 /** The model will see frames that are `factor` times smaller each way. */
-export function openStage(backend: Backend, { width, height, channels }: FrameFormat, factor: number, run: Run): Stage {
-  const shop = openWorkshop(backend, backend.openPictures({ width, height, channels }, factor), run);
-  return { shop, detector: new Detector(shop), plate: new Plate(shop) };
+export function openPipeline(
+  backend: Backend,
+  { width, height, channels }: FrameFormat,
+  factor: number,
+  run: Run,
+): Pipeline {
+  const context = openContext(backend, backend.openPictures({ width, height, channels }, factor), run);
+  return { context, detector: new Detector(context), upsampler: new Upsampler(context) };
 }
 
 /** With no cap the two models are the same, and the frame model has ordinary PCA's mean. */
@@ -52,15 +57,15 @@ export function modelOf({ cap, tau }: VideoRequest): VideoRequest['cap'] {
 
 /** The figures of a typical pixel, and the scene under typical weights. It overwrites the detector's results. */
 export async function summarise(
-  { shop, detector, plate }: Stage,
+  { context, detector, upsampler }: Pipeline,
   layer: Layer,
   weights: Float32Array,
 ): Promise<SceneSummary> {
-  const { backend, kernels, grid } = shop;
+  const { backend, kernels, grid } = context;
   const cap = pixelCap(undefined);
   await detector.detect(layer, { picture: detector.background, weights, cap }, NO_SHIFT);
   const still = new Uint8Array(kernels.size.width * kernels.size.height * grid.channels);
-  plate.drawBackground(still, still, detector);
+  upsampler.drawBackground(still, still, detector);
 
   const noise = await backend.download(layer.noise);
   const shown = (at: number): number => Math.floor(at / grid.columns) * grid.width + (at % grid.columns);

@@ -83,26 +83,26 @@ test('detail and its correlation follow their definitions', () => {
   );
 });
 
-test('a plate is relit and blended square by square, at its shifted place', () => {
+test('a detail image is relit and blended square by square, at its shifted place', () => {
   const [width, height, factor, shift] = [50, 23, 3, { right: 2, down: -1 }];
   const kernels = backend.openPictures({ width, height, channels: 3 }, factor);
   const { grid } = kernels;
-  const [plate, image, out] = [scrambled(kernels.image()), scrambled(kernels.image()), kernels.image().fill(7)];
+  const [detail, image, out] = [scrambled(kernels.image()), scrambled(kernels.image()), kernels.image().fill(7)];
   const [from, to] = [scrambled(kernels.picture(), 60, 200), scrambled(kernels.picture(), 60, 200)];
-  const [guard, seen] = [scrambled(kernels.plane(), 0, 1), scrambled(kernels.plane(), 0, 4)];
-  const [relit, blended] = [Array(out.length).fill(7), [...plate]];
-  plate.forEach((value, at) => {
+  const [excluded, seen] = [scrambled(kernels.plane(), 0, 1), scrambled(kernels.plane(), 0, 4)];
+  const [relit, blended] = [Array(out.length).fill(7), [...detail]];
+  detail.forEach((value, at) => {
     const [x, y, c] = [Math.floor(at / 3) % width, Math.floor(at / 3 / width), at % 3];
     if (x + 6 >= width || y < 3) return;
     const [square, there] = [Math.floor(y / 3) * grid.width + Math.floor(x / 3), at + 3 * (6 - 3 * width)];
     const gain = (to[c * grid.pixels + square] + 16) / (from[c * grid.pixels + square] + 16);
     relit[there] = clamp((value + 16) * gain - 16, 256);
-    if (!guard[square]) blended[at] += (image[there] - value) / Math.min(seen[square] + 1, 4);
+    if (!excluded[square]) blended[at] += (image[there] - value) / Math.min(seen[square] + 1, 4);
   });
-  kernels.relight(out, plate, from, to, shift);
-  kernels.blend(plate, seen, image, guard, shift, 4);
+  kernels.relight(out, detail, from, to, shift);
+  kernels.blend(detail, seen, image, excluded, shift, 4);
   expect(largestDifference(out, relit)).toBeLessThan(1.1);
-  expect(largestDifference(plate, blended)).toBeLessThan(0.6);
+  expect(largestDifference(detail, blended)).toBeLessThan(0.6);
 });
 
 /** The steps of `findObjects` on sets of pixels, in a box of that size. */
@@ -133,12 +133,12 @@ function referenceObjects(levels, width, height, { leastSeeds, largestHole }) {
     (part) => part.length > largestHole || part.some((at) => around(at, 1).length < 9),
   );
   const mask = outside.map((set) => !set);
-  return { mask, guard: dilate(mask) };
+  return { mask, excluded: dilate(mask) };
 }
 
 function planesFor(kernels) {
-  const [mask, guard, levels] = range(3, () => kernels.plane().fill(0));
-  return { mask, guard, levels, picture: kernels.picture().fill(0), background: kernels.picture().fill(0) };
+  const [mask, excluded, levels] = range(3, () => kernels.plane().fill(0));
+  return { mask, excluded, levels, picture: kernels.picture().fill(0), background: kernels.picture().fill(0) };
 }
 
 const PLAIN_RULE = { leastSeeds: 1, largestHole: 0, relitCorrelation: 2, ghostRatio: 0 };
@@ -175,14 +175,14 @@ test('masks from runs equal masks from pixels', () => {
       found.levels.set(onGrid(levels, 2));
       const rule = { ...PLAIN_RULE, leastSeeds, largestHole };
       const area = kernels.findObjects(found, box, rule);
-      const { mask, guard } = referenceObjects(levels, columns, rows, rule);
+      const { mask, excluded } = referenceObjects(levels, columns, rows, rule);
       expect([...found.mask].join()).toBe(
         onGrid(mask, false)
           .map((set) => 255 * set)
           .join(),
       );
-      expect([...found.guard].join()).toBe(
-        onGrid(guard, true)
+      expect([...found.excluded].join()).toBe(
+        onGrid(excluded, true)
           .map((set) => 255 * set)
           .join(),
       );

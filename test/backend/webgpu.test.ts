@@ -102,10 +102,10 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     ).toBeLessThan(1e-3);
   });
 
-  test('a lesson larger than a buffer teaches the same', async () => {
+  test('an update larger than a buffer gives the same layer', async () => {
     const grid = { columns: 32, rows: 8, width: 32, pixels: 256, channels: 1 };
     const pictures = Array.from({ length: 12 }, (_, seed) => landscape(32, 8, 1, seed).data);
-    const lesson = {
+    const update = {
       pictures,
       masks: pictures.map((picture) => picture.map((level) => level % 3)),
       weights: filled(1, 12, () => 1),
@@ -119,7 +119,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
         basis: backend.upload(filled(1, 256, () => 99)),
         noise: backend.upload(filled(2, 256, () => 1)),
       };
-      await backend.learn(layer, lesson);
+      await backend.learn(layer, update);
       return [await backend.download(layer.basis), await backend.download(layer.noise)];
     });
     expect(split).toEqual(whole);

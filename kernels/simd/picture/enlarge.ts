@@ -38,25 +38,25 @@ function spreadGains(
   }
 }
 
-/** Moves eight values of the plate by its gain less 1, so that a gain of 1 is exact. */
-function relit(plate: usize, gains: usize, offset: v128, unit: v128): v128 {
-  const values = v128.load8x8_u(plate);
+/** Moves eight values of the detail image by its gain less 1, so that a gain of 1 is exact. */
+function relit(detail: usize, gains: usize, offset: v128, unit: v128): v128 {
+  const values = v128.load8x8_u(detail);
   const change = i16x8.shl(i16x8.sub(v128.load(gains), unit), 1);
   return i16x8.add(values, i16x8.q15mulr_sat_s(i16x8.shl(i16x8.add(values, offset), 6), change));
 }
 
-function relightRow(out: usize, plate: usize, gains: usize, bytes: usize, offset: v128, unit: v128): void {
+function relightRow(out: usize, detail: usize, gains: usize, bytes: usize, offset: v128, unit: v128): void {
   for (let at: usize = 0; at < bytes; at += 16, gains += 32) {
-    const low = relit(plate + at, gains, offset, unit);
-    v128.store(out + at, i8x16.narrow_i16x8_u(low, relit(plate + at + 8, gains + 16, offset, unit)));
+    const low = relit(detail + at, gains, offset, unit);
+    v128.store(out + at, i8x16.narrow_i16x8_u(low, relit(detail + at + 8, gains + 16, offset, unit)));
   }
 }
 
-/** out = the plate, with each square scaled from its mean in `from` to that in `to`. Scratch: 3 × pitch + 256 bytes. */
+/** out = the detail image, with each square scaled from its mean in `from` to that in `to`. Scratch: 3 × pitch + 256 bytes. */
 export function relight(
   scratch: usize,
   out: usize,
-  plate: usize,
+  detail: usize,
   pitch: usize,
   from: usize,
   to: usize,
@@ -68,19 +68,19 @@ export function relight(
   channels: usize,
 ): void {
   const gains = scratch + pitch + 64;
-  for (let y: usize = 0; y < rows; y++, out += pitch, plate += pitch) {
+  for (let y: usize = 0; y < rows; y++, out += pitch, detail += pitch) {
     const small = (y / factor) * width;
     if (y % factor == 0) {
       spreadGains(gains, from + small, to + small, plane, (columns + factor - 1) / factor, factor, channels);
     }
-    relightRow(scratch, plate, gains, columns * channels, i16x8.splat(<i16>BLACK_OFFSET), i16x8.splat(<i16>UNIT_GAIN));
+    relightRow(scratch, detail, gains, columns * channels, i16x8.splat(<i16>BLACK_OFFSET), i16x8.splat(<i16>UNIT_GAIN));
     copyBytes(out, scratch, columns * channels);
   }
 }
 
-function blendRow(out: usize, plate: usize, image: usize, rates: usize, bytes: usize): void {
+function blendRow(out: usize, detail: usize, image: usize, rates: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 8, rates += 16) {
-    const old = v128.load8x8_u(plate + at);
+    const old = v128.load8x8_u(detail + at);
     const step = i16x8.q15mulr_sat_s(i16x8.sub(v128.load8x8_u(image + at), old), v128.load(rates));
     const blended = i16x8.add(old, step);
     v128.store64_lane(out + at, i8x16.narrow_i16x8_u(blended, blended), 0);
@@ -88,15 +88,15 @@ function blendRow(out: usize, plate: usize, image: usize, rates: usize, bytes: u
 }
 
 /**
- * Where `guard` is 0, a square of the plate moves towards the image by one over the number of images that it has seen.
+ * Where `excluded` is 0, a square of the detail image moves towards the image by one over the number of images that it has seen.
  * `seen` counts them, up to `memory`. Scratch: 3 × pitch + 256 bytes.
  */
 export function blend(
   scratch: usize,
-  plate: usize,
+  detail: usize,
   image: usize,
   pitch: usize,
-  guard: usize,
+  excluded: usize,
   seen: usize,
   width: usize,
   columns: usize,
@@ -106,12 +106,12 @@ export function blend(
   memory: i32,
 ): void {
   const rates = scratch + pitch + 64;
-  for (let y: usize = 0; y < rows; y++, plate += pitch, image += pitch) {
+  for (let y: usize = 0; y < rows; y++, detail += pitch, image += pitch) {
     if (y % factor == 0) {
       let out = rates;
       for (let at = (y / factor) * width, x: usize = 0; x < columns; x += factor, at++) {
         let rate = 0;
-        if (load<u8>(guard + at) == 0) {
+        if (load<u8>(excluded + at) == 0) {
           const count = min(<i32>load<u8>(seen + at) + 1, memory);
           store<u8>(seen + at, count);
           rate = UNIT_RATE / count;
@@ -119,8 +119,8 @@ export function blend(
         out = spread(out, i16x8.splat(<i16>rate), factor, channels);
       }
     }
-    blendRow(scratch, plate, image, rates, columns * channels);
-    copyBytes(plate, scratch, columns * channels);
+    blendRow(scratch, detail, image, rates, columns * channels);
+    copyBytes(detail, scratch, columns * channels);
   }
 }
 

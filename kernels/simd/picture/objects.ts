@@ -1,6 +1,6 @@
 // From levels to a mask; `PictureKernels.findObjects` has the definition. Planes have rows of `width` bytes, a multiple of 16.
 // Scratch: three sets of width / 8 + 16 bytes a row, five rows more, and a run for every second pixel.
-import { addRun, clearSums, isGhost, isRelit } from './impostors';
+import { addRun, clearSums, isGhost, isRelit } from './false-alarms';
 import { connectRuns, END, flipRun, flipSpan, PARENT, rootOf, ROW, RUN_BYTES, START, TALLY } from './runs';
 
 const BEYOND_CAP: u8 = 2;
@@ -93,7 +93,7 @@ function markColumns(valid: usize, pitch: usize, left: i32, right: i32): void {
 export function findObjects(
   scratch: usize,
   mask: usize,
-  guard: usize,
+  excluded: usize,
   levels: usize,
   picture: usize,
   background: usize,
@@ -152,7 +152,7 @@ export function findObjects(
   }
   farFrom(rest, objects, spare, pitch, rows, valid);
   for (let at = rest; at < rest + size; at += 8) store<u64>(at, ~load<u64>(at));
-  for (let y: usize = 0; y < <usize>rows; y++) unpackRow(guard + y * width, rest + y * pitch, width, places);
+  for (let y: usize = 0; y < <usize>rows; y++) unpackRow(excluded + y * width, rest + y * pitch, width, places);
   return <i32>area;
 }
 

@@ -3,7 +3,7 @@ import { BLACK_OFFSET } from '../../../src/backend/constants';
 
 // An object that differs less than this from its background, in a channel, shows no edge to follow.
 const LEAST_CONTRAST = 6;
-// Below 1, so that a pixel which looks just like the plate is never kept.
+// Below 1, so that a pixel which looks just like the detail image is never kept.
 const TRUST_IN_MASK: f32 = 0.85;
 const OFFSET = <f32>BLACK_OFFSET;
 
@@ -33,7 +33,7 @@ function setAt(mask: usize, x: i32): f32 {
 
 /**
  * A pixel near the outline is foreground if two shares add up to more than 1: the small mask interpolated there, and its
- * distance from the relit plate as a share of the object's. `out` has `outPitch` bytes a row.
+ * distance from the relit detail image as a share of the object's. `out` has `outPitch` bytes a row.
  * Scratch: 12 bytes.
  */
 export function redrawOutline(
@@ -41,12 +41,12 @@ export function redrawOutline(
   out: usize,
   outPitch: usize,
   image: usize,
-  plate: usize,
+  detail: usize,
   pitch: usize,
   mask: usize,
   picture: usize,
   background: usize,
-  smallPlate: usize,
+  smallDetail: usize,
   width: usize,
   plane: usize,
   columns: i32,
@@ -75,7 +75,7 @@ export function redrawOutline(
           }
         }
         for (let c: usize = 0, at = row + <usize>x; c < channels; c++, at += plane) {
-          const gain = (<f32>load<u8>(background + at) + OFFSET) / (<f32>load<u8>(smallPlate + at) + OFFSET);
+          const gain = (<f32>load<u8>(background + at) + OFFSET) / (<f32>load<u8>(smallDetail + at) + OFFSET);
           store<f32>(scratch + 4 * c, gain);
         }
         const visible = contrast >= LEAST_CONTRAST * <i32>channels;
@@ -90,7 +90,7 @@ export function redrawOutline(
             const covered = middle + ((across < 0 ? onLeft : onRight) - middle) * abs(across);
             let distance: f32 = 0;
             for (let c: usize = 0, at = <usize>v * pitch + <usize>u * channels; c < channels; c++, at++) {
-              const expected = (<f32>load<u8>(plate + at) + OFFSET) * load<f32>(scratch + 4 * c) - OFFSET;
+              const expected = (<f32>load<u8>(detail + at) + OFFSET) * load<f32>(scratch + 4 * c) - OFFSET;
               distance += abs(<f32>load<u8>(image + at) - expected);
             }
             const set = <i32>(visible ? TRUST_IN_MASK * covered + distance / <f32>contrast > 1 : covered > 0.5);

@@ -1,15 +1,15 @@
-// `VideoKernels.learn` at a rank of UNKNOWNS, with a thread for each of `count` pixels from `first` on. `lesson` has their
+// `VideoKernels.learn` at a rank of UNKNOWNS, with a thread for each of `count` pixels from `first` on. `update` has their
 // bytes as frames × (channels + mask) × count. `weights` is rank × frames, and then the stiffnesses and the shrinkages.
 // uses: video/compare own-system
 struct Params { first_group: u32, first: u32, count: u32, pixels: u32, channels: u32, frames: u32, noise_memory: f32 }
 @group(0) @binding(1) var<storage, read_write> layer: array<f32>;
 @group(0) @binding(2) var<storage, read_write> noise: array<f32>;
 @group(0) @binding(3) var<storage> weights: array<f32>;
-@group(0) @binding(4) var<storage> lesson: array<u32>;
+@group(0) @binding(4) var<storage> update: array<u32>;
 
 var<private> item: u32;
 
-fn level(frame: u32, plane: u32) -> f32 { return byte_of(lesson[((frame * (p.channels + 1) + plane) * p.count + item) / 4], item); }
+fn level(frame: u32, plane: u32) -> f32 { return byte_of(update[((frame * (p.channels + 1) + plane) * p.count + item) / 4], item); }
 fn counts(frame: u32) -> bool { return level(frame, p.channels) == 0; }
 fn weight(k: u32, frame: u32) -> f32 { return weights[k * p.frames + frame]; }
 fn place(k: u32, channel: u32) -> u32 { return (k * p.channels + channel) * p.pixels + p.first + item; }

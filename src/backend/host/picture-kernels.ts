@@ -155,22 +155,22 @@ export class PictureKernels {
 
   /**
    * The mask has whatever in `box` is at level 1 or more and part of an object, with gaps of up to 4 pixels closed and holes
-   * filled. The guard has all that is within 2 pixels of that, or outside the box. Both are 0 or 255. Returns the area.
+   * filled. `excluded` has all that is within 2 pixels of that, or outside the box. Both are 0 or 255. Returns the area.
    */
   findObjects(
-    found: Record<'mask' | 'guard' | 'levels' | 'picture' | 'background', Uint8Array>,
+    found: Record<'mask' | 'excluded' | 'levels' | 'picture' | 'background', Uint8Array>,
     box: Box,
     rule: ObjectRule,
   ): number {
     const { width, pixels, channels } = this.grid;
     const [first, end] = [box.top * width, box.bottom * width];
     found.mask.fill(0, 0, first).fill(0, end);
-    found.guard.fill(255, 0, first).fill(255, end);
+    found.excluded.fill(255, 0, first).fill(255, end);
     const middle = first + (channels >> 1) * pixels;
     return this.kernels.findObjects(
       this.scratch,
       found.mask.byteOffset + first,
-      found.guard.byteOffset + first,
+      found.excluded.byteOffset + first,
       found.levels.byteOffset + first,
       found.picture.byteOffset + middle,
       found.background.byteOffset + middle,
@@ -214,48 +214,55 @@ export class PictureKernels {
     this.kernels.interleave(this.scratch, out.byteOffset, picture.byteOffset, width, columns, rows, channels);
   }
 
-  /** Scales each square of the image `plate` from its mean in `from` to that in `to`. It goes to the shifted place in `out`. */
-  relight(out: Uint8Array, plate: Uint8Array, from: Uint8Array, to: Uint8Array, shift: Shift): void {
-    const { inFrame, inPlate, inGrid, pitch, extent } = this.placeOf(shift);
+  /** Scales each square of the image `detail` from its mean in `from` to that in `to`. It goes to the shifted place in `out`. */
+  relight(out: Uint8Array, detail: Uint8Array, from: Uint8Array, to: Uint8Array, shift: Shift): void {
+    const { inFrame, inDetail, inGrid, pitch, extent } = this.placeOf(shift);
     const { channels } = this.size;
-    const images = [out.byteOffset + channels * inFrame, plate.byteOffset + channels * inPlate, pitch];
+    const images = [out.byteOffset + channels * inFrame, detail.byteOffset + channels * inDetail, pitch];
     const pictures = [from.byteOffset + inGrid, to.byteOffset + inGrid, this.grid.width, this.grid.pixels];
     this.kernels.relight(this.scratch, ...images, ...pictures, ...extent);
   }
 
-  /** Where `guard` is 0, averages the shifted image into the plate. `seen` counts each square's images, up to `memory`. */
-  blend(plate: Uint8Array, seen: Uint8Array, image: Uint8Array, guard: Uint8Array, shift: Shift, memory: number): void {
-    const { inFrame, inPlate, inGrid, pitch, extent } = this.placeOf(shift);
+  /** Where `excluded` is 0, averages the shifted image into the detail image. `seen` counts each square's images, up to `memory`. */
+  blend(
+    detail: Uint8Array,
+    seen: Uint8Array,
+    image: Uint8Array,
+    excluded: Uint8Array,
+    shift: Shift,
+    memory: number,
+  ): void {
+    const { inFrame, inDetail, inGrid, pitch, extent } = this.placeOf(shift);
     const { channels } = this.size;
-    const images = [plate.byteOffset + channels * inPlate, image.byteOffset + channels * inFrame, pitch];
-    const planes = [guard.byteOffset + inGrid, seen.byteOffset + inGrid, this.grid.width];
+    const images = [detail.byteOffset + channels * inDetail, image.byteOffset + channels * inFrame, pitch];
+    const planes = [excluded.byteOffset + inGrid, seen.byteOffset + inGrid, this.grid.width];
     this.kernels.blend(this.scratch, ...images, ...planes, ...extent, memory);
   }
 
   /** Judges the pixels along the outline of `out`, the enlarged mask, one by one. */
   redrawOutline(
     out: Uint8Array,
-    large: Record<'image' | 'plate', Uint8Array>,
-    small: Record<'mask' | 'picture' | 'background' | 'plate', Uint8Array>,
+    large: Record<'image' | 'detail', Uint8Array>,
+    small: Record<'mask' | 'picture' | 'background' | 'detail', Uint8Array>,
     shift: Shift,
   ): void {
-    const { inFrame, inPlate, inGrid, pitch, extent } = this.placeOf(shift);
+    const { inFrame, inDetail, inGrid, pitch, extent } = this.placeOf(shift);
     const { width, channels } = this.size;
-    const images = [large.image.byteOffset + channels * inFrame, large.plate.byteOffset + channels * inPlate, pitch];
-    const pictures = [small.mask, small.picture, small.background, small.plate].map((own) => own.byteOffset + inGrid);
+    const images = [large.image.byteOffset + channels * inFrame, large.detail.byteOffset + channels * inDetail, pitch];
+    const pictures = [small.mask, small.picture, small.background, small.detail].map((own) => own.byteOffset + inGrid);
     const layout = [this.grid.width, this.grid.pixels, ...extent];
     this.kernels.redrawOutline(this.scratch, out.byteOffset + inFrame, width, ...images, ...pictures, ...layout);
   }
 
-  /** The first pixel that a shifted frame shares with the plate, counted through each, and the size of what they share. */
-  private placeOf(shift: Shift): Record<'inFrame' | 'inPlate' | 'inGrid' | 'pitch', number> & { extent: number[] } {
+  /** The first pixel that a shifted frame shares with the detail image, counted through each, and the size of what they share. */
+  private placeOf(shift: Shift): Record<'inFrame' | 'inDetail' | 'inGrid' | 'pitch', number> & { extent: number[] } {
     const { factor } = this;
     const { width, height, channels } = this.size;
     const { left, top } = overlapOf(this.grid, shift);
     const shared = [width - factor * Math.abs(shift.right), height - factor * Math.abs(shift.down)];
     return {
       inFrame: factor * ((top + shift.down) * width + left + shift.right),
-      inPlate: factor * (top * width + left),
+      inDetail: factor * (top * width + left),
       inGrid: top * this.grid.width + left,
       pitch: width * channels,
       extent: [...shared, factor, channels],

@@ -17,7 +17,7 @@ import { PictureKernels, type ImageSize } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
-import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
+import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
 import { FactorRunner } from './factors.js';
 import { infer } from './network.js';
@@ -185,8 +185,8 @@ export class SimdBackend implements Backend {
     renderLayer(this.arena, this.pool, layer, job, into);
   }
 
-  async learn(layer: Layer, lesson: Lesson): Promise<void> {
-    learnLayer(this.arena, this.pool, layer, lesson);
+  async learn(layer: Layer, update: LayerUpdate): Promise<void> {
+    learnLayer(this.arena, this.pool, layer, update);
   }
 
   async predict(model: PatchModel, job: PatchJob): Promise<Predictions> {

@@ -1,5 +1,5 @@
 // Stages pictures for the kernels of `kernels/simd/video`, and copies their results out.
-import { weightProducts, type Layer, type Lesson, type Rendering, type RenderJob } from '../video.js';
+import { weightProducts, type Layer, type LayerUpdate, type Rendering, type RenderJob } from '../video.js';
 import { addressOf, type Arena } from './arena.js';
 import { Staging } from './staging.js';
 import type { ThreadPool } from './thread-pool.js';
@@ -39,9 +39,9 @@ export function renderLayer(arena: Arena, pool: ThreadPool, layer: Layer, job: R
   staging.free();
 }
 
-export function learnLayer(arena: Arena, pool: ThreadPool, layer: Layer, lesson: Lesson): void {
+export function learnLayer(arena: Arena, pool: ThreadPool, layer: Layer, update: LayerUpdate): void {
   const { pixels, channels } = layer.grid;
-  const { pictures, masks, weights, stiffness, shrinkage, noiseMemory } = lesson;
+  const { pictures, masks, weights, stiffness, shrinkage, noiseMemory } = update;
   const { rows: rank, cols: frames } = weights;
   const staging = new Staging(arena);
   const table = staging.floats([...weights.data, ...weightProducts(weights), ...stiffness, ...shrinkage, 1]);

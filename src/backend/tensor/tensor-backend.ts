@@ -19,7 +19,7 @@ import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
-import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
+import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { joinBlocks } from './blocks.js';
 import { descend } from './descend.js';
 import { judgementOf } from './factors/judge.js';
@@ -175,8 +175,8 @@ export class TensorBackend implements Backend {
     into.levels.set(await this.take(levels));
   }
 
-  async learn(layer: Layer, lesson: Lesson): Promise<void> {
-    const [basis, noise] = this.tf.tidy(() => learnLayer(this.tf, this.layer(layer), lesson, this.blockValues));
+  async learn(layer: Layer, update: LayerUpdate): Promise<void> {
+    const [basis, noise] = this.tf.tidy(() => learnLayer(this.tf, this.layer(layer), update, this.blockValues));
     this.replace(layer.basis, basis);
     this.replace(layer.noise, noise);
   }

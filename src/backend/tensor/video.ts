@@ -1,7 +1,7 @@
 // `VideoKernels` in stock operations. Call these inside `tidy`.
 import type { Tensor, Tensor2D, Tensor3D, Tensor4D } from '@tensorflow/tfjs-core';
 import { FAINT_LOSS, LOSS_AT_CAP, LOSS_LIMIT } from '../constants.js';
-import { roundedShares, type Grid, type Lesson, type RenderJob } from '../video.js';
+import { roundedShares, type Grid, type LayerUpdate, type RenderJob } from '../video.js';
 import { exceeds, solveEach, within } from './per-line.js';
 import type { Tf } from './tensorflow.js';
 
@@ -65,19 +65,19 @@ function stretchOf(tf: Tf, arrays: Uint8Array[], pixels: number, first: number, 
 function learnStretch(
   tf: Tf,
   { grid, basis, noise }: TensorLayer,
-  lesson: Lesson,
+  update: LayerUpdate,
   first: number,
   count: number,
 ): Tensor[] {
   const { pixels, channels } = grid;
-  const { rows: rank, cols: frames } = lesson.weights;
-  const weights = tf.tensor2d(lesson.weights.data, [rank, frames]);
-  const pictures = stretchOf(tf, lesson.pictures, pixels, first, count);
-  const kept = tf.reshape(within(tf, stretchOf(tf, lesson.masks, pixels, first, count), 0), [frames, count]);
+  const { rows: rank, cols: frames } = update.weights;
+  const weights = tf.tensor2d(update.weights.data, [rank, frames]);
+  const pictures = stretchOf(tf, update.pictures, pixels, first, count);
+  const kept = tf.reshape(within(tf, stretchOf(tf, update.masks, pixels, first, count), 0), [frames, count]);
 
   const pairs = tf.reshape(tf.mul(tf.expandDims(weights, 0), tf.expandDims(weights, 1)), [rank * rank, frames]);
   const penalties = Float32Array.from({ length: rank * rank }, (_, at) =>
-    at % (rank + 1) === 0 ? lesson.stiffness[at % rank] + lesson.shrinkage[at % rank] : 0,
+    at % (rank + 1) === 0 ? update.stiffness[at % rank] + update.shrinkage[at % rank] : 0,
   );
   const normal = tf.reshape(tf.add(tf.transpose(tf.matMul(pairs, kept)), tf.tensor1d(penalties)), [count, rank, rank]);
   const old = tf.slice(tf.reshape(basis, [rank, channels, pixels]), [0, 0, first], [rank, channels, count]);
@@ -85,25 +85,25 @@ function learnStretch(
     tf.unstack(pictures).map((plane) => tf.matMul(weights, tf.mul(plane, kept))),
     1,
   );
-  const sides = tf.add(sums, tf.mul(old, tf.tensor(lesson.stiffness, [rank, 1, 1])));
+  const sides = tf.add(sums, tf.mul(old, tf.tensor(update.stiffness, [rank, 1, 1])));
   const solved = tf.transpose(solveEach(tf, normal, tf.transpose(sides, [2, 0, 1])), [1, 2, 0]);
 
   const model = tf.stack(tf.unstack(solved, 1).map((plane) => tf.matMul(tf.transpose(weights), plane)));
   const { brighter, colour } = compare(tf, model, pictures);
   const total = (values: Tensor): Tensor => tf.matMul(tf.ones([1, frames]), values);
   const squares = tf.concat([tf.square(brighter), colour].map((part) => total(tf.mul(part, kept))));
-  const remembered = tf.mul(tf.slice(noise, [0, first], [2, count]), lesson.noiseMemory);
-  return [solved, tf.div(tf.add(squares, remembered), tf.add(total(kept), lesson.noiseMemory))];
+  const remembered = tf.mul(tf.slice(noise, [0, first], [2, count]), update.noiseMemory);
+  return [solved, tf.div(tf.add(squares, remembered), tf.add(total(kept), update.noiseMemory))];
 }
 
 /** Returns the new basis and noise. Pixels go through in stretches of about `blockValues` values. */
-export function learnLayer(tf: Tf, layer: TensorLayer, lesson: Lesson, blockValues: number): Tensor2D[] {
+export function learnLayer(tf: Tf, layer: TensorLayer, update: LayerUpdate, blockValues: number): Tensor2D[] {
   const { pixels, channels } = layer.grid;
-  const { rows: rank, cols: frames } = lesson.weights;
+  const { rows: rank, cols: frames } = update.weights;
   const size = Math.ceil(blockValues / (frames * channels + rank * rank));
   const stretches: Tensor[][] = [];
   for (let first = 0; first < pixels; first += size) {
-    stretches.push(tf.tidy(() => learnStretch(tf, layer, lesson, first, Math.min(size, pixels - first))));
+    stretches.push(tf.tidy(() => learnStretch(tf, layer, update, first, Math.min(size, pixels - first))));
   }
   return [layer.basis, layer.noise].map((old, part) =>
     tf.reshape(

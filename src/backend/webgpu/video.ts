@@ -1,5 +1,5 @@
 // Stages the work of `kernels/wgsl/video`.
-import { roundedShares, type Layer, type Lesson, type Rendering, type RenderJob } from '../video.js';
+import { roundedShares, type Layer, type LayerUpdate, type Rendering, type RenderJob } from '../video.js';
 import type { Matrices } from './matrices.js';
 import { unknowns } from './shaders.js';
 
@@ -36,16 +36,16 @@ export async function render(
   into.levels.set(planes.subarray(channels * pixels));
 }
 
-export function learn(matrices: Matrices, { grid, basis, noise }: Layer, lesson: Lesson): void {
+export function learn(matrices: Matrices, { grid, basis, noise }: Layer, update: LayerUpdate): void {
   const { session } = matrices;
   const { pixels, channels } = grid;
-  const { data, rows: rank, cols: frames } = lesson.weights;
-  const planes = lesson.pictures.flatMap((picture, frame) => [
+  const { data, rows: rank, cols: frames } = update.weights;
+  const planes = update.pictures.flatMap((picture, frame) => [
     ...Array.from({ length: channels }, (_, c) => picture.subarray(c * pixels)),
-    lesson.masks[frame],
+    update.masks[frame],
   ]);
   const weights = session.write(
-    Float32Array.from([...data.subarray(0, rank * frames), ...lesson.stiffness, ...lesson.shrinkage]),
+    Float32Array.from([...data.subarray(0, rank * frames), ...update.stiffness, ...update.shrinkage]),
   );
   for (const [firstWord, words] of session.blocks(pixels / 4, planes.length)) {
     const [first, count] = [4 * firstWord, 4 * words];
@@ -55,8 +55,8 @@ export function learn(matrices: Matrices, { grid, basis, noise }: Layer, lesson:
     session.launch(
       { files: ['video/learn'], entry: 'learn', sizes: unknowns(rank, 'components of a video') },
       {
-        buffers: { layer: matrices.whole(basis), noise: matrices.whole(noise), weights, lesson: staged },
-        params: { first, count, pixels, channels, frames, noise_memory: lesson.noiseMemory },
+        buffers: { layer: matrices.whole(basis), noise: matrices.whole(noise), weights, update: staged },
+        params: { first, count, pixels, channels, frames, noise_memory: update.noiseMemory },
         threads: count,
         operationsPerThread: (frames + rank) * (rank + 7) ** 2,
       },

@@ -17,7 +17,7 @@ import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
 import type { StackDevice } from '../program/stack.js';
-import type { Layer, Lesson, Rendering, RenderJob } from '../video.js';
+import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { descend } from './descend.js';
 import { judge } from './factors/judge.js';
 import { posterior } from './factors/posterior.js';
@@ -151,8 +151,8 @@ export class WebgpuBackend implements Backend {
     return render(this.matrices, layer, job, into);
   }
 
-  async learn(layer: Layer, lesson: Lesson): Promise<void> {
-    learn(this.matrices, layer, lesson);
+  async learn(layer: Layer, update: LayerUpdate): Promise<void> {
+    learn(this.matrices, layer, update);
   }
 
   predict(model: PatchModel, job: PatchJob): Promise<Predictions> {

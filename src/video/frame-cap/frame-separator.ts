@@ -5,8 +5,8 @@ import { quantile, SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { stepWith } from '../../lowrank/gained-steps.js';
 import { checkLength, valuesPerFrame, type Clip } from '../clip.js';
 import { NO_SHIFT, pixelCap } from '../detection.js';
-import { summarise, WHITE, type Separator, type Stage, type VideoRequest } from '../separator.js';
-import type { Workshop } from '../workshop.js';
+import { summarise, WHITE, type Separator, type Pipeline, type VideoRequest } from '../separator.js';
+import type { VideoContext } from '../context.js';
 import { fitFrameModel, paperCap } from './frame-model.js';
 import { chooseProbes, pickValues, sampleFrames, sampleSize } from './sample.js';
 import { extendFit, type FrameScene } from './scene.js';
@@ -16,7 +16,7 @@ const ROBUST_RULE = { share: 0.5, widening: 4, cap: 4 };
 const ROBUST_STEPS = 4;
 
 /** The scene as the kernels take it. It does not tell noise in brightness from noise in colour, so each gets half. */
-function layerOf({ backend, grid }: Workshop, { basis, noise }: FrameScene): Layer {
+function layerOf({ backend, grid }: VideoContext, { basis, noise }: FrameScene): Layer {
   const { columns, rows, width, pixels, channels } = grid;
   const planes = new Float32Array(basis.rows * channels * pixels);
   const variances = new Float32Array(2 * pixels);
@@ -38,8 +38,8 @@ function layerOf({ backend, grid }: Workshop, { basis, noise }: FrameScene): Lay
 }
 
 /** Capped regression of a frame on the probes. */
-function robustWeigher(
-  { backend }: Workshop,
+function robustFitter(
+  { backend }: VideoContext,
   scene: FrameScene,
   probes: Int32Array,
 ): (image: Uint8Array) => Promise<Float32Array> {
@@ -59,10 +59,10 @@ function robustWeigher(
   };
 }
 
-/** The stage must work at the frames' own size. */
-export async function learnFrameSeparator(stage: Stage, clip: Clip, request: VideoRequest): Promise<Separator> {
-  const { shop, detector } = stage;
-  const { backend, kernels, run } = shop;
+/** The pipeline must work at the frames' own size. */
+export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, request: VideoRequest): Promise<Separator> {
+  const { context, detector } = pipeline;
+  const { backend, kernels, run } = context;
   const frames = await sampleFrames(clip, sampleSize(clip), run);
   checkLength(frames.length);
   const probes = chooseProbes(clip, run.random);
@@ -82,11 +82,11 @@ export async function learnFrameSeparator(stage: Stage, clip: Clip, request: Vid
   const scene = await extendFit(backend, frames.splice(0), fit, run);
   const { typical } = scene;
   const basis = backend.upload(scene.basis);
-  const layer = layerOf(shop, scene);
-  const weighRobustly = robustWeigher(shop, scene, probes);
+  const layer = layerOf(context, scene);
+  const fitRobustly = robustFitter(context, scene, probes);
   const picture = kernels.picture();
   const summary = {
-    still: (await summarise(stage, layer, typical)).still,
+    still: (await summarise(pipeline, layer, typical)).still,
     rank: basis.rows - 1,
     tau: typeof request.tau === 'number' ? request.tau : fit.tau / WHITE,
     scale: (paper?.scale ?? quantile(scene.noise, 0.5)) / WHITE,
@@ -100,7 +100,7 @@ export async function learnFrameSeparator(stage: Stage, clip: Clip, request: Vid
     await backend.regress(lines, { cap: Infinity, frozen: 1 });
     const { squares } = await backend.regress(lines, { cap: Infinity, frozen: basis.rows });
     const outlier = Math.sqrt(squares[0]) > fit.tau;
-    const weights = await (outlier ? weighRobustly(image) : backend.download(lines.weights));
+    const weights = await (outlier ? fitRobustly(image) : backend.download(lines.weights));
     backend.release(lines.data, lines.weights);
 
     kernels.toPicture(picture, image);

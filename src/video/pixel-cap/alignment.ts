@@ -2,7 +2,7 @@
 import type { Box, Shift } from '../../backend/host/picture-kernels.js';
 import type { Grid } from '../../backend/video.js';
 import { isShifted, NO_SHIFT } from '../detection.js';
-import { coarserGrid, type Workshop } from '../workshop.js';
+import { coarserGrid, type VideoContext } from '../context.js';
 
 const COARSE_FACTOR = 4;
 const FINE_REACH = 2;
@@ -26,16 +26,16 @@ class Texture {
   private readonly plane: Uint8Array;
 
   constructor(
-    private readonly shop: Workshop,
+    private readonly context: VideoContext,
     readonly grid: Grid,
     private readonly rowStep: number,
   ) {
-    this.detail = shop.kernels.plane(grid);
-    this.plane = shop.kernels.plane(grid);
+    this.detail = context.kernels.plane(grid);
+    this.plane = context.kernels.plane(grid);
   }
 
   take(picture: Uint8Array): this {
-    const { kernels, grid } = this.shop;
+    const { kernels, grid } = this.context;
     const middle = picture.subarray((grid.channels >> 1) * grid.pixels);
     if (this.grid === grid) kernels.highPass(this.detail, middle, grid, FINE_REACH);
     else {
@@ -46,7 +46,7 @@ class Texture {
   }
 
   product(reference: Texture, shift: Shift, box = this.whole()): number {
-    return this.shop.kernels.correlate(this.detail, reference.detail, this.grid, box, shift, this.rowStep);
+    return this.context.kernels.correlate(this.detail, reference.detail, this.grid, box, shift, this.rowStep);
   }
 
   /** What turns a product with `reference` into a correlation, when divided by. */
@@ -78,12 +78,12 @@ export class Aligner {
   private readonly radius: number;
   private usualCorrelation = Infinity;
 
-  constructor(private readonly shop: Workshop) {
-    const { grid } = shop;
+  constructor(private readonly context: VideoContext) {
+    const { grid } = context;
     const coarse = coarserGrid(grid, COARSE_FACTOR);
     [this.reference, this.current] = [0, 1].map(() => ({
-      fine: new Texture(shop, grid, ROW_STEP),
-      coarse: new Texture(shop, coarse, COARSE_ROW_STEP),
+      fine: new Texture(context, grid, ROW_STEP),
+      coarse: new Texture(context, coarse, COARSE_ROW_STEP),
     }));
     this.radius = Math.min(SEARCH_RADIUS, Math.floor(SEARCH_SHARE * Math.min(coarse.columns, coarse.rows)));
   }
@@ -111,16 +111,16 @@ export class Aligner {
   }
 
   /** The correlation of an aligned picture's coarse texture with the reference's: near 0 for another view. */
-  likeness(picture: Uint8Array): number {
+  similarity(picture: Uint8Array): number {
     const coarse = this.current.coarse.take(picture);
     return coarse.product(this.reference.coarse, NO_SHIFT) / coarse.norm(this.reference.coarse);
   }
 
-  /** A picture's shift, and its likeness once that is undone. `spare` is overwritten. */
-  compare(picture: Uint8Array, spare: Uint8Array): { shift: Shift; likeness: number } {
+  /** A picture's shift, and its similarity once that is undone. `spare` is overwritten. */
+  compare(picture: Uint8Array, spare: Uint8Array): { shift: Shift; similarity: number } {
     const shift = this.shiftOf(picture, NO_SHIFT);
-    if (isShifted(shift)) this.shop.kernels.translate(spare, picture, shift);
-    return { shift, likeness: this.likeness(isShifted(shift) ? spare : picture) };
+    if (isShifted(shift)) this.context.kernels.translate(spare, picture, shift);
+    return { shift, similarity: this.similarity(isShifted(shift) ? spare : picture) };
   }
 
   private search(picture: Uint8Array): Shift {
@@ -157,7 +157,7 @@ export class Aligner {
   private isWholePicture(shift: Shift): boolean {
     const [own, reference] = [this.current.fine, this.reference.fine];
     let votes = 0;
-    for (const tile of tilesOf(this.shop.grid)) {
+    for (const tile of tilesOf(this.context.grid)) {
       const gain =
         (own.product(reference, shift, tile) - own.product(reference, NO_SHIFT, tile)) / own.norm(reference, tile);
       if (Math.abs(gain) > VOTE_MARGIN) votes += Math.sign(gain);

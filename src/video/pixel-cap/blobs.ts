@@ -2,7 +2,7 @@
 import { overlapOf, RUN_FIELDS, type Box } from '../../backend/host/picture-kernels.js';
 import type { Grid } from '../../backend/video.js';
 import type { Detector } from '../detection.js';
-import type { Workshop } from '../workshop.js';
+import type { VideoContext } from '../context.js';
 
 export interface Blob extends Box {
   /** Three numbers a run: its row, its first column, and the column after its last. */
@@ -15,7 +15,7 @@ const INSIDE = 1;
 const OUTSIDE = 2;
 const LEAST_CROSSINGS = 8;
 
-export function blobsOf({ kernels }: Workshop, mask: Uint8Array): Blob[] {
+export function blobsOf({ kernels }: VideoContext, mask: Uint8Array): Blob[] {
   const runs = kernels.listRuns(mask);
   const blobs = new Map<number, Blob>();
   for (let at = 0; at < runs.length; at += RUN_FIELDS) {

@@ -2,7 +2,7 @@
 // whose outline tells it from an object; the background takes that place from such a sample.
 import type { Box } from '../../backend/host/picture-kernels.js';
 import type { Detector } from '../detection.js';
-import type { Workshop } from '../workshop.js';
+import type { VideoContext } from '../context.js';
 import { blobsOf, crossingsOf, GHOST_RATIO, outlineRatio, paintBlob, stepAcross, type Blob } from './blobs.js';
 import { CELL_CAP } from './lighting.js';
 import type { View } from './scene.js';
@@ -37,11 +37,11 @@ function sharedArea(a: Box, b: Box): number {
 }
 
 /** The ghosts in the detector's results for a sample. */
-export function sightGhosts(shop: Workshop, detector: Detector, sample: number): Ghost[] {
-  return blobsOf(shop, detector.mask)
+export function sightGhosts(context: VideoContext, detector: Detector, sample: number): Ghost[] {
+  return blobsOf(context, detector.mask)
     .map((blob) => {
-      const crossings = crossingsOf(shop.grid, detector, blob);
-      return { sample, blob, crossings, ratio: outlineRatio(shop.grid, detector, crossings) };
+      const crossings = crossingsOf(context.grid, detector, blob);
+      return { sample, blob, crossings, ratio: outlineRatio(context.grid, detector, crossings) };
     })
     .filter(({ ratio }) => ratio < GHOST_RATIO);
 }
@@ -61,11 +61,11 @@ export function confirmedGhosts(sightings: Ghost[], samples: number): Ghost[] {
 }
 
 /**
- * At a ghost's place, guards the cells of every view that do not look as they do in the ghost's sample. The first weight
+ * At a ghost's place, excludes the cells of every view that do not look as they do in the ghost's sample. The first weight
  * stands for a view's exposure.
  */
-export function guardAgainst(
-  { grid, cells, cellSize }: Workshop,
+export function excludeGhost(
+  { grid, cells, cellSize }: VideoContext,
   { sample, blob, crossings }: Ghost,
   views: View[],
   weights: Float32Array[],
@@ -85,7 +85,7 @@ export function guardAgainst(
     ({ picture }, t) => stepAcross(grid, picture, crossings) <= plainStep * Math.max(1, exposures[t]),
   );
   const nobody = plainViews.filter(Boolean).length >= NOBODY_SHARE * views.length;
-  views.forEach(({ guard, cells: own }, t) => {
+  views.forEach(({ excluded, cells: own }, t) => {
     const [exposure, plain] = [exposures[t], nobody && plainViews[t]];
     const isLike = (at: number): boolean =>
       Math.abs(own[at] - exposure * wanted[at]) <= (plain ? WIDE_CAP : CELL_CAP) ||
@@ -96,7 +96,7 @@ export function guardAgainst(
       const [left, top] = [(cell % cells.width) * cellSize, Math.floor(cell / cells.width) * cellSize];
       for (let y = top; y < Math.min(grid.rows, top + cellSize); y++) {
         for (let at = y * grid.width + left; at < y * grid.width + left + cellSize; at++)
-          if (place[at]) guard[at] = unlike;
+          if (place[at]) excluded[at] = unlike;
       }
     }
   });

@@ -7,7 +7,7 @@ import type { Run } from '../../core/run.js';
 import { FactorModel } from '../../lowrank/factor-model.js';
 import { stepWith } from '../../lowrank/gained-steps.js';
 import { adopt, residualSpectrum } from '../../lowrank/missing-components.js';
-import type { Workshop } from '../workshop.js';
+import type { VideoContext } from '../context.js';
 import { startingScene } from './start.js';
 
 export interface Lighting {
@@ -121,7 +121,7 @@ function orthogonalised(rows: Float32Array[]): Float32Array[] {
 
 /** `samples` has a row per sample, and a channel's cells side by side. `hidden` marks those that objects mostly cover. */
 export async function fitLighting(
-  { backend, run, cells: { channels, columns } }: Workshop,
+  { backend, run, cells: { channels, columns } }: VideoContext,
   samples: Matrix<Uint8Array>,
   hidden: boolean[],
   rank: number | 'auto',

@@ -1,21 +1,21 @@
 // The background model: a few components per pixel, and the same per cell. A frame's weights come from capped regression
 // on the cells, and serve for both.
 import type { DeviceMatrix } from '../../backend/backend.js';
-import type { Grid, Layer, Lesson } from '../../backend/video.js';
+import type { Grid, Layer, LayerUpdate } from '../../backend/video.js';
 import { rowVector, type Matrix } from '../../core/matrix.js';
 import { spreadIndices } from '../../core/random.js';
 import { quantile } from '../../core/statistics.js';
-import type { Workshop } from '../workshop.js';
+import type { VideoContext } from '../context.js';
 
-/** An aligned frame as the model takes it. The guards are not 0 where it must not be learnt from. */
+/** An aligned frame as the model takes it. The exclusion masks are not 0 where it must not be learnt from. */
 export interface View {
   picture: Uint8Array;
-  guard: Uint8Array;
+  excluded: Uint8Array;
   cells: Uint8Array;
-  cellGuard: Uint8Array;
+  excludedCells: Uint8Array;
 }
 
-export interface Weighing {
+export interface LightingFit {
   weights: Float32Array;
   /** The standard deviation of the cells' residuals, in units of their noise. */
   misfit: number;
@@ -29,8 +29,8 @@ const RULE = { share: SHARE, widening: 7, cap: 3 };
 const MOST_STEPS = 5;
 // Steps end when one explains less than this share of the squares.
 const LEAST_FALL = 0.2;
-// With more of the cells guarded than this, the guard is what is wrong.
-const MOST_GUARDED = 0.95;
+// With more of the cells excluded than this, the exclusion is what is wrong.
+const MOST_EXCLUDED = 0.95;
 /** A penalty that keeps a system solvable and is otherwise unfelt, and one that holds a component still. */
 const SLACK = 1e-3;
 const RIGID = 1e6;
@@ -38,8 +38,8 @@ const RIGID = 1e6;
 const SHRINKAGE = 0.5;
 const NOISE_MEMORY = 24;
 
-export function makeView({ kernels, cells }: Workshop, picture: Uint8Array, guard: Uint8Array): View {
-  return { picture, guard, cells: kernels.picture(cells), cellGuard: kernels.plane(cells) };
+export function makeView({ kernels, cells }: VideoContext, picture: Uint8Array, excluded: Uint8Array): View {
+  return { picture, excluded, cells: kernels.picture(cells), excludedCells: kernels.plane(cells) };
 }
 
 function weightMatrix(weights: Float32Array[]): Matrix<Float32Array> {
@@ -59,10 +59,10 @@ export class Scene {
   private readonly values: Float32Array;
 
   constructor(
-    private readonly shop: Workshop,
+    private readonly context: VideoContext,
     readonly rank: number,
   ) {
-    const { backend, grid, cells, run } = shop;
+    const { backend, grid, cells, run } = context;
     const blank = (rows: number, cols: number): DeviceMatrix =>
       backend.upload({ data: new Uint8Array(rows * cols), rows, cols });
     const layer = (own: Grid): Layer => ({
@@ -80,7 +80,7 @@ export class Scene {
     this.values = new Float32Array(this.probes.length);
   }
 
-  /** Least squares on the views. A pixel that all of them guard keeps its first component. */
+  /** Least squares on the views. A pixel that all of them exclude keeps its first component. */
   fit(views: View[], weights: Float32Array[]): Promise<void> {
     const shrinkage = this.perComponent(0, SHRINKAGE);
     return this.learn(views, weights, { stiffness: this.perComponent(SLACK, SLACK), shrinkage, noiseMemory: SLACK });
@@ -103,12 +103,12 @@ export class Scene {
     return this.learn([view], [weights], { stiffness, shrinkage: this.perComponent(0, 0), noiseMemory: RIGID });
   }
 
-  /** Capped regression from `start`, on the cells where `cellGuard` is 0. */
-  async weigh(cells: Uint8Array, start: Float32Array, cellGuard?: Uint8Array): Promise<Weighing> {
-    const { backend } = this.shop;
+  /** Capped regression from `start`, on the cells where `excludedCells` is 0. */
+  async fitWeights(cells: Uint8Array, start: Float32Array, excludedCells?: Uint8Array): Promise<LightingFit> {
+    const { backend } = this.context;
     const [basis, gains] = this.probed;
     const lines = {
-      data: backend.upload(rowVector(this.unguarded(cells, cellGuard))),
+      data: backend.upload(rowVector(this.included(cells, excludedCells))),
       basis,
       weights: backend.upload({ data: start, rows: this.rank, cols: 1 }),
     };
@@ -124,20 +124,26 @@ export class Scene {
   }
 
   release(): void {
-    this.shop.backend.release(this.fine.basis, this.fine.noise, this.coarse.basis, this.coarse.noise, ...this.probed);
+    this.context.backend.release(
+      this.fine.basis,
+      this.fine.noise,
+      this.coarse.basis,
+      this.coarse.noise,
+      ...this.probed,
+    );
   }
 
-  private unguarded(cells: Uint8Array, cellGuard?: Uint8Array): Float32Array {
+  private included(cells: Uint8Array, excludedCells?: Uint8Array): Float32Array {
     const { values, probes } = this;
-    const { pixels } = this.shop.cells;
-    let guarded = 0;
+    const { pixels } = this.context.cells;
+    let excludedCount = 0;
     for (let i = 0, plane = 0; i < probes.length; i++) {
       while (probes[i] >= plane + pixels) plane += pixels;
-      const hidden = cellGuard !== undefined && cellGuard[probes[i] - plane] !== 0;
+      const hidden = excludedCells !== undefined && excludedCells[probes[i] - plane] !== 0;
       values[i] = hidden ? NaN : cells[probes[i]];
-      if (hidden) guarded++;
+      if (hidden) excludedCount++;
     }
-    return guarded > MOST_GUARDED * probes.length ? this.unguarded(cells) : values;
+    return excludedCount > MOST_EXCLUDED * probes.length ? this.included(cells) : values;
   }
 
   private perComponent(first: number, others: number): number[] {
@@ -147,20 +153,20 @@ export class Scene {
   private async learn(
     views: View[],
     weights: Float32Array[],
-    rule: Pick<Lesson, 'stiffness' | 'shrinkage' | 'noiseMemory'>,
+    rule: Pick<LayerUpdate, 'stiffness' | 'shrinkage' | 'noiseMemory'>,
   ): Promise<void> {
-    const { backend } = this.shop;
-    const lesson = { ...rule, weights: weightMatrix(weights) };
+    const { backend } = this.context;
+    const update = { ...rule, weights: weightMatrix(weights) };
     const all = (part: keyof View): Uint8Array[] => views.map((view) => view[part]);
-    await backend.learn(this.fine, { ...lesson, pictures: all('picture'), masks: all('guard') });
-    await backend.learn(this.coarse, { ...lesson, pictures: all('cells'), masks: all('cellGuard') });
+    await backend.learn(this.fine, { ...update, pictures: all('picture'), masks: all('excluded') });
+    await backend.learn(this.coarse, { ...update, pictures: all('cells'), masks: all('excludedCells') });
 
     await this.probe();
   }
 
   private async probe(): Promise<void> {
     const { probes, rank, cellNoise } = this;
-    const { backend, cells } = this.shop;
+    const { backend, cells } = this.context;
     const [basis, noise] = [await backend.download(this.coarse.basis), await backend.download(this.coarse.noise)];
     for (let cell = 0; cell < cells.pixels; cell++)
       cellNoise[cell] = Math.sqrt(1 + noise[cell] + noise[cells.pixels + cell]);

@@ -1,6 +1,6 @@
 // What stays becomes background: a ghost at once, and an object only if it is there for good.
 import type { Detector } from '../detection.js';
-import type { Workshop } from '../workshop.js';
+import type { VideoContext } from '../context.js';
 import { blobsOf, crossingsOf, GHOST_RATIO, outlineRatio, paintBlob, shareCovered, type Blob } from './blobs.js';
 import type { Scene, View } from './scene.js';
 
@@ -33,14 +33,19 @@ const LEAST_PRESENCE = 0.6;
 
 const MARGIN = 3;
 
-/** Makes `into` a view that shows the blobs of `source` and guards all else. */
-export function showOnly({ kernels, grid, cells, cellSize }: Workshop, into: View, source: View, blobs: Blob[]): void {
+/** Makes `into` a view that shows the blobs of `source` and excludes all else. */
+export function showOnly(
+  { kernels, grid, cells, cellSize }: VideoContext,
+  into: View,
+  source: View,
+  blobs: Blob[],
+): void {
   into.picture.set(source.picture);
   into.cells.set(source.cells);
-  into.guard.fill(0);
-  for (const blob of blobs) paintBlob(into.guard, grid, blob, MARGIN, 255);
-  kernels.shrink(into.cellGuard, cells, into.guard, cellSize);
-  for (const plane of [into.guard, into.cellGuard])
+  into.excluded.fill(0);
+  for (const blob of blobs) paintBlob(into.excluded, grid, blob, MARGIN, 255);
+  kernels.shrink(into.excludedCells, cells, into.excluded, cellSize);
+  for (const plane of [into.excluded, into.excludedCells])
     for (let at = 0; at < plane.length; at++) plane[at] = plane[at] ? 0 : 255;
 }
 
@@ -53,17 +58,17 @@ export class Settling {
   private readonly behind: Uint8Array;
   private sinceAsking = Infinity;
 
-  /** `tempo` is the number of frames to one at 25 a second. */
+  /** `timeScale` is the number of frames to one at 25 a second. */
   constructor(
-    private readonly shop: Workshop,
-    private readonly tempo: number,
+    private readonly context: VideoContext,
+    private readonly timeScale: number,
   ) {
-    const { pixels, channels } = shop.cells;
+    const { pixels, channels } = context.cells;
     this.anchors = new Uint8Array(channels * pixels);
     this.ages = new Float32Array(pixels);
     this.matches = new Uint8Array(pixels);
     this.flags = new Uint8Array(pixels);
-    this.behind = shop.kernels.picture(shop.cells);
+    this.behind = context.kernels.picture(context.cells);
   }
 
   reset(): void {
@@ -71,13 +76,13 @@ export class Settling {
   }
 
   /** Notes a frame, `elapsed` frames after the last one noted. A passer-by sets a cell's age back, but not to nothing. */
-  observe({ cells, cellGuard }: View, scene: Scene, elapsed: number): void {
+  observe({ cells, excludedCells }: View, scene: Scene, elapsed: number): void {
     const { ages, anchors, matches } = this;
-    const step = elapsed / this.tempo;
+    const step = elapsed / this.timeScale;
     this.markAlike(matches, cells, anchors, scene);
     for (let cell = 0; cell < ages.length; cell++) {
       const age = matches[cell] ? ages[cell] + step : SETBACK * Math.min(ages[cell], LIVE_AGE) - step;
-      ages[cell] = cellGuard[cell] && age > 0 ? age : 0;
+      ages[cell] = excludedCells[cell] && age > 0 ? age : 0;
       if (ages[cell] === 0) for (let at = cell; at < cells.length; at += ages.length) anchors[at] = cells[at];
     }
     this.sinceAsking += step;
@@ -90,23 +95,23 @@ export class Settling {
     index: number,
     foresee?: () => Promise<Future>,
   ): Promise<Settled | undefined> {
-    const { shop, tempo } = this;
-    const steady = this.steadyFor(GHOST_AGE, blobsOf(shop, detector.mask));
+    const { context, timeScale } = this;
+    const steady = this.steadyFor(GHOST_AGE, blobsOf(context, detector.mask));
     const ghosts = steady.filter(
-      (blob) => outlineRatio(shop.grid, detector, crossingsOf(shop.grid, detector, blob)) < GHOST_RATIO,
+      (blob) => outlineRatio(context.grid, detector, crossingsOf(context.grid, detector, blob)) < GHOST_RATIO,
     );
-    if (ghosts.length > 0) return { blobs: ghosts, frames: Math.ceil(GHOST_FADE * tempo) };
+    if (ghosts.length > 0) return { blobs: ghosts, frames: Math.ceil(GHOST_FADE * timeScale) };
 
     let blobs = this.steadyFor(foresee ? OBJECT_AGE : LIVE_AGE, steady);
     if (foresee && blobs.length > 0) {
       if (this.sinceAsking < ASKING_INTERVAL) return undefined;
       this.sinceAsking = 0;
       const future = await foresee();
-      const remaining = ((future.at(-1)?.index ?? index) - index) / tempo;
-      shop.kernels.shrink(this.behind, shop.cells, detector.background, shop.cellSize);
+      const remaining = ((future.at(-1)?.index ?? index) - index) / timeScale;
+      context.kernels.shrink(this.behind, context.cells, detector.background, context.cellSize);
       blobs = this.steadyFor(OBJECT_STAY - remaining, blobs).filter((blob) => this.lasts(blob, future, scene));
     }
-    return blobs.length > 0 ? { blobs, frames: Math.ceil(OBJECT_FADE * tempo) } : undefined;
+    return blobs.length > 0 ? { blobs, frames: Math.ceil(OBJECT_FADE * timeScale) } : undefined;
   }
 
   private steadyFor(age: number, blobs: Blob[]): Blob[] {
@@ -131,7 +136,7 @@ export class Settling {
   }
 
   private flagged(blob: Blob): number {
-    return shareCovered(blob, this.flags, this.shop.cells, this.shop.cellSize);
+    return shareCovered(blob, this.flags, this.context.cells, this.context.cellSize);
   }
 
   private markAlike(out: Uint8Array, cells: Uint8Array, other: Uint8Array, { cellNoise }: Scene): void {

@@ -1,6 +1,6 @@
 // The samples that lie ahead of the frame at hand. They are all that is held of a clip, whatever its length.
 import type { Frame } from '../clip.js';
-import type { Workshop } from '../workshop.js';
+import type { VideoContext } from '../context.js';
 
 /** Some of the frames to come. */
 export interface Preview {
@@ -21,22 +21,22 @@ export interface Sample {
 
 const IMAGES = 5;
 
-export class Scout {
+export class LookAhead {
   private held: Sample[] = [];
   private readonly image: Uint8Array;
   private taken = 0;
   private ended = false;
 
   constructor(
-    private readonly shop: Workshop,
+    private readonly context: VideoContext,
     readonly preview: Preview,
   ) {
-    this.image = shop.kernels.image();
+    this.image = context.kernels.image();
   }
 
   /** The next `count` samples after a frame, or as many as there are. They are valid until the next call. */
   async after(index: number, count = this.preview.samples - 1): Promise<Sample[]> {
-    const { kernels, run } = this.shop;
+    const { kernels, run } = this.context;
     for (const { picture, image } of this.held.filter((sample) => sample.index <= index)) {
       kernels.free(picture, ...(image ? [image] : []));
     }
@@ -51,7 +51,7 @@ export class Scout {
   }
 
   private take({ index, pixels }: Frame): Sample {
-    const { kernels } = this.shop;
+    const { kernels } = this.context;
     const keeps = kernels.factor > 1 && ++this.taken % Math.ceil(this.preview.samples / (IMAGES + 1)) === 0;
     const image = keeps ? kernels.image() : this.image;
     const picture = kernels.picture();

@@ -5,7 +5,7 @@ import type { Run } from '../core/run.js';
 import type { FrameFormat } from './clip.js';
 
 /** What every step of one video job works with. */
-export interface Workshop {
+export interface VideoContext {
   backend: Backend;
   kernels: PictureKernels;
   run: Run;
@@ -28,7 +28,7 @@ export function coarserGrid({ columns, rows, channels }: Grid, factor: number): 
   return gridOf({ width: columns, height: rows, channels }, factor);
 }
 
-export function openWorkshop(backend: Backend, kernels: PictureKernels, run: Run): Workshop {
+export function openContext(backend: Backend, kernels: PictureKernels, run: Run): VideoContext {
   const { grid } = kernels;
   const cellSize = grid.columns * grid.rows > LARGE_GRID ? 8 : 4;
   return { backend, kernels, run, grid, cells: coarserGrid(grid, cellSize), cellSize };

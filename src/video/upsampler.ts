@@ -1,15 +1,15 @@
-// The way back from the model's pictures to the frame. Where those are smaller, the plate holds the scene's fine detail at
+// The way back from the model's pictures to the frame. Where those are smaller, a detail image holds the scene's fine detail at
 // full size, and the model says how each square of it is lit.
 import { overlapOf, type Shift } from '../backend/host/picture-kernels.js';
 import { isShifted, NO_SHIFT, type Detector } from './detection.js';
-import type { Workshop } from './workshop.js';
+import type { VideoContext } from './context.js';
 
-// The plate is the mean of about so many frames.
+// The detail image is the mean of about so many frames.
 const MEMORY = 6;
 
 const reversed = ({ right, down }: Shift): Shift => ({ right: -right, down: -down });
 
-export class Plate {
+export class Upsampler {
   private readonly large: Uint8Array;
   private readonly small: Uint8Array;
   private readonly seen: Uint8Array;
@@ -17,8 +17,8 @@ export class Plate {
   private readonly image: Uint8Array;
   private readonly mask: Uint8Array;
 
-  constructor(private readonly shop: Workshop) {
-    const { kernels } = shop;
+  constructor(private readonly context: VideoContext) {
+    const { kernels } = context;
     this.large = kernels.image();
     this.small = kernels.picture();
     this.seen = kernels.plane();
@@ -29,7 +29,7 @@ export class Plate {
 
   /** Starts again from a background, with no detail. */
   reset(background: Uint8Array): void {
-    const { kernels } = this.shop;
+    const { kernels } = this.context;
     if (kernels.factor === 1) return;
     this.large.fill(128);
     this.small.fill(128);
@@ -38,16 +38,16 @@ export class Plate {
     kernels.toPicture(this.small, this.large);
   }
 
-  /** Takes in the detail of a frame, outside its guard. */
+  /** Takes in the detail of a frame, where it is not excluded. */
   learn(
     image: Uint8Array,
-    { background, guard, shift }: Pick<Detector, 'background' | 'guard' | 'shift'>,
+    { background, excluded, shift }: Pick<Detector, 'background' | 'excluded' | 'shift'>,
     memory = MEMORY,
   ): void {
-    const { kernels } = this.shop;
+    const { kernels } = this.context;
     if (kernels.factor === 1) return;
     kernels.relight(this.large, this.large, this.small, background, NO_SHIFT);
-    kernels.blend(this.large, this.seen, image, guard, shift, memory);
+    kernels.blend(this.large, this.seen, image, excluded, shift, memory);
     kernels.toPicture(this.small, this.large);
   }
 
@@ -57,7 +57,7 @@ export class Plate {
     image: Uint8Array,
     { background, shift }: Pick<Detector, 'background' | 'shift'>,
   ): void {
-    const { kernels, grid } = this.shop;
+    const { kernels, grid } = this.context;
     if (kernels.factor > 1) {
       if (isShifted(shift)) this.image.set(image);
       kernels.relight(this.image, this.large, this.small, background, shift);
@@ -75,7 +75,7 @@ export class Plate {
 
   /** Writes the frame's mask, and returns its area. */
   drawMask(out: Uint8Array, image: Uint8Array, detector: Detector): number {
-    const { kernels } = this.shop;
+    const { kernels } = this.context;
     const { mask, picture, background, shift, area } = detector;
     if (area === 0) {
       out.fill(0);
@@ -85,8 +85,8 @@ export class Plate {
     if (kernels.factor > 1) {
       kernels.redrawOutline(
         this.mask,
-        { image, plate: this.large },
-        { mask, picture, background, plate: this.small },
+        { image, detail: this.large },
+        { mask, picture, background, detail: this.small },
         shift,
       );
     }
@@ -97,7 +97,7 @@ export class Plate {
   private inFrame(planes: Uint8Array, shift: Shift): Uint8Array {
     if (!isShifted(shift)) return planes;
     const moved = this.moved.subarray(0, planes.length);
-    this.shop.kernels.translate(moved, planes, reversed(shift));
+    this.context.kernels.translate(moved, planes, reversed(shift));
     return moved;
   }
 }
