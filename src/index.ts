@@ -1,4 +1,5 @@
-export { extractBackground, type BackgroundOptions, type BackgroundResult } from './api/background.js';
+export { extractBackground, type BackgroundResult } from './api/background.js';
+export type { BackgroundOptions } from './api/background-options.js';
 export { fitBatch, type BatchOptions, type BatchResult } from './api/batch.js';
 export type { BatchInput } from './api/batch-input.js';
 export { decompose, type DecomposeOptions, type DecomposeResult } from './api/decompose.js';
@@ -20,4 +21,5 @@ export type { Matrix } from './core/matrix.js';
 export type { Progress } from './core/run.js';
 export type { Dictionary } from './inpaint/dictionary.js';
 export type { Image } from './inpaint/image.js';
+export type { MotionEvent } from './video/events.js';
 export type { SeparatedFrame } from './video/separate.js';

@@ -18,6 +18,7 @@ export { grade, render } from './video/render';
 // These work on the bytes of one frame, on the calling thread.
 export { blend, enlarge, relight } from './picture/enlarge';
 export { countSet, findObjects, listRuns } from './picture/objects';
+export { difference, subtract, unite } from './picture/planes';
 export { redrawOutline } from './picture/outline';
 export { interleave, shrink, translate } from './picture/resample';
 export { correlate, highPass } from './picture/texture';

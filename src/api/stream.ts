@@ -1,9 +1,10 @@
 import { InputError } from '../core/errors.js';
 import { DEFAULT_FRAME_RATE, toGrey, type Frame } from '../video/clip.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
-import { LiveFeed, timeScaleOf } from '../video/previews.js';
+import { liveFeed, WARM_UP } from '../video/previews.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
 import { openPipeline } from '../video/separator.js';
+import { VIDEO_SETTINGS } from '../video/settings.js';
 import {
   backendFor,
   checkOptions,
@@ -17,6 +18,7 @@ import {
 } from './options.js';
 import { checkedPixels, checkFormat, type DecodedVideo } from './video-input.js';
 import { followingWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from './video-options.js';
+import { openView } from './video-view.js';
 
 type Pixels = Uint8Array | Uint8ClampedArray;
 /** A frame with no time of its own is timed by `framesPerSecond`. */
@@ -40,9 +42,12 @@ export interface StreamOptions extends ModelOptions {
 }
 
 /** One frame's results. The arrays are the caller's to keep. */
-export type StreamedFrame = Omit<SeparatedFrame, PictureName> & Partial<Pick<SeparatedFrame, PictureName>>;
+export type StreamedFrame = Omit<SeparatedFrame, PictureName> &
+  Partial<Pick<SeparatedFrame, PictureName>> & {
+    /** What has proved doubtful since the frame before, such as a movement of the camera that has now ended. */
+    warnings: string[];
+  };
 
-const DEFAULT_WARM_UP = 50;
 const MOST_WARM_UP = 1000;
 
 const RULES: Record<keyof StreamOptions, Rule> = {
@@ -66,7 +71,7 @@ async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGenerator
     const seconds = timed ? frame.seconds : index / (video.framesPerSecond ?? DEFAULT_FRAME_RATE);
     if (!Number.isFinite(seconds))
       throw new InputError(`frame ${index} must have a finite time; got ${describe(seconds)}`);
-    yield { index: index++, seconds, pixels: toLuma ? toGrey(pixels) : pixels.slice() };
+    yield { index: index++, seconds, pixels: toLuma ? toGrey(pixels) : pixels };
   }
 }
 
@@ -96,27 +101,26 @@ export async function* streamBackground(
   checkOptions(options, RULES);
   const given = Object(video?.frames);
   checkFormat(video, Symbol.asyncIterator in given || Symbol.iterator in given, 'the stream must be');
-  const { rank = 'auto', tau = 'auto', pictures = ['background'], warmUp = DEFAULT_WARM_UP, grey, signal } = options;
+  const { rank = 'auto', tau = 'auto', pictures = ['background'], warmUp = WARM_UP, grey, signal } = options;
   const run = startRun(options);
   const format = { width: video.width, height: video.height, channels: grey ? 1 : video.channels } as const;
   const factor = shrinkOf(format, options);
+  const view = await openView(options, format);
   const source = checkedFrames(video, format.channels < video.channels);
-  const feed = new LiveFeed(abortable(source, signal), warmUp);
+  const feed = liveFeed(abortable(source, signal), warmUp);
 
   const backend = await backendFor(options, followingWorkload(format, factor));
   try {
-    const pipeline = openPipeline(backend, format, factor, run);
-    const separator = new PixelSeparator(
-      pipeline,
-      feed,
-      { cap: 'pixel', rank, tau },
-      timeScaleOf(video.framesPerSecond ?? DEFAULT_FRAME_RATE),
-    );
+    const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
+    const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
+    const warn = (warning: string): number => view.warnings.push(warning);
+    const separator = new PixelSeparator(pipeline, feed, { ...view, rank, tau, framesPerSecond, warn });
     for await (const frame of separateFrames(pipeline, separator, feed.frames())) {
-      const { index, seconds, input, mask, foregroundFraction, outlier } = frame;
+      const { index, seconds, width, height, foregroundFraction, outlier } = frame;
+      const copies = { input: frame.input.slice(), mask: frame.mask.slice(), warnings: view.warnings.splice(0) };
       const drawn = Object.fromEntries(pictures.map((name) => [name, frame[name].slice()]));
       await run.checkpoint({ stage: 'separating', done: index + 1 });
-      yield { index, seconds, input, mask: mask.slice(), foregroundFraction, outlier, ...drawn };
+      yield { index, seconds, width, height, foregroundFraction, outlier, ...copies, ...drawn };
     }
   } finally {
     await backend.close();

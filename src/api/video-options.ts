@@ -4,8 +4,9 @@ import { MAX_FACTOR } from '../backend/host/picture-kernels.js';
 import { valuesPerFrame, type FrameFormat } from '../video/clip.js';
 import { automaticShrink } from '../video/context.js';
 import { BOOLEAN, COMMON_RULES, either, oneOf, wholeNumber, type CommonOptions, type Rule } from './options.js';
+import { VIEW_RULES, type ViewOptions } from './video-view.js';
 
-export interface ModelOptions extends CommonOptions {
+export interface ModelOptions extends CommonOptions, ViewOptions {
   /** The highest rank to use. Default `auto`. */
   rank?: number | 'auto';
   /** The model sees frames so many times smaller each way, from 1 to 8. Default `auto`: to 160,000 pixels or fewer. */
@@ -16,6 +17,7 @@ export interface ModelOptions extends CommonOptions {
 
 export const MODEL_RULES: Record<keyof ModelOptions, Rule> = {
   ...COMMON_RULES,
+  ...VIEW_RULES,
   rank: either(oneOf('auto'), { expected: 'a whole number of 1 or more', accepts: wholeNumber(1, Infinity).accepts }),
   shrink: either(oneOf('auto'), wholeNumber(1, MAX_FACTOR)),
   grey: BOOLEAN,

@@ -1,43 +1,36 @@
 import type { Command } from 'commander';
-import type { BackgroundOptions } from '../api/background.js';
-import type { CommonOptions } from '../api/options.js';
-import { numberOrWord, rounded, runCommand, withCommonOptions, type CommonFlags, type Outcome } from './common.js';
+import type { BackgroundFlags } from './background-files.js';
+import { numberOrWord, runCommand, withCommonOptions } from './common.js';
 
-type Flags = CommonFlags &
-  Pick<BackgroundOptions, 'out' | 'write' | 'format' | 'rank' | 'cap' | 'tau' | 'shrink' | 'grey' | 'partial'>;
-
-async function separateVideo(video: string, flags: Flags, common: CommonOptions): Promise<Outcome> {
-  const { extractBackground } = await import('../api/background.js');
-  const { out, write, format, cap, grey, partial } = flags;
-  let outlierFrames = 0;
-  const result = await extractBackground(video, {
-    ...common,
-    ...{ out, write, format, cap, grey, partial, rank: flags.rank, shrink: flags.shrink, tau: flags.tau },
-    onFrame: ({ outlier }) => (outlierFrames += Number(outlier)),
-  });
-
-  const { backend, seconds, frames, width, height, rank, tau, scale, warnings } = result;
-  return {
-    json: { backend, seconds, frames, width, height, rank, tau, scale, warnings },
-    text: [
-      `${frames} frames of ${width} × ${height}, ${outlierFrames} flagged`,
-      `rank ${rank}, scale ${rounded(scale)}, cap ${rounded(tau)}; ${seconds.toFixed(1)} s on ${backend}`,
-      `wrote the results in ${out}`,
-    ],
-    warnings,
-  };
-}
+const listed = (text: string): string[] => text.split(',').map((part) => part.trim());
 
 export function addBackground(program: Command): void {
   const command = program
     .command('background')
-    .description('split fixed-camera video into background and foreground')
-    .argument('<video>', 'a video file, or a folder of frames')
+    .description('split fixed-camera video into background and foreground, and list its events')
+    .argument('<video...>', 'video files, a folder of videos or of frames, photographs, or - for a stream on stdin')
     .requiredOption('--out <dir>', 'folder for the results')
-    .option('--write <list>', 'any of background,foreground,mask,overlay,still (default: all)', (list) =>
-      list.split(',').map((name) => name.trim()),
+    .option(
+      '--write <list>',
+      'any of background,foreground,mask,overlay,still,events,objects,clips,report (default: the first five)',
+      listed,
     )
     .option('--format <name>', 'mp4, or png for a folder of frames per stream (default: mp4)')
+    .option('--region <mask>', 'where to watch: an image, white on black')
+    .option(
+      '--ignore <x,y,w,h>',
+      'a box to leave out, such as a clock; may be repeated',
+      (box, others: unknown[] = []) => [...others, listed(box).map(numberOrWord)],
+    )
+    .option('--min-duration <seconds>', 'how long an object must be in view (default: 0.5)', numberOrWord)
+    .option(
+      '--min-area <share>',
+      'the share of the frame that an object must reach, from 0 to 1 (default: 0)',
+      numberOrWord,
+    )
+    .option('--settle <seconds>', 'when a still object becomes background, auto or never (default: auto)', numberOrWord)
+    .option('--background <image>', 'a picture of the empty scene; objects then never settle, unless --settle says so')
+    .option('--padding <seconds>', 'what a clip shows before and after its event (default: 2)', numberOrWord)
     .option('--rank <n>', 'the highest rank to use, or auto (default: auto)', numberOrWord)
     .option('--cap <unit>', 'what an outlier is: pixel or frame (default: pixel)')
     .option(
@@ -49,7 +42,15 @@ export function addBackground(program: Command): void {
     .option('--grey', 'convert colour to grey first')
     .option('--partial', 'use the frames before the cut of a truncated file, with a warning (default)')
     .option('--no-partial', 'refuse a truncated file');
-  withCommonOptions(command).action((video: string, flags: Flags) =>
-    runCommand(flags, (common) => separateVideo(video, flags, common)),
-  );
+  withCommonOptions(command).action(async (paths: string[], flags: BackgroundFlags) => {
+    const { separateFiles, separateStream } = await import('./background-files.js');
+    if (paths.length > 1 || paths[0] !== '-') return runCommand(flags, (common) => separateFiles(paths, flags, common));
+    // A camera's stream has no end but an interrupt, so that keeps the results.
+    const ender = new AbortController();
+    return runCommand(
+      flags,
+      (common) => separateStream(ender.signal, flags, common),
+      () => ender.abort(),
+    );
+  });
 }

@@ -1,7 +1,7 @@
 // What all commands share: their options, and how they talk.
 import type { Command } from 'commander';
 import type { CommonOptions } from '../api/options.js';
-import { InputError } from '../core/errors.js';
+import { InputError, messageOf, OptionError } from '../core/errors.js';
 import { ProgressBar } from './progress-bar.js';
 
 export interface CommonFlags extends Pick<CommonOptions, 'backend' | 'threads' | 'seed'> {
@@ -63,6 +63,13 @@ export function rounded(value: number): string {
   return String(Number(value.toPrecision(4)));
 }
 
+const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** An error's message, with an option spelt as its flag. */
+export function complaintOf(error: unknown): string {
+  return error instanceof OptionError ? `${flagOf(error.option)} ${error.complaint}` : messageOf(error);
+}
+
 function warn(warnings: string[]): void {
   for (const warning of warnings) console.error(`warning: ${warning}`);
 }
@@ -79,11 +86,18 @@ export async function withWarnings<Result>(warnings: string[], job: () => Promis
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** Runs a command's job. An interrupt aborts it, so that it cleans up; a second one ends the process at once. */
-export async function runCommand(flags: CommonFlags, job: (options: CommonOptions) => Promise<Outcome>): Promise<void> {
+/**
+ * Runs a command's job. An interrupt aborts it, so that it cleans up, unless the job has its own way to `finish` early. A
+ * second one ends the process at once.
+ */
+export async function runCommand(
+  flags: CommonFlags,
+  job: (options: CommonOptions) => Promise<Outcome>,
+  finish?: () => void,
+): Promise<void> {
   const { backend, threads, seed, json, quiet } = flags;
   const stopper = new AbortController();
-  const stop = (): void => stopper.abort(new Error('interrupted; nothing was written'));
+  const stop = (): void => (finish ? finish() : stopper.abort(new Error('interrupted; nothing was written')));
   for (const name of STOP_SIGNALS) process.once(name, stop);
   const bar = process.stderr.isTTY && !quiet ? await ProgressBar.create() : undefined;
   let outcome: Outcome;
@@ -96,7 +110,7 @@ export async function runCommand(flags: CommonFlags, job: (options: CommonOption
       onProgress: (progress) => bar?.show(progress),
     });
   } catch (error) {
-    // Ctrl-C reaches ffmpeg too, whose complaint would hide the cause.
+    // Whatever fails on the way out would hide the cause.
     throw stopper.signal.aborted ? stopper.signal.reason : error;
   } finally {
     bar?.clear();

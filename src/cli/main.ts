@@ -1,10 +1,11 @@
 #!/usr/bin/env node
 // Commands load the library only when they run, so that --help is quick.
 import { Command, CommanderError } from 'commander';
-import { InputError, messageOf, OptionError } from '../core/errors.js';
+import { InputError } from '../core/errors.js';
 import { VERSION } from '../core/version.js';
 import { addBackground } from './background.js';
 import { addBatch } from './batch.js';
+import { complaintOf } from './common.js';
 import { addDecompose } from './decompose.js';
 import { addDemo } from './demo.js';
 import { addDictionary } from './dictionary.js';
@@ -18,8 +19,6 @@ import { addWorker } from './worker.js';
 const BAD_INPUT = 2;
 const OTHER_FAILURE = 1;
 
-const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-
 /** A message may quote an argument, and a mistyped command may put the queue's URL anywhere. */
 const hidePassword = (message: string): string => message.replace(/(rediss?:\/+)(?!\/?HOST)(.*@)?[^\s'"]*/gi, '$1…');
 
@@ -28,12 +27,7 @@ function report(error: unknown): number {
   // These three mean a fault of ours, and a report of it needs the stack.
   if (error instanceof TypeError || error instanceof ReferenceError || error instanceof SyntaxError)
     console.error(error);
-  else
-    console.error(
-      hidePassword(
-        `error: ${error instanceof OptionError ? `${flagOf(error.option)} ${error.complaint}` : messageOf(error)}`,
-      ),
-    );
+  else console.error(hidePassword(`error: ${complaintOf(error)}`));
   return error instanceof InputError ? BAD_INPUT : OTHER_FAILURE;
 }
 

@@ -1,47 +1,72 @@
-// The two tables of a video job. Frames count from 1 here, like the names of the PNG files.
-import { appendFile } from 'node:fs/promises';
+// The tables of a video job. Frames count from 1 here, like the names of the PNG files.
+import { appendFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { EventFinder, type MotionEvent } from '../video/events.js';
+import type { MotionEvent } from '../video/events.js';
 import type { SeparatedFrame } from '../video/separate.js';
+import type { TrackedFrame } from '../video/tracker.js';
 
-export const ACTIVITY_FILES = ['activity.csv', 'events.csv'];
+export const ACTIVITY_FILE = 'activity.csv';
+export const EVENTS_FILE = 'events.csv';
+export const OBJECTS_FILE = 'objects.csv';
+export const EVENT_COLUMNS = ['start', 'end', 'firstFrame', 'lastFrame', 'peakFraction'];
 const BUFFERED_CHARACTERS = 1 << 16;
 
 const asTime = (seconds: number): number => Number(seconds.toFixed(6));
 const asShare = (share: number): number => Number(share.toFixed(8));
 
+export function eventCells({ start, end, firstFrame, lastFrame, peakFraction }: MotionEvent): number[] {
+  return [asTime(start), asTime(end), firstFrame + 1, lastFrame + 1, asShare(peakFraction)];
+}
+
 export class ActivityLog {
-  private activity = 'frame,seconds,foregroundFraction,outlier\n';
-  private events = 'start,end,firstFrame,lastFrame,peakFraction\n';
-  private readonly finder: EventFinder;
+  /** By file, the text that has yet to be written. */
+  private readonly texts = new Map([
+    [ACTIVITY_FILE, 'frame,seconds,foregroundFraction,outlier\n'],
+    [EVENTS_FILE, `${EVENT_COLUMNS.join(',')}\n`],
+  ]);
 
   constructor(
-    private readonly folder: string,
-    framesPerSecond: number,
+    private folder: string,
+    withObjects: boolean,
   ) {
-    this.finder = new EventFinder(1 / framesPerSecond);
+    if (withObjects) this.texts.set(OBJECTS_FILE, 'frame,seconds,object,x,y,width,height,area\n');
   }
 
-  async add(frame: SeparatedFrame): Promise<void> {
-    this.activity += `${frame.index + 1},${asTime(frame.seconds)},${asShare(frame.foregroundFraction)},${Number(frame.outlier)}\n`;
-    this.note(this.finder.add(frame));
-    if (this.activity.length > BUFFERED_CHARACTERS) await this.flush();
+  async addFrame({ index, seconds, foregroundFraction, outlier }: SeparatedFrame): Promise<void> {
+    this.add(ACTIVITY_FILE, [index + 1, asTime(seconds), asShare(foregroundFraction), Number(outlier)]);
+    if ((this.texts.get(ACTIVITY_FILE) as string).length > BUFFERED_CHARACTERS) await this.flush();
   }
 
-  finish(): Promise<void> {
-    this.note(this.finder.close());
+  addObjects({ index, seconds, sightings }: TrackedFrame): void {
+    for (const { track, box } of sightings.toSorted((a, b) => a.track.id - b.track.id)) {
+      const { left, top, right, bottom, area } = box;
+      this.add(OBJECTS_FILE, [index + 1, asTime(seconds), track.id, left, top, right - left, bottom - top, area]);
+    }
+  }
+
+  addEvent(event: MotionEvent): Promise<void> {
+    this.add(EVENTS_FILE, eventCells(event));
     return this.flush();
   }
 
-  private note(event?: MotionEvent): void {
-    if (!event) return;
-    const { start, end, firstFrame, lastFrame, peakFraction } = event;
-    this.events += `${asTime(start)},${asTime(end)},${firstFrame + 1},${lastFrame + 1},${asShare(peakFraction)}\n`;
+  /** Moves the tables to where they can be read while they grow. */
+  async moveTo(folder: string): Promise<void> {
+    await this.flush();
+    for (const name of this.texts.keys()) await rename(join(this.folder, name), join(folder, name));
+    this.folder = folder;
   }
 
-  private async flush(): Promise<void> {
-    const texts = [this.activity, this.events];
-    this.activity = this.events = '';
-    for (const [index, name] of ACTIVITY_FILES.entries()) await appendFile(join(this.folder, name), texts[index]);
+  /** The events come last, so that whoever sees one finds its frames and objects too. */
+  async flush(): Promise<void> {
+    for (const name of [ACTIVITY_FILE, OBJECTS_FILE, EVENTS_FILE]) {
+      const text = this.texts.get(name);
+      if (!text) continue;
+      this.texts.set(name, '');
+      await appendFile(join(this.folder, name), text);
+    }
+  }
+
+  private add(name: string, cells: number[]): void {
+    if (this.texts.has(name)) this.texts.set(name, `${this.texts.get(name)}${cells.join(',')}\n`);
   }
 }

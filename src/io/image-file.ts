@@ -8,7 +8,7 @@ import { withExif } from './exif.js';
 import { statInput, withFileErrors } from './file-errors.js';
 import { asChunks, DEFAULT_DPI, isText, MM_PER_INCH, metadataOf, withIptc, type Metadata } from './image-metadata.js';
 import { withChunks } from './png-chunks.js';
-import { loadSharp } from './sharp.js';
+import { loadSharp, spaceOf } from './sharp.js';
 
 export interface ImageFile {
   image: Image;
@@ -33,10 +33,6 @@ const SETTINGS = {
 
 export function formatOf(path: string): Format | undefined {
   return FORMATS[extname(path).toLowerCase()];
-}
-
-function spaceOf(grey: boolean, deep: boolean): string {
-  return grey ? (deep ? 'grey16' : 'b-w') : deep ? 'rgb16' : 'srgb';
 }
 
 export async function readImage(path: string): Promise<ImageFile> {

@@ -7,16 +7,18 @@ import { withFileErrors } from './file-errors.js';
 export interface OutputPlan {
   folder: string;
   files: string[];
-  /** Folders of numbered frames. */
+  /** Files that the job moves into place itself, as they are to be read while they grow. */
+  growing?: string[];
+  /** Folders of numbered frames or clips. */
   frameFolders?: string[];
   /** Files or folders that must not be touched. */
   inputs?: string[];
 }
 
-const FRAME_NAME = /^\d{6,}\.png$/;
+const FRAME_NAME = /^\d{6,}\.(png|mp4)$/;
 
-export function frameName(index: number): string {
-  return `${String(index + 1).padStart(6, '0')}.png`;
+export function frameName(index: number, extension = 'png'): string {
+  return `${String(index + 1).padStart(6, '0')}.${extension}`;
 }
 
 /** The real path, as far as it exists. */
@@ -64,7 +66,7 @@ export async function writeOutputs<Result>(
   plan: OutputPlan,
   write: (staging: string) => Promise<Result>,
 ): Promise<Result> {
-  const { folder, files, frameFolders = [] } = plan;
+  const { folder, files, growing = [], frameFolders = [] } = plan;
   if (folder === '') throw new InputError("the output folder's name is empty; give one, or . for this folder");
   const writing = <Value>(work: () => Promise<Value>): Promise<Value> => withFileErrors('write', folder, work);
   const made: string[] = [];
@@ -78,7 +80,7 @@ export async function writeOutputs<Result>(
           `${folder} is the input folder, and the results would be mixed with its frames; choose another output folder`,
         );
       }
-      for (const name of [...files, ...frameFolders])
+      for (const name of [...files, ...growing, ...frameFolders])
         await checkTarget(join(folder, name), frameFolders.includes(name), inputs);
       staging = await mkdtemp(join(resolve(folder), '.capfit-'));
       for (const name of frameFolders) await mkdir(join(staging, name));

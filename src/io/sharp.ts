@@ -11,3 +11,8 @@ export async function loadSharp(): Promise<typeof Sharp> {
     );
   }
 }
+
+/** sharp's name for plain grey or colour, in 8 or 16 bits. */
+export function spaceOf(grey: boolean, deep: boolean): string {
+  return grey ? (deep ? 'grey16' : 'b-w') : deep ? 'rgb16' : 'srgb';
+}

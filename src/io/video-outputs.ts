@@ -1,78 +1,188 @@
 // The files of a background job.
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Clip } from '../video/clip.js';
+import { videoPage, type PageEvent, type PageVideo } from '../report/video-page.js';
+import { fullSizeOf } from '../video/clip.js';
+import type { MotionEvent } from '../video/events.js';
+import { Review, shrunkTo, type Picture } from '../video/review.js';
 import type { SeparatedFrame } from '../video/separate.js';
-import { ACTIVITY_FILES, ActivityLog } from './activity-log.js';
-import type { FfmpegFinder } from './ffmpeg/locate.js';
+import type { Sighting, TrackedFrame } from '../video/tracker.js';
+import { ACTIVITY_FILE, ActivityLog, EVENTS_FILE, OBJECTS_FILE } from './activity-log.js';
+import { clipName, writeEventClips } from './event-clips.js';
+import type { Ffmpeg, FfmpegFinder } from './ffmpeg/locate.js';
 import { Mp4Writer } from './ffmpeg/mp4-writer.js';
+import type { RecordedClip } from './ffmpeg/video-file.js';
 import { withFileErrors } from './file-errors.js';
 import type { FrameWriter } from './frame-writer.js';
 import { MaskPngWriter } from './mask-png.js';
 import { writeOutputs } from './output-folder.js';
 import { PngWriter, writePng } from './png.js';
+import { loadSharp } from './sharp.js';
 
 const STREAMS = ['background', 'foreground', 'mask', 'overlay'] as const;
 const CHANNELS: Record<string, 1 | 3 | undefined> = { mask: 1, overlay: 3 };
-export const OUTPUTS = [...STREAMS, 'still'] as const;
+/** The outputs that need the frames at their own size, which are also the default ones. */
+export const PICTURE_OUTPUTS = [...STREAMS, 'still'] as const;
+export const OUTPUTS = [...PICTURE_OUTPUTS, 'events', 'objects', 'clips', 'report'] as const;
 export type OutputName = (typeof OUTPUTS)[number];
 
 export interface VideoOutputPlan {
   folder: string;
   write: readonly OutputName[];
   format: 'mp4' | 'png';
+  padding: number;
+  /** What the page calls the video. */
+  name: string;
   findFfmpeg: FfmpegFinder;
-  input?: string;
+  inputs: string[];
   signal?: AbortSignal;
 }
 
-export type FrameSink = (frame: SeparatedFrame) => Promise<void>;
+/** Takes each frame as it is read, each frame again once its objects are known, and each event as it ends. */
+export interface ResultSink {
+  frame(frame: SeparatedFrame, sightings: Sighting[]): Promise<void>;
+  objects(frame: TrackedFrame): void;
+  event(event: MotionEvent): Promise<void>;
+}
+
+/** What is known only at the end. The stills have the size of the original frames. */
+export interface Findings {
+  still: Uint8Array;
+  still16?: Uint16Array;
+  events: MotionEvent[];
+  warnings: string[];
+}
 
 const STILL = 'background.png';
+const CLIPS = 'clips';
+export const PAGE_FILE = 'index.html';
+const SCENE_WIDTH = 720;
 
-/** Runs `job` with a sink for its frames. The files appear only if all of it succeeds. */
-export async function writeVideoOutputs<Result extends { still: Uint8Array }>(
-  clip: Clip,
-  { folder, write, format, findFfmpeg, input, signal }: VideoOutputPlan,
-  job: (sink: FrameSink) => Promise<Result>,
-): Promise<Result> {
-  const streams = STREAMS.filter((name) => write.includes(name));
-  const ffmpeg = format === 'mp4' && streams.length > 0 ? await findFfmpeg() : undefined;
-  const files = [
-    ...ACTIVITY_FILES,
-    ...(write.includes('still') ? [STILL] : []),
-    ...(ffmpeg ? streams.map((name) => `${name}.mp4`) : []),
-  ];
+async function jpegOf({ pixels, width, height, channels }: Picture): Promise<string> {
+  const sharp = await loadSharp();
+  return (await sharp(pixels, { raw: { width, height, channels } }).jpeg().toBuffer()).toString('base64');
+}
 
-  return writeOutputs(
-    { folder, files, frameFolders: ffmpeg ? [] : streams, inputs: input ? [input] : [] },
-    async (staging) => {
-      const writers: FrameWriter[] = [];
-      const log = new ActivityLog(staging, clip.framesPerSecond);
-      try {
-        for (const name of streams) {
-          const channels = CHANNELS[name] ?? clip.channels;
-          const { width, height, framesPerSecond, even } = clip;
-          const shape = { width, height, channels, framesPerSecond, even, flat: name === 'mask' };
-          const path = join(staging, name);
-          if (ffmpeg) writers.push(new Mp4Writer(ffmpeg, `${path}.mp4`, shape, signal));
-          else writers.push(shape.flat ? new MaskPngWriter(path, shape) : new PngWriter(path, shape));
-        }
-        const result = await job((frame) =>
-          withFileErrors('write', folder, async () => {
-            for (const [index, name] of streams.entries()) await writers[index].write(frame[name], frame.seconds);
-            await log.add(frame);
-          }),
-        );
-        await withFileErrors('write', folder, async () => {
-          await Promise.all(writers.map((writer) => writer.finish()));
-          await log.finish();
-          if (write.includes('still')) await writePng(join(staging, STILL), result.still, clip);
-        });
-        signal?.throwIfAborted();
-        return result;
-      } finally {
-        await Promise.all(writers.map((writer) => writer.stop()));
+class VideoOutputs implements ResultSink {
+  readonly writers = new Map<(typeof STREAMS)[number], FrameWriter>();
+  private readonly log: ActivityLog;
+  private readonly review?: Review;
+  private readonly pageEvents: PageEvent[] = [];
+  private readonly recordingFile?: string;
+
+  constructor(
+    private readonly clip: RecordedClip,
+    private readonly plan: VideoOutputPlan,
+    private readonly staging: string,
+    private readonly ffmpeg?: Ffmpeg,
+  ) {
+    this.log = new ActivityLog(staging, plan.write.includes('objects'));
+    this.review = plan.write.includes('report') ? new Review(clip) : undefined;
+    this.recordingFile = plan.write.includes(CLIPS) ? clip.recording?.keep(staging) : undefined;
+  }
+
+  openWriters(): void {
+    const { clip, ffmpeg } = this;
+    const { write, format, signal } = this.plan;
+    for (const name of STREAMS.filter((stream) => write.includes(stream))) {
+      const shape = { ...clip, channels: CHANNELS[name] ?? clip.channels, flat: name === 'mask' };
+      const path = join(this.staging, name);
+      if (ffmpeg && format === 'mp4') this.writers.set(name, new Mp4Writer(ffmpeg, `${path}.mp4`, shape, signal));
+      else this.writers.set(name, shape.flat ? new MaskPngWriter(path, shape) : new PngWriter(path, shape));
+    }
+  }
+
+  frame(frame: SeparatedFrame, sightings: Sighting[]): Promise<void> {
+    this.review?.noteFrame(frame, sightings);
+    return this.writing(async () => {
+      for (const [name, writer] of this.writers) await writer.write(frame[name], frame.seconds);
+      await this.log.addFrame(frame);
+      if (this.clip.isLive && frame.index === 0) await this.log.moveTo(this.plan.folder);
+    });
+  }
+
+  objects(frame: TrackedFrame): void {
+    this.log.addObjects(frame);
+    this.review?.noteObjects(frame);
+  }
+
+  async event(event: MotionEvent): Promise<void> {
+    await this.writing(() => this.log.addEvent(event));
+    if (!this.review) return;
+    const { picture, box } = this.review.takeSnapshot();
+    const clip = [CLIPS, clipName(this.pageEvents.length)];
+    this.pageEvents.push({ start: event.start, end: event.end, thumbnail: await jpegOf(picture), box, clip });
+  }
+
+  /** Returns what its page shows, if it has one. */
+  finish(findings: Findings): Promise<PageVideo | undefined> {
+    const { clip, staging, ffmpeg, review } = this;
+    const { write, padding, name, signal } = this.plan;
+    const format = { ...fullSizeOf(clip), channels: clip.channels, pixelAspect: clip.pixelAspect };
+    return this.writing(async () => {
+      await Promise.all([...this.writers.values()].map((writer) => writer.finish()));
+      await this.log.flush();
+      if (write.includes('still')) await writePng(join(staging, STILL), findings.still16 ?? findings.still, format);
+      if (ffmpeg && write.includes(CLIPS)) {
+        const folder = join(staging, CLIPS);
+        await writeEventClips(clip, findings.events, { ffmpeg, folder, padding, file: this.recordingFile, signal });
       }
-    },
-  );
+      if (!review) return undefined;
+      const { activity, secondsPerBin, duration } = review;
+      const scene = await jpegOf(shrunkTo(SCENE_WIDTH, findings.still, format, clip.pixelAspect));
+      const page = {
+        name,
+        duration,
+        scene,
+        activity,
+        secondsPerBin,
+        events: this.pageEvents,
+        warnings: findings.warnings,
+      };
+      await writeFile(join(staging, PAGE_FILE), videoPage([page]));
+      return page;
+    });
+  }
+
+  private writing<Result>(work: () => Promise<Result>): Promise<Result> {
+    return withFileErrors('write', this.plan.folder, work);
+  }
+}
+
+/**
+ * Runs `job` with a sink for its results. The files appear only if all of it succeeds, but for the tables of a live stream,
+ * which grow in place.
+ */
+export async function writeVideoOutputs<Result extends Findings>(
+  clip: RecordedClip,
+  given: VideoOutputPlan,
+  job: (sink: ResultSink) => Promise<Result>,
+): Promise<{ result: Result; page?: PageVideo }> {
+  // The page's pictures open the clips.
+  const plan = {
+    ...given,
+    write: given.write.includes('report') ? [...given.write, CLIPS as OutputName] : given.write,
+  };
+  const { folder, write, format, inputs, signal } = plan;
+  const ifWanted = (name: OutputName, file: string): string[] => (write.includes(name) ? [file] : []);
+  const streams = STREAMS.filter((name) => write.includes(name));
+  const videos = format === 'mp4' ? streams.map((name) => `${name}.mp4`) : [];
+  const ffmpeg = videos.length > 0 || write.includes(CLIPS) ? await plan.findFfmpeg() : undefined;
+  const tables = [ACTIVITY_FILE, EVENTS_FILE, ...ifWanted('objects', OBJECTS_FILE)];
+  const others = [...ifWanted('still', STILL), ...videos, ...ifWanted('report', PAGE_FILE)];
+  const files = clip.isLive ? { files: others, growing: tables } : { files: [...tables, ...others] };
+  const frameFolders = [...(format === 'png' ? streams : []), ...ifWanted(CLIPS, CLIPS)];
+
+  return writeOutputs({ folder, ...files, frameFolders, inputs }, async (staging) => {
+    const outputs = new VideoOutputs(clip, plan, staging, ffmpeg);
+    try {
+      outputs.openWriters();
+      const result = await job(outputs);
+      const page = await outputs.finish(result);
+      signal?.throwIfAborted();
+      return { result, page };
+    } finally {
+      await Promise.all([...outputs.writers.values()].map((writer) => writer.stop()));
+    }
+  });
 }

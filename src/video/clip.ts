@@ -1,31 +1,55 @@
 import { InputError } from '../core/errors.js';
 import { GOLDEN_SHARE } from '../core/statistics.js';
 
-export interface FrameFormat {
+export interface Size {
   width: number;
   height: number;
-  /** 1 for grey, 3 for interleaved RGB. A value is a byte. */
+}
+
+export interface FrameFormat extends Size {
+  /** 1 for grey, 3 for interleaved RGB. */
   channels: 1 | 3;
 }
 
-export interface Frame {
+/** The model takes bytes alone. */
+export type Pixels = Uint8Array | Uint16Array;
+
+export interface Frame<Values extends Pixels = Uint8Array> {
   /** From 0. */
   index: number;
-  pixels: Uint8Array;
+  pixels: Values;
   /** Since the first frame. */
   seconds: number;
 }
 
-/** Frames that can be read more than once. A frame's pixels are valid only until the next frame is asked for. */
-export interface Clip extends FrameFormat {
-  /** Exact once the clip has been read to its end, and the container's word before that. */
-  readonly frameCount: number;
+/** The 16-bit values that stand for 0 and for 255. */
+export interface Levels {
+  black: number;
+  white: number;
+}
+
+/** The frames as they are stored, where a clip gives them smaller or with fewer bits. */
+export interface Original extends Size {
+  levels?: Levels;
+  /** Absent where they cannot be read again, or are not wanted. */
+  read?: (stride: number) => AsyncIterable<Frame<Pixels>>;
+}
+
+/** A frame's pixels are valid only until the next frame is asked for. */
+export interface Clip<Values extends Pixels = Uint8Array> extends FrameFormat {
+  /** The container's word, until the clip has been read to its end. */
+  frameCount: number;
   /** The mean rate, and whether every frame keeps to it. */
   readonly framesPerSecond: number;
   readonly even: boolean;
+  /** Whether it can be read only once, and has no known end. */
+  readonly isLive?: boolean;
+  /** A pixel's width over its height, if that is not 1. */
+  readonly pixelAspect?: number;
+  readonly original?: Original;
   readonly warnings: string[];
   /** One frame from each stretch of `stride` frames; see `sampledIndices`. */
-  read(stride: number): AsyncIterable<Frame>;
+  read(stride: number, paired?: boolean): AsyncIterable<Frame<Values>>;
 }
 
 /** 4K, as a bound on memory. */
@@ -37,19 +61,30 @@ export function valuesPerFrame({ width, height, channels }: FrameFormat): number
   return width * height * channels;
 }
 
-/** The place within each stretch varies, so that no flicker can keep step with the sampling. */
-export function* sampledIndices(frameCount: number, stride: number): Generator<number> {
-  for (let stretch = 0; ; stretch++) {
+/**
+ * The place within each stretch varies, so that no flicker can keep step with the sampling. With `paired`, the frame before
+ * each sample comes too.
+ */
+export function* sampledIndices(frameCount: number, stride: number, paired = false): Generator<number> {
+  for (let stretch = 0, last = -1; ; stretch++) {
     const first = Math.ceil(stretch * stride);
     const length = Math.ceil((stretch + 1) * stride) - first;
     const index = first + Math.floor(((stretch * GOLDEN_SHARE) % 1) * length);
+    if (paired && index - 1 > last && index <= frameCount) yield index - 1;
     if (index >= frameCount) return;
-    yield index;
+    yield (last = index);
   }
 }
 
-export function checkFrameSize({ width, height }: { width: number; height: number }, name: string): void {
-  if (width * height > MAX_FRAME_PIXELS) {
+export function fullSizeOf(clip: Size & Pick<Clip, 'original'>): Size {
+  const { width, height } = clip.original ?? clip;
+  return { width, height };
+}
+
+export const fitsInMemory = ({ width, height }: Size): boolean => width * height <= MAX_FRAME_PIXELS;
+
+export function checkFrameSize({ width, height }: Size, name: string): void {
+  if (!fitsInMemory({ width, height })) {
     throw new InputError(
       `${name} has frames of ${width} × ${height}, and the limit is 4096 × 2304 pixels in all; scale it down`,
     );
@@ -67,18 +102,23 @@ export function checkLength(frames: number): void {
 }
 
 /** Luma by BT.601, as ffmpeg computes it, so that a video and a folder of its frames agree. */
-export function toGrey(rgb: Uint8Array): Uint8Array {
-  const grey = new Uint8Array(rgb.length / 3);
+export function toGrey<Values extends Pixels>(rgb: Values): Values {
+  const grey = new (rgb instanceof Uint16Array ? Uint16Array : Uint8Array)(rgb.length / 3) as Values;
   for (let i = 0; i < grey.length; i++)
     grey[i] = 0.299 * rgb[3 * i] + 0.587 * rgb[3 * i + 1] + 0.114 * rgb[3 * i + 2] + 0.5;
   return grey;
 }
 
 /** The clip in grey, for sources that cannot decode straight to it. */
-export function inGrey(clip: Clip): Clip {
+export function inGrey<Values extends Pixels>(clip: Clip<Values>): Clip<Values> {
   if (clip.channels === 1) return clip;
-  async function* read(stride: number): AsyncGenerator<Frame> {
-    for await (const frame of clip.read(stride)) yield { ...frame, pixels: toGrey(frame.pixels) };
+  async function* greyed<Own extends Pixels>(frames: AsyncIterable<Frame<Own>>): AsyncGenerator<Frame<Own>> {
+    for await (const frame of frames) yield { ...frame, pixels: toGrey(frame.pixels) };
   }
-  return { ...clip, channels: 1, read };
+  const readOriginal = clip.original?.read;
+  const original = clip.original && {
+    ...clip.original,
+    read: readOriginal && ((stride: number) => greyed(readOriginal(stride))),
+  };
+  return { ...clip, channels: 1, original, read: (stride, paired) => greyed(clip.read(stride, paired)) };
 }

@@ -1,53 +1,48 @@
 // One frame against a model: its background, and the objects that stand out from that.
 import { overlapOf, type ObjectRule, type Shift } from '../backend/host/picture-kernels.js';
-import type { Grid, Layer, PixelCap, RenderJob } from '../backend/video.js';
+import type { Layer, PixelCap, RenderJob } from '../backend/video.js';
 import type { VideoContext } from './context.js';
+import type { VideoSettings } from './settings.js';
 
 export const NO_SHIFT: Shift = { right: 0, down: 0 };
 
-// A pixel's cap joins its own noise, the least that compression leaves, and a share of its brightness for flicker and soft
-// shadows. The figures hold for all clips; docs/benchmarks.md has their scores.
-const SIGMAS_IN_BRIGHTNESS = 3.2;
-const SIGMAS_IN_COLOUR = 4.5;
-const LEAST_IN_BRIGHTNESS = 11;
-const LEAST_IN_COLOUR = 10;
-const GLARE = 0.06;
-const SHADOW = 0.2;
-const QUIET_SHARE = 0.75;
+/** What a scene's contrast leaves of the cap's least values, and of its shares of the brightness. Both are at most 1. */
+export interface CapScales {
+  least: number;
+  shares: number;
+}
 
-// An object needs so many pixels beyond the cap, or fewer in a small frame. Stirring leaves rarely have them.
-const LEAST_SEEDS = 8;
-const PIXELS_PER_SEED = 10_000;
-// Parts of an object often match the background behind them. A larger hole is a gap between objects.
-const LARGEST_HOLE_SHARE = 0.03;
-const RELIT_CORRELATION = 0.45;
-const PLAIN_GHOST_RATIO = 0.5;
+export const FULL_CONTRAST: CapScales = { least: 1, shares: 1 };
+const QUIET_SHARE = 0.75;
 
 /** A residual of this size is too small to be even faint. */
 function quietBelow(cap: number): number {
   return Math.min(127, Math.floor(QUIET_SHARE * cap));
 }
 
-/** `misfit` is the standard deviation of what the model fails to explain all over this frame. All is in grey levels. */
-export function pixelCap(tau: number | undefined, misfit = 0): PixelCap {
-  if (tau !== undefined)
-    return { perNoise: [0, 0], least: [tau ** 2, tau ** 2], glare: 0, shadow: 0, quiet: quietBelow(tau) };
-  const extra = (SIGMAS_IN_BRIGHTNESS * misfit) ** 2;
+/** The same cap for every pixel, in grey levels. */
+export function fixedCap(tau: number): PixelCap {
+  return { perNoise: [0, 0], least: [tau ** 2, tau ** 2], glare: 0, shadow: 0, quiet: quietBelow(tau) };
+}
+
+/** `misfit` is the standard deviation of what the model fails to explain all over this frame, in grey levels. */
+export function automaticCap({ cap }: VideoSettings, { least, shares } = FULL_CONTRAST, misfit = 0): PixelCap {
+  const extra = (cap.sigmasInBrightness * misfit) ** 2;
   return {
-    perNoise: [SIGMAS_IN_BRIGHTNESS ** 2, SIGMAS_IN_COLOUR ** 2],
-    least: [LEAST_IN_BRIGHTNESS ** 2 + extra, LEAST_IN_COLOUR ** 2 + extra / 4],
-    glare: GLARE,
-    shadow: SHADOW,
-    quiet: quietBelow(LEAST_IN_BRIGHTNESS),
+    perNoise: [cap.sigmasInBrightness ** 2, cap.sigmasInColour ** 2],
+    least: [(least * cap.leastInBrightness) ** 2 + extra, (least * cap.leastInColour) ** 2 + extra / 4],
+    glare: shares * cap.glare,
+    shadow: shares * cap.shadow,
+    quiet: quietBelow(least * cap.leastInBrightness),
   };
 }
 
-function objectRule({ columns, rows }: Grid): ObjectRule {
+function objectRule({ grid: { columns, rows }, settings: { objects } }: VideoContext): ObjectRule {
   return {
-    leastSeeds: Math.min(LEAST_SEEDS, Math.ceil((columns * rows) / PIXELS_PER_SEED)),
-    largestHole: Math.floor(LARGEST_HOLE_SHARE * columns * rows),
-    relitCorrelation: RELIT_CORRELATION,
-    ghostRatio: PLAIN_GHOST_RATIO,
+    leastSeeds: Math.min(objects.leastSeeds, Math.ceil((columns * rows) / objects.pixelsPerSeed)),
+    largestHole: Math.floor(objects.largestHole * columns * rows),
+    relitCorrelation: objects.relitCorrelation,
+    ghostRatio: objects.sureGhost,
   };
 }
 
@@ -55,9 +50,17 @@ export function isShifted({ right, down }: Shift): boolean {
   return right !== 0 || down !== 0;
 }
 
+export interface DetectionJob extends RenderJob {
+  shift?: Shift;
+  /** The picture of the frame before. Without it, the picture counts as still. */
+  previous?: Uint8Array;
+  withGhosts?: boolean;
+}
+
 /** Holds the results of its latest call, in the model's coordinates. */
 export class Detector {
   picture: Uint8Array;
+  previous: Uint8Array;
   /** Where the model's pixels lie in the frame. */
   shift = NO_SHIFT;
   readonly background: Uint8Array;
@@ -66,31 +69,43 @@ export class Detector {
   readonly excluded: Uint8Array;
   area = 0;
   readonly levels: Uint8Array;
+  /** For the model to set: the least residual of a seed at each pixel. */
+  readonly floors: Uint8Array;
+  /** The region's ignored pixels, where the shift puts them. */
+  readonly ignored?: Uint8Array;
   private readonly rule: ObjectRule;
 
   constructor(private readonly context: VideoContext) {
-    const { kernels } = context;
-    this.picture = this.background = kernels.picture();
+    const { kernels, region } = context;
+    this.picture = this.previous = this.background = kernels.picture();
     this.mask = kernels.plane();
     this.excluded = kernels.plane();
     this.levels = kernels.plane();
-    this.rule = objectRule(context.grid);
+    this.floors = kernels.plane().fill(0);
+    this.ignored = region && kernels.plane();
+    this.rule = objectRule(context);
   }
 
-  async detect(layer: Layer, job: RenderJob, shift: Shift, withGhosts = false): Promise<void> {
+  async detect(layer: Layer, job: DetectionJob): Promise<void> {
+    const { backend, kernels, region } = this.context;
     this.picture = job.picture;
-    this.shift = shift;
-    await this.context.backend.render(layer, job, this);
-    this.findObjects(withGhosts);
+    this.previous = job.previous ?? job.picture;
+    this.shift = job.shift ?? NO_SHIFT;
+    await backend.render(layer, job, this);
+    if (region && this.ignored) {
+      kernels.translate(this.ignored, region.ignored, this.shift);
+      kernels.subtract(this.levels, this.ignored);
+    }
+    this.findObjects(job.withGhosts ?? false);
   }
 
   findObjects(withGhosts: boolean): void {
     const { kernels, grid } = this.context;
-    this.area = kernels.findObjects(
-      this,
-      overlapOf(grid, this.shift),
-      withGhosts ? { ...this.rule, ghostRatio: 0 } : this.rule,
-    );
+    const rule = withGhosts ? { ...this.rule, ghostRatio: 0 } : this.rule;
+    this.area = kernels.findObjects(this, overlapOf(grid, this.shift), rule);
+    if (!this.ignored || this.area === 0) return;
+    kernels.subtract(this.mask, this.ignored);
+    this.area = kernels.countSet(this.mask);
   }
 
   clear(): void {

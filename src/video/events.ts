@@ -1,4 +1,5 @@
-// The spans of a clip in which something is in view.
+// The spans of a clip in which an object is in view.
+import type { TrackedFrame } from './tracker.js';
 
 /** A frame lasts until the next one, so a span ends when its last frame does. Frames count from 0. */
 export interface MotionEvent {
@@ -10,9 +11,8 @@ export interface MotionEvent {
   peakFraction: number;
 }
 
-// An object that is lost for a moment is still one event, and a speck in one frame is none.
+// An object that is lost for a moment is still one event.
 const LONGEST_GAP_SECONDS = 0.5;
-const LEAST_SECONDS = 0.1;
 
 export class EventFinder {
   private open?: MotionEvent;
@@ -20,14 +20,10 @@ export class EventFinder {
   constructor(private readonly secondsPerFrame: number) {}
 
   /** Takes the frames in order. Returns an event once it is known to be over. */
-  add({
-    index,
-    seconds,
-    foregroundFraction,
-  }: Record<'index' | 'seconds' | 'foregroundFraction', number>): MotionEvent | undefined {
+  add({ index, seconds, foregroundFraction, sightings }: TrackedFrame): MotionEvent | undefined {
     if (this.open?.lastFrame === index - 1) this.open.end = seconds;
     const over = this.open && seconds - this.open.end > LONGEST_GAP_SECONDS ? this.close() : undefined;
-    if (foregroundFraction > 0) {
+    if (sightings.length > 0) {
       const event = (this.open ??= {
         start: seconds,
         end: seconds,
@@ -42,10 +38,10 @@ export class EventFinder {
     return over;
   }
 
-  /** Returns the event that is under way, if it counts. */
+  /** Returns the event that is under way. */
   close(): MotionEvent | undefined {
     const event = this.open;
     this.open = undefined;
-    return event && event.end - event.start >= LEAST_SECONDS ? event : undefined;
+    return event;
   }
 }

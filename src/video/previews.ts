@@ -1,67 +1,121 @@
 // The frames that the pixel model may look at before their turn.
-import type { Clip, Frame } from './clip.js';
-import type { Preview } from './pixel-cap/look-ahead.js';
+import { sampledIndices, valuesPerFrame, type Clip, type Frame } from './clip.js';
+import type { Preview, PreviewedFrame } from './pixel-cap/look-ahead.js';
+import type { SettleTime } from './pixel-cap/settling.js';
+
+/** A preview, with all the frames in their turn. Whoever opens one closes it. */
+export interface Feed extends Preview {
+  frames(): AsyncIterable<Frame>;
+  close(): Promise<unknown>;
+}
 
 const MOST_SAMPLES = 48;
 /** In frames at 25 a second. With all the samples, the look ahead is half a minute. */
 const WIDEST_STRIDE = 16;
+const LONGEST_LOOK_SECONDS = 600;
+/** A live scene is learnt from so many frames at 25 a second. */
+export const WARM_UP = 50;
+// Frames are held, rather than decoded twice, where the whole clip is small; or where they have been shrunk, and decoding
+// is nearly all the work.
+const SMALL_CLIP_BYTES = 96 << 20;
+const MOST_HELD_BYTES = 352 << 20;
 
 /** The number of frames to one at 25 a second. A time-lapse is treated as slow video, so that its spans have frames enough. */
 export function timeScaleOf(framesPerSecond: number): number {
   return Math.min(Math.max(framesPerSecond / 25, 0.4), 4);
 }
 
-/** A second reading of the clip, which goes only as far as it is asked to. */
-export function previewOf(clip: Clip): Preview & { close(): Promise<unknown> } {
-  const stride = Math.min(
-    Math.max(1, clip.frameCount / MOST_SAMPLES),
-    WIDEST_STRIDE * timeScaleOf(clip.framesPerSecond),
-  );
-  const frames = clip.read(stride)[Symbol.asyncIterator]();
+/** Returns a function that gives the first sampled index beyond a given one. Those must not fall. */
+function nextSample(stride: number): (index: number) => number {
+  const sampled = sampledIndices(Infinity, stride);
+  let wanted = -1;
+  return (index) => {
+    while (wanted <= index) wanted = sampled.next().value as number;
+    return wanted;
+  };
+}
+
+/** The preview is a second reading of the clip, which goes only as far as it is asked to. */
+function twoReadings(clip: Clip, stride: number): Feed {
+  const frames = clip.read(stride, true)[Symbol.asyncIterator]();
   // Its decoder starts now, beside the one of the first reading. A failure is raised when the frame is asked for.
   let first: Promise<IteratorResult<Frame>> | undefined = frames.next();
   first.catch(() => undefined);
-  const after = async (index: number): Promise<Frame | undefined> => {
-    for (;;) {
-      const { value, done } = await (first ?? frames.next());
+  const next = nextSample(stride);
+  const previous = new Uint8Array(valuesPerFrame(clip));
+  let last: Frame | undefined;
+  const after = async (index: number): Promise<PreviewedFrame | undefined> => {
+    const wanted = next(Math.max(index, last?.index ?? -1));
+    do {
+      if (last?.index === wanted - 1) previous.set(last.pixels);
+      last = (await (first ?? frames.next())).value;
       first = undefined;
-      if (done || value.index > index) return value;
-    }
+    } while (last && last.index < wanted);
+    return last && { ...last, previous };
   };
-  return { after, samples: MOST_SAMPLES, foresees: true, close: async () => frames.return?.() };
+  const close = async (): Promise<unknown> => frames.return?.();
+  return { after, samples: MOST_SAMPLES, foresees: true, frames: () => clip.read(1), close };
 }
 
-/** Frames that come once, as from a camera. Those that are looked at early are copied and held until their turn. */
-export class LiveFeed implements Preview {
-  readonly samples: number;
-  readonly foresees = false;
-  private readonly stride: number;
+/** Frames that are read once. Each is copied, and those that are looked at early are held until their turn. */
+class HeldFrames implements Feed {
+  private current?: Frame;
   private readonly held: Frame[] = [];
+  private readonly spare: Uint8Array[] = [];
 
-  /** A scene is learnt from `warmUp` frames. Each frame's pixels must stay as they are. */
   constructor(
     private readonly source: AsyncIterator<Frame>,
-    warmUp: number,
-  ) {
-    this.stride = Math.ceil(warmUp / MOST_SAMPLES);
-    this.samples = Math.ceil(warmUp / this.stride);
-  }
+    private readonly next: (index: number) => number,
+    readonly samples: number,
+    readonly foresees: boolean,
+  ) {}
 
-  async after(index: number): Promise<Frame | undefined> {
-    const wanted = index + this.stride;
-    while ((this.held.at(-1)?.index ?? -1) < wanted) {
-      const { value, done } = await this.source.next();
-      if (done) return undefined;
-      this.held.push(value);
-    }
-    return this.held[wanted - this.held[0].index];
+  async after(index: number): Promise<PreviewedFrame | undefined> {
+    const wanted = this.next(index);
+    while ((this.held.at(-1)?.index ?? -1) < wanted) if (!(await this.readOne())) return undefined;
+    const place = wanted - this.held[0].index;
+    return { ...this.held[place], previous: (this.held[place - 1] ?? this.current).pixels };
   }
 
   async *frames(): AsyncGenerator<Frame> {
-    for (;;) {
-      const frame: Frame | undefined = this.held.shift() ?? (await this.source.next()).value;
-      if (!frame) return;
-      yield frame;
+    while (this.held.length > 0 || (await this.readOne())) {
+      yield (this.current = this.held.shift() as Frame);
+      this.spare.push(this.current.pixels);
     }
   }
+
+  async close(): Promise<unknown> {
+    return this.source.return?.();
+  }
+
+  private async readOne(): Promise<boolean> {
+    const { value, done } = await this.source.next();
+    if (done) return false;
+    const pixels = this.spare.pop() ?? new Uint8Array(value.pixels.length);
+    pixels.set(value.pixels);
+    this.held.push({ ...value, pixels });
+    return true;
+  }
+}
+
+/** For frames that come once, as from a camera. A scene is learnt from `warmUp` of them. */
+export function liveFeed(source: AsyncIterator<Frame>, warmUp: number): Feed {
+  const stride = Math.ceil(warmUp / MOST_SAMPLES);
+  return new HeldFrames(source, (index) => index + stride, Math.ceil(warmUp / stride), false);
+}
+
+/** An object that may rest for long must not be learnt as the background, so the look ahead is then longer too. */
+export function openFeed(clip: Clip, settle: SettleTime): Feed {
+  const { frameCount, framesPerSecond, original } = clip;
+  const timeScale = timeScaleOf(framesPerSecond);
+  const once = (): AsyncIterator<Frame> => clip.read(1)[Symbol.asyncIterator]();
+  if (clip.isLive) return liveFeed(once(), Math.round(WARM_UP * timeScale));
+  const rest = settle === 'auto' ? 0 : Math.min(LONGEST_LOOK_SECONDS, settle === 'never' ? Infinity : 3 * settle);
+  const widest = Math.max(WIDEST_STRIDE * timeScale, (rest * framesPerSecond) / MOST_SAMPLES);
+  const stride = Math.min(Math.max(1, frameCount / MOST_SAMPLES), widest);
+  const bytes = valuesPerFrame(clip);
+  const isShrunk = original !== undefined && original.width > clip.width;
+  const holds =
+    frameCount * bytes <= SMALL_CLIP_BYTES || (isShrunk && stride * MOST_SAMPLES * bytes <= MOST_HELD_BYTES);
+  return holds ? new HeldFrames(once(), nextSample(stride), MOST_SAMPLES, true) : twoReadings(clip, stride);
 }

@@ -1,15 +1,18 @@
 // Each frame into background and foreground, at the frame's own size.
-import type { Box } from '../backend/host/picture-kernels.js';
-import type { Frame } from './clip.js';
+import type { Frame, Size } from './clip.js';
 import { blobsOf } from './pixel-cap/blobs.js';
 import { drawForeground, drawOverlay } from './pictures.js';
 import type { Separator, Pipeline } from './separator.js';
+import type { Detection } from './tracker.js';
 
 /** One frame's results. The arrays are reused, and a picture is drawn when it is first read: copy what must last. */
 export interface SeparatedFrame {
   /** From 0. */
   index: number;
   seconds: number;
+  /** Those of the frames, but for photographs beyond 4096 × 2304, which come smaller. */
+  width: number;
+  height: number;
   /** The frame as it was read: `height × width × channels` bytes, like `background` and `foreground`. */
   input: Uint8Array;
   background: Uint8Array;
@@ -24,27 +27,25 @@ export interface SeparatedFrame {
   outlier: boolean;
 }
 
-/** A connected part of a mask. Its box and its area are in the frame's pixels. */
-export interface Detection extends Box {
-  area: number;
-}
-
 /** A frame's results, with what the tracker needs of them. */
 export interface DetectedFrame extends SeparatedFrame {
-  detections(): Detection[];
+  /** In the pixels of a frame of that size. */
+  detections(full: Size): Detection[];
 }
 
-/** The parts are found at the model's size, so a frame's own mask need not be drawn for them. */
-function detectionsOf({ context, detector }: Pick<Pipeline, 'context' | 'detector'>): Detection[] {
+/** The parts are found at the model's size, where there are fewest pixels to join. */
+function detectionsOf({ context, detector }: Pipeline, full: Size): Detection[] {
   if (detector.area === 0) return [];
   const { factor, size } = context.kernels;
-  const { right: across, down } = detector.shift;
+  const [across, down] = [(factor * full.width) / size.width, (factor * full.height) / size.height];
+  const x = (column: number): number => Math.min(full.width, Math.round(across * (column + detector.shift.right)));
+  const y = (row: number): number => Math.min(full.height, Math.round(down * (row + detector.shift.down)));
   return blobsOf(context, detector.mask).map(({ left, top, right, bottom, area }) => ({
-    left: factor * (left + across),
-    top: factor * (top + down),
-    right: Math.min(size.width, factor * (right + across)),
-    bottom: Math.min(size.height, factor * (bottom + down)),
-    area: area * factor ** 2,
+    left: x(left),
+    top: y(top),
+    right: x(right),
+    bottom: y(bottom),
+    area: Math.round(area * across * down),
   }));
 }
 
@@ -68,10 +69,11 @@ class LazyPicture {
 
 /** The next frame is read only when the next result is asked for, so a slow consumer slows the reading. */
 export async function* separateFrames(
-  { context, detector, upsampler }: Pipeline,
+  pipeline: Pipeline,
   separator: Separator,
   frames: AsyncIterable<Frame>,
 ): AsyncGenerator<DetectedFrame> {
+  const { context, detector, upsampler } = pipeline;
   const { kernels } = context;
   const image = kernels.image();
   const mask = new Uint8Array(kernels.size.width * kernels.size.height);
@@ -81,11 +83,13 @@ export async function* separateFrames(
 
   for await (const frame of frames) {
     image.set(frame.pixels);
-    const verdict = await separator.separate(frame.index, image);
+    const verdict = await separator.separate(frame, image);
     const area = upsampler.drawMask(mask, image, detector);
     yield {
       index: frame.index,
       seconds: frame.seconds,
+      width: kernels.size.width,
+      height: kernels.size.height,
       input: frame.pixels,
       get background(): Uint8Array {
         return background.of(frame);
@@ -99,7 +103,7 @@ export async function* separateFrames(
       mask,
       foregroundFraction: area / mask.length,
       outlier: verdict ?? area > 0,
-      detections: () => detectionsOf({ context, detector }),
+      detections: (full) => detectionsOf(pipeline, full),
     };
   }
 }

@@ -1,11 +1,9 @@
-import type { Backend } from '../backend/backend.js';
 import type { Layer } from '../backend/video.js';
-import type { Run } from '../core/run.js';
 import { quantile } from '../core/statistics.js';
-import type { FrameFormat } from './clip.js';
-import { Detector, NO_SHIFT, pixelCap } from './detection.js';
+import type { Frame } from './clip.js';
+import { automaticCap, Detector, type CapScales } from './detection.js';
 import { Upsampler } from './upsampler.js';
-import { openContext, type VideoContext } from './context.js';
+import { openContext, type ContextPlan, type VideoContext } from './context.js';
 
 export const WHITE = 255;
 
@@ -28,8 +26,9 @@ export interface SceneSummary {
 /** A model that takes a clip's frames in order. */
 export interface Separator {
   /** Leaves the frame's background and mask in the detector. Returns the verdict of a model that judges whole frames. */
-  separate(index: number, image: Uint8Array): Promise<boolean | undefined>;
-  summary(): SceneSummary;
+  separate(frame: Pick<Frame, 'index' | 'seconds'>, image: Uint8Array): Promise<boolean | undefined>;
+  /** After the last frame. */
+  finish(): SceneSummary;
 }
 
 /** What a separator and the drawing of its results share. */
@@ -39,14 +38,8 @@ export interface Pipeline {
   upsampler: Upsampler;
 }
 
-/** The model will see frames that are `factor` times smaller each way. */
-export function openPipeline(
-  backend: Backend,
-  { width, height, channels }: FrameFormat,
-  factor: number,
-  run: Run,
-): Pipeline {
-  const context = openContext(backend, backend.openPictures({ width, height, channels }, factor), run);
+export function openPipeline(plan: ContextPlan): Pipeline {
+  const context = openContext(plan);
   return { context, detector: new Detector(context), upsampler: new Upsampler(context) };
 }
 
@@ -60,10 +53,11 @@ export async function summarise(
   { context, detector, upsampler }: Pipeline,
   layer: Layer,
   weights: Float32Array,
+  scales?: CapScales,
 ): Promise<SceneSummary> {
   const { backend, kernels, grid } = context;
-  const cap = pixelCap(undefined);
-  await detector.detect(layer, { picture: detector.background, weights, cap }, NO_SHIFT);
+  const cap = automaticCap(context.settings, scales);
+  await detector.detect(layer, { picture: detector.background, weights, cap });
   const still = new Uint8Array(kernels.size.width * kernels.size.height * grid.channels);
   upsampler.drawBackground(still, still, detector);
 

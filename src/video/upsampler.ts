@@ -75,7 +75,7 @@ export class Upsampler {
 
   /** Writes the frame's mask, and returns its area. */
   drawMask(out: Uint8Array, image: Uint8Array, detector: Detector): number {
-    const { kernels } = this.context;
+    const { kernels, region } = this.context;
     const { mask, picture, background, shift, area } = detector;
     if (area === 0) {
       out.fill(0);
@@ -90,6 +90,7 @@ export class Upsampler {
         shift,
       );
     }
+    if (region) kernels.subtract(this.mask, region.frame);
     out.set(this.mask);
     return kernels.countSet(this.mask);
   }

@@ -1,9 +1,10 @@
 // From levels to a mask; `PictureKernels.findObjects` has the definition. Planes have rows of `width` bytes, a multiple of 16.
 // Scratch: three sets of width / 8 + 16 bytes a row, five rows more, and a run for every second pixel.
+import { distances } from '../video/compare';
 import { addRun, clearSums, isGhost, isRelit } from './false-alarms';
 import { connectRuns, END, flipRun, flipSpan, PARENT, rootOf, ROW, RUN_BYTES, START, TALLY } from './runs';
 
-const BEYOND_CAP: u8 = 2;
+const BEYOND_CAP: i8 = 2;
 
 /** Whole vectors, with bits to spare. */
 function wordsFor(width: usize): i32 {
@@ -54,14 +55,30 @@ function farFrom(out: usize, bits: usize, spare: usize, pitch: usize, rows: i32,
   }
 }
 
-/** A root's tally becomes the number of its seeds, counted up to `least`. */
-function countSeeds(runs: usize, end: usize, levels: usize, width: usize, least: i32): void {
+/** A root's tally becomes the number of its seeds, counted up to `least`. For grey, `plane` is 0. */
+function countSeeds(
+  runs: usize,
+  end: usize,
+  levels: usize,
+  floors: usize,
+  picture: usize,
+  background: usize,
+  plane: usize,
+  width: usize,
+  least: i32,
+): void {
   for (let run = runs; run < end; run += RUN_BYTES) {
     const root = rootOf(run);
-    const row = levels + <usize>load<i32>(run, ROW) * width;
+    const row = <usize>load<i32>(run, ROW) * width;
     let seeds = load<i32>(root, TALLY);
-    for (let x = load<usize>(run, START); x < load<usize>(run, END) && seeds < least; x++) {
-      seeds += <i32>(load<u8>(row + x) == BEYOND_CAP);
+    for (let x = load<i32>(run, START), stop = load<i32>(run, END); x < stop && seeds < least; x += 16) {
+      const at = row + <usize>x;
+      const p = picture + at;
+      const b = background + at;
+      const outer = i8x16.max_u(distances(p - plane, b - plane), distances(p + plane, b + plane));
+      const clear = i8x16.ge_u(i8x16.max_u(outer, distances(p, b)), v128.load(floors + at));
+      const found = i8x16.bitmask(v128.and(clear, i8x16.eq(v128.load(levels + at), i8x16.splat(BEYOND_CAP))));
+      seeds += popcnt(found & ((1 << min(16, stop - x)) - 1));
     }
     store<i32>(root, seeds, TALLY);
     if (root == run) clearSums(root);
@@ -95,8 +112,11 @@ export function findObjects(
   mask: usize,
   excluded: usize,
   levels: usize,
+  floors: usize,
   picture: usize,
   background: usize,
+  previous: usize,
+  plane: usize,
   width: usize,
   rows: i32,
   left: i32,
@@ -117,12 +137,12 @@ export function findObjects(
   markColumns(valid, pitch, left, right);
   for (let y: usize = 0; y < <usize>rows; y++) packRow(objects + y * pitch, levels + y * width, width, pitch, valid);
   const end = connectRuns(runs, objects, words, rows, 1);
-  countSeeds(runs, end, levels, width, leastSeeds);
+  countSeeds(runs, end, levels, floors, picture, background, plane, width, leastSeeds);
   for (let run = runs; run < end; run += RUN_BYTES) {
     const y = load<i32>(run, ROW);
     const root = rootOf(run);
     if (load<i32>(root, TALLY) >= leastSeeds && y > 0 && y < rows - 1)
-      addRun(root, run, picture, background, width, left, right);
+      addRun(root, run, picture, background, previous, width, left, right);
   }
   for (let run = runs; run < end; run += RUN_BYTES) {
     const root = rootOf(run);

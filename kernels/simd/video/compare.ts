@@ -42,6 +42,13 @@ export function drawModel(
   }
 }
 
+/** The sizes of 16 residuals of one channel, as bytes. */
+export function distances(picture: usize, background: usize): v128 {
+  const seen = v128.load(picture);
+  const expected = v128.load(background);
+  return v128.or(i8x16.sub_sat_u(seen, expected), i8x16.sub_sat_u(expected, seen));
+}
+
 /** Eight residuals of one channel, as int16. */
 export function residuals(picture: usize, background: usize): v128 {
   return i16x8.sub(v128.load8x8_u(picture), v128.load8x8_u(background));

@@ -5,7 +5,7 @@
 import { FAINT_LOSS, LOSS_AT_CAP, LOSS_LIMIT, SHARE_STEPS } from '../../../src/backend/constants';
 import { multiplyAdd, opaque } from '../layout';
 import { COLOUR_UNIT, drawModel, highColourSquares, highFloats, lowColourSquares, lowFloats } from './compare';
-import { residuals, ROUNDER, toWords } from './compare';
+import { distances, residuals, ROUNDER, toWords } from './compare';
 
 const BLOCK_PIXELS: usize = 2048;
 const SHARE_UNIT = <f32>SHARE_STEPS;
@@ -80,12 +80,6 @@ function takeLosses(
     const losses = toWords(f32x4.pmin(limit, low), f32x4.pmin(limit, high), rounder);
     v128.store64_lane(out, i8x16.narrow_i16x8_u(losses, losses), 0);
   }
-}
-
-function distances(picture: usize, background: usize): v128 {
-  const seen = v128.load(picture);
-  const expected = v128.load(background);
-  return v128.or(i8x16.sub_sat_u(seen, expected), i8x16.sub_sat_u(expected, seen));
 }
 
 function overCap(brighter: v128, excuse: v128, excuseScale: v128, cap: v128): v128 {

@@ -6,7 +6,8 @@ import type { ThreadPool } from '../simd/thread-pool.js';
 import type { Grid } from '../video.js';
 
 type Name = 'blend' | 'correlate' | 'countSet' | 'enlarge' | 'findObjects' | 'highPass' | 'interleave' | 'listRuns';
-type Exports = Record<Name | 'redrawOutline' | 'relight' | 'shrink' | 'translate', (...args: number[]) => number>;
+type OtherName = 'difference' | 'redrawOutline' | 'relight' | 'shrink' | 'subtract' | 'translate' | 'unite';
+type Exports = Record<Name | OtherName, (...args: number[]) => number>;
 
 export interface ImageSize {
   width: number;
@@ -29,17 +30,17 @@ export interface Box {
 }
 
 export interface ObjectRule {
-  /** A connected part of the levels is an object if so many of its pixels are at level 2. */
+  /** A connected part of the levels is an object if so many of its pixels are at level 2, and as far from the background as `floors` says. */
   leastSeeds: number;
   largestHole: number;
   /** It is no object if it has no outline of its own, and its texture correlates with the background's by more than this. */
   relitCorrelation: number;
-  /** Nor is it if the steps at the ends of its runs are less than this share of the background's. */
+  /** Nor is it if it keeps still since `previous`, and the steps at the ends of its runs are less than this share of the background's. */
   ghostRatio: number;
 }
 
 /** Numbers a run. The first are its row, its first column, the column after its last, and its part's label. */
-export const RUN_FIELDS = 12;
+export const RUN_FIELDS = 13;
 export const MAX_FACTOR = 8;
 
 // Loops run past both ends of an array.
@@ -131,6 +132,21 @@ export class PictureKernels {
     }
   }
 
+  /** |a − b|, for as many bytes as `out` holds. */
+  difference(out: Uint8Array, a: Uint8Array, b: Uint8Array): void {
+    this.kernels.difference(out.byteOffset, a.byteOffset, b.byteOffset, out.length);
+  }
+
+  /** Sets `out` to 255 wherever the mask, which is 0 or 255, is set. */
+  unite(out: Uint8Array, mask: Uint8Array): void {
+    this.kernels.unite(out.byteOffset, mask.byteOffset, out.length);
+  }
+
+  /** Sets `out` to 0 there. */
+  subtract(out: Uint8Array, mask: Uint8Array): void {
+    this.kernels.subtract(out.byteOffset, mask.byteOffset, out.length);
+  }
+
   /** Signed bytes: four times each pixel less its four neighbours `reach` away, limited, and 0 near the border. */
   highPass(out: Uint8Array, plane: Uint8Array, { width, columns, rows }: Grid, reach: number): void {
     this.kernels.highPass(out.byteOffset, plane.byteOffset, width, columns, rows, reach);
@@ -158,7 +174,7 @@ export class PictureKernels {
    * filled. `excluded` has all that is within 2 pixels of that, or outside the box. Both are 0 or 255. Returns the area.
    */
   findObjects(
-    found: Record<'mask' | 'excluded' | 'levels' | 'picture' | 'background', Uint8Array>,
+    found: Record<'mask' | 'excluded' | 'levels' | 'floors' | 'picture' | 'background' | 'previous', Uint8Array>,
     box: Box,
     rule: ObjectRule,
   ): number {
@@ -172,8 +188,11 @@ export class PictureKernels {
       found.mask.byteOffset + first,
       found.excluded.byteOffset + first,
       found.levels.byteOffset + first,
+      found.floors.byteOffset + first,
       found.picture.byteOffset + middle,
       found.background.byteOffset + middle,
+      found.previous.byteOffset + middle,
+      (channels >> 1) * pixels,
       width,
       box.bottom - box.top,
       box.left,

@@ -22,7 +22,7 @@ export async function* decodeBitmaps(
   format: FrameFormat,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const output = ['-map', '0:v:0', ...rawOutput(ffmpeg, format)];
+  const output = ['-map', '0:v:0', '-vf', `scale=${format.width}:${format.height}`, ...rawOutput(ffmpeg, format)];
   const channel = await FrameChannel.open(valuesPerFrame(format));
   const input = ['-f', 'image2pipe', '-c:v', 'bmp', '-i', 'pipe:0'];
   const decoder = new FfmpegProcess(ffmpeg, [...input, ...output], signal, undefined, channel);

@@ -11,7 +11,7 @@ const SYSTEM_ERRORS: [RegExp, string][] = [
   [/Permission denied/, 'EACCES'],
 ];
 
-export interface Mp4Format extends FrameFormat, Pick<Clip, 'framesPerSecond' | 'even'> {
+export interface Mp4Format extends FrameFormat, Pick<Clip, 'framesPerSecond' | 'even' | 'pixelAspect'> {
   /** Two flat colours need none of the encoder's search. */
   flat?: boolean;
 }
@@ -24,6 +24,28 @@ const BATCH_BYTES = 1 << 19;
 /** A tick, as a fraction of a second. Even frames are one tick each, so that the file states their rate. */
 function timeBase({ framesPerSecond, even }: Mp4Format): [number, number] {
   return even ? [1001_000, Math.round(framesPerSecond * 1001_000)] : [1, TICKS_PER_SECOND];
+}
+
+/** Players want 4:2:0, which needs even sides. */
+export const PLAYABLE = ['-pix_fmt', 'yuv420p', '-movflags', '+faststart'];
+export const EVEN_SIDES = 'pad=ceil(iw/2)*2:ceil(ih/2)*2';
+
+export function videoCodec({ hasH264 }: Ffmpeg, preset: string, crf: number): string[] {
+  return hasH264 ? ['-c:v', 'libx264', '-preset', preset, '-crf', String(crf)] : ['-c:v', 'mpeg4', '-q:v', '2'];
+}
+
+/** Waits for an encoder to end, and returns what went wrong, if anything did. It has, if it left input unread. */
+export async function encodingFailure(encoder: FfmpegProcess, signal?: AbortSignal, tookAll = true): Promise<unknown> {
+  const ending = await encoder.ended;
+  if (signal?.aborted) return signal.reason;
+  // Some releases exit with 0 when the disk fills up as they write the index.
+  const said = [...encoder.complaints, ending].join('\n');
+  const code = SYSTEM_ERRORS.find(([words]) => words.test(said))?.[1];
+  if (tookAll && ending === 0 && !code) return undefined;
+  const complaint = encoder.complaints.at(-1) ?? ending;
+  return Object.assign(new Error(`ffmpeg could not encode the video (${complaint}); try the png format, or no clips`), {
+    code,
+  });
 }
 
 export class Mp4Writer implements FrameWriter {
@@ -42,15 +64,17 @@ export class Mp4Writer implements FrameWriter {
     private readonly signal?: AbortSignal,
   ) {
     const input = ['-filter_threads', '1', '-f', 'ivf', '-c:v', 'rawvideo', '-probesize', '32', '-i', 'pipe:0'];
-    const codec = ffmpeg.hasH264
-      ? ['-c:v', 'libx264', '-preset', format.flat ? 'ultrafast' : 'veryfast', '-crf', '18']
-      : ['-c:v', 'mpeg4', '-q:v', '2'];
+    const codec = videoCodec(ffmpeg, format.flat ? 'ultrafast' : 'veryfast', 18);
     // Reordered frames would shift the times of uneven ones, and in older releases an edit list would cut off the last.
     const uneven = ['-enc_time_base', `1:${TICKS_PER_SECOND}`, '-bf', '0', '-use_editlist', '0'];
     const timing = [...ffmpeg.everyFrame, ...(format.even ? [] : uneven)];
-    // Players want 4:2:0, which needs even sides, and would guess the colour matrix from the size.
-    const padding = format.width % 2 || format.height % 2 ? ['-vf', 'pad=ceil(iw/2)*2:ceil(ih/2)*2'] : [];
-    const playable = [...padding, '-pix_fmt', 'yuv420p', '-colorspace', 'smpte170m', '-movflags', '+faststart'];
+    const { width, height, pixelAspect = 1 } = format;
+    const filters = [
+      ...(width % 2 || height % 2 ? [EVEN_SIDES] : []),
+      ...(pixelAspect === 1 ? [] : [`setsar=sar=${pixelAspect}:max=10000`]),
+    ];
+    // Players would guess the colour matrix from the size.
+    const playable = [...(filters.length ? ['-vf', filters.join(',')] : []), ...PLAYABLE, '-colorspace', 'smpte170m'];
     // One thread, because x264's output depends on their number.
     const output = [...codec, '-threads', '1', ...timing, ...playable, `file:${path}`];
     this.encoder = new FfmpegProcess(ffmpeg, [...input, ...output], signal);
@@ -70,8 +94,8 @@ export class Mp4Writer implements FrameWriter {
     await this.flush();
     const taken = await this.taken;
     this.encoder.child.stdin.end();
-    // Some releases exit with 0 when the disk fills up as they write the index.
-    if (!taken || (await this.encoder.ended) !== 0 || this.systemError('')) throw await this.failure();
+    const failure = await encodingFailure(this.encoder, this.signal, taken);
+    if (failure) throw failure;
   }
 
   stop(): Promise<void> {
@@ -79,23 +103,9 @@ export class Mp4Writer implements FrameWriter {
   }
 
   private async flush(): Promise<void> {
-    if (!(await this.taken)) throw await this.failure();
+    if (!(await this.taken)) throw await encodingFailure(this.encoder, this.signal, false);
     this.taken = this.encoder.write(this.batches[0].subarray(0, this.filled));
     this.batches.reverse();
     this.filled = 0;
-  }
-
-  private systemError(ending: number | string): string | undefined {
-    const said = [...this.encoder.complaints, ending].join('\n');
-    return SYSTEM_ERRORS.find(([words]) => words.test(said))?.[1];
-  }
-
-  private async failure(): Promise<unknown> {
-    const ending = await this.encoder.ended;
-    if (this.signal?.aborted) return this.signal.reason;
-    const error = new Error(
-      `ffmpeg could not encode the video (${this.encoder.complaints.at(-1) ?? ending}); try the png format`,
-    );
-    return Object.assign(error, { code: this.systemError(ending) });
   }
 }

@@ -1,91 +1,72 @@
-// What a video file holds, from ffmpeg alone: the bundled build comes without ffprobe.
+// What a video file holds: its stream, and the number and the times of its frames.
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { InputError } from '../../core/errors.js';
-import { checkFrameSize, DEFAULT_FRAME_RATE } from '../../video/clip.js';
+import { checkFrameSize, DEFAULT_FRAME_RATE, type Clip } from '../../video/clip.js';
 import { withFileErrors } from '../file-errors.js';
 import { isShorterThanDeclared } from './container.js';
 import type { Ffmpeg } from './locate.js';
 import { FfmpegProcess } from './process.js';
+import { StreamList, type StreamFacts } from './stream-facts.js';
 
-export interface VideoFacts {
-  /** As shown, after any rotation tag. */
-  width: number;
-  height: number;
-  grey: boolean;
-  packets: number;
-  framesPerSecond: number;
-  /** Whether the frames are evenly spaced. */
-  even: boolean;
+export interface VideoFacts extends Pick<Clip, 'frameCount' | 'framesPerSecond' | 'even'> {
+  facts: StreamFacts;
   /** Whether the file ends before its container says that it should. */
   truncated: boolean;
 }
 
-// ffmpeg can draw any text file as a video.
-const TEXT_CODECS = /Video: (ansi|bintext|xbin|idf)\b/;
 const TRUNCATION = /partial file|ended prematurely/;
-const STREAM_LINE = /^(?:\[info\])?\s*Stream #\d+:\d+/;
-const ROTATION_LINE = /rotation of (-?[\d.]+) degrees/;
 // Containers round their times, some to a millisecond.
 const ROUNDING_SECONDS = 0.0015;
 
 /** The prefix keeps a name with a colon or a dash a file, and the whitelist keeps a playlist off the network. */
 export function inputArguments(path: string): string[] {
-  return ['-protocol_whitelist', 'file', '-i', `file:${resolve(path)}`, '-map', '0:V:0'];
+  return ['-protocol_whitelist', 'file', '-i', `file:${resolve(path)}`];
 }
 
 interface Listing {
-  /** ffmpeg's description of the input's video stream. */
-  stream: string;
-  /** As stored, and whether a rotation tag exchanges them. */
-  width: number;
-  height: number;
-  turned: boolean;
+  facts: StreamFacts;
   /** Of each packet, in seconds; NaN where it has none. */
   times: number[];
   truncated: boolean;
 }
 
-/** Copies the stream into ffmpeg's `framecrc` format: a few header lines, then a line per packet. Nothing is decoded. */
-async function listPackets(ffmpeg: Pick<Ffmpeg, 'path'>, path: string, signal?: AbortSignal): Promise<Listing> {
-  const listing: Listing = { stream: '', width: 0, height: 0, turned: false, times: [], truncated: false };
-  let inStream = false;
-  const process = new FfmpegProcess(
-    ffmpeg,
-    [...inputArguments(path), '-c', 'copy', '-f', 'framecrc', 'pipe:1'],
-    signal,
-    (line) => {
-      if (STREAM_LINE.test(line)) inStream = !listing.stream && /: Video: (?!.*attached pic)/.test(line);
-      if (inStream) listing.stream ||= line;
-      const degrees = inStream && ROTATION_LINE.exec(line)?.[1];
-      if (degrees) listing.turned = Math.abs((Math.abs(Number(degrees)) % 180) - 90) < 1;
-    },
-  );
+/**
+ * Copies a stream into ffmpeg's `framecrc` format: a few header lines, then a line per packet. Nothing is decoded. The first
+ * video stream is nearly always the one to show, so that is tried first.
+ */
+async function listPackets(
+  ffmpeg: Pick<Ffmpeg, 'path'>,
+  path: string,
+  signal?: AbortSignal,
+  index?: number,
+): Promise<Listing> {
+  const [list, times] = [new StreamList(), [] as number[]];
+  const args = [...inputArguments(path), '-map', `0:${index ?? 'V:0'}`, '-c', 'copy', '-f', 'framecrc', 'pipe:1'];
+  const process = new FfmpegProcess(ffmpeg, args, signal, (line) => list.note(line));
   try {
     let tick = 0;
     for await (const line of createInterface({ input: process.child.stdout as Readable })) {
-      if (!line.startsWith('#')) {
-        const [decoded, shown] = line.split(',', 3).slice(1).map(Number);
-        listing.times.push(([shown, decoded].find(Number.isSafeInteger) ?? NaN) * tick);
-        continue;
-      }
-      const [, key, a, b] = /^#(tb|dimensions) 0: (\d+)[/x](\d+)/.exec(line) ?? [];
-      if (key === 'tb') tick = Number(a) / Number(b);
-      if (key === 'dimensions') checkFrameSize(Object.assign(listing, { width: Number(a), height: Number(b) }), path);
+      const [, a, b] = /^#tb 0: (\d+)\/(\d+)/.exec(line) ?? [];
+      if (a) tick = Number(a) / Number(b);
+      if (line.startsWith('#')) continue;
+      const [decoded, shown] = line.split(',', 3).slice(1).map(Number);
+      times.push(([shown, decoded].find(Number.isSafeInteger) ?? NaN) * tick);
     }
     const code = await process.ended;
     signal?.throwIfAborted();
     if (typeof code !== 'number') throw new Error(`ffmpeg was stopped while reading ${path} (${code})`);
-    // ffmpeg repeats the file's name, which could hold any word.
-    const complaints = process.complaints.map((complaint) => complaint.replaceAll(`file:${resolve(path)}`, 'input'));
-    listing.truncated = complaints.some((complaint) => TRUNCATION.test(complaint));
-    if (listing.times.length * listing.width === 0 || TEXT_CODECS.test(listing.stream))
-      throw notVideo(path, complaints);
-    return listing;
   } finally {
     await process.stop();
   }
+  const facts = list.chosen();
+  if (facts && facts.index !== (index ?? list.firstIndex)) return listPackets(ffmpeg, path, signal, facts.index);
+  // ffmpeg repeats the file's name, which could hold any word.
+  const complaints = process.complaints.map((complaint) => complaint.replaceAll(`file:${resolve(path)}`, 'input'));
+  if (!facts || times.length === 0) throw notVideo(path, complaints);
+  checkFrameSize(facts, path);
+  return { facts, times, truncated: complaints.some((complaint) => TRUNCATION.test(complaint)) };
 }
 
 function notVideo(path: string, complaints: string[]): InputError {
@@ -99,8 +80,7 @@ function notVideo(path: string, complaints: string[]): InputError {
 }
 
 /** The stated rate is the more exact one, where the frames keep to it. */
-function timing({ stream, times }: Listing): Pick<VideoFacts, 'framesPerSecond' | 'even'> {
-  const stated = Number(/([\d.]+) fps/.exec(stream)?.[1]);
+function timing({ facts: { statedRate: stated }, times }: Listing): Pick<VideoFacts, 'framesPerSecond' | 'even'> {
   const known = Float64Array.from(times.filter(Number.isFinite)).sort();
   const measured = (known.length - 1) / (known[known.length - 1] - known[0]);
   if (!(measured > 0 && measured < Infinity)) return { framesPerSecond: stated || DEFAULT_FRAME_RATE, even: true };
@@ -120,10 +100,8 @@ export async function probeVideo(
   const short = await withFileErrors('read', path, () => isShorterThanDeclared(path));
   const stored = await listPackets(ffmpeg, path, signal);
   return {
-    width: stored.turned ? stored.height : stored.width,
-    height: stored.turned ? stored.width : stored.height,
-    grey: /, (gray|ya\d|mono[bw])/.test(stored.stream),
-    packets: stored.times.length,
+    facts: stored.facts,
+    frameCount: stored.times.length,
     ...timing(stored),
     truncated: short || stored.truncated,
   };

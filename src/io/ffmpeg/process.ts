@@ -33,15 +33,17 @@ export class FfmpegProcess {
         env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
         stdio: ['pipe', channel?.inlet ?? 'pipe', 'pipe'],
         windowsHide: true,
+        // Ctrl-C is ours to act on: a stream's encoders must go on until they have its last frame.
+        detached: process.platform !== 'win32',
       },
     ) as FfmpegProcess['child'];
     // The channel ends when ffmpeg does, once it holds the only inlet.
     channel?.inlet?.destroy();
     const kill = (): void => void this.child.kill('SIGKILL');
     signal?.addEventListener('abort', kill);
-    this.ended = new Promise<number | string>((settle) => {
-      this.child.once('error', (error) => settle(error.message));
-      this.child.once('close', (code, killer) => settle(code ?? `signal ${killer}`));
+    this.ended = new Promise<number | string>((resolve) => {
+      this.child.once('error', (error) => resolve(error.message));
+      this.child.once('close', (code, killer) => resolve(code ?? `signal ${killer}`));
     }).finally(() => signal?.removeEventListener('abort', kill));
 
     // A broken pipe only echoes the exit, which is reported with ffmpeg's own words.
@@ -55,7 +57,7 @@ export class FfmpegProcess {
 
   /** Resolves when ffmpeg has taken the bytes, to false if it has gone. */
   write(bytes: Uint8Array): Promise<boolean> {
-    return new Promise((settle) => this.child.stdin.write(bytes, (error) => settle(!error)));
+    return new Promise((resolve) => this.child.stdin.write(bytes, (error) => resolve(!error)));
   }
 
   async stop(): Promise<void> {
@@ -74,10 +76,13 @@ const QUEUE_BYTES = 1 << 21;
  * The output arguments that give a `FrameChannel` every frame as plain bytes. Small frames are written by a thread of their
  * own, so that decoding goes on while the reader is busy. More threads for so little work only cost time.
  */
-export function rawOutput(ffmpeg: Ffmpeg, format: FrameFormat): string[] {
+export function rawOutput(ffmpeg: Ffmpeg, format: FrameFormat, deep = false): string[] {
   const queue = Math.min(16, Math.floor(QUEUE_BYTES / valuesPerFrame(format)));
   const muxer =
     queue > 1 ? ['-f', 'fifo', '-fifo_format', 'rawvideo', '-queue_size', String(queue)] : ['-f', 'rawvideo'];
-  const pixels = ['-c:v', 'rawvideo', '-threads', '1', '-pix_fmt', format.channels === 1 ? 'gray' : 'rgb24'];
-  return [...ffmpeg.everyFrame, ...pixels, ...muxer, 'pipe:1'];
+  const layout = format.channels === 1 ? (deep ? 'gray16le' : 'gray') : deep ? 'rgb48le' : 'rgb24';
+  const pixels = ['-c:v', 'rawvideo', '-threads', '1', '-pix_fmt', layout];
+  // Uneven frames that round to one tick of a coarser clock would be reported as damage.
+  const timing = [...ffmpeg.everyFrame, '-enc_time_base', '1:1000000'];
+  return [...timing, ...pixels, ...muxer, 'pipe:1'];
 }

@@ -29,13 +29,13 @@ function doubledMedian(counts: Float64Array): number {
 }
 
 /** The paper's τ = σ √n / log log n, where σ comes from each value's distance to its own frame's median. In grey levels. */
-export async function paperCap(clip: Clip, run: Run): Promise<{ tau: number; scale: number }> {
+export async function paperCap(clip: Clip, run: Run, ignored?: Uint8Array): Promise<{ tau: number; scale: number }> {
   // A median may fall between two levels, so distances are counted in halves.
   const halfDistances = new Float64Array(511);
   let frames = 0;
   for await (const { pixels } of clip.read(1)) {
     const counts = new Float64Array(256);
-    for (let i = 0; i < pixels.length; i++) counts[pixels[i]]++;
+    for (let i = 0; i < pixels.length; i++) if (!ignored?.[(i / clip.channels) | 0]) counts[pixels[i]]++;
     const middle = doubledMedian(counts);
     counts.forEach((count, level) => (halfDistances[Math.abs(2 * level - middle)] += count));
     await run.checkpoint({ stage: 'measuring', done: ++frames, total: clip.frameCount });

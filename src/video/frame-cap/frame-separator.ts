@@ -4,7 +4,7 @@ import { rowVector } from '../../core/matrix.js';
 import { quantile, SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { stepWith } from '../../lowrank/gained-steps.js';
 import { checkLength, valuesPerFrame, type Clip } from '../clip.js';
-import { NO_SHIFT, pixelCap } from '../detection.js';
+import { automaticCap } from '../detection.js';
 import { summarise, WHITE, type Separator, type Pipeline, type VideoRequest } from '../separator.js';
 import type { VideoContext } from '../context.js';
 import { fitFrameModel, paperCap } from './frame-model.js';
@@ -59,21 +59,31 @@ function robustFitter(
   };
 }
 
+/** Returns a function that gives a frame's ignored pixels the values that they have in `first`. They then fit exactly. */
+function freezer({ region, grid: { channels } }: VideoContext, first: Uint8Array): (frame: Uint8Array) => void {
+  return (frame) =>
+    region?.frame.forEach((ignored, pixel) => {
+      for (let at = pixel * channels; ignored && at < (pixel + 1) * channels; at++) frame[at] = first[at];
+    });
+}
+
 /** The pipeline must work at the frames' own size. */
 export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, request: VideoRequest): Promise<Separator> {
   const { context, detector } = pipeline;
   const { backend, kernels, run } = context;
   const frames = await sampleFrames(clip, sampleSize(clip), run);
   checkLength(frames.length);
-  const probes = chooseProbes(clip, run.random);
+  const freeze = freezer(context, frames[0]);
+  frames.forEach(freeze);
+  const probes = chooseProbes(clip, run.random, context.region?.frame);
   const byRow = backend.upload(pickValues(frames, probes));
   const probed = { byRow, byColumn: backend.transpose(byRow) };
-  const paper = request.tau === 'paper' ? await paperCap(clip, run) : undefined;
+  const paper = request.tau === 'paper' ? await paperCap(clip, run, context.region?.frame) : undefined;
   const given = typeof request.tau === 'number' ? request.tau * WHITE : paper?.tau;
   const fit = await fitFrameModel(
     backend,
     probed,
-    valuesPerFrame(clip),
+    valuesPerFrame(clip) - (context.region ? clip.channels * kernels.countSet(context.region.frame) : 0),
     { rank: request.rank, tau: given ?? 'auto' },
     run,
   );
@@ -94,7 +104,8 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
 
   // Least squares on all values gives the frame's distance. As in the paper, only a frame beyond the cap has foreground;
   // under PCA any may. The loss leaves such a frame's weights free, and least squares would bend them towards the object.
-  const separate = async (_: number, image: Uint8Array): Promise<boolean> => {
+  const separate = async (_: unknown, image: Uint8Array): Promise<boolean> => {
+    freeze(image);
     const start = backend.upload({ data: typical, rows: basis.rows, cols: 1 });
     const lines = { data: backend.upload(rowVector(image)), basis, weights: start };
     await backend.regress(lines, { cap: Infinity, frozen: 1 });
@@ -104,9 +115,9 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
     backend.release(lines.data, lines.weights);
 
     kernels.toPicture(picture, image);
-    await detector.detect(layer, { picture, weights, cap: pixelCap(undefined) }, NO_SHIFT);
+    await detector.detect(layer, { picture, weights, cap: automaticCap(context.settings) });
     if (!outlier && fit.tau < Infinity) detector.clear();
     return outlier;
   };
-  return { separate, summary: () => summary };
+  return { separate, finish: () => summary };
 }

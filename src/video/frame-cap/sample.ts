@@ -28,8 +28,13 @@ export async function sampleFrames(clip: Clip, size: number, run: Run): Promise<
 }
 
 /** The values of a few thousand pixels. A frame has only a few weights, and these pin them down as well as all would. */
-export function chooseProbes({ width, height, channels }: FrameFormat, random: Random): Int32Array {
-  const pixels = spreadIndices(width * height, PROBE_PIXELS, random);
+export function chooseProbes(
+  { width, height, channels }: FrameFormat,
+  random: Random,
+  ignored?: Uint8Array,
+): Int32Array {
+  const watched = ignored && Int32Array.from(ignored.keys()).filter((pixel) => !ignored[pixel]);
+  const pixels = spreadIndices(watched?.length ?? width * height, PROBE_PIXELS, random).map((i) => watched?.[i] ?? i);
   return new Int32Array(pixels.length * channels).map(
     (_, i) => pixels[Math.floor(i / channels)] * channels + (i % channels),
   );

@@ -1,74 +1,20 @@
 // Camera shake: the whole-pixel shift at which a picture's texture best matches a reference's.
-import type { Box, Shift } from '../../backend/host/picture-kernels.js';
-import type { Grid } from '../../backend/video.js';
+import type { Shift } from '../../backend/host/picture-kernels.js';
+import type { VideoContext } from '../context.js';
 import { isShifted, NO_SHIFT } from '../detection.js';
-import { coarserGrid, type VideoContext } from '../context.js';
+import { Texture, tilesOf } from './texture.js';
 
 const COARSE_FACTOR = 4;
 const FINE_REACH = 2;
-// In coarse pixels, and as a share of the picture's shorter side.
-const SEARCH_RADIUS = 6;
+// The search goes no farther than this share of the picture's shorter side.
 const SEARCH_SHARE = 0.12;
 const ROW_STEP = 4;
 const COARSE_ROW_STEP = 2;
 // While a shift matches nearly as well as shifts lately did, no other is looked for.
 const GOOD_ENOUGH = 0.8;
-const TILES = 3;
 const LEAST_VOTES = 4;
 const VOTE_MARGIN = 0.05;
-// A texture is taken to have at least this mean square, so that flat pictures match nothing.
-const LEAST_ENERGY = 16;
 const STEPS = [1, 0, -1, 0, 1];
-
-/** The fine detail of a picture's middle channel, at one scale. */
-class Texture {
-  readonly detail: Uint8Array;
-  private readonly plane: Uint8Array;
-
-  constructor(
-    private readonly context: VideoContext,
-    readonly grid: Grid,
-    private readonly rowStep: number,
-  ) {
-    this.detail = context.kernels.plane(grid);
-    this.plane = context.kernels.plane(grid);
-  }
-
-  take(picture: Uint8Array): this {
-    const { kernels, grid } = this.context;
-    const middle = picture.subarray((grid.channels >> 1) * grid.pixels);
-    if (this.grid === grid) kernels.highPass(this.detail, middle, grid, FINE_REACH);
-    else {
-      kernels.shrink(this.plane, this.grid, middle, COARSE_FACTOR);
-      kernels.highPass(this.detail, this.plane, this.grid, 1);
-    }
-    return this;
-  }
-
-  product(reference: Texture, shift: Shift, box = this.whole()): number {
-    return this.context.kernels.correlate(this.detail, reference.detail, this.grid, box, shift, this.rowStep);
-  }
-
-  /** What turns a product with `reference` into a correlation, when divided by. */
-  norm(reference: Texture, box = this.whole()): number {
-    const least = (LEAST_ENERGY * (box.right - box.left) * (box.bottom - box.top)) / this.rowStep;
-    const energies = [this, reference].map((own) => own.product(own, NO_SHIFT, box) + least);
-    return Math.sqrt(energies[0] * energies[1]);
-  }
-
-  private whole(): Box {
-    return { left: 0, top: 0, right: this.grid.width, bottom: this.grid.rows };
-  }
-}
-
-function tilesOf({ width, rows }: Grid): Box[] {
-  const column = (index: number): number => 16 * Math.round((index * width) / (16 * TILES));
-  const row = (index: number): number => Math.round((index * rows) / TILES);
-  return Array.from({ length: TILES * TILES }, (_, tile) => {
-    const [x, y] = [tile % TILES, Math.floor(tile / TILES)];
-    return { left: column(x), top: row(y), right: column(x + 1), bottom: row(y + 1) };
-  }).filter((box) => box.left < box.right);
-}
 
 export class Aligner {
   /** Whether the last picture matched worse than usual. */
@@ -76,16 +22,17 @@ export class Aligner {
   private readonly reference: Record<'fine' | 'coarse', Texture>;
   private readonly current: Record<'fine' | 'coarse', Texture>;
   private readonly radius: number;
+  private readonly spare: Uint8Array;
   private usualCorrelation = Infinity;
 
   constructor(private readonly context: VideoContext) {
-    const { grid } = context;
-    const coarse = coarserGrid(grid, COARSE_FACTOR);
     [this.reference, this.current] = [0, 1].map(() => ({
-      fine: new Texture(context, grid, ROW_STEP),
-      coarse: new Texture(context, coarse, COARSE_ROW_STEP),
+      fine: new Texture(context, 1, FINE_REACH, ROW_STEP),
+      coarse: new Texture(context, COARSE_FACTOR, 1, COARSE_ROW_STEP),
     }));
-    this.radius = Math.min(SEARCH_RADIUS, Math.floor(SEARCH_SHARE * Math.min(coarse.columns, coarse.rows)));
+    const { columns, rows } = this.reference.coarse.grid;
+    this.radius = Math.min(context.settings.alignment.searchRadius, Math.floor(SEARCH_SHARE * Math.min(columns, rows)));
+    this.spare = context.kernels.picture();
   }
 
   setReference(picture: Uint8Array): void {
@@ -116,8 +63,9 @@ export class Aligner {
     return coarse.product(this.reference.coarse, NO_SHIFT) / coarse.norm(this.reference.coarse);
   }
 
-  /** A picture's shift, and its similarity once that is undone. `spare` is overwritten. */
-  compare(picture: Uint8Array, spare: Uint8Array): { shift: Shift; similarity: number } {
+  /** A picture's shift, and its similarity once that is undone. */
+  compare(picture: Uint8Array): { shift: Shift; similarity: number } {
+    const { spare } = this;
     const shift = this.shiftOf(picture, NO_SHIFT);
     if (isShifted(shift)) this.context.kernels.translate(spare, picture, shift);
     return { shift, similarity: this.similarity(isShifted(shift) ? spare : picture) };

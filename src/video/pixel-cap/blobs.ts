@@ -95,6 +95,3 @@ export function outlineRatio(grid: Grid, { picture, background }: Detector, cros
   if (crossings.length < 2 * LEAST_CROSSINGS) return 1;
   return stepAcross(grid, picture, crossings) / stepAcross(grid, background, crossings);
 }
-
-/** Below this ratio a blob is a ghost. */
-export const GHOST_RATIO = 0.85;

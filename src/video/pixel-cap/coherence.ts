@@ -4,8 +4,6 @@
 /** Three values. */
 export type Colour = Float32Array;
 
-// The clearest choices are made first, so that they guide the others: the best colour's cost over the next one's.
-const CLEARNESS = [0.5, 0.7, 0.85];
 const LEAST_NEIGHBOURS = 2;
 
 function costOf(colour: Colour, neighbours: Colour[]): number {
@@ -18,8 +16,11 @@ function costOf(colour: Colour, neighbours: Colour[]): number {
   return cost;
 }
 
-/** `choices` has the possible colours of each cell, by rows. A cell whose neighbours leave it in doubt gets its first. */
-export function coherentColours(choices: Colour[][], columns: number): Colour[] {
+/**
+ * `choices` has the possible colours of each cell, by rows. The clearest choices are made first, so that they guide the
+ * others. A cell whose neighbours leave it in doubt gets its first colour.
+ */
+export function coherentColours(choices: Colour[][], columns: number, clearness: number[]): Colour[] {
   const chosen = choices.map((own) => (own.length === 1 ? own[0] : undefined));
   const decidedAround = (cell: number): Colour[] => {
     const around: Colour[] = [];
@@ -33,14 +34,14 @@ export function coherentColours(choices: Colour[][], columns: number): Colour[] 
   };
 
   let open = [...chosen.keys()].filter((cell) => !chosen[cell]);
-  for (let level = 0; level < CLEARNESS.length;) {
+  for (let level = 0; level < clearness.length;) {
     const decisions: [number, Colour][] = [];
     for (const cell of open) {
       const around = decidedAround(cell);
       if (around.length < LEAST_NEIGHBOURS) continue;
       const costs = choices[cell].map((colour) => costOf(colour, around));
       const [least, next] = costs.toSorted((a, b) => a - b);
-      if (least < CLEARNESS[level] * next) decisions.push([cell, choices[cell][costs.indexOf(least)]]);
+      if (least < clearness[level] * next) decisions.push([cell, choices[cell][costs.indexOf(least)]]);
     }
     for (const [cell, colour] of decisions) chosen[cell] = colour;
     open = open.filter((cell) => !chosen[cell]);

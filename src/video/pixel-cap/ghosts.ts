@@ -1,10 +1,9 @@
 // Somebody who stands still for most of the samples gets into the first fit. The samples without them then show a ghost,
 // whose outline tells it from an object; the background takes that place from such a sample.
-import type { Box } from '../../backend/host/picture-kernels.js';
 import type { Detector } from '../detection.js';
 import type { VideoContext } from '../context.js';
-import { blobsOf, crossingsOf, GHOST_RATIO, outlineRatio, paintBlob, stepAcross, type Blob } from './blobs.js';
-import { CELL_CAP } from './lighting.js';
+import { boxArea, sharedArea } from '../boxes.js';
+import { blobsOf, crossingsOf, outlineRatio, paintBlob, stepAcross, type Blob } from './blobs.js';
 import type { View } from './scene.js';
 
 export interface Ghost {
@@ -23,18 +22,7 @@ const SAME_PLACE = 0.5;
 // a sky does, and those views may differ more.
 const NO_OUTLINE = 1.3;
 const NOBODY_SHARE = 0.7;
-const WIDE_CAP = 4 * CELL_CAP;
-
-const areaOf = ({ left, top, right, bottom }: Box): number => Math.max(0, right - left) * Math.max(0, bottom - top);
-
-function sharedArea(a: Box, b: Box): number {
-  return areaOf({
-    left: Math.max(a.left, b.left),
-    top: Math.max(a.top, b.top),
-    right: Math.min(a.right, b.right),
-    bottom: Math.min(a.bottom, b.bottom),
-  });
-}
+const WIDENING = 4;
 
 /** The ghosts in the detector's results for a sample. */
 export function sightGhosts(context: VideoContext, detector: Detector, sample: number): Ghost[] {
@@ -43,7 +31,7 @@ export function sightGhosts(context: VideoContext, detector: Detector, sample: n
       const crossings = crossingsOf(context.grid, detector, blob);
       return { sample, blob, crossings, ratio: outlineRatio(context.grid, detector, crossings) };
     })
-    .filter(({ ratio }) => ratio < GHOST_RATIO);
+    .filter(({ ratio }) => ratio < context.settings.objects.likelyGhost);
 }
 
 /** The best sight of each ghost that enough samples show: the one that takes the most outline from the background. */
@@ -53,7 +41,7 @@ export function confirmedGhosts(sightings: Ghost[], samples: number): Ghost[] {
   for (const ghost of sightings.toSorted((a, b) => gain(b) - gain(a))) {
     if (chosen.some((other) => sharedArea(other.blob, ghost.blob) > 0)) continue;
     const witnesses = sightings.filter(
-      ({ blob }) => sharedArea(blob, ghost.blob) > SAME_PLACE * Math.max(areaOf(blob), areaOf(ghost.blob)),
+      ({ blob }) => sharedArea(blob, ghost.blob) > SAME_PLACE * Math.max(boxArea(blob), boxArea(ghost.blob)),
     );
     if (witnesses.length > Math.min(WITNESSES, samples / 8)) chosen.push(ghost);
   }
@@ -65,11 +53,13 @@ export function confirmedGhosts(sightings: Ghost[], samples: number): Ghost[] {
  * stands for a view's exposure.
  */
 export function excludeGhost(
-  { grid, cells, cellSize }: VideoContext,
+  { grid, cells, cellSize, settings }: VideoContext,
   { sample, blob, crossings }: Ghost,
   views: View[],
   weights: Float32Array[],
+  capScale: number,
 ): void {
+  const cap = capScale * settings.lighting.cellCap;
   const place = new Uint8Array(grid.pixels);
   paintBlob(place, grid, blob, MARGIN, 1);
   const touched = new Set<number>();
@@ -88,8 +78,8 @@ export function excludeGhost(
   views.forEach(({ excluded, cells: own }, t) => {
     const [exposure, plain] = [exposures[t], nobody && plainViews[t]];
     const isLike = (at: number): boolean =>
-      Math.abs(own[at] - exposure * wanted[at]) <= (plain ? WIDE_CAP : CELL_CAP) ||
-      (plain && Math.abs(own[at] - wanted[at]) <= WIDE_CAP);
+      Math.abs(own[at] - exposure * wanted[at]) <= (plain ? WIDENING * cap : cap) ||
+      (plain && Math.abs(own[at] - wanted[at]) <= WIDENING * cap);
     for (const cell of touched) {
       let unlike = 0;
       for (let at = cell; at < own.length; at += cells.pixels) if (!isLike(at)) unlike = 255;

@@ -1,192 +1,173 @@
 // A scene from the samples ahead: align them, find their light, and then fit the pixels and find the objects by turns.
-import { overlapOf, type Shift } from '../../backend/host/picture-kernels.js';
+import type { Shift } from '../../backend/host/picture-kernels.js';
 import { quantile } from '../../core/statistics.js';
-import { isShifted, NO_SHIFT, pixelCap, type Detector } from '../detection.js';
-import type { Upsampler } from '../upsampler.js';
-import { typicalWeights } from '../typical.js';
 import type { VideoContext } from '../context.js';
+import { automaticCap, isShifted, NO_SHIFT } from '../detection.js';
+import type { Pipeline } from '../separator.js';
+import { typicalWeights } from '../typical.js';
+import { alignSamples } from './align-samples.js';
 import type { Aligner } from './alignment.js';
+import { shareCovered } from './blobs.js';
+import { Clutter } from './clutter.js';
 import { confirmedGhosts, excludeGhost, sightGhosts, type Ghost } from './ghosts.js';
-import { fitLighting, WIDE_EXPOSURE } from './lighting.js';
-import { makeView, Scene, type View } from './scene.js';
 import type { Sample } from './look-ahead.js';
-
-export interface SceneBuffers {
-  context: VideoContext;
-  aligner: Aligner;
-  detector: Detector;
-  upsampler: Upsampler;
-  /** A view to work in. */
-  spare: View;
-}
+import { lightSamples, type SampleView } from './sample-lighting.js';
+import { makeView, Scene } from './scene.js';
 
 export interface FittedScene {
   scene: Scene;
-  /** The weights of a typical sample, whose background is the aligner's reference and the upsampler. */
+  clutter: Clutter;
+  /** The weights of a typical sample, whose background is the aligner's reference and the upsampler's. */
   typical: Float32Array;
-  /** How like the reference a typical sample is. */
+  /** How like the reference a clear sample is. */
   similarity: number;
   /** The least and the most of the first weight for which the scene can be trusted. */
   exposures: [number, number];
+  /** Whether it was started from the known empty scene. */
+  isKnown: boolean;
 }
 
-interface Compared {
-  sample: Sample;
-  shift: Shift;
-  similarity: number;
+export interface SceneRequest {
+  rank: number | 'auto';
+  /** The number of frames to one at 25 a second. */
+  timeScale: number;
+  empty?: Sample;
 }
 
-type Placed = View & Compared;
+// Another round follows while the objects' area falls below this share of the last, as that of false ones does.
+const SHRINKING = 0.9;
 
-// Samples less like the first than this are of another view, if they are more like each other than that.
-const OTHER_VIEW = 0.2;
-const SAME_VIEW = 0.5;
-const MOVED_SAMPLES = 3;
-// A sample that keeps less than this share of the usual similarity is mostly hidden.
-const HIDDEN_SIMILARITY = 0.5;
-const RESTING_SAMPLES = 4;
-const GHOST_ROUNDS = 3;
-
-/** The samples up to where the camera is moved, each with its shift from the first and its similarity to that. */
-function samplesOfOneView({ aligner, spare }: SceneBuffers, samples: Sample[]): Compared[] {
-  const compare = (sample: Sample): Compared => ({ sample, ...aligner.compare(sample.picture, spare.picture) });
-  aligner.setReference(samples[0].picture);
-  const compared = samples.map(compare);
-  // A first sample with no texture, such as the start of a fade, is not even like itself.
-  if (compared[0].similarity < SAME_VIEW) return compared;
-  const end = compared.findIndex(({ sample }, t) => {
-    const run = compared.slice(t, t + MOVED_SAMPLES);
-    if (run.some(({ similarity }) => similarity >= OTHER_VIEW)) return false;
-    aligner.setReference(sample.picture);
-    return run.every((next) => compare(next.sample).similarity >= SAME_VIEW);
-  });
-  return end < 0 ? compared : compared.slice(0, end);
-}
-
-/** The model is put where the camera rests now, or else in the middle of its shaking. */
-function centred(shifts: Shift[]): Shift[] {
-  if (!shifts.slice(0, RESTING_SAMPLES).some(isShifted)) return shifts;
-  const [right, down] = (['right', 'down'] as const).map((way) =>
-    quantile(
-      Float32Array.from(shifts, (shift) => shift[way]),
-      0.5,
-    ),
-  );
-  return shifts.map((shift) => ({ right: shift.right - right, down: shift.down - down }));
-}
-
-function place({ kernels, cells, cellSize }: VideoContext, view: Placed, shift: Shift): void {
+function place({ kernels, cells, cellSize }: VideoContext, view: SampleView, shift: Shift): void {
   if (isShifted(shift) && view.picture === view.sample.picture) view.picture = kernels.picture();
   if (view.picture !== view.sample.picture) kernels.translate(view.picture, view.sample.picture, shift);
   kernels.shrink(view.cells, cells, view.picture, cellSize);
   view.shift = shift;
 }
 
-/** Sets what the views exclude from the low-rank model of their cells, and returns their weights. */
-async function light(context: VideoContext, views: Placed[], rank: number | 'auto'): Promise<Float32Array[]> {
-  const { grid, cells, cellSize } = context;
-  const count = cells.columns * cells.rows;
-  const data = new Uint8Array(views.length * cells.channels * count);
-  let at = 0;
-  for (const view of views) {
-    for (let row = 0; row < view.cells.length; row += cells.width) {
-      for (let x = 0; x < cells.columns; x++) data[at++] = view.cells[row + x];
+/** The fit of the pixels to the samples, whose weights and exclusions it improves as it goes. */
+class SampleFit {
+  readonly clutter: Clutter;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly scene: Scene,
+    private readonly views: SampleView[],
+    private readonly weights: Float32Array[],
+    private readonly trimsNoise: boolean,
+  ) {
+    this.clutter = new Clutter(pipeline.context);
+  }
+
+  async fitPixels(): Promise<void> {
+    const { context, detector } = this.pipeline;
+    const { kernels, cells, cellSize, run } = context;
+    for (const view of this.views) kernels.shrink(view.excludedCells, cells, view.excluded, cellSize);
+    await this.scene.fit(this.views, this.weights);
+    if (this.trimsNoise) await this.scene.trimNoise();
+    await this.clutter.drawFloors(detector.floors, this.scene);
+    await run.checkpoint();
+  }
+
+  /** Leaves a sample's results in the detector. */
+  async detect(t: number): Promise<void> {
+    const { scene, weights } = this;
+    const { context, detector } = this.pipeline;
+    const { picture, shift, cells, excludedCells, occluded } = this.views[t];
+    if (!occluded) weights[t] = (await scene.fitWeights(cells, weights[t], excludedCells)).weights;
+    const cap = automaticCap(context.settings, scene.scales);
+    await detector.detect(scene.fine, { picture, weights: weights[t], cap, shift, withGhosts: true });
+    await context.run.checkpoint();
+  }
+
+  /** Leaves the background in a typical light in the detector, and returns its weights. */
+  async showTypical(): Promise<Float32Array> {
+    const { context, detector } = this.pipeline;
+    const weights = typicalWeights(this.weights.filter((_, t) => !this.views[t].occluded));
+    const cap = automaticCap(context.settings);
+    await detector.detect(this.scene.fine, { picture: this.views[0].picture, weights, cap, shift: NO_SHIFT });
+    return weights;
+  }
+
+  async refine(seeksGhosts: boolean): Promise<void> {
+    const { context } = this.pipeline;
+    const { mostRounds } = context.settings.learning;
+    for (let round = 1, before = Infinity; round <= mostRounds; round++) {
+      const { area, sightings } = await this.excludeObjects(seeksGhosts && round < mostRounds);
+      const ghosts = confirmedGhosts(sightings, this.views.length);
+      for (const ghost of ghosts) excludeGhost(context, ghost, this.views, this.weights, this.scene.scales.least);
+      await this.fitPixels();
+      const improves = area < SHRINKING * before && (this.trimsNoise || this.clutter.flickers);
+      if (ghosts.length === 0 && !improves) return;
+      before = area;
     }
   }
-  const usual = quantile(
-    Float32Array.from(views, ({ similarity }) => similarity),
-    0.5,
-  );
-  const hidden = views.map(({ similarity }) => usual > OTHER_VIEW && similarity < HIDDEN_SIMILARITY * usual);
-  const samples = { data, rows: views.length, cols: cells.channels * count };
-  const { weights, outliers } = await fitLighting(context, samples, hidden, rank);
 
-  views.forEach(({ excluded, excludedCells, shift }, t) => {
-    excludedCells.fill(255);
-    for (let y = 0, at = t * count; y < cells.rows; y++) {
-      for (let x = 0; x < cells.columns; x++) excludedCells[y * cells.width + x] = outliers[at++];
+  /** Finds the objects in every sample. Returns their area, and the ghosts among them. */
+  private async excludeObjects(seeksGhosts: boolean): Promise<{ area: number; sightings: Ghost[] }> {
+    const { context, detector } = this.pipeline;
+    const { kernels, grid, cells, cellSize } = context;
+    const sightings: Ghost[] = [];
+    let area = 0;
+    for (const [t, { sample, excluded, excludedCells, doubtful }] of this.views.entries()) {
+      if (sample.isEmpty) continue;
+      await this.detect(t);
+      area += detector.area;
+      excluded.set(detector.excluded);
+      kernels.shrink(excludedCells, cells, excluded, cellSize);
+      this.clutter.noteSample(detector, excludedCells);
+      if (doubtful) kernels.unite(excluded, doubtful);
+      const ghosts = seeksGhosts ? sightGhosts(context, detector, t) : [];
+      sightings.push(...ghosts.filter(({ blob }) => !doubtful || shareCovered(blob, doubtful, grid) < 0.5));
     }
-    context.kernels.spread(excluded, excludedCells, cells, cellSize);
-    if (!isShifted(shift)) return;
-    const { left, top, right, bottom } = overlapOf(grid, shift);
-    excluded.fill(255, 0, top * grid.width + left).fill(255, (bottom - 1) * grid.width + right);
-    for (let y = top; y < bottom - 1; y++) excluded.fill(255, y * grid.width + right, (y + 1) * grid.width + left);
-  });
-  return views.map((_, t) => Float32Array.from({ length: weights.rows }, (_, k) => weights.data[k * weights.cols + t]));
+    this.clutter.endSamples();
+    return { area, sightings };
+  }
 }
 
-export async function learnScene(buffers: SceneBuffers, all: Sample[], rank: number | 'auto'): Promise<FittedScene> {
-  const { context, aligner, detector, upsampler } = buffers;
-  const { kernels, cells, cellSize, run } = context;
-  const compared = samplesOfOneView(buffers, all);
-  const views = centred(compared.map(({ shift }) => shift)).map((shift, t): Placed => {
-    const view = { ...makeView(context, all[t].picture, kernels.plane()), ...compared[t] };
+export async function learnScene(
+  pipeline: Pipeline,
+  aligner: Aligner,
+  samples: Sample[],
+  { rank, timeScale, empty }: SceneRequest,
+): Promise<FittedScene> {
+  const { context, detector, upsampler } = pipeline;
+  const { kernels, settings } = context;
+  const views = alignSamples(aligner, samples, empty).map(({ sample, shift }): SampleView => {
+    const view = { ...makeView(context, sample.picture, kernels.plane()), sample, shift };
     place(context, view, shift);
     return view;
   });
-  const weights = await light(context, views, rank);
-  const scene = new Scene(context, weights[0].length);
+  const isKnown = views.some(({ sample }) => sample.isEmpty);
+  const { weights, scales } = await lightSamples(context, views, rank);
+  const scene = new Scene(context, weights[0].length, scales);
+  const span = (Math.max(...views.map(({ sample }) => sample.index)) - samples[0].index) / timeScale;
+  const trims = scales.least < settings.contrast.trimBelowScale || span < settings.contrast.trimBelowFrames;
+  const fit = new SampleFit(pipeline, scene, views, weights, trims);
 
-  const fit = async (): Promise<void> => {
-    for (const view of views) kernels.shrink(view.excludedCells, cells, view.excluded, cellSize);
-    await scene.fit(views, weights);
-    await run.checkpoint();
-  };
-  const detect = async (t: number): Promise<void> => {
-    const { picture, shift, cells: own, excludedCells } = views[t];
-    weights[t] = (await scene.fitWeights(own, weights[t], excludedCells)).weights;
-    await detector.detect(scene.fine, { picture, weights: weights[t], cap: pixelCap(undefined) }, shift, true);
-    await run.checkpoint();
-  };
-  const showTypical = async (): Promise<Float32Array> => {
-    const typical = typicalWeights(weights);
-    await detector.detect(
-      scene.fine,
-      { picture: views[0].picture, weights: typical, cap: pixelCap(undefined) },
-      NO_SHIFT,
-    );
-    aligner.setReference(detector.background);
-    return typical;
-  };
-
-  await fit();
+  await fit.fitPixels();
   if (views.some((view) => isShifted(view.shift))) {
-    await showTypical();
+    await fit.showTypical();
+    aligner.setReference(detector.background);
     for (const view of views) place(context, view, aligner.shiftOf(view.sample.picture, view.shift));
   }
-  for (let round = 0; round <= GHOST_ROUNDS; round++) {
-    const sightings: Ghost[] = [];
-    for (const [sample, view] of views.entries()) {
-      await detect(sample);
-      view.excluded.set(detector.excluded);
-      if (round < GHOST_ROUNDS) sightings.push(...sightGhosts(context, detector, sample));
-    }
-    const ghosts = confirmedGhosts(sightings, views.length);
-    for (const ghost of ghosts) excludeGhost(context, ghost, views, weights);
-    await fit();
-    if (ghosts.length === 0) break;
-  }
+  await fit.refine(settings.learning.seeksGhosts && !isKnown);
 
-  const typical = await showTypical();
+  const typical = await fit.showTypical();
+  aligner.setReference(detector.background);
   upsampler.reset(detector.background);
   for (const [t, { sample, excluded }] of views.entries()) {
     if (!sample.image) continue;
-    await detect(t);
+    await fit.detect(t);
     detector.excluded.set(excluded);
     upsampler.learn(sample.image, detector);
   }
-  const similarity = quantile(
-    Float32Array.from(views, ({ picture }) => aligner.similarity(picture)),
-    0.5,
-  );
-  for (const { picture, sample, excluded, cells: own, excludedCells } of views) {
-    kernels.free(excluded, own, excludedCells, ...(picture === sample.picture ? [] : [picture]));
+  const similarities = Float32Array.from(views, ({ picture }) => aligner.similarity(picture));
+  for (const { picture, sample, excluded, cells, excludedCells, doubtful } of views) {
+    kernels.free(excluded, cells, excludedCells, ...(picture === sample.picture ? [] : [picture]));
+    if (doubtful) kernels.free(doubtful);
   }
-  const seen = weights.map(([exposure]) => exposure);
-  return {
-    scene,
-    typical,
-    similarity,
-    exposures: [Math.min(...seen) / WIDE_EXPOSURE, Math.max(...seen) * WIDE_EXPOSURE],
-  };
+  const seen = weights.filter((_, t) => !views[t].occluded).map(([exposure]) => exposure);
+  const { wideExposure } = settings.lighting;
+  const exposures: [number, number] = [Math.min(...seen) / wideExposure, Math.max(...seen) * wideExposure];
+  return { scene, clutter: fit.clutter, typical, similarity: quantile(similarities, 0.9), exposures, isKnown };
 }

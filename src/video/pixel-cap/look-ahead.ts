@@ -1,11 +1,17 @@
 // The samples that lie ahead of the frame at hand. They are all that is held of a clip, whatever its length.
 import type { Frame } from '../clip.js';
 import type { VideoContext } from '../context.js';
+import { motionBetween } from './stillness.js';
+
+export interface PreviewedFrame extends Frame {
+  /** The pixels of the frame before it. */
+  previous: Uint8Array;
+}
 
 /** Some of the frames to come. */
 export interface Preview {
   /** The next one whose index is beyond `index`, or undefined at the end. */
-  after(index: number): Promise<Frame | undefined>;
+  after(index: number): Promise<PreviewedFrame | undefined>;
   /** So many make a scene, with the frame at hand. */
   samples: number;
   /** False where looking ahead means waiting, as for a camera. */
@@ -15,6 +21,10 @@ export interface Preview {
 export interface Sample {
   index: number;
   picture: Uint8Array;
+  /** Per cell, the mean change around it since the frame before. The frame at hand has none. */
+  motion?: Float32Array;
+  /** Whether it is a known picture of the empty scene. */
+  isEmpty?: boolean;
   /** The whole frame. Only a few samples have it, and only where pictures are smaller. */
   image?: Uint8Array;
 }
@@ -50,13 +60,24 @@ export class LookAhead {
     return this.held.slice(0, count);
   }
 
-  private take({ index, pixels }: Frame): Sample {
+  emptyScene(pixels: Uint8Array): Sample {
+    return { index: -1, isEmpty: true, ...this.convert(pixels, this.context.kernels.factor > 1) };
+  }
+
+  private take({ index, pixels, previous }: PreviewedFrame): Sample {
     const { kernels } = this.context;
     const keeps = kernels.factor > 1 && ++this.taken % Math.ceil(this.preview.samples / (IMAGES + 1)) === 0;
-    const image = keeps ? kernels.image() : this.image;
-    const picture = kernels.picture();
+    const [before, own] = [this.convert(previous, false), this.convert(pixels, keeps)];
+    const motion = motionBetween(this.context, before.picture, own.picture);
+    kernels.free(before.picture);
+    return { index, motion, ...own };
+  }
+
+  private convert(pixels: Uint8Array, keepsImage: boolean): Pick<Sample, 'picture' | 'image'> {
+    const { kernels } = this.context;
+    const [image, picture] = [keepsImage ? kernels.image() : this.image, kernels.picture()];
     image.set(pixels);
     kernels.toPicture(picture, image);
-    return { index, picture, image: keeps ? image : undefined };
+    return { picture, image: keepsImage ? image : undefined };
   }
 }

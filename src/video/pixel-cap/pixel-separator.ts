@@ -1,190 +1,191 @@
 // The default model, in which any pixel of any frame may be an outlier. It is learnt from the samples ahead, and then follows
 // the scene a little at a time, so it has no windows and no seams. Only a break in the picture itself makes it start again.
-import type { Shift } from '../../backend/host/picture-kernels.js';
-import { isShifted, NO_SHIFT, pixelCap } from '../detection.js';
-import { summarise, WHITE, type SceneSummary, type Separator, type Pipeline, type VideoRequest } from '../separator.js';
+import { automaticCap, fixedCap, isShifted, NO_SHIFT } from '../detection.js';
+import { timeScaleOf } from '../previews.js';
+import { summarise, WHITE, type Pipeline, type SceneSummary, type Separator, type VideoRequest } from '../separator.js';
 import { Aligner } from './alignment.js';
-import { learnScene, type FittedScene, type SceneBuffers } from './learn-scene.js';
-import { makeView, type View, type LightingFit } from './scene.js';
-import { LookAhead, type Preview } from './look-ahead.js';
-import { Settling, showOnly, type Future } from './settling.js';
+import { CameraMotion, type Moment, type Span } from './camera-motion.js';
+import { FrameFitter, TELLING_SIMILARITY, type FrameFit, type LastFit } from './frame-fit.js';
+import { learnScene, type FittedScene } from './learn-scene.js';
+import { LookAhead, type Preview, type Sample } from './look-ahead.js';
+import { makeView, type View } from './scene.js';
+import { Settling, showOnly, type Future, type SettleTime } from './settling.js';
 
-interface FrameFit extends LightingFit {
-  view: View;
-  shift: Shift;
-  /** Whether the scene fails to explain the picture as a whole. */
-  unexplained: boolean;
+export interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
+  framesPerSecond: number;
+  settle: SettleTime;
+  /** A known empty scene, as a frame. */
+  empty?: Uint8Array;
+  warn(warning: string): void;
 }
 
-// Times are in frames at 25 a second.
-const CHECK_INTERVAL = 8;
-const CHECKS_PER_UPDATE = 2;
-/** The model stands for so many updates, and for fewer while it lags behind the scene. */
-const UPDATES_REMEMBERED = 16;
-const LEAST_REMEMBERED = 3;
-/** After a break, the next one waits so long; and twice as long each time, while the camera keeps moving. */
-const LEAST_SCENE = 8;
-const MOST_PATIENCE = 128;
-/** A camera that has rested off the model's centre for so long has been moved. */
-const RESTING = 50;
-const LONGEST_UNEXPLAINED = 100;
-
-const DOUBTFUL_MISFIT = 2;
-const UNEXPLAINED_MISFIT = 4;
-const UNEXPLAINED_SIMILARITY = 0.4;
-const TELLING_SIMILARITY = 0.5;
 const CONFIRMING_SAMPLES = 2;
 
+function movementWarning({ from, to }: Span): string {
+  const times = `${from.seconds.toFixed(1)} s to ${to.seconds.toFixed(1)} s (frames ${from.index + 1} to ${to.index + 1})`;
+  return `the camera moved from ${times}; masks and events are unreliable there, as they need a fixed view`;
+}
+
 export class PixelSeparator implements Separator {
-  private readonly buffers: SceneBuffers;
-  private readonly newView: Aligner;
+  /** The number of frames to one at 25 a second. */
+  private readonly timeScale: number;
   private readonly interval: number;
+  private readonly aligner: Aligner;
+  private readonly newView: Aligner;
   private readonly lookAhead: LookAhead;
   private readonly settling: Settling;
+  private readonly camera: CameraMotion;
+  private readonly empty?: Sample;
   private readonly picture: Uint8Array;
+  private readonly previous: Uint8Array;
   private readonly view: View;
   private readonly probe: View;
   private readonly fading: View;
   private fade = { frames: 0, weights: new Float32Array() as Float32Array };
   private fitted!: FittedScene;
-  private last!: Omit<FrameFit, 'view' | 'misfit'>;
+  private fitter!: FrameFitter;
+  private last!: LastFit;
   private restingSince = 0;
-  private unexplainedSince = 0;
-  private patience = LEAST_SCENE;
+  private lastExplained: Moment = { index: 0, seconds: 0 };
+  /** How long the present scene must last before a break. */
+  private wait = 0;
   /** The scene in use, and the one that has lasted longest. */
   private current = { start: 0, frames: 0, summary: undefined as SceneSummary | undefined };
   private longest = this.current;
 
-  /** `timeScale` is the number of frames to one at 25 a second. */
   constructor(
-    pipeline: Pipeline,
+    private readonly pipeline: Pipeline,
     preview: Preview,
-    private readonly request: VideoRequest,
-    private readonly timeScale: number,
+    private readonly request: PixelRequest,
   ) {
     const { context, detector } = pipeline;
-    const { kernels } = context;
+    const { kernels, settings } = context;
     const view = (excluded = kernels.plane()): View => makeView(context, kernels.picture(), excluded);
-    this.buffers = { ...pipeline, aligner: new Aligner(context), spare: view() };
-    this.newView = new Aligner(context);
-    this.interval = Math.round(CHECK_INTERVAL * timeScale);
+    this.timeScale = timeScaleOf(request.framesPerSecond);
+    this.interval = Math.round(settings.updates.checkInterval * this.timeScale);
+    [this.aligner, this.newView] = [new Aligner(context), new Aligner(context)];
     this.lookAhead = new LookAhead(context, preview);
-    this.settling = new Settling(context, timeScale);
-    this.picture = kernels.picture();
+    this.settling = new Settling(context, request.framesPerSecond, request.settle);
+    this.camera = new CameraMotion(context, this.interval, (span) => request.warn(movementWarning(span)));
+    this.empty = request.empty && this.lookAhead.emptyScene(request.empty);
+    [this.picture, this.previous] = [kernels.picture(), kernels.picture()];
     [this.view, this.probe, this.fading] = [view(detector.excluded), view(), view()];
   }
 
-  async separate(index: number, image: Uint8Array): Promise<undefined> {
-    const { context, detector } = this.buffers;
-    context.kernels.toPicture(this.picture, image);
-    if (index === 0) await this.startScene(index, image);
-    let fit = await this.read(this.picture, this.view, this.view.excludedCells);
-    if (await this.isBreak(index, fit)) {
-      await this.startScene(index, image);
-      fit = await this.read(this.picture, this.view);
+  async separate({ index, seconds }: Moment, image: Uint8Array): Promise<undefined> {
+    const { context, detector } = this.pipeline;
+    const { kernels, cells, cellSize, settings } = context;
+    const now = { index, seconds };
+    const checks = index % this.interval === 0;
+    kernels.toPicture(this.picture, image);
+    if (index === 0) await this.startScene(now, image);
+    let fit = await this.fitter.fit(this.picture, this.view, this.last, this.view.excludedCells);
+    const cameraRests = this.camera.observe(now, this.picture);
+    if (cameraRests || (await this.isBreak(now, fit))) {
+      await this.startScene(now, image);
+      fit = await this.fitter.fit(this.picture, this.view, this.last);
     }
     const { view, weights, misfit, shift } = (this.last = fit);
-    const { scene } = this.fitted;
+    const { scene, clutter } = this.fitted;
     const { tau } = this.request;
-    const cap = pixelCap(typeof tau === 'number' ? tau * WHITE : undefined, misfit * scene.typicalCellNoise);
+    const cap =
+      typeof tau === 'number'
+        ? fixedCap(tau * WHITE)
+        : automaticCap(settings, scene.scales, misfit * scene.typicalCellNoise);
     // The model needs to see its ghosts when it is checked, and the user never does.
-    const checks = index % this.interval === 0;
-    await detector.detect(scene.fine, { picture: view.picture, weights, cap }, shift, checks);
-    context.kernels.shrink(view.excludedCells, context.cells, view.excluded, context.cellSize);
-    if (!fit.unexplained) await this.follow(index, image, fit);
+    const previous = index > this.current.start ? this.previous : undefined;
+    await detector.detect(scene.fine, { picture: view.picture, weights, cap, shift, previous, withGhosts: checks });
+    if (detector.ignored) kernels.unite(view.excluded, detector.ignored);
+    kernels.shrink(view.excludedCells, cells, view.excluded, cellSize);
+    clutter.noteFrame(view.excludedCells, this.timeScale);
+    if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
     if (checks) detector.findObjects(false);
+    this.previous.set(view.picture);
     if (++this.current.frames > this.longest.frames) this.longest = this.current;
     return undefined;
   }
 
-  summary(): SceneSummary {
+  finish(): SceneSummary {
+    this.camera.finish();
     const summary = this.longest.summary as SceneSummary;
     return typeof this.request.tau === 'number' ? { ...summary, tau: this.request.tau } : summary;
   }
 
-  private async startScene(index: number, image: Uint8Array): Promise<void> {
-    const { factor } = this.buffers.context.kernels;
+  private async startScene(now: Moment, image: Uint8Array): Promise<void> {
+    const { pipeline, aligner, timeScale, empty } = this;
+    const { context, detector } = pipeline;
+    const { leastWait, mostWait } = context.settings.breaks;
+    const { index } = now;
     const samples = [
-      { index, picture: this.picture, image: factor > 1 ? image : undefined },
+      { index, picture: this.picture, image: context.kernels.factor > 1 ? image : undefined },
       ...(await this.lookAhead.after(index)),
     ];
     if (index > 0) this.fitted.scene.release();
-    const hasty = index > 0 && index - this.current.start < 2 * this.patience * this.timeScale;
-    this.patience = hasty ? Math.min(2 * this.patience, MOST_PATIENCE) : LEAST_SCENE;
-    const { scene, typical } = (this.fitted = await learnScene(this.buffers, samples, this.request.rank));
-    this.current = { start: index, frames: 0, summary: await summarise(this.buffers, scene.fine, typical) };
+    const hasty = index > 0 && index - this.current.start < 2 * this.wait * timeScale;
+    this.wait = hasty ? Math.min(2 * this.wait, mostWait) : leastWait;
+    this.fitted = await learnScene(pipeline, aligner, samples, { rank: this.request.rank, timeScale, empty });
+    const { scene, typical, isKnown } = this.fitted;
+    if (empty && index === 0 && !isKnown) {
+      this.request.warn(
+        'the background image does not show the view with which the video starts, and was not used for it',
+      );
+    }
+    // A cap that the user gives is the only bar.
+    if (typeof this.request.tau === 'number') detector.floors.fill(0);
+    this.fitter = new FrameFitter(context, aligner, this.fitted);
+    const summary = await summarise(pipeline, scene.fine, typical, scene.scales);
+    this.current = { start: index, frames: 0, summary };
     this.last = { weights: typical, shift: NO_SHIFT, unexplained: false };
     this.view.excludedCells.fill(0);
     this.fade.frames = 0;
-    this.restingSince = this.unexplainedSince = index;
+    this.restingSince = index;
+    this.lastExplained = now;
     this.settling.reset();
   }
 
-  /** Aligns a picture and takes its cells, in the buffers of `into`. */
-  private align(picture: Uint8Array, into: View): Pick<FrameFit, 'view' | 'shift'> {
-    const { context, aligner } = this.buffers;
-    const shift = aligner.shiftOf(picture, this.last.shift);
-    if (isShifted(shift)) context.kernels.translate(into.picture, picture, shift);
-    const view = isShifted(shift) ? into : { ...into, picture };
-    context.kernels.shrink(view.cells, context.cells, view.picture, context.cellSize);
-    return { view, shift };
-  }
-
-  private async read(picture: Uint8Array, into: View, excludedCells?: Uint8Array): Promise<FrameFit> {
-    const { scene, similarity, exposures } = this.fitted;
-    const { view, shift } = this.align(picture, into);
-    const { weights, misfit } = await scene.fitWeights(view.cells, this.last.weights, excludedCells);
-    // Similarity takes time, and a frame in a steady run needs none.
-    const { aligner } = this.buffers;
-    const compares =
-      similarity > TELLING_SIMILARITY &&
-      (aligner.doubtful || misfit > DOUBTFUL_MISFIT || !excludedCells || this.last.unexplained);
-    const unexplained =
-      misfit > UNEXPLAINED_MISFIT ||
-      weights[0] < exposures[0] ||
-      weights[0] > exposures[1] ||
-      (compares && !this.isLikeScene(view));
-    return { view, shift, weights, misfit, unexplained };
-  }
-
   /** Whether the light or the view has changed, and will not be back in a moment. */
-  private async isBreak(index: number, { view, shift, unexplained }: FrameFit): Promise<boolean> {
+  private async isBreak(now: Moment, { view, shift, unexplained }: FrameFit): Promise<boolean> {
+    const { timeScale, fitter } = this;
+    const { breaks } = this.pipeline.context.settings;
+    const { index } = now;
     const { right, down } = this.last.shift;
     if (!isShifted(shift) || Math.abs(shift.right - right) + Math.abs(shift.down - down) > 1) this.restingSince = index;
-    if (!unexplained) this.unexplainedSince = index;
+    if (!unexplained) this.lastExplained = now;
     const moved =
-      Math.abs(shift.right) + Math.abs(shift.down) > 1 && index - this.restingSince > RESTING * this.timeScale;
-    if (!(unexplained || moved) || index - this.current.start < this.patience * this.timeScale) return false;
-    if (index - this.unexplainedSince > LONGEST_UNEXPLAINED * this.timeScale) return true;
+      Math.abs(shift.right) + Math.abs(shift.down) > 1 && index - this.restingSince > breaks.resting * timeScale;
+    if (!(unexplained || moved) || index - this.current.start < this.wait * timeScale) return false;
 
     // Something that passes close to the lens is unexplained too, but is like neither the scene nor itself a moment later.
-    const isNewView = this.fitted.similarity > TELLING_SIMILARITY && !this.isLikeScene(view);
+    const isOverdue = index - this.lastExplained.index > breaks.longestUnexplained * timeScale;
+    const isNewView = fitter.keptSimilarity(view) < breaks.keptSimilarity;
     if (isNewView) this.newView.setReference(this.picture);
-    for (const { picture } of await this.lookAhead.after(index, CONFIRMING_SAMPLES)) {
-      const ahead = await this.read(picture, this.probe);
+    const samples = await this.lookAhead.after(index, CONFIRMING_SAMPLES);
+    for (const { picture } of samples) {
+      const ahead = await fitter.fit(picture, this.probe, this.last);
       if (!ahead.unexplained && !(moved && isShifted(ahead.shift))) return false;
-      if (isNewView && this.newView.compare(picture, this.probe.picture).similarity < TELLING_SIMILARITY) return false;
+      if (isNewView && this.newView.compare(picture).similarity < TELLING_SIMILARITY) return isOverdue;
     }
+    // With no samples left, a new view cannot be told from an object.
+    if (isNewView && samples.length > 0) this.camera.addSpan({ from: this.lastExplained, to: now });
     return true;
-  }
-
-  private isLikeScene({ picture }: View): boolean {
-    return this.buffers.aligner.similarity(picture) >= UNEXPLAINED_SIMILARITY * this.fitted.similarity;
   }
 
   /** Lets the model take in what the frame shows. The detector keeps the frame's results. */
   private async follow(index: number, image: Uint8Array, { view, weights, misfit }: FrameFit): Promise<void> {
-    const { context, detector, upsampler } = this.buffers;
-    const { scene } = this.fitted;
+    const { context, detector, upsampler } = this.pipeline;
+    const { checksPerUpdate, memory, leastMemory } = context.settings.updates;
+    const { scene, clutter } = this.fitted;
     if (this.fade.frames > 0) {
       upsampler.learn(image, { ...detector, excluded: this.fading.excluded }, this.fade.frames);
       await scene.adopt(this.fading, this.fade.weights, 1 / this.fade.frames--);
     }
     const { interval } = this;
     if (index % interval > 0) return;
-    if (index % (CHECKS_PER_UPDATE * interval) === 0) {
-      await scene.update(view, weights, Math.max(LEAST_REMEMBERED, UPDATES_REMEMBERED / Math.max(1, misfit ** 2)));
+    clutter.noteResiduals(detector);
+    if (index % (checksPerUpdate * interval) === 0) {
+      await scene.update(view, weights, Math.max(leastMemory, memory / Math.max(1, misfit ** 2)));
       upsampler.learn(image, detector);
+      if (typeof this.request.tau !== 'number') await clutter.drawFloors(detector.floors, scene);
     }
     this.settling.observe(view, scene, interval);
     if (this.fade.frames > 0 || detector.area === 0) return;
@@ -198,7 +199,7 @@ export class PixelSeparator implements Separator {
   private async foresee(index: number): Promise<Future> {
     return (await this.lookAhead.after(index)).map((sample) => ({
       index: sample.index,
-      cells: this.align(sample.picture, this.probe).view.cells.slice(),
+      cells: this.fitter.align(sample.picture, this.probe, this.last.shift).view.cells.slice(),
     }));
   }
 }

@@ -3,9 +3,9 @@
 import type { DeviceMatrix } from '../../backend/backend.js';
 import type { Grid, Layer, LayerUpdate } from '../../backend/video.js';
 import { rowVector, type Matrix } from '../../core/matrix.js';
-import { spreadIndices } from '../../core/random.js';
-import { quantile } from '../../core/statistics.js';
-import type { VideoContext } from '../context.js';
+import { median, quantile } from '../../core/statistics.js';
+import { chooseCellProbes, type VideoContext } from '../context.js';
+import type { CapScales } from '../detection.js';
 
 /** An aligned frame as the model takes it. The exclusion masks are not 0 where it must not be learnt from. */
 export interface View {
@@ -21,8 +21,6 @@ export interface LightingFit {
   misfit: number;
 }
 
-// A frame has only a few weights, and so many values pin them down as well as all would.
-const PROBES = 768;
 const SHARE = 0.35;
 const SIGMA_PER_SPREAD = 2.2;
 const RULE = { share: SHARE, widening: 7, cap: 3 };
@@ -34,9 +32,13 @@ const MOST_EXCLUDED = 0.95;
 /** A penalty that keeps a system solvable and is otherwise unfelt, and one that holds a component still. */
 const SLACK = 1e-3;
 const RIGID = 1e6;
-// A component must earn its place at each pixel: this many samples say that it is 0.
+// A ridge penalty, as a number of samples, which keeps a component at 0 where few of them show it.
 const SHRINKAGE = 0.5;
 const NOISE_MEMORY = 24;
+// Noise is trimmed a block at a time, by every few pixels within so many of it.
+const TRIM_BLOCK = 16;
+const TRIM_REACH = 40;
+const TRIM_STEP = 8;
 
 export function makeView({ kernels, cells }: VideoContext, picture: Uint8Array, excluded: Uint8Array): View {
   return { picture, excluded, cells: kernels.picture(cells), excludedCells: kernels.plane(cells) };
@@ -57,12 +59,15 @@ export class Scene {
   private readonly probes: Int32Array;
   private probed: DeviceMatrix[] = [];
   private readonly values: Float32Array;
+  /** Room for the fine layer's noise on the host. */
+  private readonly noise: Float32Array;
 
   constructor(
     private readonly context: VideoContext,
     readonly rank: number,
+    readonly scales: CapScales,
   ) {
-    const { backend, grid, cells, run } = context;
+    const { backend, grid, cells } = context;
     const blank = (rows: number, cols: number): DeviceMatrix =>
       backend.upload({ data: new Uint8Array(rows * cols), rows, cols });
     const layer = (own: Grid): Layer => ({
@@ -72,11 +77,10 @@ export class Scene {
     });
     this.fine = layer(grid);
     this.coarse = layer(cells);
+    this.noise = new Float32Array(2 * grid.pixels);
     this.cellNoise = new Float32Array(cells.pixels);
-    const { columns, rows, width, channels } = cells;
-    this.probes = spreadIndices(channels * rows * columns, PROBES, run.random).map(
-      (value) => Math.floor(value / columns) * width + (value % columns),
-    );
+    const { columns, width } = cells;
+    this.probes = chooseCellProbes(context).map((value) => Math.floor(value / columns) * width + (value % columns));
     this.values = new Float32Array(this.probes.length);
   }
 
@@ -121,6 +125,47 @@ export class Scene {
     const weights = await backend.download(lines.weights);
     backend.release(lines.data, lines.weights);
     return { weights, misfit };
+  }
+
+  /** Per cell, with no padding, the noise of its pixels. Roots are averaged, so that one noisy line does not decide. */
+  async pixelNoiseByCell(): Promise<Float32Array> {
+    const { backend, grid, cells, cellSize } = this.context;
+    const noise = await backend.download(this.fine.noise, this.noise);
+    const sums = new Float32Array(cells.columns * cells.rows);
+    for (let y = 0; y < grid.rows; y += 2) {
+      const row = Math.floor(y / cellSize) * cells.columns;
+      for (let x = 0, at = y * grid.width; x < grid.columns; x += 2, at += 2) {
+        sums[row + ((x / cellSize) | 0)] += Math.sqrt(Math.sqrt(noise[at] + noise[grid.pixels + at]));
+      }
+    }
+    for (let cell = 0; cell < sums.length; cell++) sums[cell] = ((4 * sums[cell]) / cellSize ** 2) ** 2;
+    return sums;
+  }
+
+  /** Faint or lingering objects pass for noise, along their paths alone. So small noise is cut to the median around it. */
+  async trimNoise(): Promise<void> {
+    const { backend, grid, settings } = this.context;
+    const { columns, rows, width, pixels } = grid;
+    const noise = await backend.download(this.fine.noise, this.noise);
+    const around = new Float64Array(Math.ceil((TRIM_BLOCK + 2 * TRIM_REACH) / TRIM_STEP) ** 2);
+    const most = settings.contrast.mostTrimmed ** 2;
+    for (let top = 0; top < rows; top += TRIM_BLOCK) {
+      for (let left = 0; left < columns; left += TRIM_BLOCK) {
+        const [right, bottom] = [left + TRIM_BLOCK, top + TRIM_BLOCK];
+        let count = 0;
+        for (let y = Math.max(0, top - TRIM_REACH); y < Math.min(rows, bottom + TRIM_REACH); y += TRIM_STEP) {
+          for (let x = Math.max(0, left - TRIM_REACH); x < Math.min(columns, right + TRIM_REACH); x += TRIM_STEP)
+            around[count++] = noise[y * width + x];
+        }
+        const limit = median(around.subarray(0, count));
+        for (let row = top * width; row < Math.min(rows, bottom) * width; row += width) {
+          for (let at = row + left; at < row + right; at++)
+            if (noise[at] < most) noise[at] = Math.min(noise[at], limit);
+        }
+      }
+    }
+    backend.release(this.fine.noise);
+    this.fine.noise = backend.upload({ data: noise, rows: 2, cols: pixels });
   }
 
   release(): void {

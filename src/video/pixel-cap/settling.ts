@@ -1,7 +1,8 @@
 // What stays becomes background: a ghost at once, and an object only if it is there for good.
 import type { Detector } from '../detection.js';
 import type { VideoContext } from '../context.js';
-import { blobsOf, crossingsOf, GHOST_RATIO, outlineRatio, paintBlob, shareCovered, type Blob } from './blobs.js';
+import { timeScaleOf } from '../previews.js';
+import { blobsOf, crossingsOf, outlineRatio, paintBlob, shareCovered, type Blob } from './blobs.js';
 import type { Scene, View } from './scene.js';
 
 /** The cells of the samples ahead, aligned, with their frames' indices. */
@@ -13,19 +14,13 @@ export interface Settled {
   frames: number;
 }
 
-// Times are in frames at 25 a second.
-const GHOST_AGE = 16;
-const GHOST_FADE = 8;
-const OBJECT_FADE = 40;
-/** With the clip ahead in view, an object waits this long, and must be there for that long in all. */
-const OBJECT_AGE = 125;
-const OBJECT_STAY = 250;
-/** Without it, the object must have waited. */
-const LIVE_AGE = 500;
+/** The seconds for which an object must keep still to become background. With `auto`, that depends on what lies ahead. */
+export type SettleTime = number | 'auto' | 'never';
+
+// In frames at 25 a second.
 const ASKING_INTERVAL = 48;
 
 const SETBACK = 0.9;
-const STEADY_SHARE = 0.85;
 const LEAST_TOLERANCE = 8;
 const TOLERANCE_IN_SIGMAS = 3;
 // An object may be hidden in some of the samples ahead, but the background must come back in none.
@@ -58,11 +53,19 @@ export class Settling {
   private readonly behind: Uint8Array;
   private sinceAsking = Infinity;
 
-  /** `timeScale` is the number of frames to one at 25 a second. */
+  /** The number of frames to one at 25 a second. Ages are counted in those. */
+  private readonly timeScale: number;
+  /** The age at which an object settles, where the clip ahead has no say. */
+  private readonly fullAge: number;
+
   constructor(
     private readonly context: VideoContext,
-    private readonly timeScale: number,
+    framesPerSecond: number,
+    private readonly settle: SettleTime,
   ) {
+    this.timeScale = timeScaleOf(framesPerSecond);
+    const { liveObjectAge } = context.settings.settling;
+    this.fullAge = typeof settle === 'number' ? (settle * framesPerSecond) / this.timeScale : liveObjectAge;
     const { pixels, channels } = context.cells;
     this.anchors = new Uint8Array(channels * pixels);
     this.ages = new Float32Array(pixels);
@@ -81,7 +84,7 @@ export class Settling {
     const step = elapsed / this.timeScale;
     this.markAlike(matches, cells, anchors, scene);
     for (let cell = 0; cell < ages.length; cell++) {
-      const age = matches[cell] ? ages[cell] + step : SETBACK * Math.min(ages[cell], LIVE_AGE) - step;
+      const age = matches[cell] ? ages[cell] + step : SETBACK * Math.min(ages[cell], this.fullAge) - step;
       ages[cell] = excludedCells[cell] && age > 0 ? age : 0;
       if (ages[cell] === 0) for (let at = cell; at < cells.length; at += ages.length) anchors[at] = cells[at];
     }
@@ -96,29 +99,34 @@ export class Settling {
     foresee?: () => Promise<Future>,
   ): Promise<Settled | undefined> {
     const { context, timeScale } = this;
-    const steady = this.steadyFor(GHOST_AGE, blobsOf(context, detector.mask));
+    const { ghostAge, ghostFade, objectAge, objectStay, objectFade } = context.settings.settling;
+    const steady = this.steadyFor(Math.min(ghostAge, this.fullAge), blobsOf(context, detector.mask));
     const ghosts = steady.filter(
-      (blob) => outlineRatio(context.grid, detector, crossingsOf(context.grid, detector, blob)) < GHOST_RATIO,
+      (blob) =>
+        outlineRatio(context.grid, detector, crossingsOf(context.grid, detector, blob)) <
+        context.settings.objects.likelyGhost,
     );
-    if (ghosts.length > 0) return { blobs: ghosts, frames: Math.ceil(GHOST_FADE * timeScale) };
+    if (ghosts.length > 0) return { blobs: ghosts, frames: Math.ceil(ghostFade * timeScale) };
 
-    let blobs = this.steadyFor(foresee ? OBJECT_AGE : LIVE_AGE, steady);
-    if (foresee && blobs.length > 0) {
+    if (this.settle === 'never') return undefined;
+    const looksAhead = foresee && this.settle === 'auto';
+    let blobs = this.steadyFor(looksAhead ? objectAge : this.fullAge, steady);
+    if (looksAhead && blobs.length > 0) {
       if (this.sinceAsking < ASKING_INTERVAL) return undefined;
       this.sinceAsking = 0;
       const future = await foresee();
       const remaining = ((future.at(-1)?.index ?? index) - index) / timeScale;
       context.kernels.shrink(this.behind, context.cells, detector.background, context.cellSize);
-      blobs = this.steadyFor(OBJECT_STAY - remaining, blobs).filter((blob) => this.lasts(blob, future, scene));
+      blobs = this.steadyFor(objectStay - remaining, blobs).filter((blob) => this.lasts(blob, future, scene));
     }
-    return blobs.length > 0 ? { blobs, frames: Math.ceil(OBJECT_FADE * timeScale) } : undefined;
+    return blobs.length > 0 ? { blobs, frames: Math.ceil(objectFade * timeScale) } : undefined;
   }
 
   private steadyFor(age: number, blobs: Blob[]): Blob[] {
     const { flags, ages, matches } = this;
     if (blobs.length === 0) return blobs;
     for (let cell = 0; cell < flags.length; cell++) flags[cell] = ages[cell] >= age ? matches[cell] : 0;
-    return blobs.filter((blob) => this.flagged(blob) >= STEADY_SHARE);
+    return blobs.filter((blob) => this.flagged(blob) >= this.context.settings.settling.steadyShare);
   }
 
   private lasts(blob: Blob, future: Future, scene: Scene): boolean {
@@ -129,7 +137,7 @@ export class Settling {
     let present = 0;
     for (const { cells } of future) {
       const stays = shareLike(cells, this.anchors);
-      if (stays >= STEADY_SHARE) present++;
+      if (stays >= this.context.settings.settling.steadyShare) present++;
       else if (shareLike(cells, this.behind) > Math.max(0.5, stays)) return false;
     }
     return present >= LEAST_PRESENCE * future.length;
@@ -139,11 +147,11 @@ export class Settling {
     return shareCovered(blob, this.flags, this.context.cells, this.context.cellSize);
   }
 
-  private markAlike(out: Uint8Array, cells: Uint8Array, other: Uint8Array, { cellNoise }: Scene): void {
+  private markAlike(out: Uint8Array, cells: Uint8Array, other: Uint8Array, { cellNoise, scales }: Scene): void {
     for (let cell = 0; cell < out.length; cell++) {
       let most = 0;
       for (let at = cell; at < cells.length; at += out.length) most = Math.max(most, Math.abs(cells[at] - other[at]));
-      out[cell] = Number(most <= LEAST_TOLERANCE + TOLERANCE_IN_SIGMAS * cellNoise[cell]);
+      out[cell] = Number(most <= scales.least * LEAST_TOLERANCE + TOLERANCE_IN_SIGMAS * cellNoise[cell]);
     }
   }
 }

@@ -1,0 +1,142 @@
+// `capfit background` on one video, on several, or on a stream.
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
+import { requestOf, type BackgroundOptions } from '../api/background-options.js';
+import type { BackgroundResult } from '../api/background.js';
+import type { CommonOptions } from '../api/options.js';
+import { separateVideo } from '../api/separate-video.js';
+import type { VideoInput } from '../api/video-input.js';
+import { InputError, messageOf, UnavailableError } from '../core/errors.js';
+import { EVENT_COLUMNS, eventCells, EVENTS_FILE } from '../io/activity-log.js';
+import { withFileErrors } from '../io/file-errors.js';
+import { writeOutputs } from '../io/output-folder.js';
+import { csvPieces, type Cell } from '../io/table/write-table.js';
+import { PAGE_FILE } from '../io/video-outputs.js';
+import { counted, videoPage, type PageVideo } from '../report/video-page.js';
+import { folderNames, videosOf } from './background-paths.js';
+import { complaintOf, rounded, type CommonFlags, type Outcome } from './common.js';
+
+export type BackgroundFlags = CommonFlags & Omit<BackgroundOptions, keyof CommonOptions> & { out: string };
+
+function optionsOf(flags: BackgroundFlags, common: CommonOptions): BackgroundOptions {
+  const options = { ...flags, ...common };
+  delete options.json;
+  delete options.quiet;
+  return options;
+}
+
+function jsonOf({ backend, seconds, frames, width, height, rank, tau, scale, warnings }: BackgroundResult): object {
+  return { backend, seconds, frames, width, height, rank, tau, scale, warnings };
+}
+
+async function separateOne(video: VideoInput, options: BackgroundOptions): Promise<Outcome> {
+  const { result, flagged } = await separateVideo(video, options);
+  const { backend, seconds, frames, width, height, rank, tau, scale, events, warnings } = result;
+  return {
+    json: jsonOf(result),
+    text: [
+      `${frames} frames of ${width} × ${height}, ${flagged} flagged, ${counted(events.length, 'event')}`,
+      `rank ${rank}, scale ${rounded(scale)}, cap ${rounded(tau)}; ${seconds.toFixed(1)} s on ${backend}`,
+      `wrote the results in ${options.out}`,
+    ],
+    warnings,
+  };
+}
+
+/** What the videos of one run have given so far. */
+class Tally {
+  readonly videos: object[] = [];
+  readonly lines: string[] = [];
+  readonly warnings: string[] = [];
+  readonly failures: string[] = [];
+  readonly events: Cell[][] = [];
+  readonly pages: PageVideo[] = [];
+  isUsersFault = true;
+
+  async add(file: string, folder: string, options: BackgroundOptions): Promise<void> {
+    const out = join(options.out as string, folder);
+    const named = (message: string): string => (message.includes(file) ? message : `${file}: ${message}`);
+    const onProgress: CommonOptions['onProgress'] = (progress) =>
+      options.onProgress?.({ ...progress, stage: `${folder}: ${progress.stage}` });
+    try {
+      const { result, page } = await separateVideo(file, { ...options, out, onProgress });
+      this.videos.push({ file, out, ...jsonOf(result), events: result.events.length });
+      this.lines.push(`${file}: ${result.frames} frames, ${counted(result.events.length, 'event')}`);
+      this.warnings.push(...result.warnings.map(named));
+      for (const event of result.events) this.events.push([...eventCells(event), file]);
+      const events = page?.events.map((event) => ({ ...event, clip: [folder, ...event.clip] }));
+      if (page && events) this.pages.push({ ...page, name: file, events });
+    } catch (error) {
+      if (options.signal?.aborted) return;
+      // What this machine lacks would fail every video alike.
+      if (error instanceof UnavailableError) throw error;
+      this.videos.push({ file, error: complaintOf(error) });
+      this.failures.push(named(complaintOf(error)));
+      this.isUsersFault &&= error instanceof InputError;
+    }
+  }
+
+  failure(total: number): Error | undefined {
+    const done = this.videos.length - this.failures.length;
+    if (this.videos.length < total)
+      return new Error(`interrupted; the results of ${done} of ${total} videos were kept`);
+    if (done === total) return undefined;
+    const message = `${total - done} of ${total} videos failed:\n${this.failures.map((line) => `  ${line}`).join('\n')}`;
+    return this.isUsersFault ? new InputError(message) : new Error(message);
+  }
+}
+
+/** Each video's folder appears when it is done. The joint files list those that were, even after an interrupt. */
+async function separateSeveral(videos: string[], options: BackgroundOptions): Promise<Outcome> {
+  const started = performance.now();
+  requestOf(options);
+  const out = options.out as string;
+  const files = [EVENTS_FILE, ...(options.write?.includes('report') ? [PAGE_FILE] : [])];
+  const folders = folderNames(videos, files);
+  const tally = new Tally();
+  const inputs = [options.region, options.background].filter((input) => typeof input === 'string');
+  await writeOutputs({ folder: out, files, inputs: [...videos, ...inputs] }, async (staging) => {
+    for (const [k, video] of videos.entries())
+      if (!options.signal?.aborted) await tally.add(video, folders[k], options);
+    if (tally.lines.length === 0) throw tally.failure(videos.length);
+    const { events, pages, failures } = tally;
+    const rows = { header: [...EVENT_COLUMNS, 'file'], rows: events.length, rowAt: (row: number) => events[row] };
+    await withFileErrors('write', out, async () => {
+      await writeFile(join(staging, EVENTS_FILE), csvPieces(rows, { delimiter: ',', decimalMark: '.' }));
+      if (files.includes(PAGE_FILE)) await writeFile(join(staging, PAGE_FILE), videoPage(pages, failures));
+    });
+  });
+  const { lines, events, warnings } = tally;
+  return {
+    json: { seconds: (performance.now() - started) / 1000, events: events.length, videos: tally.videos, warnings },
+    text: [...lines, `wrote ${counted(events.length, 'event')} of ${counted(lines.length, 'video')} in ${out}`],
+    warnings,
+    failure: tally.failure(videos.length),
+  };
+}
+
+export async function separateFiles(paths: string[], flags: BackgroundFlags, common: CommonOptions): Promise<Outcome> {
+  const [videos, options] = [await videosOf(paths), optionsOf(flags, common)];
+  return 'one' in videos ? separateOne(videos.one, options) : separateSeveral(videos.several, options);
+}
+
+/** Reads standard input until it ends, or until `end` says to take it as ended. */
+export async function separateStream(
+  end: AbortSignal,
+  flags: BackgroundFlags,
+  common: CommonOptions,
+): Promise<Outcome> {
+  const { stdin } = process;
+  if (stdin.isTTY) throw new InputError('- reads a video from a pipe, and there is none; pipe one in, or name a file');
+  const bytes = stdin.pipe(new PassThrough());
+  stdin.on('error', (error) => bytes.destroy(new InputError(`cannot read the stream (${messageOf(error)})`)));
+  end.addEventListener('abort', () => stdin.unpipe(bytes) && bytes.end());
+  const onEvent: BackgroundOptions['onEvent'] = ({ start, end: stop }) =>
+    flags.json || flags.quiet || console.log(`event from ${start.toFixed(1)} s to ${stop.toFixed(1)} s`);
+  try {
+    return await separateOne(bytes, { ...optionsOf(flags, common), onProgress: undefined, onEvent });
+  } finally {
+    stdin.destroy();
+  }
+}

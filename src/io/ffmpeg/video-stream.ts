@@ -1,0 +1,93 @@
+// Encoded video that comes once, as through a pipe. Its first bytes are shown to ffmpeg twice: to learn what they are, and
+// to decode them.
+import { appendFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { InputError } from '../../core/errors.js';
+import { checkFrameSize, DEFAULT_FRAME_RATE } from '../../video/clip.js';
+import { withFileErrors } from '../file-errors.js';
+import { decodedClip, type ReadOptions } from './decoder.js';
+import type { Ffmpeg } from './locate.js';
+import { FfmpegProcess } from './process.js';
+import { StreamList, type StreamFacts } from './stream-facts.js';
+import type { RecordedClip } from './video-file.js';
+
+const NAME = 'the stream';
+// The whitelist keeps a playlist off the network and the disk. A short analysis lets a live stream start soon.
+const INPUT = ['-protocol_whitelist', 'pipe', '-analyzeduration', '1500000', '-i', 'pipe:0'];
+const MOST_PROBED_BYTES = 64 << 20;
+const FASTEST_RATE = 1000;
+
+/** Chunks that can be read again from the start, as far as they were looked at. */
+class Chunks {
+  private readonly seen: Uint8Array[] = [];
+  private pending?: Promise<IteratorResult<Uint8Array>>;
+
+  constructor(private readonly source: AsyncIterator<Uint8Array>) {}
+
+  get isEmpty(): boolean {
+    return this.seen.length === 0;
+  }
+
+  /** Sends chunks to ffmpeg until it has seen enough. */
+  async show(probe: FfmpegProcess): Promise<void> {
+    const ended = probe.ended.then(() => undefined);
+    for (let bytes = 0; bytes < MOST_PROBED_BYTES;) {
+      const next = await Promise.race([(this.pending ??= this.source.next()), ended]);
+      if (!next || next.done) return;
+      if (!(next.value instanceof Uint8Array)) throw new InputError(`${NAME} must give bytes; set no encoding on it`);
+      this.pending = undefined;
+      this.seen.push(new Uint8Array(next.value));
+      bytes += next.value.length;
+      if (!(await probe.write(next.value))) return;
+    }
+  }
+
+  async *all(): AsyncGenerator<Uint8Array> {
+    yield* this.seen.splice(0);
+    for (let next = await (this.pending ?? this.source.next()); !next.done; next = await this.source.next())
+      yield next.value;
+  }
+}
+
+async function probeStream(ffmpeg: Ffmpeg, chunks: Chunks, signal?: AbortSignal): Promise<StreamFacts> {
+  const list = new StreamList();
+  const probe = new FfmpegProcess(ffmpeg, INPUT, signal, (line) => list.note(line));
+  try {
+    probe.child.stdout?.resume();
+    await chunks.show(probe);
+    probe.child.stdin.end();
+    await probe.ended;
+  } finally {
+    await probe.stop();
+  }
+  signal?.throwIfAborted();
+  const facts = list.chosen();
+  if (chunks.isEmpty) throw new InputError(`${NAME} is empty; check the command that feeds it`);
+  if (!facts || probe.complaints.some((complaint) => /partial file|moov atom/.test(complaint))) {
+    throw new InputError(
+      `${NAME} is not video that ffmpeg can read in one pass, as most MP4 files are not; ` +
+        'give the path of a file, or pipe from "ffmpeg -i INPUT -c copy -f matroska -"',
+    );
+  }
+  checkFrameSize(facts, NAME);
+  return facts;
+}
+
+export async function openVideoStream(source: AsyncIterable<Uint8Array>, options: ReadOptions): Promise<RecordedClip> {
+  const ffmpeg = await options.findFfmpeg();
+  const chunks = new Chunks(source[Symbol.asyncIterator]());
+  const facts = await probeStream(ffmpeg, chunks, options.signal);
+  let copy: string | undefined;
+  const recording = { facts, start: 0, keep: (folder: string) => (copy = join(folder, 'stream')) };
+  const send = async (decoder: FfmpegProcess): Promise<void> => {
+    for await (const chunk of chunks.all()) {
+      if (copy) await withFileErrors('write', copy, () => appendFile(copy as string, chunk));
+      if (!(await decoder.write(chunk))) return;
+    }
+  };
+  const onStart = (seconds: number): number => (recording.start = seconds);
+  const framesPerSecond = facts.statedRate < FASTEST_RATE ? facts.statedRate : DEFAULT_FRAME_RATE;
+  const timing = { frameCount: Infinity, framesPerSecond, even: false, isLive: true };
+  const clip = await decodedClip({ ffmpeg, name: NAME, facts, input: INPUT, send, onStart }, timing, options);
+  return Object.assign(clip, { recording });
+}

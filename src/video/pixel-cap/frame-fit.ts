@@ -1,0 +1,67 @@
+// A frame against the scene as a whole: its shift, its light, and whether the scene explains it.
+import type { Shift } from '../../backend/host/picture-kernels.js';
+import type { VideoContext } from '../context.js';
+import { isShifted } from '../detection.js';
+import type { Aligner } from './alignment.js';
+import type { FittedScene } from './learn-scene.js';
+import type { LightingFit, View } from './scene.js';
+
+export interface FrameFit extends LightingFit {
+  view: View;
+  shift: Shift;
+  /** Whether the scene fails to explain the picture as a whole. */
+  unexplained: boolean;
+  /** Whether objects hide so much that the light cannot be told. The frame then keeps the last one's weights. */
+  occluded: boolean;
+}
+
+export type LastFit = Pick<FrameFit, 'weights' | 'shift' | 'unexplained'>;
+
+/** A scene that is less like its own samples than this has too little texture to be recognised by. */
+export const TELLING_SIMILARITY = 0.5;
+const DOUBTFUL_MISFIT = 2;
+
+export class FrameFitter {
+  constructor(
+    private readonly context: VideoContext,
+    private readonly aligner: Aligner,
+    private readonly fitted: FittedScene,
+  ) {}
+
+  /** Aligns a picture and takes its cells, in the buffers of `into`. */
+  align(picture: Uint8Array, into: View, guess: Shift): Pick<FrameFit, 'view' | 'shift'> {
+    const { kernels, cells, cellSize } = this.context;
+    const shift = this.aligner.shiftOf(picture, guess);
+    if (isShifted(shift)) kernels.translate(into.picture, picture, shift);
+    const view = isShifted(shift) ? into : { ...into, picture };
+    kernels.shrink(view.cells, cells, view.picture, cellSize);
+    return { view, shift };
+  }
+
+  /** `excludedCells` are those of the frame before, if this one follows it. */
+  async fit(picture: Uint8Array, into: View, last: LastFit, excludedCells?: Uint8Array): Promise<FrameFit> {
+    const { scene, exposures } = this.fitted;
+    const { breaks, occlusion } = this.context.settings;
+    const { view, shift } = this.align(picture, into, last.shift);
+    const { weights, misfit } = await scene.fitWeights(view.cells, last.weights, excludedCells);
+    // Comparing textures takes time, and a frame in a steady run needs none.
+    const compares = this.aligner.doubtful || misfit > DOUBTFUL_MISFIT || !excludedCells || last.unexplained;
+    const kept = compares ? this.keptSimilarity(view) : 1;
+    const unexplained =
+      misfit > breaks.misfit || weights[0] < exposures[0] || weights[0] > exposures[1] || kept < breaks.keptSimilarity;
+    const occluded = misfit > occlusion.misfit && kept < occlusion.keptSimilarity;
+    return {
+      view,
+      shift,
+      unexplained,
+      occluded,
+      ...(occluded ? { weights: last.weights, misfit: 0 } : { weights, misfit }),
+    };
+  }
+
+  /** A view's similarity to the scene, over that of a clear sample. */
+  keptSimilarity({ picture }: View): number {
+    const { similarity } = this.fitted;
+    return similarity > TELLING_SIMILARITY ? this.aligner.similarity(picture) / similarity : 1;
+  }
+}

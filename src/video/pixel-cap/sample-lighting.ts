@@ -1,0 +1,149 @@
+// The first look at the samples, by their cells alone: each one's light, and what must not be learnt from it.
+import { overlapOf, type Shift } from '../../backend/host/picture-kernels.js';
+import { quantile } from '../../core/statistics.js';
+import type { VideoContext } from '../context.js';
+import { isShifted, type CapScales } from '../detection.js';
+import { pad, unpadded } from '../cell-planes.js';
+import { capScalesOf } from './contrast.js';
+import { fitLighting, type CellSamples } from './lighting.js';
+import type { Sample } from './look-ahead.js';
+import type { View } from './scene.js';
+import { startingScene, type Start } from './start.js';
+import { stillCells } from './stillness.js';
+
+/** A sample, aligned with the model. */
+export interface SampleView extends View {
+  sample: Sample;
+  shift: Shift;
+  /** Whether objects hide much of it. Its light is then what its still cells say, and it is learnt from there alone. */
+  occluded?: boolean;
+  /** What stays excluded, whatever objects are found. */
+  doubtful?: Uint8Array;
+}
+
+// Limiting the steps between cells lets faint texture count as much as the edge of an object.
+const STEP_LIMIT = 12;
+
+/** The correlation of the steps between neighbouring cells, in a sample and in the starting scene. */
+function similarityToStart(
+  { cells, watched }: VideoContext,
+  sample: Uint8Array,
+  exposure: number,
+  { colours }: Start,
+): number {
+  const middle = (cells.channels >> 1) * watched.length;
+  let [product, own, expected] = [0, 0, 0];
+  for (const step of [1, cells.columns]) {
+    for (let cell = 0, at = middle; cell + cells.columns < watched.length; cell++, at++) {
+      if (!watched[cell] || !watched[cell + step]) continue;
+      const a = Math.max(-STEP_LIMIT, Math.min(STEP_LIMIT, (sample[at] - sample[at + step]) / exposure));
+      const b = Math.max(-STEP_LIMIT, Math.min(STEP_LIMIT, colours[at] - colours[at + step]));
+      product += a * b;
+      own += a * a;
+      expected += b * b;
+    }
+  }
+  return product / Math.sqrt(own * expected + 1);
+}
+
+function occludedSamples(context: VideoContext, { values, still }: CellSamples, start: Start): boolean[] {
+  const { watched, settings } = context;
+  const similarities = Float32Array.from(values, (own, t) =>
+    similarityToStart(context, own, start.exposures[t], start),
+  );
+  const least = settings.occlusion.keptSimilarity * quantile(similarities, 0.9);
+  const count = (cells: Uint8Array): number => cells.reduce((total, own, cell) => total + own * watched[cell], 0);
+  const leastStill = settings.occlusion.stillShare * count(watched);
+  return still.map((own, t) => similarities[t] < least && count(own) < leastStill);
+}
+
+/** Per sample and cell, the largest residual of a channel, in units that allow for the sample's own cap. */
+function cellResiduals(
+  { values }: CellSamples,
+  expected: Float32Array,
+  gains: Float32Array,
+  cells: number,
+): Float32Array[] {
+  return values.map((own, t) => {
+    const residuals = new Float32Array(cells);
+    for (let at = 0; at < own.length;) {
+      for (let cell = 0; cell < cells; cell++, at++) {
+        residuals[cell] = Math.max(residuals[cell], gains[t] * Math.abs(own[at] - expected[t * own.length + at]));
+      }
+    }
+    return residuals;
+  });
+}
+
+function excludeBorder({ grid }: VideoContext, { excluded, shift }: SampleView): void {
+  const { left, top, right, bottom } = overlapOf(grid, shift);
+  excluded.fill(255, 0, top * grid.width + left).fill(255, (bottom - 1) * grid.width + right);
+  for (let y = top; y < bottom - 1; y++) excluded.fill(255, y * grid.width + right, (y + 1) * grid.width + left);
+}
+
+/** Sets what each view excludes. Every cell keeps at least its best sample, or nothing would be known of it. */
+function exclude(
+  context: VideoContext,
+  views: SampleView[],
+  residuals: Float32Array[],
+  moving: Uint8Array[],
+  cap: number,
+): void {
+  const { kernels, cells, cellSize, watched } = context;
+  const outliers = views.map(() => new Uint8Array(watched.length));
+  for (let cell = 0; cell < watched.length; cell++) {
+    let [best, least] = [0, Infinity];
+    for (let t = 0; t < views.length; t++) {
+      const residual = residuals[t][cell] + 2 * moving[t][cell];
+      if (residual > cap && !views[t].sample.isEmpty) outliers[t][cell] = 255;
+      if (residual < least) [best, least] = [t, residual];
+    }
+    outliers[best][cell] = 0;
+  }
+  const spread = (out: Uint8Array, view: SampleView, values: Uint8Array): Uint8Array => {
+    pad(view.excludedCells, values, cells, 255);
+    kernels.spread(out, view.excludedCells, cells, cellSize);
+    return out;
+  };
+  views.forEach((view, t) => {
+    spread(view.excluded, view, outliers[t]);
+    if (isShifted(view.shift)) excludeBorder(context, view);
+    // No objects are sought where the scene is not watched, so the cells' verdict stands there.
+    if (!view.occluded && !context.region) return;
+    const doubtful = moving[t].map((own, cell) => (watched[cell] ? own : outliers[t][cell]));
+    view.doubtful = spread(kernels.plane(), view, doubtful);
+  });
+}
+
+/** Sets what the views exclude, and returns their weights. */
+export async function lightSamples(
+  context: VideoContext,
+  views: SampleView[],
+  rank: number | 'auto',
+): Promise<{ weights: Float32Array[]; scales: CapScales }> {
+  const { cells, watched, settings } = context;
+  const samples = {
+    values: views.map((view) => unpadded(view.cells, cells)),
+    still: stillCells(
+      context,
+      views.map(({ sample }) => sample.motion),
+    ),
+    empty: views.findIndex(({ sample }) => sample.isEmpty),
+  };
+  const start = startingScene(context, samples);
+  const occluded = occludedSamples(context, samples, start);
+  const { weights, gains, expected } = await fitLighting(context, samples, start, occluded, rank);
+
+  const size = samples.values[0].length;
+  const places = Float32Array.from({ length: 1024 }, (_, i) => Math.floor(((i + 0.5) * expected.length) / 1024));
+  const residual = quantile(places, 0.75, (at) =>
+    watched[at % watched.length] ? Math.abs(samples.values[Math.floor(at / size)][at % size] - expected[at]) : NaN,
+  );
+  const pictures = views.map(({ picture }) => picture);
+  const scales = capScalesOf(context, pictures, residual);
+  views.forEach((view, t) => (view.occluded = occluded[t]));
+  const moving = samples.still.map((own, t) => own.map((still) => (occluded[t] && !still ? 255 : 0)));
+  const residuals = cellResiduals(samples, expected, gains, watched.length);
+  exclude(context, views, residuals, moving, scales.least * settings.lighting.cellCap);
+  return { weights, scales };
+}

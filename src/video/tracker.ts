@@ -1,0 +1,145 @@
+// Follows the parts of the masks from frame to frame. What lasts and is large enough is an object; a drop of rain or an
+// insect is gone too soon. Frames are held back until that is known of everything in them, and come out in order.
+import type { Box } from '../backend/host/picture-kernels.js';
+import { boxArea, sharedArea } from './boxes.js';
+
+/** A connected part of a mask. Its box and its area are in the pixels of the original frame. */
+export interface Detection extends Box {
+  area: number;
+}
+
+export interface ObjectLimits {
+  /** In seconds. */
+  minDuration: number;
+  /** In pixels. An object must reach it at some time. */
+  minArea: number;
+}
+
+export interface Track {
+  /** From 1, in the order in which tracks prove to be objects; 0 until then. */
+  id: number;
+  /** The latest detection, and when it was. */
+  box: Detection;
+  seconds: number;
+  start: number;
+  largestArea: number;
+  /** In pixels a second, once it has been seen twice. */
+  velocity?: [number, number];
+  ended: boolean;
+}
+
+export interface Sighting {
+  track: Track;
+  box: Detection;
+}
+
+export interface TrackedFrame {
+  index: number;
+  seconds: number;
+  foregroundFraction: number;
+  sightings: Sighting[];
+}
+
+// An object may be lost for so many seconds. One that has yet to prove itself gets less, or chance would link specks.
+const LONGEST_LOSS = 0.5;
+const LONGEST_EARLY_LOSS = 0.07;
+/** A frame waits so many seconds beyond the least duration for an object in it to grow large enough. */
+const LONGEST_HOLD = 10;
+/** A detection continues a track if their boxes share this much of the smaller one... */
+const LEAST_OVERLAP = 0.2;
+/** ...and neither has more than so many times the other's area, unless it is an object that splits or merges. */
+const AREA_RATIO = 4;
+// A frame of nothing but specks would cost the square of their number.
+const MOST_DETECTIONS = 300;
+
+const centreOf = ({ left, top, right, bottom }: Box): number[] => [(left + right) / 2, (top + bottom) / 2];
+
+function expectedBox({ box, velocity: [across, down] = [0, 0], seconds }: Track, now: number): Box {
+  const [x, y] = [across * (now - seconds), down * (now - seconds)];
+  return { left: box.left + x, top: box.top + y, right: box.right + x, bottom: box.bottom + y };
+}
+
+/** How well a detection continues a track: above 0 if it does at all. */
+function affinity(track: Track, expected: Box, detection: Detection, isNextFrame: boolean): number {
+  const ratio = Math.max(track.box.area / detection.area, detection.area / track.box.area);
+  if (ratio > AREA_RATIO && !(track.id > 0 && isNextFrame)) return 0;
+  const [own, other] = [boxArea(expected), boxArea(detection)];
+  const shared = Math.max(sharedArea(expected, detection), track.id > 0 ? sharedArea(track.box, detection) : 0);
+  if (shared >= LEAST_OVERLAP * Math.min(own, other)) return 1 + shared / (own + other - shared);
+  if (track.velocity) return 0;
+  // A fast object clears its own box between two frames. The next frame must then bear out its speed.
+  const [[x, y], [u, v]] = [centreOf(expected), centreOf(detection)];
+  return Math.max(0, 1 - Math.hypot(u - x, v - y) / (4 * Math.sqrt(own)));
+}
+
+export class Tracker {
+  private tracks: Track[] = [];
+  private readonly held: TrackedFrame[] = [];
+  private objects = 0;
+  private previous = -Infinity;
+
+  constructor(
+    private readonly limits: ObjectLimits,
+    private readonly secondsPerFrame: number,
+  ) {}
+
+  /** Takes the next frame, and returns its sightings, whether or not they will prove to be of objects. */
+  add(frame: Omit<TrackedFrame, 'sightings'>, detections: Detection[]): Sighting[] {
+    const { index, seconds, foregroundFraction } = frame;
+    const sightings = this.match(detections.toSorted((a, b) => b.area - a.area).slice(0, MOST_DETECTIONS), seconds);
+    for (const { track, box } of sightings) this.extend(track, box, seconds);
+    for (const track of this.tracks)
+      track.ended = seconds - track.seconds > (track.id ? LONGEST_LOSS : LONGEST_EARLY_LOSS);
+    this.tracks = this.tracks.filter(({ ended }) => !ended);
+    this.previous = seconds;
+    this.held.push({ index, seconds, foregroundFraction, sightings });
+    return sightings;
+  }
+
+  /** The frames of which all is known, with the sightings of objects alone. At the end of a clip, that is all of them. */
+  release(isEnd = false): TrackedFrame[] {
+    const latest = this.previous - this.limits.minDuration - LONGEST_HOLD;
+    const waiting = this.held.findIndex(
+      ({ seconds, sightings }) =>
+        !isEnd && seconds > latest && sightings.some(({ track }) => !track.id && !track.ended),
+    );
+    return this.held
+      .splice(0, waiting < 0 ? this.held.length : waiting)
+      .map((frame) => ({ ...frame, sightings: frame.sightings.filter(({ track }) => track.id > 0) }));
+  }
+
+  /** Pairs detections with tracks, the best pairs first. The others start tracks. */
+  private match(detections: Detection[], seconds: number): Sighting[] {
+    const pairs = this.tracks.flatMap((track) => {
+      const expected = expectedBox(track, seconds);
+      return detections.flatMap((box) => {
+        const score = affinity(track, expected, box, track.seconds === this.previous);
+        return score > 0 ? [{ track, box, score: score + Number(track.id > 0) }] : [];
+      });
+    });
+    const [trackOf, taken] = [new Map<Detection, Track>(), new Set<Track>()];
+    for (const { track, box } of pairs.sort((a, b) => b.score - a.score)) {
+      if (trackOf.has(box) || taken.has(track)) continue;
+      trackOf.set(box, track);
+      taken.add(track);
+    }
+    return detections.map((box) => {
+      const track = trackOf.get(box) ?? { id: 0, box, seconds, start: seconds, largestArea: 0, ended: false };
+      if (!taken.has(track)) this.tracks.push(track);
+      return { track, box };
+    });
+  }
+
+  private extend(track: Track, box: Detection, seconds: number): void {
+    if (seconds > track.seconds) {
+      const [from, to] = [centreOf(track.box), centreOf(box)];
+      const [x, y] = [0, 1].map((k) => (to[k] - from[k]) / (seconds - track.seconds));
+      const [across, down] = track.velocity ?? [x, y];
+      track.velocity = [(across + x) / 2, (down + y) / 2];
+    }
+    Object.assign(track, { box, seconds, largestArea: Math.max(track.largestArea, box.area) });
+    // Times are rounded, and an object that lasts just long enough must count.
+    const lasts = seconds + this.secondsPerFrame - track.start >= this.limits.minDuration - 1e-4;
+    if (!track.id && lasts && track.largestArea >= this.limits.minArea) track.id = ++this.objects;
+  }
+}
