@@ -1,6 +1,6 @@
 import { InputError } from '../core/errors.js';
 import { checkImageSize, type Image } from '../inpaint/image.js';
-import { readImage, type ImageFile } from '../io/image-file.js';
+import type { ImageFile } from '../io/image-file.js';
 import { describe, type Rule } from './options.js';
 
 /** The path of a PNG, JPEG, WebP or TIFF file, or its pixels. */
@@ -18,7 +18,8 @@ export function nameOf(input: ImageInput, role: string): string {
 /** `role` names an image that has no path, in messages. */
 export async function openImage(input: ImageInput, role: string): Promise<ImageFile> {
   if (!IMAGE.accepts(input)) throw new InputError(`${role} must be ${IMAGE.expected}; got ${describe(input)}`);
-  if (typeof input === 'string') return readImage(input);
+  // The readers of files are slow to load, and most videos need none.
+  if (typeof input === 'string') return (await import('../io/image-file.js')).readImage(input);
   const { width, height, channels } = input;
   if (![width, height].every((size) => Number.isInteger(size) && size > 0) || ![1, 2, 3, 4].includes(channels)) {
     throw new InputError(`${role} must have a whole width and height, and 1 to 4 channels; got ${describe(input)}`);

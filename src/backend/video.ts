@@ -49,6 +49,8 @@ export interface RenderJob {
   picture: Uint8Array;
   weights: Float32Array;
   cap: PixelCap;
+  /** Says that the rendering already holds the background of this layer and these weights, so it need not be drawn. */
+  isDrawn?: boolean;
 }
 
 export interface Rendering {

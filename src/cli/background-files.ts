@@ -11,7 +11,7 @@ import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import { EVENT_COLUMNS, eventCells, EVENTS_FILE } from '../io/activity-log.js';
 import { withFileErrors } from '../io/file-errors.js';
 import { writeOutputs } from '../io/output-folder.js';
-import { csvPieces, type Cell } from '../io/table/write-table.js';
+import type { Cell } from '../io/table/write-table.js';
 import { PAGE_FILE } from '../io/video-outputs.js';
 import { counted, videoPage, type PageVideo } from '../report/video-page.js';
 import { folderNames, videosOf } from './background-paths.js';
@@ -100,6 +100,7 @@ async function separateSeveral(videos: string[], options: BackgroundOptions): Pr
     for (const [k, video] of videos.entries())
       if (!options.signal?.aborted) await tally.add(video, folders[k], options);
     if (tally.lines.length === 0) throw tally.failure(videos.length);
+    const { csvPieces } = await import('../io/table/write-table.js');
     const { events, pages, failures } = tally;
     const rows = { header: [...EVENT_COLUMNS, 'file'], rows: events.length, rowAt: (row: number) => events[row] };
     await withFileErrors('write', out, async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Clip } from '../video/clip.js';
 import type { MotionEvent } from '../video/events.js';
 import type { Ffmpeg } from './ffmpeg/locate.js';
-import { encodingFailure, EVEN_SIDES, Mp4Writer, PLAYABLE, videoCodec } from './ffmpeg/mp4-writer.js';
+import { encodingFailure, EVEN_SIDES, Mp4Writer, playable, videoCodec } from './ffmpeg/mp4-writer.js';
 import { inputArguments } from './ffmpeg/probe.js';
 import { FfmpegProcess } from './ffmpeg/process.js';
 import type { RecordedClip, Recording } from './ffmpeg/video-file.js';
@@ -43,10 +43,10 @@ async function cut(
   const input = [...(jump > 0 ? ['-ss', jump.toFixed(6)] : []), ...inputArguments(file)];
   const times = ['-ss', (from - jump).toFixed(6), '-t', (span[1] - span[0]).toFixed(6)];
   const streams = ['-map', `0:${facts.index}`, '-map', '0:a:0?', '-map_chapters', '-1'];
-  const picture = [...videoCodec(ffmpeg, 'veryfast', 23), '-vf', EVEN_SIDES, ffmpeg.everyFrame[0], 'vfr'];
+  const picture = [...videoCodec(ffmpeg, ['veryfast']), '-vf', EVEN_SIDES, ffmpeg.everyFrame[0], 'vfr'];
   // A recorder's sound may start long after its picture, which must wait for it.
   const sound = ['-c:a', 'aac', '-max_muxing_queue_size', '100000'];
-  const args = [...input, ...times, ...streams, ...picture, ...sound, ...PLAYABLE, `file:${path}`];
+  const args = [...input, ...times, ...streams, ...picture, ...sound, ...playable(), `file:${path}`];
   const encoder = new FfmpegProcess(ffmpeg, args, signal);
   try {
     encoder.child.stdout?.resume();

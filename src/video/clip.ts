@@ -54,6 +54,7 @@ export interface Clip<Values extends Pixels = Uint8Array> extends FrameFormat {
 
 /** 4K, as a bound on memory. */
 const MAX_FRAME_PIXELS = 4096 * 2304;
+const SMALL_CLIP_BYTES = 96 << 20;
 /** For frames that carry no times. */
 export const DEFAULT_FRAME_RATE = 25;
 
@@ -75,6 +76,9 @@ export function* sampledIndices(frameCount: number, stride: number, paired = fal
     yield (last = index);
   }
 }
+
+/** Whether it costs less to hold all its frames than to decode them twice. */
+export const isSmall = (clip: Clip<Pixels>): boolean => clip.frameCount * valuesPerFrame(clip) <= SMALL_CLIP_BYTES;
 
 export function fullSizeOf(clip: Size & Pick<Clip, 'original'>): Size {
   const { width, height } = clip.original ?? clip;

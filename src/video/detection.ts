@@ -52,7 +52,7 @@ export function isShifted({ right, down }: Shift): boolean {
 
 export interface DetectionJob extends RenderJob {
   shift?: Shift;
-  /** The picture of the frame before. Without it, the picture counts as still. */
+  /** The picture of the frame before, or its middle plane at least. Without it, the picture counts as still. */
   previous?: Uint8Array;
   withGhosts?: boolean;
 }

@@ -1,5 +1,5 @@
 // The frames that the pixel model may look at before their turn.
-import { sampledIndices, valuesPerFrame, type Clip, type Frame } from './clip.js';
+import { isSmall, sampledIndices, valuesPerFrame, type Clip, type Frame } from './clip.js';
 import type { Preview, PreviewedFrame } from './pixel-cap/look-ahead.js';
 import type { SettleTime } from './pixel-cap/settling.js';
 
@@ -15,9 +15,7 @@ const WIDEST_STRIDE = 16;
 const LONGEST_LOOK_SECONDS = 600;
 /** A live scene is learnt from so many frames at 25 a second. */
 export const WARM_UP = 50;
-// Frames are held, rather than decoded twice, where the whole clip is small; or where they have been shrunk, and decoding
-// is nearly all the work.
-const SMALL_CLIP_BYTES = 96 << 20;
+/** Frames that have been shrunk are held too, up to so many bytes, as decoding is then nearly all the work. */
 const MOST_HELD_BYTES = 352 << 20;
 
 /** The number of frames to one at 25 a second. A time-lapse is treated as slow video, so that its spans have frames enough. */
@@ -115,7 +113,6 @@ export function openFeed(clip: Clip, settle: SettleTime): Feed {
   const stride = Math.min(Math.max(1, frameCount / MOST_SAMPLES), widest);
   const bytes = valuesPerFrame(clip);
   const isShrunk = original !== undefined && original.width > clip.width;
-  const holds =
-    frameCount * bytes <= SMALL_CLIP_BYTES || (isShrunk && stride * MOST_SAMPLES * bytes <= MOST_HELD_BYTES);
+  const holds = isSmall(clip) || (isShrunk && stride * MOST_SAMPLES * bytes <= MOST_HELD_BYTES);
   return holds ? new HeldFrames(once(), nextSample(stride), MOST_SAMPLES, true) : twoReadings(clip, stride);
 }

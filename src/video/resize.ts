@@ -7,6 +7,12 @@ export function resize(pixels: Uint8Array, { width, height, channels }: FrameFor
     Int32Array.from({ length: count + 1 }, (_, i) => (i * length) / count);
   const [lefts, tops] = [edges(to.width, width), edges(to.height, height)];
   for (let y = 0, at = 0; y < to.height; y++) {
+    const pitch = to.width * channels;
+    if (y > 0 && tops[y - 1] === tops[y] && tops[y + 1] <= tops[y] + 1) {
+      out.copyWithin(at, at - pitch, at);
+      at += pitch;
+      continue;
+    }
     const bottom = Math.max(tops[y] + 1, tops[y + 1]);
     for (let x = 0; x < to.width; x++) {
       const right = Math.max(lefts[x] + 1, lefts[x + 1]);

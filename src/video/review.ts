@@ -37,6 +37,8 @@ export class Review {
   secondsPerBin: number;
   duration = 0;
   private readonly snapshots = new WeakMap<Track, Snapshot>();
+  /** A frame lasts until the next one, however late that is. */
+  private lastShare = 0;
   private best?: Snapshot;
 
   constructor(private readonly clip: Clip) {
@@ -51,7 +53,8 @@ export class Review {
       this.activity = this.activity.flatMap((own, bin, all) => (bin % 2 ? [] : [Math.max(own, all[bin + 1] ?? 0)]));
     }
     const bin = Math.max(0, Math.floor(seconds / this.secondsPerBin + 1e-3));
-    while (this.activity.length <= bin) this.activity.push(0);
+    while (this.activity.length <= bin) this.activity.push(this.activity.length < bin ? this.lastShare : 0);
+    this.lastShare = foregroundFraction;
     this.activity[bin] = Math.max(this.activity[bin], foregroundFraction);
 
     const { width, height } = fullSizeOf(clip);

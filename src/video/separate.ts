@@ -40,7 +40,7 @@ function detectionsOf({ context, detector }: Pipeline, full: Size): Detection[] 
   const [across, down] = [(factor * full.width) / size.width, (factor * full.height) / size.height];
   const x = (column: number): number => Math.min(full.width, Math.round(across * (column + detector.shift.right)));
   const y = (row: number): number => Math.min(full.height, Math.round(down * (row + detector.shift.down)));
-  return blobsOf(context, detector.mask).map(({ left, top, right, bottom, area }) => ({
+  return blobsOf(context, detector.mask, false).map(({ left, top, right, bottom, area }) => ({
     left: x(left),
     top: y(top),
     right: x(right),

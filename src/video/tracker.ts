@@ -45,8 +45,8 @@ const LONGEST_LOSS = 0.5;
 const LONGEST_EARLY_LOSS = 0.07;
 /** A frame waits so many seconds beyond the least duration for an object in it to grow large enough. */
 const LONGEST_HOLD = 10;
-/** A detection continues a track if their boxes share this much of the smaller one... */
-const LEAST_OVERLAP = 0.2;
+/** A detection continues a track if their boxes share this much of the smaller one, or of both while it is on trial... */
+const LEAST_OVERLAP = 0.3;
 /** ...and neither has more than so many times the other's area, unless it is an object that splits or merges. */
 const AREA_RATIO = 4;
 // A frame of nothing but specks would cost the square of their number.
@@ -64,8 +64,10 @@ function affinity(track: Track, expected: Box, detection: Detection, isNextFrame
   const ratio = Math.max(track.box.area / detection.area, detection.area / track.box.area);
   if (ratio > AREA_RATIO && !(track.id > 0 && isNextFrame)) return 0;
   const [own, other] = [boxArea(expected), boxArea(detection)];
-  const shared = Math.max(sharedArea(expected, detection), track.id > 0 ? sharedArea(track.box, detection) : 0);
-  if (shared >= LEAST_OVERLAP * Math.min(own, other)) return 1 + shared / (own + other - shared);
+  const shared = Math.max(sharedArea(expected, detection), sharedArea(track.box, detection));
+  const union = own + other - shared;
+  const isOnTrial = track.id === 0 && track.velocity !== undefined;
+  if (shared >= LEAST_OVERLAP * (isOnTrial ? union : Math.min(own, other))) return 1 + shared / union;
   if (track.velocity) return 0;
   // A fast object clears its own box between two frames. The next frame must then bear out its speed.
   const [[x, y], [u, v]] = [centreOf(expected), centreOf(detection)];
@@ -110,13 +112,14 @@ export class Tracker {
 
   /** Pairs detections with tracks, the best pairs first. The others start tracks. */
   private match(detections: Detection[], seconds: number): Sighting[] {
-    const pairs = this.tracks.flatMap((track) => {
+    const pairs: (Sighting & { score: number })[] = [];
+    for (const track of this.tracks) {
       const expected = expectedBox(track, seconds);
-      return detections.flatMap((box) => {
+      for (const box of detections) {
         const score = affinity(track, expected, box, track.seconds === this.previous);
-        return score > 0 ? [{ track, box, score: score + Number(track.id > 0) }] : [];
-      });
-    });
+        if (score > 0) pairs.push({ track, box, score: score + Number(track.id > 0) });
+      }
+    }
     const [trackOf, taken] = [new Map<Detection, Track>(), new Set<Track>()];
     for (const { track, box } of pairs.sort((a, b) => b.score - a.score)) {
       if (trackOf.has(box) || taken.has(track)) continue;

@@ -135,6 +135,10 @@ export function enlarge(
   factor: usize,
 ): void {
   for (let y: usize = 0; y < rows; y++, out += columns) {
+    if (factor == 1) {
+      copyBytes(out, source + y * width, columns);
+      continue;
+    }
     if (y % factor == 0) {
       for (let at = source + (y / factor) * width, x: usize = 0; x < columns; x += 16 * factor, at += 16) {
         const values = v128.load(at);

@@ -86,7 +86,7 @@ function overCap(brighter: v128, excuse: v128, excuseScale: v128, cap: v128): v1
   return f32x4.div(f32x4.mul(brighter, brighter), multiplyAdd(cap, f32x4.mul(excuse, excuse), excuseScale));
 }
 
-/** Items: blocks of 2048 pixels. Scratch: 4 bytes. */
+/** Items: blocks of 2048 pixels. Scratch: 4 bytes. A rank of 0 keeps the background as it is. */
 export function render(
   scratch: usize,
   begin: i32,
@@ -106,7 +106,7 @@ export function render(
   for (let item = <usize>begin; item < <usize>end; item++) {
     const first = item * BLOCK_PIXELS;
     const count = min(BLOCK_PIXELS, pixels - first);
-    for (let at = first; at < channels * pixels; at += pixels) {
+    for (let at = first; rank > 0 && at < channels * pixels; at += pixels) {
       drawModel(background + at, count, weights, 4, basis + at * 4, channels * pixels * 4, rank, rounder);
     }
     const plane: usize = channels == 1 ? 0 : pixels;

@@ -10,7 +10,7 @@ const LEARN_BLOCK = 128;
 export function renderLayer(arena: Arena, pool: ThreadPool, layer: Layer, job: RenderJob, into: Rendering): void {
   const { width, rows, pixels, channels } = layer.grid;
   const { perNoise, least, glare, shadow, quiet } = job.cap;
-  const rank = layer.basis.rows;
+  const rank = job.isDrawn ? 0 : layer.basis.rows;
   const staging = new Staging(arena);
   const inputs = [
     staging.floats(job.weights),
@@ -18,7 +18,7 @@ export function renderLayer(arena: Arena, pool: ThreadPool, layer: Layer, job: R
     staging.input(job.picture),
   ];
   const [background, losses, levels] = [
-    staging.output(into.background),
+    job.isDrawn ? staging.input(into.background) : staging.output(into.background),
     staging.block(pixels),
     staging.output(into.levels),
   ];

@@ -1,7 +1,7 @@
 // One run of ffmpeg that turns a video stream into frames with their times.
 import { InputError } from '../../core/errors.js';
 import { GOLDEN_SHARE } from '../../core/statistics.js';
-import { sampledIndices, valuesPerFrame, type Clip, type Frame, type FrameFormat } from '../../video/clip.js';
+import { isSmall, sampledIndices, valuesPerFrame, type Clip, type Frame, type FrameFormat } from '../../video/clip.js';
 import type { Pixels } from '../../video/clip.js';
 import { inBytes } from '../../video/depth.js';
 import { FrameChannel } from './frame-channel.js';
@@ -88,13 +88,16 @@ function decodingArguments(source: VideoSource, clip: Clip<Pixels>, threads: num
   const scale = [`scale=${clip.width}:${clip.height}`];
   if (shrinks) scale.push('flags=area');
   if (facts.untaggedHd) scale.push('in_color_matrix=bt709');
-  // The model needs a core too. Only a sampling pass, or large frames, keep it waiting for the decoder.
-  const sparing = sampling.length === 0 && facts.width * facts.height < LARGE_FRAME;
+  // The model needs a core too. Only a sampling pass, a clip that is sampled as it is read, or large frames keep it waiting.
+  const sparing = sampling.length === 0 && !isSmall(clip) && facts.width * facts.height < LARGE_FRAME;
   const own = Math.min(Math.max(1, threads - Number(sparing)), MOST_THREADS);
   const threading = ['-filter_threads', String(shrinks ? 1 : Math.ceil(own / 2)), '-threads', String(own)];
+  // Shrinking smooths the edges of blocks anyway, and no other frame is built on these.
+  const sparingFilter = 3 * clip.width <= facts.width ? ['-skip_loop_filter', 'noref'] : [];
   const filters = ['-vf', [...sampling, LOG_TIMES, scale.join(':')].join(',')];
   return [
     ...threading,
+    ...sparingFilter,
     ...source.input,
     '-map',
     `0:${facts.index}`,

@@ -30,13 +30,17 @@ async function examine(path: string | undefined, source: Ffmpeg['source']): Prom
   const { stdout } = await promisify(execFile)(path, ['-version'], { timeout: VERSION_TIMEOUT_MS }).catch(() => ({
     stdout: '',
   }));
-  const version = /^ffmpeg version (\S+)/m.exec(stdout)?.[1];
+  return fromBanner(path, source, stdout);
+}
+
+function fromBanner(path: string, source: Ffmpeg['source'], banner: string): Ffmpeg | undefined {
+  const version = /ffmpeg version (\S+)/.exec(banner)?.[1];
   // Builds from git have no release number, but their libraries always do.
-  const library = /^libavformat\s+(\d+)\.\s*(\d+)/m.exec(stdout);
+  const library = /libavformat\s+(\d+)\.\s*(\d+)/.exec(banner);
   if (!version || !library) return undefined;
   const modern = Number(library[1]) * 1000 + Number(library[2]) >= 59_027;
   const everyFrame = [modern ? '-fps_mode' : '-vsync', 'passthrough'];
-  return { path, source, version, hasH264: stdout.includes('--enable-libx264'), everyFrame };
+  return { path, source, version, hasH264: banner.includes('--enable-libx264'), everyFrame };
 }
 
 /** The first place that is tried. */
@@ -62,10 +66,12 @@ export async function locateFfmpeg(): Promise<Ffmpeg> {
   );
 }
 
-export type FfmpegFinder = () => Promise<Ffmpeg>;
+/** `banner` is what the likeliest ffmpeg has printed of itself, if it has been run already. */
+export type FfmpegFinder = (banner?: string) => Promise<Ffmpeg>;
 
 /** For one job's readers and writers to share. Looking starts a process, so it happens once, and only if needed. */
 export function ffmpegFinder(): FfmpegFinder {
+  const source = process.env.CAPFIT_FFMPEG ? 'CAPFIT_FFMPEG' : 'PATH';
   let found: Promise<Ffmpeg> | undefined;
-  return () => (found ??= locateFfmpeg());
+  return (banner = '') => (found ??= Promise.resolve(fromBanner(likeliestPath(), source, banner) ?? locateFfmpeg()));
 }

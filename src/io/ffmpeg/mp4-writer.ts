@@ -27,11 +27,12 @@ function timeBase({ framesPerSecond, even }: Mp4Format): [number, number] {
 }
 
 /** Players want 4:2:0, which needs even sides. */
-export const PLAYABLE = ['-pix_fmt', 'yuv420p', '-movflags', '+faststart'];
+export const playable = (layout = 'yuv420p'): string[] => ['-pix_fmt', layout, '-movflags', '+faststart'];
 export const EVEN_SIDES = 'pad=ceil(iw/2)*2:ceil(ih/2)*2';
 
-export function videoCodec({ hasH264 }: Ffmpeg, preset: string, crf: number): string[] {
-  return hasH264 ? ['-c:v', 'libx264', '-preset', preset, '-crf', String(crf)] : ['-c:v', 'mpeg4', '-q:v', '2'];
+/** `preset` is x264's, followed by its other arguments. */
+export function videoCodec({ hasH264 }: Ffmpeg, preset: string[]): string[] {
+  return hasH264 ? ['-c:v', 'libx264', '-preset', ...preset] : ['-c:v', 'mpeg4', '-q:v', '2'];
 }
 
 /** Waits for an encoder to end, and returns what went wrong, if anything did. It has, if it left input unread. */
@@ -64,7 +65,7 @@ export class Mp4Writer implements FrameWriter {
     private readonly signal?: AbortSignal,
   ) {
     const input = ['-filter_threads', '1', '-f', 'ivf', '-c:v', 'rawvideo', '-probesize', '32', '-i', 'pipe:0'];
-    const codec = videoCodec(ffmpeg, format.flat ? 'ultrafast' : 'veryfast', 18);
+    const codec = videoCodec(ffmpeg, format.flat ? ['ultrafast', '-qp', '18'] : ['veryfast', '-crf', '18']);
     // Reordered frames would shift the times of uneven ones, and in older releases an edit list would cut off the last.
     const uneven = ['-enc_time_base', `1:${TICKS_PER_SECOND}`, '-bf', '0', '-use_editlist', '0'];
     const timing = [...ffmpeg.everyFrame, ...(format.even ? [] : uneven)];
@@ -73,10 +74,12 @@ export class Mp4Writer implements FrameWriter {
       ...(width % 2 || height % 2 ? [EVEN_SIDES] : []),
       ...(pixelAspect === 1 ? [] : [`setsar=sar=${pixelAspect}:max=10000`]),
     ];
-    // Players would guess the colour matrix from the size.
-    const playable = [...(filters.length ? ['-vf', filters.join(',')] : []), ...PLAYABLE, '-colorspace', 'smpte170m'];
+    // At full range a mask needs no conversion, which would take as long as encoding it. Players would guess the colour
+    // matrix from the size.
+    const colours = [...playable(format.flat && ffmpeg.hasH264 ? 'yuvj420p' : undefined), '-colorspace', 'smpte170m'];
+    const picture = [...(filters.length ? ['-vf', filters.join(',')] : []), ...colours];
     // One thread, because x264's output depends on their number.
-    const output = [...codec, '-threads', '1', ...timing, ...playable, `file:${path}`];
+    const output = [...codec, '-threads', '1', ...timing, ...picture, `file:${path}`];
     this.encoder = new FfmpegProcess(ffmpeg, [...input, ...output], signal);
     this.encoder.child.stdout?.resume();
     this.taken = this.encoder.write(ivfHeader(format, timeBase(format)));

@@ -12,6 +12,7 @@ import { StreamList, type StreamFacts } from './stream-facts.js';
 
 export interface VideoFacts extends Pick<Clip, 'frameCount' | 'framesPerSecond' | 'even'> {
   facts: StreamFacts;
+  banner: string;
   /** Whether the file ends before its container says that it should. */
   truncated: boolean;
 }
@@ -29,6 +30,7 @@ interface Listing {
   facts: StreamFacts;
   /** Of each packet, in seconds; NaN where it has none. */
   times: number[];
+  banner: string;
   truncated: boolean;
 }
 
@@ -66,7 +68,12 @@ async function listPackets(
   const complaints = process.complaints.map((complaint) => complaint.replaceAll(`file:${resolve(path)}`, 'input'));
   if (!facts || times.length === 0) throw notVideo(path, complaints);
   checkFrameSize(facts, path);
-  return { facts, times, truncated: complaints.some((complaint) => TRUNCATION.test(complaint)) };
+  return {
+    facts,
+    times,
+    banner: process.banner,
+    truncated: complaints.some((complaint) => TRUNCATION.test(complaint)),
+  };
 }
 
 function notVideo(path: string, complaints: string[]): InputError {
@@ -101,6 +108,7 @@ export async function probeVideo(
   const stored = await listPackets(ffmpeg, path, signal);
   return {
     facts: stored.facts,
+    banner: stored.banner,
     frameCount: stored.times.length,
     ...timing(stored),
     truncated: short || stored.truncated,

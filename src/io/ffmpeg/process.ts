@@ -6,6 +6,7 @@ import type { FrameChannel } from './frame-channel.js';
 import type { Ffmpeg } from './locate.js';
 
 const KEPT_COMPLAINTS = 20;
+const BANNER_LINES = 12;
 const COMPLAINT = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?:warning|error|fatal|panic)\] (.*)/;
 
 /** A running ffmpeg. Whoever starts one calls `stop` when done, however things went. */
@@ -14,6 +15,8 @@ export class FfmpegProcess {
   readonly child: ChildProcessByStdio<Writable, Readable | null, Readable>;
   /** Its latest warnings and errors. */
   readonly complaints: string[] = [];
+  /** Its first lines, which give its version and its libraries. */
+  banner = '';
   /** Its exit code, or the signal or system error that ended it, once its output has been read. */
   readonly ended: Promise<number | string>;
 
@@ -26,17 +29,13 @@ export class FfmpegProcess {
   ) {
     if (signal?.aborted) channel?.close();
     signal?.throwIfAborted();
-    this.child = spawn(
-      ffmpeg.path,
-      ['-hide_banner', '-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args],
-      {
-        env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
-        stdio: ['pipe', channel?.inlet ?? 'pipe', 'pipe'],
-        windowsHide: true,
-        // Ctrl-C is ours to act on: a stream's encoders must go on until they have its last frame.
-        detached: process.platform !== 'win32',
-      },
-    ) as FfmpegProcess['child'];
+    this.child = spawn(ffmpeg.path, ['-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args], {
+      env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
+      stdio: ['pipe', channel?.inlet ?? 'pipe', 'pipe'],
+      windowsHide: true,
+      // Ctrl-C is ours to act on: a stream's encoders must go on until they have its last frame.
+      detached: process.platform !== 'win32',
+    }) as FfmpegProcess['child'];
     // The channel ends when ffmpeg does, once it holds the only inlet.
     channel?.inlet?.destroy();
     const kill = (): void => void this.child.kill('SIGKILL');
@@ -48,7 +47,9 @@ export class FfmpegProcess {
 
     // A broken pipe only echoes the exit, which is reported with ffmpeg's own words.
     this.child.stdin.on('error', () => undefined);
+    let lines = 0;
     createInterface({ input: this.child.stderr }).on('line', (line) => {
+      if (lines++ < BANNER_LINES) this.banner += `${line}\n`;
       onLogLine?.(line);
       const complaint = COMPLAINT.exec(line)?.[1];
       if (complaint && this.complaints.push(complaint) > KEPT_COMPLAINTS) this.complaints.shift();

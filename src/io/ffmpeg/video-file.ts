@@ -19,16 +19,16 @@ export interface RecordedClip extends Clip {
 }
 
 export async function openVideoFile(path: string, options: ReadOptions): Promise<RecordedClip> {
-  // ffmpeg is slow to start, so the likeliest one reads the file while it is being checked.
+  // ffmpeg is slow to start, so the likeliest one reads the file at once, and what it prints of itself is its check.
   const likely = { path: likeliestPath() };
-  const [found, probed] = await Promise.allSettled([options.findFfmpeg(), probeVideo(likely, path, options.signal)]);
-  if (found.status === 'rejected') throw found.reason;
-  const ffmpeg = found.value;
+  const [probed] = await Promise.allSettled([probeVideo(likely, path, options.signal)]);
+  const ffmpeg = await options.findFfmpeg(probed.status === 'fulfilled' ? probed.value.banner : undefined);
   if (ffmpeg.path === likely.path && probed.status === 'rejected') throw probed.reason;
-  const { facts, truncated, ...timing } =
+  const { facts, truncated, frameCount, framesPerSecond, even } =
     ffmpeg.path === likely.path && probed.status === 'fulfilled'
       ? probed.value
       : await probeVideo(ffmpeg, path, options.signal);
+  const timing = { frameCount, framesPerSecond, even };
   if (truncated && !options.partial) {
     throw new InputError(
       `${path} is truncated after ${timing.frameCount} frames; copy it again, or allow the use of those frames with --partial`,

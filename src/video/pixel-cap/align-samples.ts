@@ -30,7 +30,13 @@ function samplesOfOneView(aligner: Aligner, samples: Sample[]): AlignedSample[] 
     aligner.setReference(sample.picture);
     return run.every((next) => aligner.compare(next.sample.picture).similarity >= SAME_VIEW);
   });
-  return end < 0 ? compared : compared.slice(0, end);
+  if (end >= 0) return compared.slice(0, end);
+  // A camera that goes on moving shows no second view. The first is over if it held at the start and never comes back.
+  const held = compared.slice(0, MOVED_SAMPLES).every(({ similarity }) => similarity >= SAME_VIEW);
+  const lost = compared.slice(-MOVED_SAMPLES).every(({ similarity }) => similarity < OTHER_VIEW);
+  return held && lost
+    ? compared.slice(0, 1 + compared.findLastIndex(({ similarity }) => similarity >= SAME_VIEW))
+    : compared;
 }
 
 /** The known empty scene, placed by the sample that is most like it; or nothing, if it shows another view. */

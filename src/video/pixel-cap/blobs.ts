@@ -15,7 +15,8 @@ const INSIDE = 1;
 const OUTSIDE = 2;
 const LEAST_CROSSINGS = 8;
 
-export function blobsOf({ kernels }: VideoContext, mask: Uint8Array): Blob[] {
+/** Without `withRuns` the blobs have only their boxes and areas, which is much quicker. */
+export function blobsOf({ kernels }: VideoContext, mask: Uint8Array, withRuns = true): Blob[] {
   const runs = kernels.listRuns(mask);
   const blobs = new Map<number, Blob>();
   for (let at = 0; at < runs.length; at += RUN_FIELDS) {
@@ -24,7 +25,7 @@ export function blobsOf({ kernels }: VideoContext, mask: Uint8Array): Blob[] {
     const end = runs[at + 2];
     let blob = blobs.get(runs[at + 3]);
     if (!blob) blobs.set(runs[at + 3], (blob = { runs: [], area: 0, left: start, top: y, right: end, bottom: y }));
-    blob.runs.push(y, start, end);
+    if (withRuns) blob.runs.push(y, start, end);
     blob.area += end - start;
     blob.left = Math.min(blob.left, start);
     blob.right = Math.max(blob.right, end);

@@ -87,13 +87,18 @@ export class CameraMotion {
     this.tiles = tilesOf(this.key.grid);
   }
 
+  get isMoving(): boolean {
+    return this.open !== undefined;
+  }
+
   /** Takes every frame. Returns true once the camera has come to rest after a movement. */
   observe(now: Moment, picture: Uint8Array): boolean {
     const from = this.atKey;
     const interval = this.closeLooks > 0 ? Math.ceil(this.interval / CLOSER) : this.interval;
     if (from && now.index - from.index < interval) return false;
     this.current.take(picture);
-    const matches = from ? this.tiles.flatMap((tile) => this.match(tile)) : [];
+    const matches: Match[] = [];
+    for (const tile of from ? this.tiles : []) matches.push(...this.match(tile, matches.at(-1) ?? NO_SHIFT));
     // Water or traffic may carry most tiles along. A camera leaves only the centre of a zoom in place.
     const inPlace = matches.filter((match) => !isShifted(match)).length > 1;
     const motion = inPlace ? undefined : fitMotion(matches);
@@ -149,14 +154,16 @@ export class CameraMotion {
     if (first) this.heading = net;
   }
 
-  /** Where a tile of the key lies in the current picture, if it is there. */
-  private match(tile: Box): Match[] {
+  /** Where a tile of the key lies in the current picture, if it is there. A peak at the guess spares the search. */
+  private match(tile: Box, guess: Shift): Match[] {
     const { key, current } = this;
     const least = LEAST_CORRELATION * current.norm(key, tile);
     const product = (shift: Shift): number => current.product(key, shift, tile);
-    let [best, most] = [NO_SHIFT, product(NO_SHIFT)];
-    const inPlace = most > least && NEIGHBOURS.every((shift) => product(shift) <= most);
-    for (let down = -SEARCH_RADIUS; down <= SEARCH_RADIUS && !inPlace; down++) {
+    const { right: x, down: y } = guess;
+    let [best, most] = [{ right: x, down: y }, product(guess)];
+    const isPeak =
+      most > least && NEIGHBOURS.every(({ right, down }) => product({ right: x + right, down: y + down }) <= most);
+    for (let down = -SEARCH_RADIUS; down <= SEARCH_RADIUS && !isPeak; down++) {
       for (let right = -SEARCH_RADIUS; right <= SEARCH_RADIUS; right++) {
         const own = product({ right, down });
         if (own > most) [best, most] = [{ right, down }, own];

@@ -1,5 +1,6 @@
 // The default model, in which any pixel of any frame may be an outlier. It is learnt from the samples ahead, and then follows
 // the scene a little at a time, so it has no windows and no seams. Only a break in the picture itself makes it start again.
+import { middlePlane } from '../context.js';
 import { automaticCap, fixedCap, isShifted, NO_SHIFT } from '../detection.js';
 import { timeScaleOf } from '../previews.js';
 import { summarise, WHITE, type Pipeline, type SceneSummary, type Separator, type VideoRequest } from '../separator.js';
@@ -20,6 +21,8 @@ export interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
 }
 
 const CONFIRMING_SAMPLES = 2;
+/** A smaller change of a weight moves no pixel by half a grey level, so the last background serves again. */
+const SAME_WEIGHT = 0.002;
 
 function movementWarning({ from, to }: Span): string {
   const times = `${from.seconds.toFixed(1)} s to ${to.seconds.toFixed(1)} s (frames ${from.index + 1} to ${to.index + 1})`;
@@ -45,11 +48,13 @@ export class PixelSeparator implements Separator {
   private fitted!: FittedScene;
   private fitter!: FrameFitter;
   private last!: LastFit;
+  /** The weights of the detector's background, while the scene is unchanged. */
+  private drawn?: Float32Array;
   private restingSince = 0;
   private lastExplained: Moment = { index: 0, seconds: 0 };
   /** How long the present scene must last before a break. */
   private wait = 0;
-  /** The scene in use, and the one that has lasted longest. */
+  /** The scene in use, and the one that has lasted longest with the camera at rest. */
   private current = { start: 0, frames: 0, summary: undefined as SceneSummary | undefined };
   private longest = this.current;
 
@@ -74,7 +79,7 @@ export class PixelSeparator implements Separator {
 
   async separate({ index, seconds }: Moment, image: Uint8Array): Promise<undefined> {
     const { context, detector } = this.pipeline;
-    const { kernels, cells, cellSize, settings } = context;
+    const { kernels, grid, cells, cellSize, settings } = context;
     const now = { index, seconds };
     const checks = index % this.interval === 0;
     kernels.toPicture(this.picture, image);
@@ -85,7 +90,9 @@ export class PixelSeparator implements Separator {
       await this.startScene(now, image);
       fit = await this.fitter.fit(this.picture, this.view, this.last);
     }
-    const { view, weights, misfit, shift } = (this.last = fit);
+    const { view, misfit, shift } = (this.last = fit);
+    const isDrawn = this.drawn?.every((weight, k) => Math.abs(weight - fit.weights[k]) < SAME_WEIGHT) ?? false;
+    const weights = (this.drawn = isDrawn ? (this.drawn as Float32Array) : fit.weights);
     const { scene, clutter } = this.fitted;
     const { tau } = this.request;
     const cap =
@@ -94,14 +101,22 @@ export class PixelSeparator implements Separator {
         : automaticCap(settings, scene.scales, misfit * scene.typicalCellNoise);
     // The model needs to see its ghosts when it is checked, and the user never does.
     const previous = index > this.current.start ? this.previous : undefined;
-    await detector.detect(scene.fine, { picture: view.picture, weights, cap, shift, previous, withGhosts: checks });
+    await detector.detect(scene.fine, {
+      picture: view.picture,
+      weights,
+      cap,
+      shift,
+      previous,
+      isDrawn,
+      withGhosts: checks,
+    });
     if (detector.ignored) kernels.unite(view.excluded, detector.ignored);
     kernels.shrink(view.excludedCells, cells, view.excluded, cellSize);
     clutter.noteFrame(view.excludedCells, this.timeScale);
     if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
     if (checks) detector.findObjects(false);
-    this.previous.set(view.picture);
-    if (++this.current.frames > this.longest.frames) this.longest = this.current;
+    middlePlane(grid, this.previous).set(middlePlane(grid, view.picture));
+    if (!this.camera.isMoving && ++this.current.frames > this.longest.frames) this.longest = this.current;
     return undefined;
   }
 
@@ -138,6 +153,7 @@ export class PixelSeparator implements Separator {
     this.last = { weights: typical, shift: NO_SHIFT, unexplained: false };
     this.view.excludedCells.fill(0);
     this.fade.frames = 0;
+    this.drawn = undefined;
     this.restingSince = index;
     this.lastExplained = now;
     this.settling.reset();
@@ -178,12 +194,14 @@ export class PixelSeparator implements Separator {
     if (this.fade.frames > 0) {
       upsampler.learn(image, { ...detector, excluded: this.fading.excluded }, this.fade.frames);
       await scene.adopt(this.fading, this.fade.weights, 1 / this.fade.frames--);
+      this.drawn = undefined;
     }
     const { interval } = this;
     if (index % interval > 0) return;
     clutter.noteResiduals(detector);
     if (index % (checksPerUpdate * interval) === 0) {
       await scene.update(view, weights, Math.max(leastMemory, memory / Math.max(1, misfit ** 2)));
+      this.drawn = undefined;
       upsampler.learn(image, detector);
       if (typeof this.request.tau !== 'number') await clutter.drawFloors(detector.floors, scene);
     }
