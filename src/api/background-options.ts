@@ -19,7 +19,7 @@ export interface BackgroundOptions extends ModelOptions {
   tau?: number | 'auto' | 'paper';
   /** Default true: a truncated file gives the frames before the cut, with a warning. If false, it is refused. */
   partial?: boolean;
-  /** The seconds for which something must be in view to be an object. Default 0.5. */
+  /** The seconds for which something must be in view to be an object. Default 0.35, and up to 0.5 at low frame rates. */
   minDuration?: number;
   /** The share of the frame that an object must cover at some time. Default 0. */
   minArea?: number;

@@ -12,10 +12,10 @@ import { learnFrameSeparator } from '../video/frame-cap/frame-separator.js';
 import { sampleSize } from '../video/frame-cap/sample.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
 import { openFeed } from '../video/previews.js';
-import { separateFrames, type DetectedFrame } from '../video/separate.js';
-import { modelOf, openPipeline, type VideoRequest } from '../video/separator.js';
+import { detectionsOf, separateFrames, type SeparatedFrame } from '../video/separate.js';
+import { modelOf, openPipeline, type Pipeline, type VideoRequest } from '../video/separator.js';
 import { VIDEO_SETTINGS, type VideoSettings } from '../video/settings.js';
-import { Tracker } from '../video/tracker.js';
+import { defaultDuration, Tracker } from '../video/tracker.js';
 import { requestOf, type BackgroundOptions } from './background-options.js';
 import type { BackgroundResult } from './background.js';
 import { checkOption, either, oneOf, startRun, threadsOf, wholeNumber, withBackend } from './options.js';
@@ -34,16 +34,16 @@ interface Job {
   run: Run;
 }
 
-const DEFAULT_MIN_DURATION = 0.5;
 const DEFAULT_PADDING = 2;
 
 /** Hands on the frames, and the objects and events that they prove to hold. */
 async function trackFrames(
   { clip, options, run }: Job,
-  frames: AsyncIterable<DetectedFrame>,
+  pipeline: Pipeline,
+  frames: AsyncIterable<SeparatedFrame>,
   sink?: ResultSink,
 ): Promise<{ frames: number; flagged: number; events: MotionEvent[] }> {
-  const { minDuration = DEFAULT_MIN_DURATION, minArea = 0 } = options;
+  const { minDuration = defaultDuration(clip.framesPerSecond), minArea = 0 } = options;
   const full = fullSizeOf(clip);
   const tracker = new Tracker({ minDuration, minArea: minArea * full.width * full.height }, 1 / clip.framesPerSecond);
   const finder = new EventFinder(1 / clip.framesPerSecond);
@@ -62,7 +62,7 @@ async function trackFrames(
   };
   let [done, flagged] = [0, 0];
   for await (const frame of frames) {
-    const sightings = tracker.add(frame, frame.detections(full));
+    const sightings = tracker.add(frame, detectionsOf(pipeline, full));
     flagged += Number(frame.outlier);
     await sink?.frame(frame, sightings);
     await options.onFrame?.(frame);
@@ -91,7 +91,8 @@ async function separateClip(
       const separator = feed
         ? new PixelSeparator(pipeline, feed, { ...request, ...view, framesPerSecond, warn })
         : await learnFrameSeparator(pipeline, clip, request);
-      const tracked = await trackFrames(job, separateFrames(pipeline, separator, feed?.frames() ?? clip.read(1)), sink);
+      const frames = separateFrames(pipeline, separator, feed?.frames() ?? clip.read(1));
+      const tracked = await trackFrames(job, pipeline, frames, sink);
       return { ...tracked, ...separator.finish() };
     } finally {
       await feed?.close();

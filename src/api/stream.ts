@@ -10,6 +10,7 @@ import {
   checkOptions,
   describe,
   either,
+  FUNCTION,
   listOf,
   oneOf,
   startRun,
@@ -39,14 +40,13 @@ export interface StreamOptions extends ModelOptions {
   pictures?: readonly PictureName[];
   /** A scene is learnt from so many frames, whose results wait until then. Default 50. */
   warmUp?: number;
+  /** Gets what proves doubtful, such as a movement of the camera once it is over. Default: `process.emitWarning`. */
+  onWarning?: (warning: string) => void;
 }
 
 /** One frame's results. The arrays are the caller's to keep. */
-export type StreamedFrame = Omit<SeparatedFrame, PictureName> &
-  Partial<Pick<SeparatedFrame, PictureName>> & {
-    /** What has proved doubtful since the frame before, such as a movement of the camera that has now ended. */
-    warnings: string[];
-  };
+export type StreamedFrame = Omit<SeparatedFrame, PictureName | 'width' | 'height'> &
+  Partial<Pick<SeparatedFrame, PictureName>>;
 
 const MOST_WARM_UP = 1000;
 
@@ -61,6 +61,7 @@ const RULES: Record<keyof StreamOptions, Rule> = {
     accepts: (value) => Array.isArray(value) && value.every((name) => PICTURES.includes(name)),
   },
   warmUp: wholeNumber(1, MOST_WARM_UP),
+  onWarning: FUNCTION,
 };
 
 async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGenerator<Frame> {
@@ -113,15 +114,17 @@ export async function* streamBackground(
   try {
     const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
     const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
-    const warn = (warning: string): number => view.warnings.push(warning);
+    const { onWarning: warn = (warning: string): void => process.emitWarning(warning) } = options;
+    for (const warning of view.warnings) warn(warning);
     const separator = new PixelSeparator(pipeline, feed, { ...view, rank, tau, framesPerSecond, warn });
     for await (const frame of separateFrames(pipeline, separator, feed.frames())) {
-      const { index, seconds, width, height, foregroundFraction, outlier } = frame;
-      const copies = { input: frame.input.slice(), mask: frame.mask.slice(), warnings: view.warnings.splice(0) };
+      const { index, seconds, foregroundFraction, outlier } = frame;
+      const copies = { input: frame.input.slice(), mask: frame.mask.slice() };
       const drawn = Object.fromEntries(pictures.map((name) => [name, frame[name].slice()]));
       await run.checkpoint({ stage: 'separating', done: index + 1 });
-      yield { index, seconds, width, height, foregroundFraction, outlier, ...copies, ...drawn };
+      yield { index, seconds, foregroundFraction, outlier, ...copies, ...drawn };
     }
+    separator.finish();
   } finally {
     await backend.close();
     // After an abort the source may still be waiting for a frame, and closes once that comes.

@@ -22,7 +22,11 @@ export function addBackground(program: Command): void {
       'a box to leave out, such as a clock; may be repeated',
       (box, others: unknown[] = []) => [...others, listed(box).map(numberOrWord)],
     )
-    .option('--min-duration <seconds>', 'how long an object must be in view (default: 0.5)', numberOrWord)
+    .option(
+      '--min-duration <seconds>',
+      'how long an object must be in view (default: 0.35 to 0.5, by the frame rate)',
+      numberOrWord,
+    )
     .option(
       '--min-area <share>',
       'the share of the frame that an object must reach, from 0 to 1 (default: 0)',

@@ -52,15 +52,12 @@ export function isShifted({ right, down }: Shift): boolean {
 
 export interface DetectionJob extends RenderJob {
   shift?: Shift;
-  /** The picture of the frame before, or its middle plane at least. Without it, the picture counts as still. */
-  previous?: Uint8Array;
   withGhosts?: boolean;
 }
 
 /** Holds the results of its latest call, in the model's coordinates. */
 export class Detector {
   picture: Uint8Array;
-  previous: Uint8Array;
   /** Where the model's pixels lie in the frame. */
   shift = NO_SHIFT;
   readonly background: Uint8Array;
@@ -77,7 +74,7 @@ export class Detector {
 
   constructor(private readonly context: VideoContext) {
     const { kernels, region } = context;
-    this.picture = this.previous = this.background = kernels.picture();
+    this.picture = this.background = kernels.picture();
     this.mask = kernels.plane();
     this.excluded = kernels.plane();
     this.levels = kernels.plane();
@@ -89,7 +86,6 @@ export class Detector {
   async detect(layer: Layer, job: DetectionJob): Promise<void> {
     const { backend, kernels, region } = this.context;
     this.picture = job.picture;
-    this.previous = job.previous ?? job.picture;
     this.shift = job.shift ?? NO_SHIFT;
     await backend.render(layer, job, this);
     if (region && this.ignored) {

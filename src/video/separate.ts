@@ -27,14 +27,8 @@ export interface SeparatedFrame {
   outlier: boolean;
 }
 
-/** A frame's results, with what the tracker needs of them. */
-export interface DetectedFrame extends SeparatedFrame {
-  /** In the pixels of a frame of that size. */
-  detections(full: Size): Detection[];
-}
-
-/** The parts are found at the model's size, where there are fewest pixels to join. */
-function detectionsOf({ context, detector }: Pipeline, full: Size): Detection[] {
+/** The parts of the latest frame's mask, in the pixels of a frame of that size. They are found at the model's size, where there are fewest pixels to join. */
+export function detectionsOf({ context, detector }: Pipeline, full: Size): Detection[] {
   if (detector.area === 0) return [];
   const { factor, size } = context.kernels;
   const [across, down] = [(factor * full.width) / size.width, (factor * full.height) / size.height];
@@ -69,11 +63,10 @@ class LazyPicture {
 
 /** The next frame is read only when the next result is asked for, so a slow consumer slows the reading. */
 export async function* separateFrames(
-  pipeline: Pipeline,
+  { context, detector, upsampler }: Pipeline,
   separator: Separator,
   frames: AsyncIterable<Frame>,
-): AsyncGenerator<DetectedFrame> {
-  const { context, detector, upsampler } = pipeline;
+): AsyncGenerator<SeparatedFrame> {
   const { kernels } = context;
   const image = kernels.image();
   const mask = new Uint8Array(kernels.size.width * kernels.size.height);
@@ -103,7 +96,6 @@ export async function* separateFrames(
       mask,
       foregroundFraction: area / mask.length,
       outlier: verdict ?? area > 0,
-      detections: (full) => detectionsOf(pipeline, full),
     };
   }
 }

@@ -25,6 +25,8 @@ export interface Track {
   largestArea: number;
   /** In pixels a second, once it has been seen twice. */
   velocity?: [number, number];
+  /** Whether its box has jumped in size, and has yet to split again. */
+  isMerged?: boolean;
   ended: boolean;
 }
 
@@ -49,10 +51,20 @@ const LONGEST_HOLD = 10;
 const LEAST_OVERLAP = 0.3;
 /** ...and neither has more than so many times the other's area, unless it is an object that splits or merges. */
 const AREA_RATIO = 4;
+/** A track with this much of its box inside a detection has merged with something. */
+const INSIDE = 0.8;
+/** When a box grows or shrinks by more, its centre says nothing of the object's speed. */
+const STEADY_RATIO = 1.5;
 // A frame of nothing but specks would cost the square of their number.
 const MOST_DETECTIONS = 300;
 
+const ratioOf = (a: Detection, b: Detection): number => Math.max(a.area / b.area, b.area / a.area);
 const centreOf = ({ left, top, right, bottom }: Box): number[] => [(left + right) / 2, (top + bottom) / 2];
+
+/** An insect is past within a third of a second, and a fast car is not. At low rates, chance links specks for up to four frames. */
+export function defaultDuration(framesPerSecond: number): number {
+  return Math.min(0.5, Math.max(0.35, 5 / framesPerSecond));
+}
 
 function expectedBox({ box, velocity: [across, down] = [0, 0], seconds }: Track, now: number): Box {
   const [x, y] = [across * (now - seconds), down * (now - seconds)];
@@ -61,12 +73,12 @@ function expectedBox({ box, velocity: [across, down] = [0, 0], seconds }: Track,
 
 /** How well a detection continues a track: above 0 if it does at all. */
 function affinity(track: Track, expected: Box, detection: Detection, isNextFrame: boolean): number {
-  const ratio = Math.max(track.box.area / detection.area, detection.area / track.box.area);
+  const ratio = ratioOf(track.box, detection);
   if (ratio > AREA_RATIO && !(track.id > 0 && isNextFrame)) return 0;
   const [own, other] = [boxArea(expected), boxArea(detection)];
   const shared = Math.max(sharedArea(expected, detection), sharedArea(track.box, detection));
   const union = own + other - shared;
-  const isOnTrial = track.id === 0 && track.velocity !== undefined;
+  const isOnTrial = track.id === 0 && track.velocity !== undefined && !track.isMerged && shared < INSIDE * own;
   if (shared >= LEAST_OVERLAP * (isOnTrial ? union : Math.min(own, other))) return 1 + shared / union;
   if (track.velocity) return 0;
   // A fast object clears its own box between two frames. The next frame must then bear out its speed.
@@ -134,7 +146,8 @@ export class Tracker {
   }
 
   private extend(track: Track, box: Detection, seconds: number): void {
-    if (seconds > track.seconds) {
+    if (track.velocity && ratioOf(track.box, box) > STEADY_RATIO) track.isMerged = box.area > track.box.area;
+    else if (seconds > track.seconds) {
       const [from, to] = [centreOf(track.box), centreOf(box)];
       const [x, y] = [0, 1].map((k) => (to[k] - from[k]) / (seconds - track.seconds));
       const [across, down] = track.velocity ?? [x, y];

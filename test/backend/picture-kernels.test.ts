@@ -137,8 +137,8 @@ function referenceObjects(levels, width, height, { leastSeeds, largestHole }) {
 }
 
 function planesFor(kernels) {
-  const [mask, excluded, levels] = range(3, () => kernels.plane().fill(0));
-  return { mask, excluded, levels, picture: kernels.picture().fill(0), background: kernels.picture().fill(0) };
+  const [mask, excluded, levels, floors] = range(4, () => kernels.plane().fill(0));
+  return { mask, excluded, levels, floors, picture: kernels.picture().fill(0), background: kernels.picture().fill(0) };
 }
 
 const PLAIN_RULE = { leastSeeds: 1, largestHole: 0, relitCorrelation: 2, ghostRatio: 0 };

@@ -1,7 +1,6 @@
 // Blobs that are no objects. One that is the background in another light, such as the shadow of a cloud, keeps the
 // background's texture and has no outline of its own. A ghost of something that has gone has its outline in the background.
 import { sumIntegerLanes } from '../layout';
-import { residuals } from '../video/compare';
 import { END, ROW, START, SUMS } from './runs';
 
 const SLOPE_LIMIT: i16 = 16;
@@ -13,8 +12,6 @@ const OUTSIDE = 2;
 const OWN_OUTLINE: f32 = 1.5;
 const LEAST_STEP: f32 = 6;
 const LEAST_ENDS: f32 = 12;
-// A ghost keeps still: it differs so many times more from the background than from the frame before.
-const RESIDUAL_PER_CHANGE: i16 = 6;
 
 // The float32 sums of a blob, at its root.
 const PRODUCT = SUMS;
@@ -24,7 +21,6 @@ const AREA = SUMS + 12;
 const PICTURE_STEPS = SUMS + 16;
 const BACKGROUND_STEPS = SUMS + 20;
 const ENDS = SUMS + 24;
-const STILLNESS = SUMS + 28;
 
 function add(at: usize, value: i32): void {
   store<f32>(at, load<f32>(at) + <f32>value);
@@ -45,7 +41,7 @@ function addStep(root: usize, picture: usize, background: usize, inner: i32, out
 }
 
 export function clearSums(root: usize): void {
-  for (let at = root + PRODUCT; at <= root + STILLNESS; at += 4) store<f32>(at, 0);
+  for (let at = root + PRODUCT; at <= root + ENDS; at += 4) store<f32>(at, 0);
 }
 
 /** Adds a run to its root's sums. The planes must have a row above the run and one below it. */
@@ -54,7 +50,6 @@ export function addRun(
   run: usize,
   picture: usize,
   background: usize,
-  previous: usize,
   width: usize,
   left: i32,
   right: i32,
@@ -65,15 +60,11 @@ export function addRun(
   let product = i32x4.splat(0);
   let own = product;
   let behind = product;
-  let stillness = product;
   for (let x = start; x < end; x += 8) {
     const inRun = i16x8.lt_s(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(<i16>min(8, end - x)));
     const limits = v128.and(inRun, i16x8.splat(SLOPE_LIMIT));
     const p = picture + row + <usize>x;
     const b = background + row + <usize>x;
-    const residual = i16x8.abs(residuals(p, b));
-    const change = i16x8.mul(i16x8.abs(residuals(p, previous + row + <usize>x)), i16x8.splat(RESIDUAL_PER_CHANGE));
-    stillness = i32x4.add(stillness, i32x4.extadd_pairwise_i16x8_s(v128.and(inRun, i16x8.sub(residual, change))));
     for (let way = 0, step: usize = 1; way < 2; way++, step = width) {
       const seen = slope(p, step, limits);
       const expected = slope(b, step, limits);
@@ -85,7 +76,6 @@ export function addRun(
   add(root + PRODUCT, sumIntegerLanes(product));
   add(root + PICTURE_ENERGY, sumIntegerLanes(own));
   add(root + BACKGROUND_ENERGY, sumIntegerLanes(behind));
-  add(root + STILLNESS, sumIntegerLanes(stillness));
   add(root + AREA, end - start);
   const depth = min(INSIDE, end - start - 1);
   if (start - OUTSIDE >= left) addStep(root, picture + row, background + row, start + depth, start - OUTSIDE);
@@ -104,9 +94,5 @@ export function isRelit(root: usize, leastCorrelation: f32): bool {
 
 export function isGhost(root: usize, ratio: f32): bool {
   const ends = load<f32>(root + ENDS);
-  return (
-    ends >= LEAST_ENDS &&
-    load<f32>(root + STILLNESS) >= 0 &&
-    load<f32>(root + PICTURE_STEPS) + ends < ratio * load<f32>(root + BACKGROUND_STEPS)
-  );
+  return ends >= LEAST_ENDS && load<f32>(root + PICTURE_STEPS) + ends < ratio * load<f32>(root + BACKGROUND_STEPS);
 }

@@ -115,7 +115,6 @@ export function findObjects(
   floors: usize,
   picture: usize,
   background: usize,
-  previous: usize,
   plane: usize,
   width: usize,
   rows: i32,
@@ -142,7 +141,7 @@ export function findObjects(
     const y = load<i32>(run, ROW);
     const root = rootOf(run);
     if (load<i32>(root, TALLY) >= leastSeeds && y > 0 && y < rows - 1)
-      addRun(root, run, picture, background, previous, width, left, right);
+      addRun(root, run, picture, background, width, left, right);
   }
   for (let run = runs; run < end; run += RUN_BYTES) {
     const root = rootOf(run);

@@ -1,9 +1,9 @@
 // Sets of pixels as rows of 64-bit words, and their connected parts as runs. Foreground is sparse and comes in blobs, so
 // the cost follows the objects' outlines and not the frame's area.
 // A run is five int32 (its row, its first column, the column after its last, its parent's address, a tally) and room for
-// eight sums.
+// seven sums.
 
-export const RUN_BYTES: usize = 52;
+export const RUN_BYTES: usize = 48;
 export const ROW: usize = 0;
 export const START: usize = 4;
 export const END: usize = 8;

@@ -35,12 +35,12 @@ export interface ObjectRule {
   largestHole: number;
   /** It is no object if it has no outline of its own, and its texture correlates with the background's by more than this. */
   relitCorrelation: number;
-  /** Nor is it if it keeps still since `previous`, and the steps at the ends of its runs are less than this share of the background's. */
+  /** Nor is it if the steps at the ends of its runs are less than this share of the background's. */
   ghostRatio: number;
 }
 
 /** Numbers a run. The first are its row, its first column, the column after its last, and its part's label. */
-export const RUN_FIELDS = 13;
+export const RUN_FIELDS = 12;
 export const MAX_FACTOR = 8;
 
 // Loops run past both ends of an array.
@@ -174,7 +174,7 @@ export class PictureKernels {
    * filled. `excluded` has all that is within 2 pixels of that, or outside the box. Both are 0 or 255. Returns the area.
    */
   findObjects(
-    found: Record<'mask' | 'excluded' | 'levels' | 'floors' | 'picture' | 'background' | 'previous', Uint8Array>,
+    found: Record<'mask' | 'excluded' | 'levels' | 'floors' | 'picture' | 'background', Uint8Array>,
     box: Box,
     rule: ObjectRule,
   ): number {
@@ -191,7 +191,6 @@ export class PictureKernels {
       found.floors.byteOffset + first,
       found.picture.byteOffset + middle,
       found.background.byteOffset + middle,
-      found.previous.byteOffset + middle,
       (channels >> 1) * pixels,
       width,
       box.bottom - box.top,

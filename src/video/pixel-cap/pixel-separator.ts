@@ -1,6 +1,5 @@
 // The default model, in which any pixel of any frame may be an outlier. It is learnt from the samples ahead, and then follows
 // the scene a little at a time, so it has no windows and no seams. Only a break in the picture itself makes it start again.
-import { middlePlane } from '../context.js';
 import { automaticCap, fixedCap, isShifted, NO_SHIFT } from '../detection.js';
 import { timeScaleOf } from '../previews.js';
 import { summarise, WHITE, type Pipeline, type SceneSummary, type Separator, type VideoRequest } from '../separator.js';
@@ -40,7 +39,6 @@ export class PixelSeparator implements Separator {
   private readonly camera: CameraMotion;
   private readonly empty?: Sample;
   private readonly picture: Uint8Array;
-  private readonly previous: Uint8Array;
   private readonly view: View;
   private readonly probe: View;
   private readonly fading: View;
@@ -73,13 +71,13 @@ export class PixelSeparator implements Separator {
     this.settling = new Settling(context, request.framesPerSecond, request.settle);
     this.camera = new CameraMotion(context, this.interval, (span) => request.warn(movementWarning(span)));
     this.empty = request.empty && this.lookAhead.emptyScene(request.empty);
-    [this.picture, this.previous] = [kernels.picture(), kernels.picture()];
+    this.picture = kernels.picture();
     [this.view, this.probe, this.fading] = [view(detector.excluded), view(), view()];
   }
 
   async separate({ index, seconds }: Moment, image: Uint8Array): Promise<undefined> {
     const { context, detector } = this.pipeline;
-    const { kernels, grid, cells, cellSize, settings } = context;
+    const { kernels, cells, cellSize, settings } = context;
     const now = { index, seconds };
     const checks = index % this.interval === 0;
     kernels.toPicture(this.picture, image);
@@ -100,22 +98,12 @@ export class PixelSeparator implements Separator {
         ? fixedCap(tau * WHITE)
         : automaticCap(settings, scene.scales, misfit * scene.typicalCellNoise);
     // The model needs to see its ghosts when it is checked, and the user never does.
-    const previous = index > this.current.start ? this.previous : undefined;
-    await detector.detect(scene.fine, {
-      picture: view.picture,
-      weights,
-      cap,
-      shift,
-      previous,
-      isDrawn,
-      withGhosts: checks,
-    });
+    await detector.detect(scene.fine, { picture: view.picture, weights, cap, shift, isDrawn, withGhosts: checks });
     if (detector.ignored) kernels.unite(view.excluded, detector.ignored);
     kernels.shrink(view.excludedCells, cells, view.excluded, cellSize);
     clutter.noteFrame(view.excludedCells, this.timeScale);
     if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
     if (checks) detector.findObjects(false);
-    middlePlane(grid, this.previous).set(middlePlane(grid, view.picture));
     if (!this.camera.isMoving && ++this.current.frames > this.longest.frames) this.longest = this.current;
     return undefined;
   }
