@@ -1,9 +1,10 @@
-// The F-measure on each generated scene, with the build that `library` names.
+// The F-measure on each generated scene.
 import { MaskScore } from '../data-scripts/f-measure.js';
 import { yardClip } from '../data-scripts/yard-clip.js';
 import { YARD_SCENES } from '../data-scripts/yard-scenes.js';
+import { videoModel } from './video-model.js';
 
-const { extractBackground } = await import(JSON.parse(process.argv[2]).library);
+const extractBackground = await videoModel(JSON.parse(process.argv[2]));
 const scores = {};
 for (const [name, settings] of Object.entries(YARD_SCENES)) {
   const clip = yardClip(settings);

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from 'capfit';
-import { benchBackground } from './background.js';
+import { VIDEO_BENCHMARKS } from './background.js';
 import { benchBatch, benchBatchAccuracy, benchBatchScaling } from './batch.js';
 import { benchBatchDevices } from './batch-devices.js';
 import { benchBatchShapes } from './batch-shapes.js';
@@ -35,7 +35,7 @@ const BENCHMARKS = {
   'decompose-tall': benchDecomposeTall,
   'decompose-large': benchDecomposeLarge,
   'decompose-real': benchDecomposeReal,
-  background: benchBackground,
+  ...VIDEO_BENCHMARKS,
   'video-parts': benchVideoParts,
   inpaint: benchInpaint,
   'inpaint-speed': benchInpaintSpeed,

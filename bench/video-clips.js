@@ -1,8 +1,12 @@
 import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
 
-const FIRST_SCORED = { highway: 470, traffic: 900, canoe: 800, clouds: 57, board: 2, cavignal: 1, hall: 1 };
+const FIRST_SCORED = {
+  ...{ highway: 470, traffic: 900, canoe: 800, clouds: 57, board: 2, cavignal: 1, hall: 1, office: 570 },
+  ...{ fall: 1000, foliage: 1, toscana: 1, fog: 1, boats: 1, ocean: 1, peds: 1 },
+};
 
 export function labelledClips(folder) {
   return Object.entries(FIRST_SCORED).map(([name, firstScored]) => ({
@@ -10,6 +14,7 @@ export function labelledClips(folder) {
     firstScored,
     video: join(folder, `${name}.mp4`),
     labels: join(folder, `${name}.truth.mkv`),
+    still: [join(folder, `${name}.background.png`)].find(existsSync),
   }));
 }
 

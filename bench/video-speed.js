@@ -1,93 +1,105 @@
-import { execFileSync } from 'node:child_process';
-import { rm } from 'node:fs/promises';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { compare, figure, measure, measureCommand, measurePeer, printTable, timed, verdict } from './harness.js';
+import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
+import {
+  BASELINE,
+  beside,
+  compare,
+  figure,
+  measure,
+  measureCommand,
+  measurePeer,
+  printTable,
+  timed,
+} from './harness.js';
 import { enlargedHighway, labelledClips, runFfmpeg } from './video-clips.js';
 
 const THREADS = 2;
-const REPEATS = 3;
+const REPEATS = 5;
 const FRAMES_AT_720 = 900;
 const FRAMES_AT_1080 = 300;
+const CHECKOUTS = BASELINE ? [undefined, BASELINE] : [undefined];
 
-const orMissing = (result, field) => result ?? { [field]: NaN };
+const timedClips = (folder) =>
+  labelledClips(folder).filter(({ name }) => ['highway', 'traffic', 'canoe', 'clouds', 'hall'].includes(name));
 
-/** `ratios` has a figure for each row, which is NaN where the peer is missing. */
-function targetOn(name, ratios, least) {
-  if (ratios.some(Number.isNaN)) return [name, 'the peer is missing', ''];
-  const met = ratios.filter((ratio) => ratio >= least).length;
-  return [name, `${met} of ${ratios.length} rows`, verdict(met === ratios.length)];
-}
-
-export async function benchDecoded(folder, scratch, targets) {
-  const clips = labelledClips(folder).filter(({ name }) => ['highway', 'traffic', 'canoe', 'clouds'].includes(name));
-  clips.push({ name: 'highway at 720p', video: await enlargedHighway(folder, scratch, 1280, 720, FRAMES_AT_720) });
+export async function benchDecoded(folder, scratch) {
+  const large = { name: 'highway at 720p', video: await enlargedHighway(folder, scratch, 1280, 720, FRAMES_AT_720) };
   const rows = [];
-  for (const { name, video } of clips) {
-    for (const threads of [1, THREADS]) {
-      const variants = [
-        () => measure('measure-decoded.js', { video, threads }),
-        async () => orMissing(await measurePeer('mog2_decoded.py', [video, threads], threads), 'framesPerSecond'),
-      ];
-      const [own, peer] = (await compare(variants, REPEATS)).map(({ framesPerSecond }) => framesPerSecond);
-      rows.push([name, threads, own.toFixed(0), figure(peer, 0), figure(own / peer, 2)]);
-    }
+  for (const { name, video } of [...timedClips(folder), large]) {
+    const variants = [
+      async () => (await measurePeer('mog2_decoded.py', [video, THREADS], THREADS)) ?? { framesPerSecond: NaN },
+      ...CHECKOUTS.map((checkout) => () => measure('measure-decoded.js', { video, threads: THREADS, checkout })),
+    ];
+    const [peer, ...own] = (await compare(variants, 3)).map(({ framesPerSecond }) => framesPerSecond);
+    rows.push([name, beside(own, (rate) => rate.toFixed(0)), figure(peer, 0)]);
   }
-  printTable('decoded frames a second', ['Clip', 'Threads', 'capfit', 'MOG2', 'Ratio'], rows);
-  targets.push(
-    targetOn(
-      "decoded frames: ≥ 2 times MOG2's rate",
-      rows.map((row) => Number(row[4])),
-      2,
-    ),
-  );
+  printTable('decoded frames a second', ['Clip', 'capfit', 'MOG2'], rows);
 }
 
-export async function benchCommand(folder, scratch, targets) {
-  const large = await enlargedHighway(folder, scratch, 1920, 1080, FRAMES_AT_1080);
+export async function benchCommand(folder, scratch) {
+  const large = { name: 'highway at 1080p', video: await enlargedHighway(folder, scratch, 1920, 1080, FRAMES_AT_1080) };
   const out = join(scratch, 'masks');
-  const afresh = (work) => rm(out, { recursive: true, force: true }).then(() => timed(work));
-  const rows = [];
-  for (const { name, video } of [...labelledClips(folder), { name: 'highway at 1080p', video: large }]) {
-    for (const format of ['mp4', 'png']) {
-      const command = ['background', video, '--out', out, '--write', 'mask', '--format', format, '--threads', THREADS];
-      const variants = [
-        () => measureCommand(command),
-        () => measurePeer('mog2_command.py', [video, out, format, THREADS], THREADS),
-      ];
-      const [own, peer] = await compare(
-        variants.map((variant) => () => afresh(variant)),
-        REPEATS,
-      );
-      rows.push({ name, format, own, peer });
-    }
-  }
+  const afresh = (work) => () => rm(out, { recursive: true, force: true }).then(() => timed(work));
   const cell = ({ seconds, megabytes }) =>
-    seconds ? `${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB` : 'missing';
-  printTable(
-    'the whole command, writing masks',
-    ['Clip', 'Frames', 'Format', 'capfit', 'MOG2 script'],
-    rows.map(({ name, format, own, peer }) => [name, own.frames, format, cell(own), cell(peer)]),
-  );
-  targets.push(
-    targetOn(
-      'the command: no slower than the script',
-      rows.map(({ own, peer }) => peer.seconds / own.seconds),
-      1,
-    ),
-  );
-
-  const recode = ['-i', large, '-c:v', 'libx264', '-preset', 'ultrafast', join(scratch, 'recoded.mp4')];
-  const alone = FRAMES_AT_1080 / (await timed(() => runFfmpeg(recode).then(() => ({})))).seconds;
-  const rate = FRAMES_AT_1080 / rows.at(-2).own.seconds;
-  targets.push([
-    '1080p: ≥ 25 frames a second',
-    `${rate.toFixed(0)}; ffmpeg alone ${alone.toFixed(0)}`,
-    verdict(rate >= 25),
-  ]);
+    seconds ? `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB` : 'missing';
+  const rows = [];
+  for (const { name, video } of [...timedClips(folder), large]) {
+    const command = ['background', video, '--out', out, '--write', 'mask', '--threads', THREADS];
+    const variants = [
+      () => measurePeer('mog2_command.py', [video, out, 'mp4', THREADS], THREADS),
+      ...CHECKOUTS.map((checkout) => () => measureCommand(command, checkout)),
+    ];
+    const [peer, ...own] = await compare(variants.map(afresh), REPEATS);
+    rows.push([name, own[0].frames, beside(own, cell), cell(peer)]);
+  }
+  printTable('the whole command, writing masks', ['Clip', 'Frames', 'capfit', 'MOG2 script'], rows);
 }
 
-export async function benchLength(scratch, targets) {
+/** The CPU time of a command and all its children, from the shell's `times`. */
+function cpuTime(...command) {
+  const { status, stdout } = spawnSync('sh', ['-c', '"$@" && times', 'sh', ...command], { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${command.join(' ')} failed`);
+  const parts = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)].slice(-2);
+  return { seconds: parts.reduce((total, [, minutes, seconds]) => total + 60 * minutes + Number(seconds), 0) };
+}
+
+export async function benchEvents(folder, scratch) {
+  const cli = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+  const { path } = await locateFfmpeg();
+  const rows = [];
+  for (const frames of [FRAMES_AT_1080, 1700]) {
+    const video = await enlargedHighway(folder, scratch, 1920, 1080, frames);
+    const command = [cli, 'background', video, '--out', join(scratch, 'events'), '--write', 'events', '--quiet'];
+    const variants = [
+      () => cpuTime(process.execPath, ...command),
+      () => cpuTime(path, '-v', 'error', '-i', video, '-f', 'null', '-'),
+    ];
+    const [own, alone] = (await compare(variants, frames > FRAMES_AT_1080 ? 3 : REPEATS)).map(({ seconds }) => seconds);
+    rows.push([frames, own.toFixed(1), alone.toFixed(1), (own / alone).toFixed(2)]);
+  }
+  printTable('events at 1080p: CPU seconds', ['Frames', 'capfit', 'ffmpeg decoding alone', 'Ratio'], rows);
+}
+
+export async function benchPhotographs(folder, scratch) {
+  const rows = [];
+  for (const size of ['4032:3024', '8160:6120']) {
+    const photographs = join(scratch, size.replace(':', '-'));
+    await mkdir(photographs);
+    await runFfmpeg(
+      ['-i', join(folder, 'toscana.mp4'), '-vf', `scale=${size},noise=alls=6:allf=t`, '-q:v', 3, '%d.jpg'],
+      photographs,
+    );
+    const { seconds, megabytes } = await measureCommand(['background', photographs, '--out', join(scratch, 'scene')]);
+    rows.push([size.replace(':', ' × '), seconds.toFixed(1), megabytes.toFixed(0)]);
+  }
+  printTable('six photographs', ['Size', 'Seconds', 'MB'], rows);
+}
+
+export async function benchLength(scratch) {
+  const rows = [];
   const street = join(scratch, 'street.mp4');
   execFileSync(process.execPath, [
     fileURLToPath(new URL('../data-scripts/make-clip.js', import.meta.url)),
@@ -97,6 +109,7 @@ export async function benchLength(scratch, targets) {
   for (const [size, write] of [
     ['320:240', 'background,foreground,mask,overlay,still'],
     ['1920:1080', 'mask,still'],
+    ['1920:1080', 'events'],
   ]) {
     const [short, long] = ['short', 'long'].map((name) => join(scratch, `${name}.mp4`));
     await runFfmpeg(['-i', street, '-vf', `scale=${size}`, '-c:v', 'libx264', '-preset', 'veryfast', short]);
@@ -107,10 +120,7 @@ export async function benchLength(scratch, targets) {
         (await measureCommand(['background', video, '--out', join(scratch, 'street'), '--write', write])).megabytes,
       );
     }
-    targets.push([
-      `200 and 2000 frames of ${size.replace(':', ' × ')}: memory within 15%, ≤ 1 GB`,
-      peaks.map((peak) => `${peak.toFixed(0)} MB`).join(' and '),
-      verdict(Math.max(...peaks) <= Math.min(1000, 1.15 * Math.min(...peaks))),
-    ]);
+    rows.push([size.replace(':', ' × '), write, ...peaks.map((peak) => peak.toFixed(0))]);
   }
+  printTable('peak memory in MB', ['Size', 'Writing', '200 frames', '2000 frames'], rows);
 }

@@ -15,3 +15,13 @@ export class MaskScore {
     return (2 * this.hits) / (2 * this.hits + this.falseAlarms + this.misses);
   }
 }
+
+/** Of two RGB pictures, in luma, as SBI scores an empty scene. */
+export function greyPsnr(actual, expected) {
+  let squares = 0;
+  for (let at = 0; at < expected.length; at += 3) {
+    const [red, green, blue] = [0, 1, 2].map((c) => actual[at + c] - expected[at + c]);
+    squares += (0.299 * red + 0.587 * green + 0.114 * blue) ** 2;
+  }
+  return 10 * Math.log10((255 ** 2 * expected.length) / (3 * squares));
+}

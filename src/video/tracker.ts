@@ -25,7 +25,9 @@ export interface Track {
   largestArea: number;
   /** In pixels a second, once it has been seen twice. */
   velocity?: [number, number];
-  /** Whether its box has jumped in size, and has yet to split again. */
+  /** Whether it has ever kept its size and overlapped itself from one frame to the next, as specks seldom do. */
+  wasSteady?: boolean;
+  /** Whether its box has since jumped in size, and has yet to split again. */
   isMerged?: boolean;
   ended: boolean;
 }
@@ -78,7 +80,8 @@ function affinity(track: Track, expected: Box, detection: Detection, isNextFrame
   const [own, other] = [boxArea(expected), boxArea(detection)];
   const shared = Math.max(sharedArea(expected, detection), sharedArea(track.box, detection));
   const union = own + other - shared;
-  const isOnTrial = track.id === 0 && track.velocity !== undefined && !track.isMerged && shared < INSIDE * own;
+  const isOnTrial =
+    track.id === 0 && track.velocity !== undefined && !(track.wasSteady && (track.isMerged || shared >= INSIDE * own));
   if (shared >= LEAST_OVERLAP * (isOnTrial ? union : Math.min(own, other))) return 1 + shared / union;
   if (track.velocity) return 0;
   // A fast object clears its own box between two frames. The next frame must then bear out its speed.
@@ -146,7 +149,9 @@ export class Tracker {
   }
 
   private extend(track: Track, box: Detection, seconds: number): void {
-    if (track.velocity && ratioOf(track.box, box) > STEADY_RATIO) track.isMerged = box.area > track.box.area;
+    const keepsSize = ratioOf(track.box, box) <= STEADY_RATIO;
+    track.wasSteady ||= box !== track.box && keepsSize && sharedArea(track.box, box) > LEAST_OVERLAP * boxArea(box);
+    if (track.velocity && !keepsSize) track.isMerged = box.area > track.box.area;
     else if (seconds > track.seconds) {
       const [from, to] = [centreOf(track.box), centreOf(box)];
       const [x, y] = [0, 1].map((k) => (to[k] - from[k]) / (seconds - track.seconds));

@@ -223,3 +223,32 @@ test('runs that meet at a corner share a label', () => {
   expect([runs.length, a, b, c.slice(0, 3)]).toEqual([3 * RUN_FIELDS, [0, 60, 70, b[3]], [1, 70, 80, a[3]], [2, 0, 3]]);
   expect(c[3]).not.toBe(a[3]);
 });
+
+test.each([
+  [40, 9],
+  [41, 0],
+])('with floors of %i, a blob that differs by 40 in blue has an area of %i', (floor, area) => {
+  const kernels = backend.openPictures({ width: 32, height: 9, channels: 3 }, 1);
+  const found = planesFor(kernels);
+  found.floors.fill(floor);
+  for (const row of [96, 128, 160]) {
+    found.levels.fill(2, row + 15, row + 18);
+    found.picture.fill(40, 2 * 288 + row + 15, 2 * 288 + row + 18);
+  }
+  expect(
+    kernels.findObjects(found, overlapOf(kernels.grid, { right: 0, down: 0 }), { ...PLAIN_RULE, leastSeeds: 9 }),
+  ).toBe(area);
+});
+
+test('planes are compared, united and subtracted byte by byte', () => {
+  const kernels = backend.openPictures({ width: 21, height: 5, channels: 1 }, 1);
+  const [a, b, out] = range(3, () => scrambled(kernels.plane()));
+  kernels.difference(out, a, b);
+  expect(out).toEqual(a.map((value, at) => Math.abs(value - b[at])));
+  b.set(b.map((value) => (value > 127 ? 255 : 0)));
+  for (const [kernel, masked] of Object.entries({ unite: 255, subtract: 0 })) {
+    out.set(a);
+    kernels[kernel](out, b);
+    expect(out).toEqual(a.map((value, at) => (b[at] ? masked : value)));
+  }
+});

@@ -79,6 +79,9 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
     await backend.render(layer, { picture, weights: Float32Array.from(weights), cap }, into);
     expect(largestDifference(into.background, background)).toBe(0);
     expect(meanDifference(into.levels, referenceLevels(grid, picture, background, noise, cap))).toBeLessThan(0.001);
+    const again = { background: into.background.slice(), levels: new Uint8Array(grid.pixels) };
+    await backend.render(layer, { picture, weights: Float32Array.from(weights), cap, isDrawn: true }, again);
+    expect(again).toEqual(into);
   });
 
   test.each([

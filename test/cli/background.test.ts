@@ -22,7 +22,10 @@ beforeAll(async () => {
 
 test('png output has a file per frame and stream, the still, and the activity', async () => {
   const out = scratch();
-  const { stdout, stderr } = await capfit(['background', 'in.mkv', '--out', out, '--format', 'png', '--json'], { cwd });
+  const { stdout, stderr } = await capfit(
+    ['background', 'in.mkv', '--out', out, '--format', 'png', '--min-duration', '0.1', '--json'],
+    { cwd },
+  );
   const number = expect.any(Number);
   expect(stderr).toBe('');
   expect(JSON.parse(stdout)).toEqual({

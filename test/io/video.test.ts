@@ -23,10 +23,10 @@ const scratch = scratchFolders();
 const street = streetClip({ width: 65, height: 49, frames: 40, light: () => 1 });
 const video = street.decoded();
 
-async function readAll(path, { stride = 1, ...options } = {}) {
+async function readAll(path, { stride = 1, paired = false, ...options } = {}) {
   const clip = await openClip(path, { threads: 1, findFfmpeg: locateFfmpeg, ...options });
   const [frames, times] = [[], []];
-  for await (const { pixels, seconds } of clip.read(stride)) {
+  for await (const { pixels, seconds } of clip.read(stride, paired)) {
     frames.push(new Uint8Array(pixels));
     times.push(seconds);
   }
@@ -56,6 +56,12 @@ describe.each([
     expect(sameFrames(frames, video.frames)).toBe(true);
     const sampled = [...sampledIndices(40, 40 / 7)].map((index) => video.frames[index]);
     expect(sameFrames((await readAll(file, { stride: 40 / 7 })).frames, sampled)).toBe(true);
+    for (const stride of [1.3, 40 / 7]) {
+      const samples = [...sampledIndices(41, stride)];
+      const pairs = video.frames.filter((_, index) => samples.includes(index) || samples.includes(index + 1));
+      expect([...sampledIndices(40, stride, true)].map((index) => video.frames[index])).toEqual(pairs);
+      expect(sameFrames((await readAll(file, { stride, paired: true })).frames, pairs)).toBe(true);
+    }
     expect(
       largestDifference((await readAll(file, { grey: true })).frames[3], toGrey(video.frames[3])),
     ).toBeLessThanOrEqual(1);
@@ -231,6 +237,7 @@ describe.each([
 });
 
 describe.runIf(process.platform === 'linux')('a job that stops part-way leaves no process and no file', () => {
+  // Too many pixels to be held, so the decoder is still at work when it is stopped.
   const long = streetClip({ width: 160, height: 120, frames: 120 }).decoded();
   test.each([
     ['an abort', (controller) => controller.abort(new Error('stop')), /stop/],
@@ -248,7 +255,7 @@ describe.runIf(process.platform === 'linux')('a job that stops part-way leaves n
   ])('after %s', async (_, interfere, words) => {
     const folder = scratch();
     const controller = new AbortController();
-    const file = await writeVideo(join(folder, 'in.mkv'), long);
+    const file = await writeVideo(join(folder, 'in.mkv'), long, ['-s', '640x480', '-c:v', 'mpeg4']);
     const onFrame = ({ index }) => index === 5 && interfere(controller, folder);
     await expect(
       extractBackground(file, { out: join(folder, 'new', 'out'), signal: controller.signal, onFrame }),

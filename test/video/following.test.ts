@@ -25,9 +25,9 @@ const backgroundError = ({ background }, truth) => meanDifference(background, tr
 
 test.each(Object.keys(YARD_SCENES))('masks hold with %s', async (name) => {
   const { fMeasure, mostFalse } = await follow(YARD_SCENES[name]);
-  // The walker is lost for some frames where it touches the shadow.
-  expect(fMeasure).toBeGreaterThan(name === "a cloud's shadow" ? 0.87 : 0.93);
-  expect(mostFalse).toBeLessThan(0.02);
+  expect(fMeasure).toBeGreaterThan(0.97);
+  // For a frame, the walker takes along a piece of the shadow that it touches.
+  expect(mostFalse).toBeLessThan(name === "a cloud's shadow" ? 0.05 : 0.02);
 });
 
 test.each(['camera shake', 'a camera moved', 'a step down in exposure', 'an object in the first frame'])(

@@ -1,0 +1,16 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { separateVideo } from '../dist/api/separate-video.js';
+import { VIDEO_SETTINGS } from '../dist/video/settings.js';
+
+/** `extractBackground` of another checkout, or this one's with `changes` to groups of its settings. */
+export async function videoModel({ checkout, changes = {} }) {
+  if (checkout) return (await import(pathToFileURL(join(checkout, 'dist/index.js')).href)).extractBackground;
+  const settings = structuredClone(VIDEO_SETTINGS);
+  for (const [group, values] of Object.entries(changes)) {
+    const unknown = Object.keys(values).find((name) => !(name in settings[group]));
+    if (unknown) throw new Error(`the settings have no ${group}.${unknown}`);
+    Object.assign(settings[group], values);
+  }
+  return async (video, options) => (await separateVideo(video, options, settings)).result;
+}
