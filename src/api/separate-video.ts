@@ -2,7 +2,7 @@
 import { basename, resolve } from 'node:path';
 import { OptionError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
-import { ffmpegFinder } from '../io/ffmpeg/locate.js';
+import { ffmpegFinder, type FfmpegFinder } from '../io/ffmpeg/locate.js';
 import { PICTURE_OUTPUTS, writeVideoOutputs, type OutputName, type ResultSink } from '../io/video-outputs.js';
 import type { PageVideo } from '../report/video-page.js';
 import { checkLength, fullSizeOf, valuesPerFrame, type Clip, type FrameFormat } from '../video/clip.js';
@@ -35,6 +35,8 @@ interface Job {
 }
 
 const DEFAULT_PADDING = 2;
+// The seconds for which an object may be in view before it is large enough. A live event must not wait long for it.
+const [LIVE_HOLD, FILE_HOLD] = [10, 600];
 
 /** Hands on the frames, and the objects and events that they prove to hold. */
 async function trackFrames(
@@ -45,7 +47,9 @@ async function trackFrames(
 ): Promise<{ frames: number; flagged: number; events: MotionEvent[] }> {
   const { minDuration = defaultDuration(clip.framesPerSecond), minArea = 0 } = options;
   const full = fullSizeOf(clip);
-  const tracker = new Tracker({ minDuration, minArea: minArea * full.width * full.height }, 1 / clip.framesPerSecond);
+  const longestHold = clip.isLive ? LIVE_HOLD : FILE_HOLD;
+  const limits = { minDuration, minArea: minArea * full.width * full.height, longestHold };
+  const tracker = new Tracker(limits, 1 / clip.framesPerSecond);
   const finder = new EventFinder(1 / clip.framesPerSecond);
   const events: MotionEvent[] = [];
   const report = async (event?: MotionEvent): Promise<void> => {
@@ -75,10 +79,7 @@ async function trackFrames(
   return { frames: done, flagged, events };
 }
 
-async function separateClip(
-  job: Job,
-  sink?: ResultSink,
-): Promise<Omit<BackgroundResult, 'seconds'> & { flagged: number }> {
+async function separateClip(job: Job, sink?: ResultSink): Promise<Results['result']> {
   const { clip, options, request, view, factor, settings, run } = job;
   const { channels, framesPerSecond, warnings } = clip;
   const byFrame = modelOf(request) === 'frame';
@@ -87,7 +88,10 @@ async function separateClip(
     const pipeline = openPipeline({ backend, run, settings, format: clip, factor, ignored: view.ignored });
     const feed = byFrame ? undefined : openFeed(clip, view.settle);
     try {
-      const warn = (warning: string): number => warnings.push(warning);
+      const warn = (warning: string): void => {
+        warnings.push(warning);
+        options.onWarning?.(warning);
+      };
       const separator = feed
         ? new PixelSeparator(pipeline, feed, { ...request, ...view, framesPerSecond, warn })
         : await learnFrameSeparator(pipeline, clip, request);
@@ -114,7 +118,21 @@ function checkAgainstClip(request: VideoRequest, clip: Clip): void {
   checkOption('rank', request.rank, either(oneOf('auto'), wholeNumber(1, most, reason)));
 }
 
-/** Only the benchmarks give other settings. `flagged` counts the outlying frames, and `page` is what the video's page shows, for one that joins several. */
+type Results = { result: Omit<BackgroundResult, 'seconds'> & { flagged: number }; page?: PageVideo };
+
+function separateInto(out: string, job: Job, video: VideoInput, findFfmpeg: FfmpegFinder): Promise<Results> {
+  const { clip, options } = job;
+  const { write = PICTURE_OUTPUTS, format = 'mp4', padding = DEFAULT_PADDING, region, background, signal } = options;
+  const inputs = [video, region, background].flat().filter((input) => typeof input === 'string');
+  const name = typeof video === 'string' ? basename(resolve(video)) : clip.isLive ? 'the stream' : 'the frames';
+  const plan = { folder: out, write, format, padding, name, findFfmpeg, inputs, signal };
+  return writeVideoOutputs(clip, plan, (sink) => separateClip(job, sink));
+}
+
+/**
+ * Only the benchmarks give other settings. `flagged` counts the outlying frames, and `page` is what the video's page shows,
+ * for one that joins several.
+ */
 export async function separateVideo(
   video: VideoInput,
   options: BackgroundOptions,
@@ -122,7 +140,7 @@ export async function separateVideo(
 ): Promise<{ result: BackgroundResult; flagged: number; page?: PageVideo }> {
   const started = performance.now();
   const request = requestOf(options);
-  const { out, write = PICTURE_OUTPUTS, format = 'mp4', grey = false, partial = true, signal } = options;
+  const { out, write = PICTURE_OUTPUTS, grey = false, partial = true, signal } = options;
   const run = startRun(options);
 
   // With no picture wanted at full size, ffmpeg shrinks the frames, and spares converting and piping them whole.
@@ -132,21 +150,17 @@ export async function separateVideo(
   const shrink = shrinksEarly ? (frames: FrameFormat): number => shrinkOf(frames, options) : undefined;
   const findFfmpeg = ffmpegFinder();
   const clip = await openClip(video, { grey, partial, threads: threadsOf(options), shrink, findFfmpeg, signal });
-  checkAgainstClip(request, clip);
-  const view = await openView(options, clip);
-  clip.warnings.push(...view.warnings);
-  const factor = byFrame || (shrinksEarly && clip.recording) ? 1 : shrinkOf(clip, options);
-
-  const job = { clip, options, request, view, factor, settings, run };
-  const inputs = [video, options.region, options.background].flat().filter((input) => typeof input === 'string');
-  const name = typeof video === 'string' ? basename(resolve(video)) : clip.isLive ? 'the stream' : 'the frames';
-  const plan = { write, format, padding: options.padding ?? DEFAULT_PADDING, name, findFfmpeg, inputs, signal };
-  const {
-    result: { flagged, ...result },
-    page,
-  } =
-    out === undefined
-      ? { result: await separateClip(job), page: undefined }
-      : await writeVideoOutputs(clip, { ...plan, folder: out }, (sink) => separateClip(job, sink));
-  return { result: { ...result, seconds: (performance.now() - started) / 1000 }, flagged, page };
+  try {
+    checkAgainstClip(request, clip);
+    const view = await openView(options, clip);
+    clip.warnings.push(...view.warnings);
+    const factor = byFrame || (shrinksEarly && clip.recording) ? 1 : shrinkOf(clip, options);
+    const job = { clip, options, request, view, factor, settings, run };
+    const results: Results =
+      out === undefined ? { result: await separateClip(job) } : await separateInto(out, job, video, findFfmpeg);
+    const { flagged, ...result } = results.result;
+    return { result: { ...result, seconds: (performance.now() - started) / 1000 }, flagged, page: results.page };
+  } finally {
+    clip.close?.();
+  }
 }

@@ -10,7 +10,6 @@ import {
   checkOptions,
   describe,
   either,
-  FUNCTION,
   listOf,
   oneOf,
   startRun,
@@ -40,8 +39,6 @@ export interface StreamOptions extends ModelOptions {
   pictures?: readonly PictureName[];
   /** A scene is learnt from so many frames, whose results wait until then. Default 50. */
   warmUp?: number;
-  /** Gets what proves doubtful, such as a movement of the camera once it is over. Default: `process.emitWarning`. */
-  onWarning?: (warning: string) => void;
 }
 
 /** One frame's results. The arrays are the caller's to keep. */
@@ -61,7 +58,6 @@ const RULES: Record<keyof StreamOptions, Rule> = {
     accepts: (value) => Array.isArray(value) && value.every((name) => PICTURES.includes(name)),
   },
   warmUp: wholeNumber(1, MOST_WARM_UP),
-  onWarning: FUNCTION,
 };
 
 async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGenerator<Frame> {

@@ -3,7 +3,16 @@ import type { Workload } from '../backend/backend.js';
 import { MAX_FACTOR } from '../backend/host/picture-kernels.js';
 import { valuesPerFrame, type FrameFormat } from '../video/clip.js';
 import { automaticShrink } from '../video/context.js';
-import { BOOLEAN, COMMON_RULES, either, oneOf, wholeNumber, type CommonOptions, type Rule } from './options.js';
+import {
+  BOOLEAN,
+  COMMON_RULES,
+  either,
+  FUNCTION,
+  oneOf,
+  wholeNumber,
+  type CommonOptions,
+  type Rule,
+} from './options.js';
 import { VIEW_RULES, type ViewOptions } from './video-view.js';
 
 export interface ModelOptions extends CommonOptions, ViewOptions {
@@ -13,6 +22,8 @@ export interface ModelOptions extends CommonOptions, ViewOptions {
   shrink?: number | 'auto';
   /** Convert colour to grey first. */
   grey?: boolean;
+  /** Gets the model's warnings as they arise, such as that the camera has moved. */
+  onWarning?: (warning: string) => void;
 }
 
 export const MODEL_RULES: Record<keyof ModelOptions, Rule> = {
@@ -21,6 +32,7 @@ export const MODEL_RULES: Record<keyof ModelOptions, Rule> = {
   rank: either(oneOf('auto'), { expected: 'a whole number of 1 or more', accepts: wholeNumber(1, Infinity).accepts }),
   shrink: either(oneOf('auto'), wholeNumber(1, MAX_FACTOR)),
   grey: BOOLEAN,
+  onWarning: FUNCTION,
 };
 
 export function shrinkOf(format: FrameFormat, { shrink = 'auto' }: ModelOptions): number {

@@ -23,7 +23,7 @@ const isBox = (box: unknown): boolean =>
 export const VIEW_RULES: Record<keyof ViewOptions, Rule> = {
   region: IMAGE,
   ignore: {
-    expected: 'boxes of four whole numbers each: x, y, width and height',
+    expected: 'boxes of four whole numbers each: x, y, and a width and height above 0',
     accepts: (value) => Array.isArray(value) && value.every(isBox),
   },
   settle: either(
@@ -42,7 +42,7 @@ export interface KnownView {
   warnings: string[];
 }
 
-type Frames = FrameFormat & Pick<Clip, 'original'>;
+type Frames = FrameFormat & Pick<Clip, 'original' | 'isLive'>;
 
 async function openFullSize(input: ImageInput, role: string, { width, height }: Size): Promise<Image> {
   const { image } = await openImage(input, role);
@@ -86,6 +86,11 @@ async function ignoredPixels(
 }
 
 async function emptyScene(input: ImageInput, frames: Frames): Promise<Uint8Array> {
+  if (frames.isLive && frames.original?.levels)
+    throw new OptionError(
+      'background',
+      'cannot be matched to the levels of a 16-bit stream; save that to a file first',
+    );
   const size = fullSizeOf(frames);
   const { data, step, count, unit } = coloursOf(await openFullSize(input, 'the background', size));
   // Sixteen bits are on the frames' own scale.

@@ -9,13 +9,13 @@ import { separateVideo } from '../api/separate-video.js';
 import type { VideoInput } from '../api/video-input.js';
 import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import { EVENT_COLUMNS, eventCells, EVENTS_FILE } from '../io/activity-log.js';
-import { withFileErrors } from '../io/file-errors.js';
+import { statInput, withFileErrors } from '../io/file-errors.js';
 import { writeOutputs } from '../io/output-folder.js';
 import type { Cell } from '../io/table/write-table.js';
 import { PAGE_FILE } from '../io/video-outputs.js';
 import { counted, videoPage, type PageVideo } from '../report/video-page.js';
 import { folderNames, videosOf } from './background-paths.js';
-import { complaintOf, rounded, type CommonFlags, type Outcome } from './common.js';
+import { complaintOf, rounded, warn, type CommonFlags, type Outcome } from './common.js';
 
 export type BackgroundFlags = CommonFlags & Omit<BackgroundOptions, keyof CommonOptions> & { out: string };
 
@@ -30,8 +30,9 @@ function jsonOf({ backend, seconds, frames, width, height, rank, tau, scale, war
   return { backend, seconds, frames, width, height, rank, tau, scale, warnings };
 }
 
-async function separateOne(video: VideoInput, options: BackgroundOptions): Promise<Outcome> {
+async function separateOne(video: VideoInput, options: BackgroundOptions, doubts: string[] = []): Promise<Outcome> {
   const { result, flagged } = await separateVideo(video, options);
+  result.warnings.unshift(...doubts);
   const { backend, seconds, frames, width, height, rank, tau, scale, events, warnings } = result;
   return {
     json: jsonOf(result),
@@ -88,14 +89,16 @@ class Tally {
 }
 
 /** Each video's folder appears when it is done. The joint files list those that were, even after an interrupt. */
-async function separateSeveral(videos: string[], options: BackgroundOptions): Promise<Outcome> {
+async function separateSeveral(videos: string[], options: BackgroundOptions, doubts: string[]): Promise<Outcome> {
   const started = performance.now();
   requestOf(options);
   const out = options.out as string;
   const files = [EVENTS_FILE, ...(options.write?.includes('report') ? [PAGE_FILE] : [])];
   const folders = folderNames(videos, files);
   const tally = new Tally();
+  tally.warnings.push(...doubts);
   const inputs = [options.region, options.background].filter((input) => typeof input === 'string');
+  for (const input of inputs) await statInput(input);
   await writeOutputs({ folder: out, files, inputs: [...videos, ...inputs] }, async (staging) => {
     for (const [k, video] of videos.entries())
       if (!options.signal?.aborted) await tally.add(video, folders[k], options);
@@ -119,7 +122,9 @@ async function separateSeveral(videos: string[], options: BackgroundOptions): Pr
 
 export async function separateFiles(paths: string[], flags: BackgroundFlags, common: CommonOptions): Promise<Outcome> {
   const [videos, options] = [await videosOf(paths), optionsOf(flags, common)];
-  return 'one' in videos ? separateOne(videos.one, options) : separateSeveral(videos.several, options);
+  return 'one' in videos
+    ? separateOne(videos.one, options, videos.warnings)
+    : separateSeveral(videos.several, options, videos.warnings);
 }
 
 /** Reads standard input until it ends, or until `end` says to take it as ended. */
@@ -135,8 +140,19 @@ export async function separateStream(
   end.addEventListener('abort', () => stdin.unpipe(bytes) && bytes.end());
   const onEvent: BackgroundOptions['onEvent'] = ({ start, end: stop }) =>
     flags.json || flags.quiet || console.log(`event from ${start.toFixed(1)} s to ${stop.toFixed(1)} s`);
+  const printed = new Set<string>();
+  const onWarning = (warning: string): void => {
+    printed.add(warning);
+    warn([warning]);
+  };
   try {
-    return await separateOne(bytes, { ...optionsOf(flags, common), onProgress: undefined, onEvent });
+    const outcome = await separateOne(bytes, {
+      ...optionsOf(flags, common),
+      onProgress: undefined,
+      onEvent,
+      onWarning,
+    });
+    return { ...outcome, warnings: outcome.warnings?.filter((warning) => !printed.has(warning)) };
   } finally {
     stdin.destroy();
   }

@@ -18,11 +18,15 @@ const IMAGES_PER_VIDEO = 2;
 const isVideoName = (name: string): boolean => VIDEO_EXTENSIONS.has(extname(name).slice(1).toLowerCase());
 
 /** Either one video, which may be a list of its frames, or several, which get a folder each. */
-export type Videos = { one: string | string[] } | { several: string[] };
+export type Videos = ({ one: string | string[] } | { several: string[] }) & { warnings: string[] };
 
-async function videosIn(folder: string): Promise<string[]> {
+async function videosIn(folder: string, warnings: string[]): Promise<string[]> {
   const [videos, images] = [await listFiles(folder, isVideoName), await listFiles(folder, isImageName)];
-  return images.length > IMAGES_PER_VIDEO * videos.length ? [] : videos;
+  if (videos.length === 0 || images.length <= IMAGES_PER_VIDEO * videos.length) return videos;
+  warnings.push(
+    `the ${images.length} images in ${folder} were taken as frames, and its videos were left out; to read those, name them`,
+  );
+  return [];
 }
 
 async function isStack(path: string): Promise<boolean> {
@@ -30,14 +34,17 @@ async function isStack(path: string): Promise<boolean> {
 }
 
 export async function videosOf(paths: string[]): Promise<Videos> {
+  const warnings: string[] = [];
   paths.forEach(checkNotUrl);
   if (paths.includes('-'))
     throw new InputError('- reads a stream, and cannot be given with other videos; run them apart');
-  if (paths.length > 1 && paths.every(isImageName) && !(await isStack(paths[0]))) return { one: paths };
-  const inFolders = await Promise.all(paths.map(async (path) => ((await isFolder(path)) ? videosIn(path) : [])));
-  if (paths.length === 1 && inFolders[0].length === 0) return { one: paths[0] };
+  if (paths.length > 1 && paths.every(isImageName) && !(await isStack(paths[0]))) return { one: paths, warnings };
+  const inFolders = await Promise.all(
+    paths.map(async (path) => ((await isFolder(path)) ? videosIn(path, warnings) : [])),
+  );
+  if (paths.length === 1 && inFolders[0].length === 0) return { one: paths[0], warnings };
   const all = paths.flatMap((path, k) => (inFolders[k].length > 0 ? inFolders[k] : [path]));
-  return { several: [...new Map(all.map((path) => [resolve(path), path])).values()] };
+  return { several: [...new Map(all.map((path) => [resolve(path), path])).values()], warnings };
 }
 
 /** A folder's name for each video. None is that of another, even where case does not count, or one of `taken`. */

@@ -1,8 +1,14 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import type { BackgroundFlags } from './background-files.js';
 import { numberOrWord, runCommand, withCommonOptions } from './common.js';
 
 const listed = (text: string): string[] => text.split(',').map((part) => part.trim());
+
+function addBox(text: string, others: number[][] = []): number[][] {
+  if (!/^\d+,\d+(,0*[1-9]\d*){2}$/.test(listed(text).join()))
+    throw new InvalidArgumentError('Give x, y, width and height in pixels, as in 0,216,320,24.');
+  return [...others, listed(text).map(Number)];
+}
 
 export function addBackground(program: Command): void {
   const command = program
@@ -12,16 +18,12 @@ export function addBackground(program: Command): void {
     .requiredOption('--out <dir>', 'folder for the results')
     .option(
       '--write <list>',
-      'any of background,foreground,mask,overlay,still,events,objects,clips,report (default: the first five)',
+      'any of background,foreground,mask,overlay,still,events,objects,clips,report (default: background,foreground,mask,overlay,still)',
       listed,
     )
     .option('--format <name>', 'mp4, or png for a folder of frames per stream (default: mp4)')
     .option('--region <mask>', 'where to watch: an image, white on black')
-    .option(
-      '--ignore <x,y,w,h>',
-      'a box to leave out, such as a clock; may be repeated',
-      (box, others: unknown[] = []) => [...others, listed(box).map(numberOrWord)],
-    )
+    .option('--ignore <x,y,w,h>', 'a box to leave out, such as a clock; may be repeated', addBox)
     .option(
       '--min-duration <seconds>',
       'how long an object must be in view (default: 0.35 to 0.5, by the frame rate)',

@@ -70,7 +70,7 @@ export function complaintOf(error: unknown): string {
   return error instanceof OptionError ? `${flagOf(error.option)} ${error.complaint}` : messageOf(error);
 }
 
-function warn(warnings: string[]): void {
+export function warn(warnings: string[]): void {
   for (const warning of warnings) console.error(`warning: ${warning}`);
 }
 

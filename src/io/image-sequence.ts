@@ -35,7 +35,7 @@ export async function listFrames(folder: string): Promise<string[]> {
   const paths = await listFiles(folder, isImageName);
   if (paths.length > 0) return paths;
   throw new InputError(
-    `${folder} holds no frames; give a folder of PNG, JPEG, WebP, TIFF or BMP files, or a video file`,
+    `${folder} holds no frames (PNG, JPEG, WebP, TIFF or BMP files), and subfolders are not searched; name the videos or their own folder`,
   );
 }
 

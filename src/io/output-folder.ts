@@ -9,16 +9,23 @@ export interface OutputPlan {
   files: string[];
   /** Files that the job moves into place itself, as they are to be read while they grow. */
   growing?: string[];
-  /** Folders of numbered frames or clips. */
+  /** Folders of numbered frames, or of clips if one is called that. */
   frameFolders?: string[];
   /** Files or folders that must not be touched. */
   inputs?: string[];
 }
 
-const FRAME_NAME = /^\d{6,}\.(png|mp4)$/;
+export const CLIPS = 'clips';
+const FRAME_NAME = /^\d{6,}\.png$/;
 
 export function frameName(index: number, extension = 'png'): string {
   return `${String(index + 1).padStart(6, '0')}.${extension}`;
+}
+
+/** Recorders name their videos with digits too, so clips are ours only if they count up from 1. */
+function areEarlierResults(folder: string, names: string[]): boolean {
+  if (folder !== CLIPS) return names.every((name) => FRAME_NAME.test(name));
+  return names.toSorted().every((name, index) => name === frameName(index, 'mp4'));
 }
 
 /** The real path, as far as it exists. */
@@ -35,7 +42,7 @@ async function checkTarget(target: string, isFrameFolder: boolean, inputs: strin
     throw new InputError(`writing ${target} would overwrite the input; write the results elsewhere`);
   }
   const replaceable = isFrameFolder
-    ? existing.isDirectory() && (await readdir(target)).every((name) => FRAME_NAME.test(name))
+    ? existing.isDirectory() && areEarlierResults(basename(target), await readdir(target))
     : existing.isFile() || existing.isSymbolicLink();
   if (!replaceable)
     throw new InputError(

@@ -1,4 +1,5 @@
 // The files of a background job.
+import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { videoPage, type PageEvent, type PageVideo } from '../report/video-page.js';
@@ -15,7 +16,7 @@ import type { RecordedClip } from './ffmpeg/video-file.js';
 import { withFileErrors } from './file-errors.js';
 import type { FrameWriter } from './frame-writer.js';
 import { MaskPngWriter } from './mask-png.js';
-import { writeOutputs } from './output-folder.js';
+import { CLIPS, writeOutputs } from './output-folder.js';
 import { PngWriter, writePng } from './png.js';
 import { loadSharp } from './sharp.js';
 
@@ -54,7 +55,6 @@ export interface Findings {
 }
 
 const STILL = 'background.png';
-const CLIPS = 'clips';
 export const PAGE_FILE = 'index.html';
 const SCENE_WIDTH = 720;
 
@@ -172,6 +172,11 @@ export async function writeVideoOutputs<Result extends Findings>(
   const others = [...ifWanted('still', STILL), ...videos, ...ifWanted('report', PAGE_FILE)];
   const files = clip.isLive ? { files: others, growing: tables } : { files: [...tables, ...others] };
   const frameFolders = [...(format === 'png' ? streams : []), ...ifWanted(CLIPS, CLIPS)];
+
+  if (write.includes(CLIPS) && !write.includes('report') && existsSync(join(folder, PAGE_FILE)))
+    clip.warnings.push(
+      `${join(folder, PAGE_FILE)} is from an earlier run, and does not match the new clips; write the report too`,
+    );
 
   return writeOutputs({ folder, ...files, frameFolders, inputs }, async (staging) => {
     const outputs = new VideoOutputs(clip, plan, staging, ffmpeg);

@@ -29,7 +29,7 @@ section { border-top: 1px solid #e2e6ec; margin-top: 1.5rem } h2 { margin: 1rem 
 .overview { display: flex; flex-wrap: wrap; gap: 1rem; margin: 1rem 0 } .overview figure { max-width: none }
 .scene { flex: 0 1 360px } .timeline { flex: 1 1 320px } img { display: block; width: 100%; border-radius: 4px }
 .timeline svg { display: block; width: 100%; height: 120px; background: #f3f5f8; border-radius: 4px }
-.timeline path { fill: #0b5cad; pointer-events: none } .timeline rect { fill: #f59e0b; opacity: .4 } .timeline a:hover rect { opacity: .8 }
+.timeline path { fill: #0b5cad; pointer-events: none } .timeline rect { fill: #f59e0b; opacity: .55 } .timeline a:hover rect { opacity: .8 }
 .times { display: flex; justify-content: space-between; font-size: .85rem; color: #4a5568 }
 .events { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(45%, 200px), 1fr)); gap: 1rem; padding: 0; list-style: none }
 .events a { color: inherit; text-decoration: none } .events a:hover b { text-decoration: underline }
@@ -53,7 +53,7 @@ function timelineOf({ activity, secondsPerBin, duration, events }: PageVideo, id
   const peak = Math.max(0.01, ...activity);
   // Roots, so that a small object still shows beside a large one.
   const steps = activity.map(
-    (share, bin) => `V${(100 - 95 * Math.sqrt(share / peak)).toFixed(1)}H${x((bin + 1) * secondsPerBin)}`,
+    (share, bin) => `V${(100 - 85 * Math.sqrt(share / peak)).toFixed(1)}H${x((bin + 1) * secondsPerBin)}`,
   );
   const bands = events.map(
     ({ start, end }, k) =>

@@ -13,6 +13,8 @@ const BLOCKS = 20_000;
 // Reading takes the time, so fewer frames are taken where they are large.
 const PIXELS_READ = 400e6;
 const [LEAST_FRAMES, MOST_FRAMES] = [12, 32];
+/** Sums of 16 bits are kept exact up to so many values. Photographs beyond that have more noise than rounding adds. */
+const MOST_FLOATS = 40e6;
 /** A frame counts where its error is within this multiple of the best one's, plus so many grey levels. */
 const ERROR_RATIO = 1.5;
 const ERROR_MARGIN = 1.5;
@@ -85,7 +87,7 @@ function placesAlong(count: number, blocks: number, side: number): [Int32Array, 
 
 /** Adds a frame to the sums, which are in units of 1 / `unit`. Shares are interpolated, so that no seam shows. */
 function addFrame(
-  sums: Uint16Array,
+  sums: Uint16Array | Float32Array,
   unit: number,
   pixels: Pixels,
   part: Part,
@@ -97,6 +99,7 @@ function addFrame(
   const { channels, columns, rows } = blocks;
   const { gains, shares } = part;
   const [[lefts, across], [tops, down]] = [placesAlong(width, columns, sides[0]), placesAlong(height, rows, sides[1])];
+  const half = sums instanceof Float32Array ? 0 : 0.5;
   const line = new Float32Array(columns + 1);
   for (let y = 0; y < height; y++) {
     const [upper, lower] = [tops[y] * columns, Math.min(rows - 1, tops[y] + 1) * columns];
@@ -106,7 +109,7 @@ function addFrame(
       const share = line[lefts[x]] + across[x] * (line[lefts[x] + 1] - line[lefts[x]]);
       if (share === 0) continue;
       for (let c = 0, at = (y * width + x) * channels; c < channels; c++, at++) {
-        sums[at] = Math.min(65535, sums[at] + share * Math.max(0, black + gains[c] * (pixels[at] - black)) + 0.5);
+        sums[at] = Math.min(65535, sums[at] + share * Math.max(0, black + gains[c] * (pixels[at] - black)) + half);
       }
     }
   }
@@ -133,13 +136,15 @@ async function compositeStill(
   }
   shareOut(parts);
 
-  const sums = new Uint16Array(width * height * clip.channels);
+  const values = width * height * clip.channels;
+  const sums = new (levels && values <= MOST_FLOATS ? Float32Array : Uint16Array)(values);
   const sides = [(side * width) / clip.width, (side * height) / clip.height];
   let done = 0;
   for await (const { pixels } of read(stride)) {
     addFrame(sums, levels ? 1 : 256, pixels, parts[done++], original, blocks, sides);
     await run.checkpoint({ stage: 'composing', done, total: parts.length });
   }
+  if (sums instanceof Float32Array) return new Uint16Array(values).map((_, at) => sums[at] + 0.5);
   if (levels) return sums;
   // In place, as a second copy of a large photograph would be felt.
   const bytes = new Uint8Array(sums.buffer, 0, sums.length);

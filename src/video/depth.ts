@@ -1,8 +1,11 @@
 // The model works on bytes. A camera with 10 or 12 bits stores them in 16, and a thermal one uses a narrow band of its range,
 // so the upper byte would hold next to nothing. The levels that are in use are spread over a byte instead.
-import type { Clip, Frame, Levels, Pixels } from './clip.js';
+import { GOLDEN_SHARE } from '../core/statistics.js';
+import { valuesPerFrame, type Clip, type Frame, type Levels, type Pixels } from './clip.js';
 
 const SAMPLES = 8;
+const LIVE_SAMPLES = 25;
+const PROBES = 32;
 const VALUES_PER_SAMPLE = 1 << 18;
 // Leaves out dead and hot pixels.
 const TAIL = 1e-4;
@@ -36,33 +39,45 @@ export function narrowing({ black, white }: Levels): (out: Uint8Array, values: P
   };
 }
 
-/** The levels of a stream, from its first frame, and all its frames. */
-async function peek(clip: Clip<Pixels>): Promise<[Levels, AsyncIterable<Frame<Pixels>>]> {
-  const source = clip.read(1)[Symbol.asyncIterator]();
-  const first = await source.next();
-  async function* frames(): AsyncGenerator<Frame<Pixels>> {
-    try {
-      for (let next = first; !next.done; next = await source.next()) yield next.value;
-    } finally {
-      await source.return?.();
+/** A stream's levels come from its first frames, which wait meanwhile. They are written into `levels`. */
+async function* settingLevels(clip: Clip<Pixels>, levels: Levels): AsyncGenerator<Frame<Pixels>> {
+  let held: Frame<Pixels>[] | undefined = [];
+  for await (const frame of clip.read(1)) {
+    if (!held) yield frame;
+    else if (held.push({ ...frame, pixels: frame.pixels.slice() }) === LIVE_SAMPLES) {
+      Object.assign(levels, await levelsOf(held));
+      yield* held.splice(0);
+      held = undefined;
     }
   }
-  return [await levelsOf([first.value]), frames()];
+  if (!held) return;
+  Object.assign(levels, await levelsOf(held));
+  yield* held;
 }
 
-/** A clip of 16-bit frames as one of bytes. */
+function isMostlyBeyond({ black, white }: Levels, pixels: Pixels): boolean {
+  const places = Array.from({ length: PROBES }, (_, i) => Math.floor(((i * GOLDEN_SHARE) % 1) * pixels.length));
+  return places.filter((at) => pixels[at] < black || pixels[at] > white).length > PROBES / 4;
+}
+
+/** A clip of 16-bit frames as one of bytes. A live one has its levels only once its first frame has been read. */
 export async function inBytes(clip: Clip<Pixels>): Promise<Clip> {
-  const [levels, once] = clip.isLive
-    ? await peek(clip)
-    : [await levelsOf(clip.read(Math.max(1, clip.frameCount / SAMPLES)))];
-  const narrow = narrowing(levels);
+  const { width, height, frameCount, isLive, warnings } = clip;
+  const levels = isLive ? { black: 0, white: 65535 } : await levelsOf(clip.read(Math.max(1, frameCount / SAMPLES)));
+  let warned = false;
   async function* read(stride: number, paired?: boolean): AsyncGenerator<Frame> {
-    let bytes: Uint8Array | undefined;
-    for await (const frame of once ?? clip.read(stride, paired)) {
-      yield { ...frame, pixels: narrow((bytes ??= new Uint8Array(frame.pixels.length)), frame.pixels) };
+    const bytes = new Uint8Array(valuesPerFrame(clip));
+    let narrow: ReturnType<typeof narrowing> | undefined;
+    for await (const frame of isLive ? settingLevels(clip, levels) : clip.read(stride, paired)) {
+      if (!warned && stride <= 1 && (warned = isMostlyBeyond(levels, frame.pixels))) {
+        warnings.push(
+          `at ${frame.seconds.toFixed(1)} s much of the picture lies outside the levels ${levels.black} to ${levels.white}, ` +
+            'which the frames that were sampled use; nothing is found in such places',
+        );
+      }
+      yield { ...frame, pixels: (narrow ??= narrowing(levels))(bytes, frame.pixels) };
     }
   }
-  const { width, height } = clip;
   const original = clip.original ?? { width, height, read: (stride: number) => clip.read(stride) };
   return { ...clip, original: { ...original, levels }, read };
 }

@@ -99,8 +99,8 @@ export const VIDEO_SETTINGS = {
     liveObjectAge: 500,
     objectFade: 40,
   },
-  /** The camera has moved, rather than shaken, after a net pan of so many pixels, or such a zoom or turn. */
-  camera: { pan: 30, zoom: 0.04 },
+  /** The camera has moved, rather than shaken, once its centre has panned so far, or a zoom or turn its corners. */
+  camera: { pan: 30, corners: 8 },
 };
 
 export type VideoSettings = typeof VIDEO_SETTINGS;

@@ -13,6 +13,8 @@ export interface ObjectLimits {
   minDuration: number;
   /** In pixels. An object must reach it at some time. */
   minArea: number;
+  /** A frame waits so many seconds beyond the least duration for an object in it to grow large enough. */
+  longestHold: number;
 }
 
 export interface Track {
@@ -47,8 +49,6 @@ export interface TrackedFrame {
 // An object may be lost for so many seconds. One that has yet to prove itself gets less, or chance would link specks.
 const LONGEST_LOSS = 0.5;
 const LONGEST_EARLY_LOSS = 0.07;
-/** A frame waits so many seconds beyond the least duration for an object in it to grow large enough. */
-const LONGEST_HOLD = 10;
 /** A detection continues a track if their boxes share this much of the smaller one, or of both while it is on trial... */
 const LEAST_OVERLAP = 0.3;
 /** ...and neither has more than so many times the other's area, unless it is an object that splits or merges. */
@@ -115,7 +115,7 @@ export class Tracker {
 
   /** The frames of which all is known, with the sightings of objects alone. At the end of a clip, that is all of them. */
   release(isEnd = false): TrackedFrame[] {
-    const latest = this.previous - this.limits.minDuration - LONGEST_HOLD;
+    const latest = this.previous - this.limits.minDuration - this.limits.longestHold;
     const waiting = this.held.findIndex(
       ({ seconds, sightings }) =>
         !isEnd && seconds > latest && sightings.some(({ track }) => !track.id && !track.ended),

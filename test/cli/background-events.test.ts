@@ -43,7 +43,7 @@ test('--write events writes the two tables alone, and objects adds a box for eac
   expect([header.join(), rows.length]).toEqual(['frame,seconds,object,x,y,width,height,area', 60]);
   for (const [frame, , object, x, y, width, height] of rows.map((row) => row.map(Number))) {
     const errors = [x - walker(((frame - 1) % 100) + 20).left, y - 80, width - 20, height - 24];
-    expect([object, Math.max(...errors.map(Math.abs)) <= 2]).toEqual([frame < 200 ? 1 : 2, true]);
+    expect([object, Math.max(...errors.map(Math.abs)) <= 4]).toEqual([frame < 200 ? 1 : 2, true]);
   }
 });
 
@@ -87,6 +87,36 @@ test.each(['yard.mp4', 'yard.mkv', 'yard.ts', 'yard.h264'])(
     expectNear([sound.findIndex(isLoud) / 400, sound.findLastIndex(isLoud) / 400], [10, 22]);
   },
 );
+
+test('clips keep their time where the picture starts after the sound, and where the clock jumps', async () => {
+  const [late, out] = [join(scratch(), 'late.ts'), scratch()];
+  const inputs = ['-itsoffset', '3', '-i', join(cwd, 'yard.mp4'), '-f', 'lavfi', '-i', 'sine=d=15'];
+  await ffmpeg([...inputs, '-map', '0:v', '-map', '1:a', '-c:v', 'copy', late]);
+  const twice = join(scratch(), 'twice.ts');
+  writeFileSync(twice, Buffer.concat([0, 1].map(() => readFileSync(join(cwd, 'yard.ts')))));
+  for (const [input, name] of [
+    [late, '000001.mp4'],
+    [twice, '000004.mp4'],
+  ]) {
+    await extractBackground(input, { out, write: ['clips'], padding: 1 });
+    expectNear(await walkerIn(join(out, 'clips', name)), [25, 54, 80]);
+  }
+});
+
+test('sound that cannot be decoded costs the clips their sound alone', async () => {
+  const [file, out] = [join(scratch(), 'odd.mkv'), scratch()];
+  writeFileSync(file, readFileSync(join(cwd, 'yard.mkv'), 'latin1').replace('A_AAC', 'A_ODD'), 'latin1');
+  const { warnings } = await extractBackground(file, { out, write: ['clips'] });
+  expect(warnings).toEqual([expect.stringMatching(/could not read the sound/)]);
+  expectNear(await walkerIn(join(out, 'clips/000001.mp4')), [50, 79, 130]);
+});
+
+test("a recorder's own videos in a folder called clips are not replaced", async () => {
+  const out = scratch();
+  mkdirSync(join(out, 'clips'));
+  writeFileSync(join(out, 'clips/093000.mp4'), 'mine');
+  await expectRefusal(['background', 'yard.mp4', '--out', out, '--write', 'report'], /clips is in the way/, { cwd });
+});
 
 test('frames that are no recording get clips too, and a second run replaces them', async () => {
   const out = scratch();

@@ -111,6 +111,19 @@ describe.each([
     await expectDeepResults(file, 16, 0);
   });
 
+  test('a 16-bit stream that starts black gets its levels from later frames, and clips that show it', async () => {
+    const [file, out] = [join(scratch(), 'deep.mkv'), scratch()];
+    const frames = yard
+      .decoded()
+      .frames.map((pixels, index) => Buffer.from(deepened(pixels, index ? 16 : 0, 0).buffer));
+    const input = ['-f', 'rawvideo', '-pix_fmt', 'gray16le', '-s', '160x120', '-i', 'pipe:0'];
+    await ffmpeg([...input, '-c:v', 'ffv1', file], Buffer.concat(frames));
+    const { events, warnings } = await extractBackground(createReadStream(file), { out, write: ['clips'] });
+    expect([events.length, warnings]).toEqual([1, []]);
+    const shown = await ffmpeg(['-i', join(out, 'clips/000001.mp4'), '-f', 'rawvideo', '-pix_fmt', 'gray', 'pipe:1']);
+    expect(meanDifference(shown.subarray(9 * 19_200, 10 * 19_200), toGrey(yard.frame(9).pixels))).toBeLessThan(5);
+  });
+
   test("the pixels' shape is kept in the videos and the still", async () => {
     const out = scratch();
     const file = await writeVideo(join(scratch(), 'in.mkv'), yard.decoded(), ['-vf', 'setsar=16/11', '-c:v', 'ffv1']);
@@ -166,7 +179,7 @@ describe.each([
     ];
     const file = join(scratch(), 'in.mp4');
     const input = ['-f', 'rawvideo', '-pix_fmt', 'rgb24', '-s', '160x120', '-i', 'pipe:0'];
-    execFileSync(bundled.path, ['-v', 'error', ...input, ...times, '-bf', '0', file], {
+    execFileSync(bundled.path, ['-v', 'error', ...input, ...times, '-bf', '0', '-use_editlist', '0', file], {
       input: Buffer.concat(yard.decoded().frames),
     });
     expect(await extractBackground(file)).toMatchObject({ frames: 40, warnings: [] });
@@ -183,4 +196,11 @@ describe.each([
       expect(meanDifference(row.slice(0, 7), [21, 0.8, 1, 120, 480, 120, 144])).toBeLessThan(3);
     }
   });
+});
+
+test('a stream that fails is an error of the call, and one that is refused is closed', async () => {
+  await expect(extractBackground(createReadStream(join(scratch(), 'absent')))).rejects.toThrow(/ENOENT/);
+  const source = createReadStream(await writeVideo(join(scratch(), 'in.mkv'), yardClip({ frames: 200 }).decoded()));
+  await expect(extractBackground(source, { cap: 'frame' })).rejects.toThrow(/a stream comes once/);
+  await vi.waitFor(() => expect(source.destroyed).toBe(true));
 });

@@ -8,7 +8,7 @@ const range = (length, value) => Array.from({ length }, (_, index) => value(inde
 
 /** `frames` has the detections of each frame, at 10 a second unless `times` says otherwise. */
 function follow(frames, limits = {}, times = frames.map((_, index) => index / 10)) {
-  const tracker = new Tracker({ minDuration: 0.5, minArea: 0, ...limits }, 0.1);
+  const tracker = new Tracker({ minDuration: 0.5, minArea: 0, longestHold: 10, ...limits }, 0.1);
   const finder = new EventFinder(0.1);
   const released = frames.flatMap((detections, index) => {
     tracker.add({ index, seconds: times[index], foregroundFraction: detections.length / 100 }, detections);

@@ -69,6 +69,9 @@ describe.skipIf(!process.env.CAPFIT_DATA)('real clips (need CAPFIT_DATA)', () =>
     ).toBeLessThan(0.11);
   });
 
+  test('sound video with uneven timing is not called damaged', async () =>
+    expect(await extractBackground(clip('faults/uneven-timing.mp4'))).toMatchObject({ frames: 60, warnings: [] }));
+
   test('in the lobby, the lights are not foreground and the people who stand still are', async () => {
     const shares = [];
     await extractBackground(clip('lobby.mkv'), {

@@ -29,8 +29,6 @@ export interface VideoSource {
   input: string[];
   /** For input that comes through ffmpeg's standard input: writes it there. */
   send?: (decoder: FfmpegProcess) => Promise<void>;
-  /** Gets the time of the first frame, on the input's own clock. */
-  onStart?: (seconds: number) => void;
 }
 
 // Passes every frame and logs its time. `showinfo` would too, but in older builds it also checksums the frame.
@@ -139,7 +137,7 @@ async function* decode(
     for await (const bytes of channel.frames(decoder.child.stdout)) {
       const [index, logged] = [indices.next().value as number, await times.next()];
       const time = Number.isNaN(logged) ? index / clip.framesPerSecond : logged;
-      if (count++ === 0) source.onStart?.(time);
+      count++;
       yield { index, pixels: facts.deep ? new Uint16Array(bytes.buffer) : bytes, seconds: time - (start ??= time) };
     }
     const code = await decoder.ended;

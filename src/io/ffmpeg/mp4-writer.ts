@@ -44,7 +44,7 @@ export async function encodingFailure(encoder: FfmpegProcess, signal?: AbortSign
   const code = SYSTEM_ERRORS.find(([words]) => words.test(said))?.[1];
   if (tookAll && ending === 0 && !code) return undefined;
   const complaint = encoder.complaints.at(-1) ?? ending;
-  return Object.assign(new Error(`ffmpeg could not encode the video (${complaint}); try the png format, or no clips`), {
+  return Object.assign(new Error(`ffmpeg could not encode the video (${complaint}); try the png format`), {
     code,
   });
 }

@@ -8,14 +8,14 @@ import type { StreamFacts } from './stream-facts.js';
 /** What it takes to cut a clip from the encoded video, with its sound. */
 export interface Recording {
   facts: StreamFacts;
-  /** The time of the first frame on the recording's clock, once that has been read. */
-  start: number;
   /** Gives the path of a file that holds it. A stream is copied into `folder`, so this comes before it is read. */
   keep(folder: string): string;
 }
 
 export interface RecordedClip extends Clip {
   recording?: Recording;
+  /** Lets go of a stream's source. */
+  close?(): void;
 }
 
 export async function openVideoFile(path: string, options: ReadOptions): Promise<RecordedClip> {
@@ -34,9 +34,8 @@ export async function openVideoFile(path: string, options: ReadOptions): Promise
       `${path} is truncated after ${timing.frameCount} frames; copy it again, or allow the use of those frames with --partial`,
     );
   }
-  const recording = { facts, start: 0, keep: () => path };
-  const onStart = (seconds: number): number => (recording.start = seconds);
-  const clip = await decodedClip({ ffmpeg, name: path, facts, input: inputArguments(path), onStart }, timing, options);
+  const recording = { facts, keep: () => path };
+  const clip = await decodedClip({ ffmpeg, name: path, facts, input: inputArguments(path) }, timing, options);
   if (truncated) clip.warnings.splice(0, 1, `${path} is truncated; the frames before the cut were used`);
   return Object.assign(clip, { recording });
 }

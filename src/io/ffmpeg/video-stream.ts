@@ -22,7 +22,16 @@ class Chunks {
   private readonly seen: Uint8Array[] = [];
   private pending?: Promise<IteratorResult<Uint8Array>>;
 
-  constructor(private readonly source: AsyncIterator<Uint8Array>) {}
+  /** Reading starts at once, as a Node stream that fails with no reader would end the process. */
+  constructor(private readonly source: AsyncIterator<Uint8Array>) {
+    this.pending = source.next();
+    this.pending.catch(() => undefined);
+  }
+
+  /** The source may be waiting for its next chunk, and closes once that comes. */
+  close(): void {
+    Promise.resolve(this.source.return?.()).catch(() => undefined);
+  }
 
   get isEmpty(): boolean {
     return this.seen.length === 0;
@@ -74,20 +83,24 @@ async function probeStream(ffmpeg: Ffmpeg, chunks: Chunks, signal?: AbortSignal)
 }
 
 export async function openVideoStream(source: AsyncIterable<Uint8Array>, options: ReadOptions): Promise<RecordedClip> {
-  const ffmpeg = await options.findFfmpeg();
   const chunks = new Chunks(source[Symbol.asyncIterator]());
-  const facts = await probeStream(ffmpeg, chunks, options.signal);
+  const { ffmpeg, facts } = await options
+    .findFfmpeg()
+    .then(async (found) => ({ ffmpeg: found, facts: await probeStream(found, chunks, options.signal) }))
+    .catch((error) => {
+      chunks.close();
+      throw error;
+    });
   let copy: string | undefined;
-  const recording = { facts, start: 0, keep: (folder: string) => (copy = join(folder, 'stream')) };
+  const recording = { facts, keep: (folder: string) => (copy = join(folder, 'stream')) };
   const send = async (decoder: FfmpegProcess): Promise<void> => {
     for await (const chunk of chunks.all()) {
       if (copy) await withFileErrors('write', copy, () => appendFile(copy as string, chunk));
       if (!(await decoder.write(chunk))) return;
     }
   };
-  const onStart = (seconds: number): number => (recording.start = seconds);
   const framesPerSecond = facts.statedRate < FASTEST_RATE ? facts.statedRate : DEFAULT_FRAME_RATE;
   const timing = { frameCount: Infinity, framesPerSecond, even: false, isLive: true };
-  const clip = await decodedClip({ ffmpeg, name: NAME, facts, input: INPUT, send, onStart }, timing, options);
-  return Object.assign(clip, { recording });
+  const clip = await decodedClip({ ffmpeg, name: NAME, facts, input: INPUT, send }, timing, options);
+  return Object.assign(clip, { recording, close: () => chunks.close() });
 }

@@ -128,7 +128,8 @@ export class CameraMotion {
   }
 
   private addStep({ from, to }: Span, motion: Motion): void {
-    const { pan, zoom } = this.context.settings.camera;
+    const { grid, settings } = this.context;
+    const [pan, zoom] = [settings.camera.pan, (2 * settings.camera.corners) / Math.hypot(grid.columns, grid.rows)];
     this.steps = [{ from, motion }, ...this.steps.slice(0, STEPS_KEPT - 1)];
     this.lastStep = to.seconds;
     const net = [0, 0, 0, 0];
