@@ -11,6 +11,7 @@ const PARTS = {
   'components beyond the exposure': { lighting: { autoRank: 1, wideExposure: NEVER } },
   'the second start, from least squares': { lighting: { retryShare: 2 } },
   'telling occlusion from light': { occlusion: { keptSimilarity: -NEVER } },
+  'the start within a steady crowd': { crowd: { similarity: -NEVER } },
   'the search for ghosts in the samples': { learning: { seeksGhosts: false } },
   alignment: { alignment: { searchRadius: 0 } },
   "each pixel's own noise": { cap: { sigmasInBrightness: 0, sigmasInColour: 0 } },

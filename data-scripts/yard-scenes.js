@@ -12,6 +12,25 @@ export const walker = (index) => ({
 });
 export const car = (label) => ({ left: 60, top: 20, width: 36, height: 22, colour: [20, 40, 210], label });
 
+/** `count(index)` people who stream past, each of the colour that `colourOf` gives for its number. */
+export const crowdOf = (count, colourOf) => (index) =>
+  Array.from({ length: count(index) }, (_, k) => ({
+    left: ((index * (3 + (k % 4)) + 47 * k) % 181) - 14,
+    top: ((index * (k % 3) + 31 * k) % 170) - 50,
+    width: 14,
+    height: 50,
+    colour: colourOf(k),
+  }));
+
+/** It hides two thirds of every frame, so its masks are rougher than those of the other scenes. */
+export const STEADY_CROWD = {
+  frames: 200,
+  objects: crowdOf(
+    () => 66,
+    (k) => [37, 91, 53].map((step) => (step * k) % 256),
+  ),
+};
+
 const jitter = (index, salt) => (Math.imul(index + salt, 0x9e3779b1) >>> 20) % 11;
 const withWalker = (settings) => ({ objects: (index) => [walker(index)], ...settings });
 

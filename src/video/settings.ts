@@ -70,6 +70,14 @@ export const VIDEO_SETTINGS = {
   },
   /** A change of light keeps the scene's texture. A frame that fits badly and has lost that is hidden by objects. */
   occlusion: { keptSimilarity: 0.8, misfit: 1.5, stillShare: 0.7 },
+  /** A crowd that never thins out. */
+  crowd: {
+    /** Even the clearest samples are less like the start than this, and a typical cell is so far from it. */
+    similarity: 0.6,
+    residual: 20,
+    /** Its scene is learnt afresh after so long. */
+    lifetime: 750,
+  },
   /** The pixels are fitted, and the samples' objects found, by turns. */
   learning: { mostRounds: 4, seeksGhosts: true },
   /** In pixels of a picture that is a quarter of the size each way. */

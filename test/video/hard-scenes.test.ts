@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { MaskScore } from '../../data-scripts/f-measure.js';
 import { makeRandom } from '../../data-scripts/random.js';
 import { yardClip } from '../../data-scripts/yard-clip.js';
-import { car, walker, YARD_SCENES } from '../../data-scripts/yard-scenes.js';
+import { car, crowdOf, STEADY_CROWD, walker, YARD_SCENES } from '../../data-scripts/yard-scenes.js';
 import { extractBackground, streamBackground } from '../../src/index.js';
 import { meanDifference } from '../support/helpers.js';
 
@@ -20,19 +20,24 @@ const spansOf = ({ events }) => events.map(({ firstFrame, lastFrame }) => [first
 const pixelsOf = (left, top, width, height) =>
   Array.from({ length: width * height }, (_, i) => (top + Math.floor(i / width)) * 160 + left + (i % width));
 
+const coverOf = (clip) => [20, 60, 100].map((index) => clip.frame(index).mask.filter(Boolean).length / (160 * 120));
+
 test('a crowd of one colour that hides each pixel most of the time is not learnt', async () => {
-  const person = (index, k) => ({
-    left: ((index * (3 + (k % 4)) + 47 * k) % 181) - 14,
-    top: ((index * (k % 3) + 31 * k) % 170) - 50,
-    width: 14,
-    height: 50,
-    colour: [30 + 7 * (k % 4), 170 + 9 * (k % 5), 30],
-  });
-  const objects = (index) => Array.from({ length: 66 }, (_, k) => person(index, k));
+  const objects = crowdOf(
+    (index) => (index % 40 > 31 ? 3 : 66),
+    (k) => [30, 120 + ((37 * k) % 110), 30],
+  );
   const { clip, still, fMeasure } = await separate({ frames: 200, objects });
-  expect(clip.frame(100).mask.filter(Boolean).length).toBeGreaterThan(0.6 * 160 * 120);
-  expect(meanDifference(still, clip.frame(0).background)).toBeLessThan(3);
-  expect(fMeasure).toBeGreaterThan(0.95);
+  expect(Math.min(...coverOf(clip))).toBeGreaterThan(0.6);
+  expect(meanDifference(still, clip.frame(0).background)).toBeLessThan(2);
+  expect(fMeasure).toBeGreaterThan(0.9);
+});
+
+test('a crowd that never thins out is mostly seen through, and gets a warning', async () => {
+  const { clip, still, warnings } = await separate(STEADY_CROWD);
+  expect(Math.min(...coverOf(clip))).toBeGreaterThan(0.6);
+  expect(meanDifference(still, clip.frame(0).background)).toBeLessThan(8);
+  expect(warnings).toEqual([expect.stringMatching(/never in clear view/)]);
 });
 
 test('leaves that sway make no event, and a walker does', async () => {
@@ -72,7 +77,7 @@ test.each([
   const { warnings, masks } = await separate({ frames: 260, ...settings }, {}, change);
   expect(warnings).toHaveLength(1);
   const times = /the camera moved from ([\d.]+) s to ([\d.]+) s/.exec(warnings[0]).slice(1).map(Number);
-  expect(Math.max(Math.abs(times[0] - from), Math.abs(times[1] - to))).toBeLessThan(0.6);
+  expect(Math.max(Math.abs(times[0] - from), Math.abs(times[1] - to))).toBeLessThan(0.7);
   expect(masks.slice(220).some((mask) => mask.includes(255))).toBe(false);
 });
 

@@ -44,6 +44,11 @@ export class FrameFitter {
     const { breaks, occlusion } = this.context.settings;
     const { view, shift } = this.align(picture, into, last.shift);
     const { weights, misfit } = await scene.fitWeights(view.cells, last.weights, excludedCells);
+    if (this.fitted.isCrowded && misfit > occlusion.misfit) {
+      // The few cells that show the scene can follow a drift of the light. Their texture is too little to tell more by.
+      const near = await scene.fitWeights(view.cells, last.weights, excludedCells, false);
+      return { view, shift, weights: near.weights, misfit: 0, unexplained: false, occluded: true };
+    }
     // Comparing textures takes time, and a frame in a steady run needs none.
     const compares = this.aligner.doubtful || misfit > DOUBTFUL_MISFIT || !excludedCells || last.unexplained;
     const kept = compares ? this.keptSimilarity(view) : 1;

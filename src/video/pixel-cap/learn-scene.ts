@@ -23,6 +23,8 @@ export interface FittedScene {
   similarity: number;
   /** The least and the most of the first weight for which the scene can be trusted. */
   exposures: [number, number];
+  /** Whether a crowd hides much of every sample. */
+  isCrowded: boolean;
   /** Whether it was started from the known empty scene. */
   isKnown: boolean;
 }
@@ -42,6 +44,12 @@ function place({ kernels, cells, cellSize }: VideoContext, view: SampleView, shi
   if (view.picture !== view.sample.picture) kernels.translate(view.picture, view.sample.picture, shift);
   kernels.shrink(view.cells, cells, view.picture, cellSize);
   view.shift = shift;
+}
+
+/** The weights of the samples that are in clear view, if any are. */
+function trusted(weights: Float32Array[], views: SampleView[]): Float32Array[] {
+  const clear = weights.filter((_, t) => !views[t].occluded);
+  return clear.length > 0 ? clear : weights;
 }
 
 /** The fit of the pixels to the samples, whose weights and exclusions it improves as it goes. */
@@ -82,7 +90,7 @@ class SampleFit {
   /** Leaves the background in a typical light in the detector, and returns its weights. */
   async showTypical(): Promise<Float32Array> {
     const { context, detector } = this.pipeline;
-    const weights = typicalWeights(this.weights.filter((_, t) => !this.views[t].occluded));
+    const weights = typicalWeights(trusted(this.weights, this.views));
     const cap = automaticCap(context.settings);
     await detector.detect(this.scene.fine, { picture: this.views[0].picture, weights, cap, shift: NO_SHIFT });
     return weights;
@@ -138,7 +146,7 @@ export async function learnScene(
     return view;
   });
   const isKnown = views.some(({ sample }) => sample.isEmpty);
-  const { weights, scales } = await lightSamples(context, views, rank);
+  const { weights, scales, isCrowded } = await lightSamples(context, views, rank);
   const scene = new Scene(context, weights[0].length, scales);
   const span = (Math.max(...views.map(({ sample }) => sample.index)) - samples[0].index) / timeScale;
   const trims = scales.least < settings.contrast.trimBelowScale || span < settings.contrast.trimBelowFrames;
@@ -166,8 +174,16 @@ export async function learnScene(
     kernels.free(excluded, cells, excludedCells, ...(picture === sample.picture ? [] : [picture]));
     if (doubtful) kernels.free(doubtful);
   }
-  const seen = weights.filter((_, t) => !views[t].occluded).map(([exposure]) => exposure);
+  const seen = trusted(weights, views).map(([exposure]) => exposure);
   const { wideExposure } = settings.lighting;
   const exposures: [number, number] = [Math.min(...seen) / wideExposure, Math.max(...seen) * wideExposure];
-  return { scene, clutter: fit.clutter, typical, similarity: quantile(similarities, 0.9), exposures, isKnown };
+  return {
+    scene,
+    clutter: fit.clutter,
+    typical,
+    similarity: quantile(similarities, 0.9),
+    exposures,
+    isCrowded,
+    isKnown,
+  };
 }

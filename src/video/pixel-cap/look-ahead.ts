@@ -1,7 +1,7 @@
 // The samples that lie ahead of the frame at hand. They are all that is held of a clip, whatever its length.
 import type { Frame } from '../clip.js';
 import type { VideoContext } from '../context.js';
-import { motionBetween } from './stillness.js';
+import { motionBetween, type Motion } from './stillness.js';
 
 export interface PreviewedFrame extends Frame {
   /** The pixels of the frame before it. */
@@ -21,8 +21,8 @@ export interface Preview {
 export interface Sample {
   index: number;
   picture: Uint8Array;
-  /** Per cell, the mean change around it since the frame before. The frame at hand has none. */
-  motion?: Float32Array;
+  /** The change since the frame before. The frame at hand has none. */
+  motion?: Motion;
   /** Whether it is a known picture of the empty scene. */
   isEmpty?: boolean;
   /** The whole frame. Only a few samples have it, and only where pictures are smaller. */

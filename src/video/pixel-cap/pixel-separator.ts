@@ -23,6 +23,9 @@ const CONFIRMING_SAMPLES = 2;
 /** A smaller change of a weight moves no pixel by half a grey level, so the last background serves again. */
 const SAME_WEIGHT = 0.002;
 
+const CROWD_WARNING =
+  'for a long time the scene is never in clear view, so the still and the masks may be wrong in places; give a picture of it with --background';
+
 function movementWarning({ from, to }: Span): string {
   const times = `${from.seconds.toFixed(1)} s to ${to.seconds.toFixed(1)} s (frames ${from.index + 1} to ${to.index + 1})`;
   return `the camera moved from ${times}; masks and events are unreliable there, as they need a fixed view`;
@@ -48,6 +51,7 @@ export class PixelSeparator implements Separator {
   private last!: LastFit;
   /** The weights of the detector's background, while the scene is unchanged. */
   private drawn?: Float32Array;
+  private hasWarnedOfCrowd = false;
   private restingSince = 0;
   private lastExplained: Moment = { index: 0, seconds: 0 };
   /** How long the present scene must last before a break. */
@@ -84,7 +88,7 @@ export class PixelSeparator implements Separator {
     if (index === 0) await this.startScene(now, image);
     let fit = await this.fitter.fit(this.picture, this.view, this.last, this.view.excludedCells);
     const cameraRests = this.camera.observe(now, this.picture);
-    if (cameraRests || (await this.isBreak(now, fit))) {
+    if (cameraRests || (await this.isStale(index)) || (await this.isBreak(now, fit))) {
       await this.startScene(now, image);
       fit = await this.fitter.fit(this.picture, this.view, this.last);
     }
@@ -127,11 +131,15 @@ export class PixelSeparator implements Separator {
     const hasty = index > 0 && index - this.current.start < 2 * this.wait * timeScale;
     this.wait = hasty ? Math.min(2 * this.wait, mostWait) : leastWait;
     this.fitted = await learnScene(pipeline, aligner, samples, { rank: this.request.rank, timeScale, empty });
-    const { scene, typical, isKnown } = this.fitted;
+    const { scene, typical, isKnown, isCrowded } = this.fitted;
     if (empty && index === 0 && !isKnown) {
       this.request.warn(
         'the background image does not show the view with which the video starts, and was not used for it',
       );
+    }
+    if (isCrowded && !isKnown && !this.hasWarnedOfCrowd) {
+      this.hasWarnedOfCrowd = true;
+      this.request.warn(CROWD_WARNING);
     }
     // A cap that the user gives is the only bar.
     if (typeof this.request.tau === 'number') detector.floors.fill(0);
@@ -145,6 +153,13 @@ export class PixelSeparator implements Separator {
     this.restingSince = index;
     this.lastExplained = now;
     this.settling.reset();
+  }
+
+  /** Behind a crowd, neither a drift nor a break can be seen. So that scene is renewed while there are samples enough. */
+  private async isStale(index: number): Promise<boolean> {
+    const lifetime = Math.round(this.pipeline.context.settings.crowd.lifetime * this.timeScale);
+    if (!this.fitted.isCrowded || (index - this.current.start + 1) % lifetime > 0) return false;
+    return (await this.lookAhead.after(index)).length >= this.lookAhead.preview.samples - 1;
   }
 
   /** Whether the light or the view has changed, and will not be back in a moment. */

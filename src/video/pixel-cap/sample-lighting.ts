@@ -46,15 +46,53 @@ function similarityToStart(
   return product / Math.sqrt(own * expected + 1);
 }
 
-function occludedSamples(context: VideoContext, { values, still }: CellSamples, start: Start): boolean[] {
-  const { watched, settings } = context;
+/** A quantile of the watched values' distances from what is expected of them, by sample and place. */
+function residualQuantile(
+  { watched }: VideoContext,
+  values: Uint8Array[],
+  share: number,
+  expected: (t: number, at: number) => number,
+): number {
+  const residuals = Float32Array.from({ length: 1024 }, (_, i) => {
+    const [t, at] = [i % values.length, Math.floor(((i + 0.5) * values[0].length) / 1024)];
+    return watched[at % watched.length] ? Math.abs(values[t][at] - expected(t, at)) : NaN;
+  });
+  return quantile(residuals, share);
+}
+
+/** Where the fit starts, and which samples are occluded. */
+function firstLook(
+  context: VideoContext,
+  views: SampleView[],
+): { samples: CellSamples; start: Start; occluded: boolean[]; isCrowded: boolean } {
+  const { cells, watched } = context;
+  const { crowd, occlusion } = context.settings;
+  const values = views.map((view) => unpadded(view.cells, cells));
+  const motions = views.map(({ sample }) => sample.motion);
+  const empty = views.findIndex(({ sample }) => sample.isEmpty);
+  const samples = { values, empty, still: stillCells(context, motions, 'around') };
+  const start = startingScene(context, samples);
   const similarities = Float32Array.from(values, (own, t) =>
     similarityToStart(context, own, start.exposures[t], start),
   );
-  const least = settings.occlusion.keptSimilarity * quantile(similarities, 0.9);
-  const count = (cells: Uint8Array): number => cells.reduce((total, own, cell) => total + own * watched[cell], 0);
-  const leastStill = settings.occlusion.stillShare * count(watched);
-  return still.map((own, t) => similarities[t] < least && count(own) < leastStill);
+  const clearest = quantile(similarities, 0.9);
+  const expected = (t: number, at: number): number => start.exposures[t] * start.colours[at];
+  if (clearest < crowd.similarity && residualQuantile(context, values, 0.5, expected) > crowd.residual) {
+    // In such a crowd a cell comes to rest now and then, and its neighbourhood does not.
+    samples.still = stillCells(context, motions, 'own');
+    return {
+      samples,
+      start: startingScene(context, samples),
+      occluded: views.map((_, t) => t !== empty),
+      isCrowded: true,
+    };
+  }
+  const count = (own: Uint8Array): number => own.reduce((total, set, cell) => total + set * watched[cell], 0);
+  const leastStill = occlusion.stillShare * count(watched);
+  const occluded = samples.still.map(
+    (own, t) => similarities[t] < occlusion.keptSimilarity * clearest && count(own) < leastStill,
+  );
+  return { samples, start, occluded, isCrowded: false };
 }
 
 /** Per sample and cell, the largest residual of a channel, in units that allow for the sample's own cap. */
@@ -120,30 +158,18 @@ export async function lightSamples(
   context: VideoContext,
   views: SampleView[],
   rank: number | 'auto',
-): Promise<{ weights: Float32Array[]; scales: CapScales }> {
-  const { cells, watched, settings } = context;
-  const samples = {
-    values: views.map((view) => unpadded(view.cells, cells)),
-    still: stillCells(
-      context,
-      views.map(({ sample }) => sample.motion),
-    ),
-    empty: views.findIndex(({ sample }) => sample.isEmpty),
-  };
-  const start = startingScene(context, samples);
-  const occluded = occludedSamples(context, samples, start);
+): Promise<{ weights: Float32Array[]; scales: CapScales; isCrowded: boolean }> {
+  const { watched, settings } = context;
+  const { samples, start, occluded, isCrowded } = firstLook(context, views);
   const { weights, gains, expected } = await fitLighting(context, samples, start, occluded, rank);
 
-  const size = samples.values[0].length;
-  const places = Float32Array.from({ length: 1024 }, (_, i) => Math.floor(((i + 0.5) * expected.length) / 1024));
-  const residual = quantile(places, 0.75, (at) =>
-    watched[at % watched.length] ? Math.abs(samples.values[Math.floor(at / size)][at % size] - expected[at]) : NaN,
-  );
+  const size = start.colours.length;
+  const residual = residualQuantile(context, samples.values, 0.75, (t, at) => expected[t * size + at]);
   const pictures = views.map(({ picture }) => picture);
   const scales = capScalesOf(context, pictures, residual);
   views.forEach((view, t) => (view.occluded = occluded[t]));
   const moving = samples.still.map((own, t) => own.map((still) => (occluded[t] && !still ? 255 : 0)));
   const residuals = cellResiduals(samples, expected, gains, watched.length);
   exclude(context, views, residuals, moving, scales.least * settings.lighting.cellCap);
-  return { weights, scales };
+  return { weights, scales, isCrowded };
 }

@@ -107,8 +107,13 @@ export class Scene {
     return this.learn([view], [weights], { stiffness, shrinkage: this.perComponent(0, 0), noiseMemory: RIGID });
   }
 
-  /** Capped regression from `start`, on the cells where `excludedCells` is 0. */
-  async fitWeights(cells: Uint8Array, start: Float32Array, excludedCells?: Uint8Array): Promise<LightingFit> {
+  /** Capped regression from `start`, on the cells where `excludedCells` is 0. A cap that `widens` can follow a jump. */
+  async fitWeights(
+    cells: Uint8Array,
+    start: Float32Array,
+    excludedCells?: Uint8Array,
+    widens = true,
+  ): Promise<LightingFit> {
     const { backend } = this.context;
     const [basis, gains] = this.probed;
     const lines = {
@@ -118,7 +123,11 @@ export class Scene {
     };
     let misfit = 0;
     for (let step = 0; step < MOST_STEPS; step++) {
-      const { spread, fall, squares } = await backend.regress(lines, { ...RULE, gains });
+      const { spread, fall, squares } = await backend.regress(lines, {
+        ...RULE,
+        widening: widens ? RULE.widening : 0,
+        gains,
+      });
       misfit = SIGMA_PER_SPREAD * spread[0];
       if (fall[0] <= LEAST_FALL * squares[0] || (misfit < 1 && step > 0)) break;
     }

@@ -15,31 +15,43 @@ export function cellDifferences(context: VideoContext, a: Uint8Array, b: Uint8Ar
   return differences;
 }
 
-/** Per cell, the change around it. The inside of a plain object shows none of its own. */
-export function motionBetween(context: VideoContext, previous: Uint8Array, picture: Uint8Array): Float32Array {
-  return boxMeans(cellDifferences(context, previous, picture), context.cells, context.settings.stillness.reach);
+/** Per cell, the change in it, and that around it: the inside of a plain object shows none of its own. */
+export type Motion = Record<'own' | 'around', Uint8Array | Float32Array>;
+
+export function motionBetween(context: VideoContext, previous: Uint8Array, picture: Uint8Array): Motion {
+  const own = cellDifferences(context, previous, picture);
+  return { own, around: boxMeans(own, context.cells, context.settings.stillness.reach) };
+}
+
+/** Per cell, its second least motion, as one frame may be a mere repeat of the one before. */
+function yardstickOf(motions: Motion['own'][]): Float32Array {
+  const [least, second] = [0, 1].map(() => new Float32Array(motions[0].length).fill(Infinity));
+  for (const motion of motions) {
+    for (let cell = 0; cell < motion.length; cell++) {
+      second[cell] = Math.min(second[cell], Math.max(least[cell], motion[cell]));
+      least[cell] = Math.min(least[cell], motion[cell]);
+    }
+  }
+  return second;
 }
 
 /**
  * For each sample, a byte per cell: 1 where it moves about as little as that cell ever does, so water is still in its own
  * way. A sample with no motion of its own takes that of the next.
  */
-export function stillCells({ settings, watched }: VideoContext, given: (Float32Array | undefined)[]): Uint8Array[] {
+export function stillCells(
+  { settings, watched }: VideoContext,
+  given: (Motion | undefined)[],
+  part: keyof Motion,
+): Uint8Array[] {
   const { ratio, margin, leastSamples } = settings.stillness;
   const still = given.map(() => new Uint8Array(watched.length).fill(1));
   if (given.length < leastSamples) return still;
-  // The second least is the yardstick, as one frame may be a mere repeat of the one before.
-  const [least, second] = [0, 1].map(() => new Float32Array(watched.length).fill(Infinity));
-  for (const motion of given) {
-    for (let cell = 0; motion && cell < motion.length; cell++) {
-      second[cell] = Math.min(second[cell], Math.max(least[cell], motion[cell]));
-      least[cell] = Math.min(least[cell], motion[cell]);
-    }
-  }
+  const yardstick = yardstickOf(given.flatMap((motion) => (motion ? [motion[part]] : [])));
   still.forEach((own, t) => {
-    const motion = given[t] ?? given[t + 1];
+    const motion = (given[t] ?? given[t + 1])?.[part];
     for (let cell = 0; motion && cell < own.length; cell++)
-      own[cell] = +(motion[cell] <= ratio * second[cell] + margin);
+      own[cell] = +(motion[cell] <= ratio * yardstick[cell] + margin);
   });
   return still;
 }
