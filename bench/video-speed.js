@@ -52,7 +52,7 @@ export async function benchCommand(folder, scratch) {
       () => measurePeer('mog2_command.py', [video, out, 'mp4', THREADS], THREADS),
       ...CHECKOUTS.map((checkout) => () => measureCommand(command, checkout)),
     ];
-    const [peer, ...own] = await compare(variants.map(afresh), REPEATS);
+    const [peer, ...own] = await compare(variants.map(afresh), video === large.video ? 1 : REPEATS);
     rows.push([name, own[0].frames, beside(own, cell), cell(peer)]);
   }
   printTable('the whole command, writing masks', ['Clip', 'Frames', 'capfit', 'MOG2 script'], rows);
@@ -69,18 +69,15 @@ function cpuTime(...command) {
 export async function benchEvents(folder, scratch) {
   const cli = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
   const { path } = await locateFfmpeg();
-  const rows = [];
-  for (const frames of [FRAMES_AT_1080, 1700]) {
-    const video = await enlargedHighway(folder, scratch, 1920, 1080, frames);
-    const command = [cli, 'background', video, '--out', join(scratch, 'events'), '--write', 'events', '--quiet'];
-    const variants = [
-      () => cpuTime(process.execPath, ...command),
-      () => cpuTime(path, '-v', 'error', '-i', video, '-f', 'null', '-'),
-    ];
-    const [own, alone] = (await compare(variants, frames > FRAMES_AT_1080 ? 3 : REPEATS)).map(({ seconds }) => seconds);
-    rows.push([frames, own.toFixed(1), alone.toFixed(1), (own / alone).toFixed(2)]);
-  }
-  printTable('events at 1080p: CPU seconds', ['Frames', 'capfit', 'ffmpeg decoding alone', 'Ratio'], rows);
+  const video = await enlargedHighway(folder, scratch, 1920, 1080, FRAMES_AT_1080);
+  const command = [cli, 'background', video, '--out', join(scratch, 'events'), '--write', 'events', '--quiet'];
+  const variants = [
+    () => cpuTime(process.execPath, ...command),
+    () => cpuTime(path, '-v', 'error', '-i', video, '-f', 'null', '-'),
+  ];
+  const [own, alone] = (await compare(variants, REPEATS)).map(({ seconds }) => seconds);
+  const row = [FRAMES_AT_1080, own.toFixed(1), alone.toFixed(1), (own / alone).toFixed(2)];
+  printTable('events at 1080p: CPU seconds', ['Frames', 'capfit', 'ffmpeg decoding alone', 'Ratio'], [row]);
 }
 
 export async function benchPhotographs(folder, scratch) {

@@ -92,7 +92,9 @@ function decodingArguments(source: VideoSource, clip: Clip<Pixels>, threads: num
   const threading = ['-filter_threads', String(shrinks ? 1 : Math.ceil(own / 2)), '-threads', String(own)];
   // Shrinking smooths the edges of blocks anyway, and no other frame is built on these.
   const sparingFilter = 3 * clip.width <= facts.width ? ['-skip_loop_filter', 'noref'] : [];
-  const filters = ['-vf', [...sampling, LOG_TIMES, scale.join(':')].join(',')];
+  // From a factor of 4, every other row gives much the same means in half the time.
+  const thinning = 4 * (clip.height - 1) < facts.height ? ['field=top'] : [];
+  const filters = ['-vf', [...sampling, LOG_TIMES, ...thinning, scale.join(':')].join(',')];
   return [
     ...threading,
     ...sparingFilter,
