@@ -80,8 +80,26 @@ export const VIDEO_SETTINGS = {
   },
   /** The pixels are fitted, and the samples' objects found, by turns. */
   learning: { mostRounds: 4, seeksGhosts: true },
-  /** In pixels of a picture that is a quarter of the size each way. */
-  alignment: { searchRadius: 6 },
+  /** Ghosts in the samples. */
+  ghosts: {
+    /** An object may look like a ghost in passing, but not in more samples than this with so much of one box. */
+    mostChanceSightings: 2,
+    samePlace: 0.5,
+    /**
+     * If this share of the samples have at most so many times the ghost's outline, nobody stood there. The background itself
+     * varies, as a sky does, and those samples may differ by so many caps.
+     */
+    nobodyShare: 0.7,
+    noOutline: 1.3,
+    widening: 4,
+  },
+  alignment: {
+    /** In pixels of a picture that is a quarter of the size each way. */
+    searchRadius: 6,
+    /** A shift is the camera's if so many more tiles gain than lose by this much correlation. */
+    leastVotes: 4,
+    voteMargin: 0.05,
+  },
   /** The scene is checked at this interval, and updated at every second check. It stands for so many updates. */
   updates: { checkInterval: 8, checksPerUpdate: 2, memory: 16, leastMemory: 3 },
   /** When a scene is learnt afresh. A misfit is the standard deviation of the cells' residuals over their noise. */
@@ -99,6 +117,11 @@ export const VIDEO_SETTINGS = {
   settling: {
     /** So much of a blob must have kept its colour. */
     steadyShare: 0.85,
+    /** A cell keeps its colour within so many grey levels, plus a multiple of its noise. */
+    leastTolerance: 8,
+    toleranceInSigmas: 3,
+    /** An object must show in this share of the samples ahead, and the background in none. */
+    leastPresence: 0.6,
     ghostAge: 16,
     ghostFade: 8,
     /** With the clip ahead in view, an object waits for its age, and must be there for its stay in all. */

@@ -12,8 +12,6 @@ const ROW_STEP = 4;
 const COARSE_ROW_STEP = 2;
 // While a shift matches nearly as well as shifts lately did, no other is looked for.
 const GOOD_ENOUGH = 0.8;
-const LEAST_VOTES = 4;
-const VOTE_MARGIN = 0.05;
 const STEPS = [1, 0, -1, 0, 1];
 
 export class Aligner {
@@ -104,12 +102,13 @@ export class Aligner {
   /** One object that moves before a plain wall has a peak too. A camera moves every part of the picture. */
   private isWholePicture(shift: Shift): boolean {
     const [own, reference] = [this.current.fine, this.reference.fine];
+    const { leastVotes, voteMargin } = this.context.settings.alignment;
     let votes = 0;
     for (const tile of tilesOf(this.context.grid)) {
       const gain =
         (own.product(reference, shift, tile) - own.product(reference, NO_SHIFT, tile)) / own.norm(reference, tile);
-      if (Math.abs(gain) > VOTE_MARGIN) votes += Math.sign(gain);
+      if (Math.abs(gain) > voteMargin) votes += Math.sign(gain);
     }
-    return votes >= LEAST_VOTES;
+    return votes >= leastVotes;
   }
 }

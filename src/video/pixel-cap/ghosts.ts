@@ -15,14 +15,6 @@ export interface Ghost {
 }
 
 const MARGIN = 3;
-// An object may look like a ghost in passing, but not at one place in several samples.
-const WITNESSES = 2;
-const SAME_PLACE = 0.5;
-// If nearly all views have no more outline there than the ghost's own, nobody stood there. The background itself varies, as
-// a sky does, and those views may differ more.
-const NO_OUTLINE = 1.3;
-const NOBODY_SHARE = 0.7;
-const WIDENING = 4;
 
 /** The ghosts in the detector's results for a sample. */
 export function sightGhosts(context: VideoContext, detector: Detector, sample: number): Ghost[] {
@@ -35,15 +27,16 @@ export function sightGhosts(context: VideoContext, detector: Detector, sample: n
 }
 
 /** The best sight of each ghost that enough samples show: the one that takes the most outline from the background. */
-export function confirmedGhosts(sightings: Ghost[], samples: number): Ghost[] {
+export function confirmedGhosts({ settings }: VideoContext, sightings: Ghost[], samples: number): Ghost[] {
+  const { mostChanceSightings, samePlace } = settings.ghosts;
   const gain = ({ blob, ratio }: Ghost): number => Math.sqrt(blob.area) * (1 - ratio);
   const chosen: Ghost[] = [];
   for (const ghost of sightings.toSorted((a, b) => gain(b) - gain(a))) {
     if (chosen.some((other) => sharedArea(other.blob, ghost.blob) > 0)) continue;
-    const witnesses = sightings.filter(
-      ({ blob }) => sharedArea(blob, ghost.blob) > SAME_PLACE * Math.max(boxArea(blob), boxArea(ghost.blob)),
+    const alike = sightings.filter(
+      ({ blob }) => sharedArea(blob, ghost.blob) > samePlace * Math.max(boxArea(blob), boxArea(ghost.blob)),
     );
-    if (witnesses.length > Math.min(WITNESSES, samples / 8)) chosen.push(ghost);
+    if (alike.length > Math.min(mostChanceSightings, samples / 8)) chosen.push(ghost);
   }
   return chosen;
 }
@@ -59,6 +52,7 @@ export function excludeGhost(
   weights: Float32Array[],
   capScale: number,
 ): void {
+  const { nobodyShare, noOutline, widening } = settings.ghosts;
   const cap = capScale * settings.lighting.cellCap;
   const place = new Uint8Array(grid.pixels);
   paintBlob(place, grid, blob, MARGIN, 1);
@@ -69,17 +63,17 @@ export function excludeGhost(
     }
   }
   const wanted = views[sample].cells;
-  const plainStep = NO_OUTLINE * stepAcross(grid, views[sample].picture, crossings);
+  const plainStep = noOutline * stepAcross(grid, views[sample].picture, crossings);
   const exposures = weights.map(([own]) => own / weights[sample][0]);
   const plainViews = views.map(
     ({ picture }, t) => stepAcross(grid, picture, crossings) <= plainStep * Math.max(1, exposures[t]),
   );
-  const nobody = plainViews.filter(Boolean).length >= NOBODY_SHARE * views.length;
+  const nobody = plainViews.filter(Boolean).length >= nobodyShare * views.length;
   views.forEach(({ excluded, cells: own }, t) => {
     const [exposure, plain] = [exposures[t], nobody && plainViews[t]];
     const isLike = (at: number): boolean =>
-      Math.abs(own[at] - exposure * wanted[at]) <= (plain ? WIDENING * cap : cap) ||
-      (plain && Math.abs(own[at] - wanted[at]) <= WIDENING * cap);
+      Math.abs(own[at] - exposure * wanted[at]) <= (plain ? widening * cap : cap) ||
+      (plain && Math.abs(own[at] - wanted[at]) <= widening * cap);
     for (const cell of touched) {
       let unlike = 0;
       for (let at = cell; at < own.length; at += cells.pixels) if (!isLike(at)) unlike = 255;

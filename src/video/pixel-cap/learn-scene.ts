@@ -101,7 +101,7 @@ class SampleFit {
     const { mostRounds } = context.settings.learning;
     for (let round = 1, before = Infinity; round <= mostRounds; round++) {
       const { area, sightings } = await this.excludeObjects(seeksGhosts && round < mostRounds);
-      const ghosts = confirmedGhosts(sightings, this.views.length);
+      const ghosts = confirmedGhosts(context, sightings, this.views.length);
       for (const ghost of ghosts) excludeGhost(context, ghost, this.views, this.weights, this.scene.scales.least);
       await this.fitPixels();
       const improves = area < SHRINKING * before && (this.trimsNoise || this.clutter.flickers);

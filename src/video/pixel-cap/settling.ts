@@ -20,12 +20,8 @@ export type SettleTime = number | 'auto' | 'never';
 // In frames at 25 a second.
 const ASKING_INTERVAL = 48;
 
+/** What a cell keeps of its age when something passes. */
 const SETBACK = 0.9;
-const LEAST_TOLERANCE = 8;
-const TOLERANCE_IN_SIGMAS = 3;
-// An object may be hidden in some of the samples ahead, but the background must come back in none.
-const LEAST_PRESENCE = 0.6;
-
 const MARGIN = 3;
 
 /** Makes `into` a view that shows the blobs of `source` and excludes all else. */
@@ -140,7 +136,7 @@ export class Settling {
       if (stays >= this.context.settings.settling.steadyShare) present++;
       else if (shareLike(cells, this.behind) > Math.max(0.5, stays)) return false;
     }
-    return present >= LEAST_PRESENCE * future.length;
+    return present >= this.context.settings.settling.leastPresence * future.length;
   }
 
   private flagged(blob: Blob): number {
@@ -148,10 +144,11 @@ export class Settling {
   }
 
   private markAlike(out: Uint8Array, cells: Uint8Array, other: Uint8Array, { cellNoise, scales }: Scene): void {
+    const { leastTolerance, toleranceInSigmas } = this.context.settings.settling;
     for (let cell = 0; cell < out.length; cell++) {
       let most = 0;
       for (let at = cell; at < cells.length; at += out.length) most = Math.max(most, Math.abs(cells[at] - other[at]));
-      out[cell] = Number(most <= scales.least * LEAST_TOLERANCE + TOLERANCE_IN_SIGMAS * cellNoise[cell]);
+      out[cell] = Number(most <= scales.least * leastTolerance + toleranceInSigmas * cellNoise[cell]);
     }
   }
 }
