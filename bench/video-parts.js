@@ -45,6 +45,8 @@ export async function benchVideoParts() {
     const mean = (own) => (Object.values(own).reduce((a, b) => a + b) / Object.keys(own).length).toFixed(3);
     const loss = scores === whole ? '' : `${worst}: ${whole[worst].toFixed(2)} to ${scores[worst].toFixed(2)}`;
     rows.push([part, mean(real), mean(await scenes), loss]);
+    // The whole table takes a long time.
+    console.error(`${rows.length} of ${Object.keys(PARTS).length}: ${rows.at(-1).join(', ')}`);
   }
   printTable('mean F-measure without each part', ['Without', 'Real clips', 'Generated scenes', 'Largest fall'], rows);
 }
