@@ -23,7 +23,6 @@ const PARTS = {
   'the higher bar where labels flicker': { clutter: { mostAddedSigmas: 0 } },
   'dropping relit blobs': { objects: { relitCorrelation: 2 } },
   'dropping ghosts': { objects: { sureGhost: 0 } },
-  'filling holes': { objects: { largestHole: 0 } },
   updates: { updates: { checksPerUpdate: NEVER } },
   'settling of what stays': { settling: { steadyShare: 2 } },
   'starting again at a break': { breaks: { leastWait: NEVER } },

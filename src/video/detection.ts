@@ -40,7 +40,6 @@ export function automaticCap({ cap }: VideoSettings, { least, shares } = FULL_CO
 function objectRule({ grid: { columns, rows }, settings: { objects } }: VideoContext): ObjectRule {
   return {
     leastSeeds: Math.min(objects.leastSeeds, Math.ceil((columns * rows) / objects.pixelsPerSeed)),
-    largestHole: Math.floor(objects.largestHole * columns * rows),
     relitCorrelation: objects.relitCorrelation,
     ghostRatio: objects.sureGhost,
   };

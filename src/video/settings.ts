@@ -29,8 +29,6 @@ export const VIDEO_SETTINGS = {
     /** An object needs so many seeds, which are pixels beyond the cap, or one per so many pixels of a small frame. */
     leastSeeds: 8,
     pixelsPerSeed: 10_000,
-    /** Parts of an object often match the background. A hole over this share of the frame is a gap between objects. */
-    largestHole: 0.03,
     /** A blob with no outline is the background in another light if their textures correlate by more than this. */
     relitCorrelation: 0.45,
     /** A blob's outline in the frame over that in the background: under these, it is surely and probably a ghost. */

@@ -106,33 +106,27 @@ test('a detail image is relit and blended square by square, at its shifted place
 });
 
 /** The steps of `findObjects` on sets of pixels, in a box of that size. */
-function referenceObjects(levels, width, height, { leastSeeds, largestHole }) {
-  const around = (at, reach, diagonal = true) =>
+function referenceObjects(levels, width, height, { leastSeeds }) {
+  const around = (at, reach) =>
     range((2 * reach + 1) ** 2, (i) => [(i % (2 * reach + 1)) - reach, Math.floor(i / (2 * reach + 1)) - reach])
-      .filter(([dx, dy]) => diagonal || dx * dy === 0)
       .map(([dx, dy]) => [(at % width) + dx, Math.floor(at / width) + dy])
       .filter(([x, y]) => x >= 0 && x < width && y >= 0 && y < height)
       .map(([x, y]) => y * width + x);
-  const keepParts = (set, diagonal, wanted) => {
+  const keepParts = (set, wanted) => {
     const kept = set.map(() => undefined);
     set.forEach((inSet, first) => {
       if (!inSet || kept[first] !== undefined) return;
       const part = new Set([first]);
-      for (const at of part) for (const next of around(at, 1, diagonal)) if (set[next]) part.add(next);
+      for (const at of part) for (const next of around(at, 1)) if (set[next]) part.add(next);
       const verdict = wanted([...part]);
       for (const at of part) kept[at] = verdict;
     });
     return kept.map(Boolean);
   };
   const dilate = (set) => set.map((_, at) => around(at, 2).some((near) => set[near]));
-  const objects = keepParts(levels, true, (part) => part.filter((at) => levels[at] === 2).length >= leastSeeds);
+  const objects = keepParts(levels, (part) => part.filter((at) => levels[at] === 2).length >= leastSeeds);
   const open = dilate(dilate(objects).map((set) => !set));
-  const outside = keepParts(
-    open,
-    false,
-    (part) => part.length > largestHole || part.some((at) => around(at, 1).length < 9),
-  );
-  const mask = outside.map((set) => !set);
+  const mask = open.map((set) => !set);
   return { mask, excluded: dilate(mask) };
 }
 
@@ -141,7 +135,7 @@ function planesFor(kernels) {
   return { mask, excluded, levels, floors, picture: kernels.picture().fill(0), background: kernels.picture().fill(0) };
 }
 
-const PLAIN_RULE = { leastSeeds: 1, largestHole: 0, relitCorrelation: 2, ghostRatio: 0 };
+const PLAIN_RULE = { leastSeeds: 1, relitCorrelation: 2, ghostRatio: 0 };
 
 test('masks from runs equal masks from pixels', () => {
   const stroke = fc.tuple(
@@ -153,42 +147,34 @@ test('masks from runs equal masks from pixels', () => {
   );
   const strokes = fc.array(stroke, { maxLength: 40, size: 'max' });
   const widths = fc.oneof(side(40), fc.constantFrom(64, 127, 128, 140));
-  check(
-    widths,
-    side(18),
-    strokes,
-    side(4),
-    fc.nat(60),
-    fc.nat(3),
-    (columns, rows, lines, leastSeeds, largestHole, cut) => {
-      const kernels = backend.openPictures({ width: columns + cut, height: rows + cut, channels: 1 }, 1);
-      const { grid } = kernels;
-      const box = overlapOf(grid, { right: -cut, down: cut });
-      const levels = Array(columns * rows).fill(0);
-      for (const [x, y, length, [dx, dy], level] of lines) {
-        for (let i = 0; i <= length; i++)
-          levels[((y + i * dy) % rows) * columns + (Math.abs(x + i * dx) % columns)] = level;
-      }
-      const onGrid = (values, outside) =>
-        pictureOf(grid, (x, y) => (x >= cut && x < box.right && y < rows ? values[y * columns + x - cut] : outside));
-      const found = planesFor(kernels);
-      found.levels.set(onGrid(levels, 2));
-      const rule = { ...PLAIN_RULE, leastSeeds, largestHole };
-      const area = kernels.findObjects(found, box, rule);
-      const { mask, excluded } = referenceObjects(levels, columns, rows, rule);
-      expect([...found.mask].join()).toBe(
-        onGrid(mask, false)
-          .map((set) => 255 * set)
-          .join(),
-      );
-      expect([...found.excluded].join()).toBe(
-        onGrid(excluded, true)
-          .map((set) => 255 * set)
-          .join(),
-      );
-      expect(area).toBe(mask.filter(Boolean).length);
-    },
-  );
+  check(widths, side(18), strokes, side(4), fc.nat(3), (columns, rows, lines, leastSeeds, cut) => {
+    const kernels = backend.openPictures({ width: columns + cut, height: rows + cut, channels: 1 }, 1);
+    const { grid } = kernels;
+    const box = overlapOf(grid, { right: -cut, down: cut });
+    const levels = Array(columns * rows).fill(0);
+    for (const [x, y, length, [dx, dy], level] of lines) {
+      for (let i = 0; i <= length; i++)
+        levels[((y + i * dy) % rows) * columns + (Math.abs(x + i * dx) % columns)] = level;
+    }
+    const onGrid = (values, outside) =>
+      pictureOf(grid, (x, y) => (x >= cut && x < box.right && y < rows ? values[y * columns + x - cut] : outside));
+    const found = planesFor(kernels);
+    found.levels.set(onGrid(levels, 2));
+    const rule = { ...PLAIN_RULE, leastSeeds };
+    const area = kernels.findObjects(found, box, rule);
+    const { mask, excluded } = referenceObjects(levels, columns, rows, rule);
+    expect([...found.mask].join()).toBe(
+      onGrid(mask, false)
+        .map((set) => 255 * set)
+        .join(),
+    );
+    expect([...found.excluded].join()).toBe(
+      onGrid(excluded, true)
+        .map((set) => 255 * set)
+        .join(),
+    );
+    expect(area).toBe(mask.filter(Boolean).length);
+  });
 });
 
 test.each([

@@ -85,22 +85,6 @@ function countSeeds(
   }
 }
 
-/** Clears the parts of at most `largest` pixels that do not reach the border. */
-function dropEnclosed(bits: usize, words: i32, rows: i32, runs: usize, left: i32, right: i32, largest: i32): void {
-  const end = connectRuns(runs, bits, words, rows, 0);
-  for (let run = runs; run < end; run += RUN_BYTES) {
-    const y = load<i32>(run, ROW);
-    const start = load<i32>(run, START);
-    const stop = load<i32>(run, END);
-    const root = rootOf(run);
-    const open = y == 0 || y == rows - 1 || start == left || stop == right;
-    store<i32>(root, open ? largest + 1 : load<i32>(root, TALLY) + stop - start, TALLY);
-  }
-  for (let run = runs; run < end; run += RUN_BYTES) {
-    if (load<i32>(rootOf(run), TALLY) <= largest) flipRun(bits, words, run);
-  }
-}
-
 function markColumns(valid: usize, pitch: usize, left: i32, right: i32): void {
   for (let at: usize = 0; at < pitch; at += 8) store<u64>(valid + at, 0);
   flipSpan(valid, left, right);
@@ -121,7 +105,6 @@ export function findObjects(
   left: i32,
   right: i32,
   leastSeeds: i32,
-  largestHole: i32,
   relitCorrelation: f32,
   ghostRatio: f32,
 ): i32 {
@@ -135,7 +118,7 @@ export function findObjects(
   const runs = spare + size + 4 * pitch;
   markColumns(valid, pitch, left, right);
   for (let y: usize = 0; y < <usize>rows; y++) packRow(objects + y * pitch, levels + y * width, width, pitch, valid);
-  const end = connectRuns(runs, objects, words, rows, 1);
+  const end = connectRuns(runs, objects, words, rows);
   countSeeds(runs, end, levels, floors, picture, background, plane, width, leastSeeds);
   for (let run = runs; run < end; run += RUN_BYTES) {
     const y = load<i32>(run, ROW);
@@ -150,23 +133,13 @@ export function findObjects(
   }
   farFrom(rest, objects, spare, pitch, rows, valid);
   farFrom(objects, rest, spare, pitch, rows, valid);
-  for (let row: usize = 0; row < size; row += pitch) {
-    for (let at: usize = 0; at < pitch; at += 8) {
-      store<u64>(rest + row + at, ~load<u64>(objects + row + at) & load<u64>(valid + at));
-    }
-  }
-  dropEnclosed(rest, words, rows, runs, left, right, largestHole);
 
   store<u32>(spare, 0x08040201);
   store<u32>(spare, 0x80402010, 4);
   const places = v128.load64_splat(spare);
   let area: u64 = 0;
   for (let y: usize = 0; y < <usize>rows; y++) {
-    for (let at: usize = 0; at < pitch; at += 8) {
-      const set = ~load<u64>(rest + y * pitch + at) & load<u64>(valid + at);
-      store<u64>(objects + y * pitch + at, set);
-      area += popcnt(set);
-    }
+    for (let at: usize = 0; at < pitch; at += 8) area += popcnt(load<u64>(objects + y * pitch + at));
     unpackRow(mask + y * width, objects + y * pitch, width, places);
   }
   farFrom(rest, objects, spare, pitch, rows, valid);
@@ -181,7 +154,7 @@ export function listRuns(scratch: usize, spare: usize, mask: usize, width: usize
   const pitch = (<usize>words) << 3;
   markColumns(spare, pitch, 0, <i32>width);
   for (let y: usize = 0; y < <usize>rows; y++) packRow(spare + (y + 1) * pitch, mask + y * width, width, pitch, spare);
-  const end = connectRuns(scratch, spare + pitch, words, rows, 1);
+  const end = connectRuns(scratch, spare + pitch, words, rows);
   for (let run = scratch; run < end; run += RUN_BYTES) store<usize>(run, rootOf(run), PARENT);
   return <i32>((end - scratch) / RUN_BYTES);
 }

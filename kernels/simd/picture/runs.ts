@@ -41,15 +41,15 @@ function appendRuns(run: usize, row: usize, words: i32, y: i32): usize {
   return run;
 }
 
-/** Lists the runs and joins those that touch; with a `reach` of 1, at a corner too. Returns the end of the list. */
-export function connectRuns(runs: usize, bits: usize, words: i32, rows: i32, reach: i32): usize {
+/** Lists the runs and joins those that touch, even at a corner. Returns the end of the list. */
+export function connectRuns(runs: usize, bits: usize, words: i32, rows: i32): usize {
   let above = runs;
   let first = runs;
   for (let y = 0; y < rows; y++) {
     const end = appendRuns(first, bits + ((<usize>(y * words)) << 3), words, y);
     for (let run = first; run < end; run += RUN_BYTES) {
-      while (above < first && load<i32>(above, END) + reach <= load<i32>(run, START)) above += RUN_BYTES;
-      const limit = load<i32>(run, END) + reach;
+      while (above < first && load<i32>(above, END) < load<i32>(run, START)) above += RUN_BYTES;
+      const limit = load<i32>(run, END) + 1;
       for (let other = above; other < first && load<i32>(other, START) < limit; other += RUN_BYTES) {
         store<usize>(rootOf(run), rootOf(other), PARENT);
       }

@@ -32,7 +32,6 @@ export interface Box {
 export interface ObjectRule {
   /** A connected part of the levels is an object if so many of its pixels are at level 2, and as far from the background as `floors` says. */
   leastSeeds: number;
-  largestHole: number;
   /** It is no object if it has no outline of its own, and its texture correlates with the background's by more than this. */
   relitCorrelation: number;
   /** Nor is it if the steps at the ends of its runs are less than this share of the background's. */
@@ -170,8 +169,8 @@ export class PictureKernels {
   }
 
   /**
-   * The mask has whatever in `box` is at level 1 or more and part of an object, with gaps of up to 4 pixels closed and holes
-   * filled. `excluded` has all that is within 2 pixels of that, or outside the box. Both are 0 or 255. Returns the area.
+   * The mask has whatever in `box` is at level 1 or more and part of an object, with gaps of up to 4 pixels closed.
+   * `excluded` has all that is within 2 pixels of that, or outside the box. Both are 0 or 255. Returns the area.
    */
   findObjects(
     found: Record<'mask' | 'excluded' | 'levels' | 'floors' | 'picture' | 'background', Uint8Array>,
@@ -197,7 +196,6 @@ export class PictureKernels {
       box.left,
       box.right,
       rule.leastSeeds,
-      rule.largestHole,
       rule.relitCorrelation,
       rule.ghostRatio,
     );
