@@ -12,7 +12,7 @@ export interface CapScales {
   shares: number;
 }
 
-export const FULL_CONTRAST: CapScales = { least: 1, shares: 1 };
+const FULL_CONTRAST: CapScales = { least: 1, shares: 1 };
 const QUIET_SHARE = 0.75;
 
 /** A residual of this size is too small to be even faint. */

@@ -27,7 +27,10 @@ export interface SeparatedFrame {
   outlier: boolean;
 }
 
-/** The parts of the latest frame's mask, in the pixels of a frame of that size. They are found at the model's size, where there are fewest pixels to join. */
+/**
+ * The parts of the latest frame's mask, in the pixels of a frame of that size. They are found at the model's size, where
+ * there are fewest pixels to join.
+ */
 export function detectionsOf({ context, detector }: Pipeline, full: Size): Detection[] {
   if (detector.area === 0) return [];
   const { factor, size } = context.kernels;

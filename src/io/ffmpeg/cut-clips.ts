@@ -6,7 +6,7 @@ import type { Levels } from '../../video/clip.js';
 import type { Ffmpeg } from './locate.js';
 import { encodingFailure, EVEN_SIDES, playable, videoCodec } from './mp4-writer.js';
 import { inputArguments } from './probe.js';
-import { FfmpegProcess } from './process.js';
+import { FfmpegProcess, inMicroseconds } from './process.js';
 import type { StreamFacts } from './stream-facts.js';
 
 export interface CutJob {
@@ -53,16 +53,7 @@ function streamsOf({ facts, withSound }: CutJob): string[] {
 
 /** On the recording's own clock, which may start with the sound. */
 async function timeOfFirstFrame(job: CutJob): Promise<number> {
-  const output = [
-    ...job.ffmpeg.everyFrame,
-    '-enc_time_base',
-    '1:1000000',
-    '-frames:v',
-    '1',
-    '-f',
-    'framecrc',
-    'pipe:1',
-  ];
+  const output = [...inMicroseconds(job.ffmpeg), '-frames:v', '1', '-f', 'framecrc', 'pipe:1'];
   const lines = await run(job, [...inputArguments(job.file), '-map', `0:${job.facts.index}`, ...output]);
   return Number(lines.find((line) => !line.startsWith('#'))?.split(',')[2] ?? 0) / 1e6;
 }

@@ -73,6 +73,9 @@ export class FfmpegProcess {
 // Waiting frames take at most so many bytes in ffmpeg.
 const QUEUE_BYTES = 1 << 21;
 
+/** Passes every frame, with its time. Uneven frames that round to one tick of a coarser clock would be reported as damage. */
+export const inMicroseconds = (ffmpeg: Ffmpeg): string[] => [...ffmpeg.everyFrame, '-enc_time_base', '1:1000000'];
+
 /**
  * The output arguments that give a `FrameChannel` every frame as plain bytes. Small frames are written by a thread of their
  * own, so that decoding goes on while the reader is busy. More threads for so little work only cost time.
@@ -83,7 +86,5 @@ export function rawOutput(ffmpeg: Ffmpeg, format: FrameFormat, deep = false): st
     queue > 1 ? ['-f', 'fifo', '-fifo_format', 'rawvideo', '-queue_size', String(queue)] : ['-f', 'rawvideo'];
   const layout = format.channels === 1 ? (deep ? 'gray16le' : 'gray') : deep ? 'rgb48le' : 'rgb24';
   const pixels = ['-c:v', 'rawvideo', '-threads', '1', '-pix_fmt', layout];
-  // Uneven frames that round to one tick of a coarser clock would be reported as damage.
-  const timing = [...ffmpeg.everyFrame, '-enc_time_base', '1:1000000'];
-  return [...timing, ...pixels, ...muxer, 'pipe:1'];
+  return [...inMicroseconds(ffmpeg), ...pixels, ...muxer, 'pipe:1'];
 }
