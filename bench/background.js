@@ -1,6 +1,7 @@
 import { join } from 'node:path';
-import { BASELINE, beside, figure, mean, measure, measurePeer, printTable } from './harness.js';
+import { beside, CHECKOUTS, figure, mean, measure, measurePeer, printTable } from './harness.js';
 import { labelledClips } from './video-clips.js';
+import { benchVideoParts } from './video-parts.js';
 import { benchCommand, benchDecoded, benchEvents, benchLength, benchPhotographs } from './video-speed.js';
 
 const THREADS = 2;
@@ -10,7 +11,7 @@ export async function scoreMasks(clips) {
   for (const clip of clips) {
     const { name, video, labels, firstScored } = clip;
     const builds = [];
-    for (const checkout of BASELINE ? [undefined, BASELINE] : [undefined])
+    for (const checkout of CHECKOUTS)
       builds.push(await measure('measure-background.js', { ...clip, checkout, options: { threads: THREADS } }));
     const peer = async (method) =>
       (await measurePeer('subtractor.py', [video, labels, firstScored, method, THREADS], THREADS))?.fMeasure ?? NaN;
@@ -42,6 +43,7 @@ export const VIDEO_BENCHMARKS = {
       'video-command': benchCommand,
       'video-events': benchEvents,
       'video-photographs': benchPhotographs,
+      'video-parts': benchVideoParts,
     }).map(([name, part]) => [
       name,
       (scratch) =>

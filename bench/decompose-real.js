@@ -14,7 +14,7 @@ import {
 } from '../data-scripts/matrix-scores.js';
 import { readNpy } from '../dist/io/npy/read.js';
 import { writeNpy } from '../dist/io/npy/write.js';
-import { BASELINE, figure, mean, measureCommand, printTable, timed, verdict } from './harness.js';
+import { CHECKOUTS, figure, mean, measureCommand, printTable, timed, verdict } from './harness.js';
 
 const percent = (share, decimals = 1) => `${(100 * share).toFixed(decimals)}%`;
 
@@ -23,7 +23,7 @@ async function decomposeWithEach(scratch, matrix, flags = []) {
   const [path, out] = ['real.npy', 'real-parts'].map((name) => join(scratch, name));
   await writeNpy(path, matrix);
   const results = [];
-  for (const checkout of [undefined, ...(BASELINE ? [BASELINE] : [])]) {
+  for (const checkout of CHECKOUTS) {
     const summary = await timed(() => measureCommand(['decompose', path, '--out', out, ...flags], checkout));
     const [lowRank, outliers] = [await readNpy(join(out, 'low-rank.npy')), await readNpy(join(out, 'outliers.npy'))];
     results.push({ ...summary, lowRank, outliers });

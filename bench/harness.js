@@ -24,11 +24,15 @@ export async function measure(script, job) {
 /** Another checkout, already built, to measure beside this one. */
 export const BASELINE = process.env.CAPFIT_BASELINE && resolve(process.env.CAPFIT_BASELINE);
 
+/** This checkout, and then the baseline if there is one. */
+export const CHECKOUTS = [here('..'), BASELINE].filter(Boolean);
+
+export const libraryOf = (checkout) => import(pathToFileURL(join(checkout, 'dist/index.js')).href);
+
 /** The work's result with this build's library, and then with the baseline's if there is one. */
 export async function forBuilds(work) {
   const results = [];
-  for (const checkout of [here('..'), BASELINE].filter(Boolean))
-    results.push(await work(await import(pathToFileURL(join(checkout, 'dist/index.js')).href)));
+  for (const checkout of CHECKOUTS) results.push(await work(await libraryOf(checkout)));
   return results;
 }
 

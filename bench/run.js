@@ -19,7 +19,6 @@ import { benchInpaintSpeed } from './inpaint-speed.js';
 import { benchIntervals } from './intervals.js';
 import { benchPaper } from './paper.js';
 import { benchStartUp } from './start-up.js';
-import { benchVideoParts } from './video-parts.js';
 
 const BENCHMARKS = {
   fit: benchFit,
@@ -36,7 +35,6 @@ const BENCHMARKS = {
   'decompose-large': benchDecomposeLarge,
   'decompose-real': benchDecomposeReal,
   ...VIDEO_BENCHMARKS,
-  'video-parts': benchVideoParts,
   inpaint: benchInpaint,
   'inpaint-speed': benchInpaintSpeed,
   paper: benchPaper,

@@ -1,11 +1,10 @@
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { separateVideo } from '../dist/api/separate-video.js';
 import { VIDEO_SETTINGS } from '../dist/video/settings.js';
+import { libraryOf } from './harness.js';
 
-/** `extractBackground` of another checkout, or this one's with `changes` to groups of its settings. */
+/** `extractBackground` of a checkout, or this one's with `changes` to groups of its settings. */
 export async function videoModel({ checkout, changes = {} }) {
-  if (checkout) return (await import(pathToFileURL(join(checkout, 'dist/index.js')).href)).extractBackground;
+  if (checkout) return (await libraryOf(checkout)).extractBackground;
   const settings = structuredClone(VIDEO_SETTINGS);
   for (const [group, values] of Object.entries(changes)) {
     const unknown = Object.keys(values).find((name) => !(name in settings[group]));

@@ -1,6 +1,5 @@
 // What each part of the video model gains: the scores with settings that switch it off.
-import { join } from 'node:path';
-import { measure, printTable } from './harness.js';
+import { mean, measure, printTable } from './harness.js';
 import { labelledClips } from './video-clips.js';
 
 const NEVER = 1e9;
@@ -28,10 +27,10 @@ const PARTS = {
   'starting again at a break': { breaks: { leastWait: NEVER } },
 };
 
-export async function benchVideoParts() {
-  if (!process.env.CAPFIT_DATA)
-    return console.log('The parts were skipped: CAPFIT_DATA does not name the real clips.\n');
-  const clips = labelledClips(join(process.env.CAPFIT_DATA, 'video'));
+const meanScore = (scores) => mean(Object.values(scores)).toFixed(3);
+
+export async function benchVideoParts(folder) {
+  const clips = labelledClips(folder);
   const rows = [];
   let whole;
   for (const [part, changes] of Object.entries(PARTS)) {
@@ -41,9 +40,8 @@ export async function benchVideoParts() {
     const scores = { ...real, ...(await scenes) };
     whole ??= scores;
     const [worst] = Object.keys(scores).sort((a, b) => scores[a] - whole[a] - (scores[b] - whole[b]));
-    const mean = (own) => (Object.values(own).reduce((a, b) => a + b) / Object.keys(own).length).toFixed(3);
     const loss = scores === whole ? '' : `${worst}: ${whole[worst].toFixed(2)} to ${scores[worst].toFixed(2)}`;
-    rows.push([part, mean(real), mean(await scenes), loss]);
+    rows.push([part, meanScore(real), meanScore(await scenes), loss]);
     // The whole table takes a long time.
     console.error(`${rows.length} of ${Object.keys(PARTS).length}: ${rows.at(-1).join(', ')}`);
   }

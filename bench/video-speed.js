@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
 import {
-  BASELINE,
   beside,
+  CHECKOUTS,
   compare,
   figure,
   measure,
@@ -20,7 +20,6 @@ const THREADS = 2;
 const REPEATS = 5;
 const FRAMES_AT_720 = 900;
 const FRAMES_AT_1080 = 300;
-const CHECKOUTS = BASELINE ? [undefined, BASELINE] : [undefined];
 
 const timedClips = (folder) =>
   labelledClips(folder).filter(({ name }) => ['highway', 'traffic', 'canoe', 'clouds', 'hall'].includes(name));
