@@ -3,13 +3,14 @@ import { createReadStream, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import bundled from '@ffmpeg-installer/ffmpeg';
 import sharp from 'sharp';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { MaskScore } from '../../data-scripts/f-measure.js';
 import { yardClip } from '../../data-scripts/yard-clip.js';
 import { walker } from '../../data-scripts/yard-scenes.js';
 import { extractBackground } from '../../src/index.js';
 import { chunksOf, typeOf } from '../../src/io/png-chunks.js';
 import { toGrey } from '../../src/video/clip.js';
+import { withEachFfmpeg } from '../support/each-ffmpeg.js';
 import { ffmpeg, meanDifference, runProgram, scratchFolders, writeVideo } from '../support/helpers.js';
 
 const scratch = scratchFolders();
@@ -96,28 +97,23 @@ test('photographs beyond the size of a frame give the empty scene at their own s
   expect(meanDifference(box, [200, 1500, 500, 1000])).toBeLessThan(15);
 });
 
-describe.each([
-  ['the ffmpeg that is found', ''],
-  ['the bundled ffmpeg', bundled.path],
-])('with %s', (_, path) => {
-  beforeAll(() => void vi.stubEnv('CAPFIT_FFMPEG', path));
-  afterAll(() => void vi.unstubAllEnvs());
+/** Writes the yard as 16-bit grey video, with the gain that `gainOf` gives for each frame. */
+async function deepVideo(gainOf) {
+  const file = join(scratch(), 'deep.mkv');
+  const frames = yard.decoded().frames.map((pixels, index) => Buffer.from(deepened(pixels, gainOf(index), 0).buffer));
+  const input = ['-f', 'rawvideo', '-pix_fmt', 'gray16le', '-s', '160x120', '-i', 'pipe:0'];
+  await ffmpeg([...input, '-c:v', 'ffv1', file], Buffer.concat(frames));
+  return file;
+}
 
+withEachFfmpeg(() => {
   test('12 bits in a 16-bit video are not crushed', async () => {
-    const file = join(scratch(), 'deep.mkv');
-    const frames = yard.decoded().frames.map((pixels) => Buffer.from(deepened(pixels, 16, 0).buffer));
-    const input = ['-f', 'rawvideo', '-pix_fmt', 'gray16le', '-s', '160x120', '-i', 'pipe:0'];
-    await ffmpeg([...input, '-c:v', 'ffv1', file], Buffer.concat(frames));
+    const file = await deepVideo(() => 16);
     await expectDeepResults(file, 16, 0);
   });
 
   test('a 16-bit stream that starts black gets its levels from later frames, and clips that show it', async () => {
-    const [file, out] = [join(scratch(), 'deep.mkv'), scratch()];
-    const frames = yard
-      .decoded()
-      .frames.map((pixels, index) => Buffer.from(deepened(pixels, index ? 16 : 0, 0).buffer));
-    const input = ['-f', 'rawvideo', '-pix_fmt', 'gray16le', '-s', '160x120', '-i', 'pipe:0'];
-    await ffmpeg([...input, '-c:v', 'ffv1', file], Buffer.concat(frames));
+    const [file, out] = [await deepVideo((index) => (index ? 16 : 0)), scratch()];
     const { events, warnings } = await extractBackground(createReadStream(file), { out, write: ['clips'] });
     expect([events.length, warnings]).toEqual([1, []]);
     const shown = await ffmpeg(['-i', join(out, 'clips/000001.mp4'), '-f', 'rawvideo', '-pix_fmt', 'gray', 'pipe:1']);

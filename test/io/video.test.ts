@@ -3,13 +3,14 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import bundled from '@ffmpeg-installer/ffmpeg';
 import sharp from 'sharp';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { MaskScore } from '../../data-scripts/f-measure.js';
 import { streetClip } from '../../src/samples/street-clip.js';
 import { openClip } from '../../src/api/video-input.js';
 import { extractBackground } from '../../src/index.js';
 import { locateFfmpeg } from '../../src/io/ffmpeg/locate.js';
 import { sampledIndices, toGrey } from '../../src/video/clip.js';
+import { withEachFfmpeg } from '../support/each-ffmpeg.js';
 import {
   ffmpeg,
   largestDifference,
@@ -35,13 +36,7 @@ async function readAll(path, { stride = 1, paired = false, ...options } = {}) {
 
 const sameFrames = (actual, expected) => largestDifference(Buffer.concat(actual), Buffer.concat(expected)) === 0;
 
-describe.each([
-  ['the ffmpeg that is found', ''],
-  ['the bundled ffmpeg', bundled.path],
-])('with %s', (_, path) => {
-  beforeAll(() => void vi.stubEnv('CAPFIT_FFMPEG', path));
-  afterAll(() => void vi.unstubAllEnvs());
-
+withEachFfmpeg(() => {
   test('a file with an awkward name and odd sides is read exactly, whole or sampled', async () => {
     const file = await writeVideo(join(scratch(), "-a: 'b' truncated %d.mkv"), video);
     const { clip, frames } = await readAll(file);
