@@ -3,8 +3,11 @@
 // uses: numbers
 
 // Leaves L, with 1 / D on the diagonal. An unknown with no positive pivot is left at zero.
-fn factorise(size: u32) {
-  for (var i = 0u; i < size; i++) {
+fn factorise(size: u32) { factorise_rows(0, size); }
+
+// The rows before `first` must be done.
+fn factorise_rows(first: u32, end: u32) {
+  for (var i = first; i < end; i++) {
     for (var j = 1u; j < i; j++) {
       var sum = normal(pair(i, j));
       for (var k = 0u; k < j; k++) { sum -= normal(pair(i, k)) * normal(pair(j, k)); }

@@ -135,6 +135,26 @@ describe.skipIf(!HAS_WEBGPU)('stack programs on webgpu', () => {
     expect([...totals]).toEqual([7]);
   });
 
+  test.each([40, 900])(
+    'the search of one problem of %i rows has many workgroups, and the result that it has among many',
+    async (rows) => {
+      const [device, { launches }] = [await open(), watchWebgpu((await findGpu()).device)];
+      const fitsOf = async (count: number): Promise<Float32Array> =>
+        (
+          await device.runStacks([
+            jobFor(
+              PROGRAMS['a trimmed search'],
+              3,
+              range(count).map(() => rows),
+            ),
+          ])
+        )[0][0];
+      const alone = await fitsOf(1);
+      expect(Math.max(...launches)).toBeGreaterThanOrEqual(rows > 300 ? 256 : 8);
+      expect(alone).toEqual((await fitsOf(16)).subarray(0, 3));
+    },
+  );
+
   test.each([
     [8000, 6],
     [1200, 55],

@@ -3,6 +3,9 @@
 // uses: regression/stage
 var<private> sampled: u32;
 
+// Each lane has its own copy of the search's variables.
+fn own(place: u32) -> u32 { return place + lane * p.lane_size; }
+
 fn draw(seed: u32, place: u32) -> u32 {
   let sum = seed * FIRST_MIX + place * WEYL_STEP;
   let mixed = (sum ^ (sum >> 16)) * FIRST_MIX;
@@ -27,10 +30,10 @@ fn take_sample(table: u32, responses: u32, gains: u32, votes: u32, seed: u32) ->
   for (var i = member; i < sampled; i += TEAM) {
     let row = sampled_row(seed, i);
     let gain = load(gains + row);
-    for (var k = 0u; k < p.terms; k++) { store(p.sample + k * sampled + i, limited(gain * load(table + k * p.pitch + row))); }
-    store(p.sample_responses + i, limited(gain * load(responses + row)));
+    for (var k = 0u; k < p.terms; k++) { store(own(p.sample) + k * sampled + i, limited(gain * load(table + k * p.pitch + row))); }
+    store(own(p.sample_responses) + i, limited(gain * load(responses + row)));
     let vote = load(votes + row);
-    store(p.sample_votes + i, vote);
+    store(own(p.sample_votes) + i, vote);
     total += vote;
   }
   publish();
@@ -43,15 +46,15 @@ fn take_subset(seed: u32, subset: u32) {
   for (var i = 0u; i < p.terms && member == 0; i++) {
     let last = sampled - p.terms + i;
     var row = f32((draw(seed, subset * p.terms + i) * (last + 1)) >> 16);
-    for (var earlier = 0u; earlier < i; earlier++) { row = select(row, f32(last), load(p.subset_rows + earlier) == row); }
-    store(p.subset_rows + i, row);
+    for (var earlier = 0u; earlier < i; earlier++) { row = select(row, f32(last), load(own(p.subset_rows) + earlier) == row); }
+    store(own(p.subset_rows) + i, row);
   }
   publish();
   for (var i = member; i < p.terms; i += TEAM) {
-    let row = u32(load(p.subset_rows + i));
+    let row = u32(load(own(p.subset_rows) + i));
     for (var k = 0u; k <= p.terms; k++) {
-      store(p.subset + k * p.terms + i, load(select(p.sample + k * sampled, p.sample_responses, k == p.terms) + row));
+      store(own(p.subset) + k * p.terms + i, load(select(own(p.sample) + k * sampled, own(p.sample_responses), k == p.terms) + row));
     }
-    store(p.subset_weights + i, 1);
+    store(own(p.subset_weights) + i, 1);
   }
 }

@@ -1,4 +1,6 @@
-// The `search` primitive. A problem's thread or team takes the candidates one after another. `p.fit` is the present one.
+// The `search` primitive. `p.fit` is the present candidate. Among many problems, each one's thread or team does the WHOLE of
+// it. A few would leave the device idle, so each gets many lanes and three launches, with the same result: the lanes share
+// the SCREENING of the starts, then the FOLLOWING of the candidates, and one does the PICKING of the best.
 // uses: regression/factor regression/products regression/quantile regression/sample
 const MARKED_CANDIDATES = 3u;
 // A value's size, rounded down to 8 significant bits.
@@ -11,7 +13,7 @@ struct Search {
   seed: u32, first: u32, candidates: u32, starts: u32, steps: u32, into: u32
 }
 
-fn residuals() -> u32 { return p.sample + p.terms * sampled; }
+fn residuals() -> u32 { return own(p.sample) + p.terms * sampled; }
 
 fn copy_vector(source: u32, into: u32) {
   publish();
@@ -22,8 +24,8 @@ fn copy_vector(source: u32, into: u32) {
 // Weighs the rows by a variable. The residuals are those of a fit of zeros.
 fn take_marks(marks: u32, seed: u32) {
   for (var i = member; i < sampled; i += TEAM) {
-    store(p.sample_weights + i, load(marks + sampled_row(seed, i)));
-    store(residuals() + i, load(p.sample_responses + i));
+    store(own(p.sample_weights) + i, load(marks + sampled_row(seed, i)));
+    store(residuals() + i, load(own(p.sample_responses) + i));
   }
 }
 
@@ -31,13 +33,13 @@ fn take_marks(marks: u32, seed: u32) {
 // leaves is minus the change.
 fn move_fit(given: WeightedRows, from_zero: bool) {
   let size = p.terms + 1;
-  fill_gram(given, size, DAMPING, p.system, p.system_diagonal);
-  eliminate(p.system, size, p.system_diagonal, 0);
-  let last_line = p.system + p.terms * size;
+  fill_gram(given, size, DAMPING, own(p.system), own(p.system_diagonal));
+  eliminate(own(p.system), size, own(p.system_diagonal), 0);
+  let last_line = own(p.system) + p.terms * size;
   var tame = true;
   for (var k = 0u; k < p.terms; k++) { tame &= is_tame(load(last_line + k)); }
   for (var k = member; k < p.terms; k += TEAM) {
-    store(p.fit + k, select(load(p.fit + k), 0, from_zero) - select(0, load(last_line + k), tame));
+    store(own(p.fit) + k, select(load(own(p.fit) + k), 0, from_zero) - select(0, load(last_line + k), tame));
   }
   publish();
 }
@@ -47,10 +49,10 @@ fn update_residuals(cap: f32) -> f32 {
   spend(f32(2 * p.terms + 6) * share_of(sampled));
   var sum = 0f;
   for (var i = member; i < sampled; i += TEAM) {
-    let rest = load(p.sample_responses + i) - strided_dot(p.sample + i, sampled, p.fit, p.terms);
+    let rest = load(own(p.sample_responses) + i) - strided_dot(own(p.sample) + i, sampled, own(p.fit), p.terms);
     let residual = clamp(rest, -RESIDUAL_LIMIT, RESIDUAL_LIMIT);
     store(residuals() + i, residual);
-    sum += load(p.sample_votes + i) * min(residual * residual, cap * cap);
+    sum += load(own(p.sample_votes) + i) * min(residual * residual, cap * cap);
   }
   return team_sum(sum);
 }
@@ -63,61 +65,91 @@ fn measure(cap: f32, all_votes: f32) -> f32 {
   var trimmed_votes = 0f;
   if (agree(cap == 0)) {
     let half = floor((all_votes + f32(p.terms) + 1) / 2);
-    edge = masked_quantile(residuals(), EDGE_BITS, p.sample_votes, sampled, half);
+    edge = masked_quantile(residuals(), EDGE_BITS, own(p.sample_votes), sampled, half);
     reach = bitcast<f32>(bitcast<u32>(edge) | 0xffff);
     trimmed_votes = all_votes - half;
   }
   var sum = 0f;
   for (var i = member; i < sampled; i += TEAM) {
     let size = abs(load(residuals() + i));
-    let vote = load(p.sample_votes + i);
-    store(p.sample_weights + i, select(0, vote, size <= reach));
+    let vote = load(own(p.sample_votes) + i);
+    store(own(p.sample_weights) + i, select(0, vote, size <= reach));
     sum += vote * min(size * size, edge * edge);
   }
   return team_sum(sum) - select(edge * edge * trimmed_votes, 0, trimmed_votes == 0);
 }
 
-// Leaves the candidate in `p.fit`, and returns its objective. Its starts and its steps are turns of one loop, because
-// compilers copy a function into each place that calls it.
-fn follow_candidate(plan: Search, candidate: u32, all_votes: f32) -> f32 {
+// Leaves the candidate in `p.fit`, and returns its objective. It tries the starts from `first` up to `end`. Starts and steps
+// are turns of one loop, because compilers copy a function into each place that calls it. Screening ends with a start's loss.
+fn follow_candidate(plan: Search, candidate: u32, all_votes: f32, first: u32, end: u32) -> f32 {
   let is_drawn = candidate >= MARKED_CANDIDATES;
-  let starts = select(1, plan.starts, is_drawn);
   var least = 0f;
   var objective = 0f;
   var falling = true;
   if (!is_drawn) { take_marks(plan.marks[candidate], plan.seed); }
-  for (var turn = 0u; agree(turn < starts + plan.steps && falling && rows > 0); turn++) {
-    let is_subset = agree(is_drawn && turn < starts);
-    var given = WeightedRows(p.sample, sampled, p.sample_weights, sampled);
+  for (var turn = first; agree(turn < end + plan.steps && falling && rows > 0); turn++) {
+    let is_subset = agree(is_drawn && turn < end);
+    var given = WeightedRows(own(p.sample), sampled, own(p.sample_weights), sampled);
     if (is_subset) {
-      take_subset(plan.seed, candidate * starts + turn);
-      given = WeightedRows(p.subset, p.terms, p.subset_weights, p.terms);
+      take_subset(plan.seed, candidate * plan.starts + turn);
+      given = WeightedRows(own(p.subset), p.terms, own(p.subset_weights), p.terms);
     }
-    move_fit(given, turn < starts);
+    move_fit(given, turn < end);
     if (is_subset) {
       let loss = update_residuals(plan.screen);
-      if (agree(turn == 0 || loss < least)) {
+      if (p.phase == SCREENING) { return loss; }
+      if (agree(turn == first || loss < least)) {
         least = loss;
-        copy_vector(p.fit, p.best_start);
+        copy_vector(own(p.fit), own(p.best_start));
       }
-      if (agree(turn + 1 < starts)) { continue; }
-      copy_vector(p.best_start, p.fit);
+      if (agree(turn + 1 < end)) { continue; }
+      copy_vector(own(p.best_start), own(p.fit));
     }
     let next = measure(plan.cap, all_votes);
-    falling = turn < starts || next < objective * (1 - LEAST_FALL);
+    falling = turn < end || next < objective * (1 - LEAST_FALL);
     objective = next;
   }
   return objective;
 }
 
+// The first of the least among `count` values that are `step` apart.
+fn least_of(place: u32, count: u32, step: u32) -> u32 {
+  var best = 0u;
+  for (var at = 1u; at < count; at++) { best = select(best, at, load(place + at * step) < load(place + best * step)); }
+  return best;
+}
+
 fn search(plan: Search) {
+  let is_screened = p.phase != WHOLE && plan.candidates * plan.starts <= SCREENED_STARTS;
+  let per_candidate = select(1, plan.starts, p.phase == SCREENING);
+  let items = select(plan.candidates * per_candidate, 0, p.phase == SCREENING && !is_screened);
+  let share = max(1, groups_for(items, select(p.lanes, 1, p.phase == WHOLE)));
+  if (p.phase == PICKING) {
+    copy_vector(p.best_fit + least_of(p.best_objective, groups_for(items, share), p.lane_size) * p.lane_size, plan.into);
+    return;
+  }
+  let end = min(items, (lane + 1) * share);
+  if (agree(lane * share >= end)) { return; }
   let all_votes = take_sample(plan.table, plan.responses, plan.gains, plan.votes, plan.seed);
   var least = 0f;
-  for (var done = 0u; agree(done < plan.candidates && rows > 0); done++) {
-    let objective = follow_candidate(plan, plan.first + done, all_votes);
-    if (agree(done == 0 || objective < least)) {
+  for (var item = lane * share; agree(item < end && rows > 0); item++) {
+    let candidate = plan.first + item / per_candidate;
+    var starts = vec2u(0, plan.starts);
+    if (p.phase == SCREENING) {
+      if (agree(candidate < MARKED_CANDIDATES)) { continue; }
+      starts = item % plan.starts + vec2u(0, 1);
+    } else if (candidate < MARKED_CANDIDATES) {
+      starts.y = 1;
+    } else if (is_screened) {
+      starts = least_of(p.losses + item * plan.starts, plan.starts, 1) + vec2u(0, 1);
+    }
+    let objective = follow_candidate(plan, candidate, all_votes, starts.x, starts.y);
+    if (p.phase == SCREENING) {
+      if (member == 0) { store(p.losses + item, objective); }
+    } else if (agree(item == lane * share || objective < least)) {
       least = objective;
-      copy_vector(p.fit, plan.into);
+      if (member == 0) { store(own(p.best_objective), objective); }
+      copy_vector(own(p.fit), select(own(p.best_fit), plan.into, p.phase == WHOLE));
     }
   }
 }

@@ -9,10 +9,17 @@
 var<private> rows: u32;
 var<private> budget: f32;
 var<private> block: u32;
+var<private> lane: u32;
+
+// In these two phases of a search, each of a problem's `p.lanes` lanes has a thread or a team.
+fn is_spread() -> bool { return p.phase == SCREENING || p.phase == FOLLOWING; }
 
 // False if there is nothing to do.
 fn begin_kernel(thread: u32) -> bool {
-  let slot = join_team(p.first_group * GROUP + thread);
+  let lanes = select(1, p.lanes, is_spread());
+  let team = join_team(p.first_group * GROUP + thread);
+  let slot = team / lanes;
+  lane = team % lanes;
   if (slot < p.running) {
     take_problem(listed[p.listed_at + slot]);
     block = progress[p.progress_at + problem] - p.first_block;
@@ -27,7 +34,7 @@ fn has_work() -> bool { return agree(rows > 0 && is_own(block)); }
 // For one member, after it has stored the scalars.
 fn end_kernel() {
   if (rows == 0) { store(UNRESOLVED_PLACE, 1); }
-  progress[p.progress_at + problem] = select(0, p.first_block + block, load(UNRESOLVED_PLACE) == 0);
+  if (!is_spread()) { progress[p.progress_at + problem] = select(0, p.first_block + block, load(UNRESOLVED_PLACE) == 0); }
 }
 
 fn spend(operations: f32) {

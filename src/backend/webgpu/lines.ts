@@ -52,14 +52,15 @@ export async function regress(matrices: Matrices, lines: Lines, rule: StepRule):
         rank: free,
         columns,
       });
-      session.launch(
+      session.launchSteps(
         { files: ['lines/step'], entry: 'step_line' },
         {
           buffers: { ...judging.buffers, systems },
           params: { ...judging.params, free, frozen },
           threads: block.rows,
-          operationsPerThread: (free + 3) ** 3 / 3,
+          operationsPerThread: (free + 3) ** 2,
         },
+        free,
       );
       session.free(systems);
     }

@@ -90,13 +90,11 @@ export class Matrices {
   /** Copies runs of rows, each as `[first, count]`, one after another into `out` from its row `next` on. */
   copyRows(source: DeviceMatrix, runs: [number, number][], out: DeviceMatrix, next = 0): void {
     const { cols } = source;
-    const pieces: Parameters<Session['copy']>[0] = [];
     for (const from of runs.flatMap((run) => this.parts(source, ...run))) {
       for (const to of this.parts(out, next, from.rows))
-        pieces.push([shifted(from, (to.first - next) * cols), to, to.rows * cols]);
+        this.session.copy(shifted(from, (to.first - next) * cols), to, to.rows * cols);
       next += from.rows;
     }
-    this.session.copy(pieces);
   }
 
   turn(source: Pitched, out: Pitched, rows: number, cols: number): void {

@@ -1,14 +1,10 @@
 // Stages the work of `kernels/wgsl/patches`.
-import type { Lines } from '../backend.js';
 import { PATCH_CLASSES, PATCH_SIDE } from '../constants.js';
 import { predictionsFrom, SUM_PLANES, type PatchJob, type PatchModel, type Predictions } from '../patches.js';
-import type { Matrices } from './matrices.js';
 import type { Session } from './session.js';
 import { unknowns } from './shaders.js';
 
 const SIZE = PATCH_SIDE ** 2;
-const LASSO_ROUNDS = 200;
-const SWEEPS = 4;
 
 /** For each place along a side, the number of the corner there, or −1. */
 function numbered(corners: Int32Array, length: number): Int32Array {
@@ -64,24 +60,4 @@ export async function predict(session: Session, model: PatchModel, job: PatchJob
   }
   session.free(...Object.values(tables));
   return predictionsFrom(sums, missing.length, classes);
-}
-
-export function lasso(matrices: Matrices, { data, basis, weights }: Lines, penalty: number): void {
-  const { session } = matrices;
-  const { rows: rank, cols: entries } = basis;
-  for (const block of matrices.blocks(data, entries)) {
-    const own = { residuals: session.allocate(block.rows * entries), least_gains: session.allocate(block.rows) };
-    matrices.turn({ ...block, pitch: entries }, { ...own.residuals, pitch: block.rows }, block.rows, entries);
-    session.launchSteps(
-      { files: ['patches/lasso'], entry: 'lasso', sizes: { SWEEPS } },
-      {
-        buffers: { atoms: matrices.whole(basis), codes: matrices.whole(weights), ...own },
-        params: { lines: block.rows, entries, rank, first: block.first, pitch: data.rows, penalty },
-        threads: block.rows,
-        operationsPerThread: entries * (4 * rank + 6 * SWEEPS * Math.min(rank, entries)),
-      },
-      LASSO_ROUNDS,
-    );
-    session.free(...Object.values(own));
-  }
 }

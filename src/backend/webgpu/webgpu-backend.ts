@@ -21,10 +21,11 @@ import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { descend } from './descend.js';
 import { judge } from './factors/judge.js';
 import { posterior } from './factors/posterior.js';
+import { lasso } from './lasso.js';
 import { project, regress } from './lines.js';
 import { dotsValues, Matrices } from './matrices.js';
 import { infer } from './network.js';
-import { lasso, predict } from './patches.js';
+import { predict } from './patches.js';
 import { Session, shifted, type Limits } from './session.js';
 import { GpuStacks } from './stacks/gpu-stacks.js';
 import { learn, render } from './video.js';
@@ -163,8 +164,8 @@ export class WebgpuBackend implements Backend {
     return infer(this.session, network, input);
   }
 
-  async lasso(lines: Lines, penalty: number): Promise<void> {
-    lasso(this.matrices, lines, penalty);
+  lasso(lines: Lines, penalty: number): Promise<void> {
+    return lasso(this.matrices, lines, penalty);
   }
 
   async resultBuffers(): Promise<ArrayBuffer[]> {

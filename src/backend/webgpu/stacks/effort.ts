@@ -1,4 +1,5 @@
 // How a problem is run depends on its own size alone, so that no result depends on its neighbours.
+import { searchedRows } from '../../program/stack.js';
 import { MOST_THREAD_OPERATIONS } from '../session.js';
 import { GROUP } from '../shaders.js';
 
@@ -11,10 +12,11 @@ const OPERATIONS_ALONE = 4e6;
 const LEAST_OPERATIONS = 4e5;
 // What a team spends on joining its sums and solving for the terms, as rows of each member.
 const TEAM_ROWS = 8;
-// Launches are cut by the expected cost to a fiftieth of a watchdog's time, so they stay within it at this many times that.
-const OVERRUN = 25;
-// Nearly every operation here waits for storage, so a thread gets less than other kernels' do.
-const MOST_OPERATIONS = MOST_THREAD_OPERATIONS / 3;
+// Launches are cut by the expected cost to a twelfth of a watchdog's time, so they stay within it at this many times that.
+const OVERRUN = 10;
+
+// A lane of a search does at most about this share of a stage on the rows that the search sees.
+const LANE_SHARE = 0.1;
 
 export interface Effort {
   /** The threads that share the problem. */
@@ -29,6 +31,11 @@ export function effortFor(rows: number, terms: number): Effort | undefined {
   const perRow = STAGE_PASSES * ((terms + 3) ** 2 + ROW_OPERATIONS);
   const team = rows * perRow > OPERATIONS_ALONE ? GROUP : 1;
   const operations = Math.max(LEAST_OPERATIONS, (Math.ceil(rows / team) + (team > 1 ? TEAM_ROWS : 0)) * perRow);
-  if (operations > MOST_OPERATIONS) return undefined;
-  return { team, operations, budget: Math.min(MOST_OPERATIONS, OVERRUN * operations) };
+  if (operations > MOST_THREAD_OPERATIONS) return undefined;
+  return { team, operations, budget: Math.min(MOST_THREAD_OPERATIONS, OVERRUN * operations) };
+}
+
+/** What each thread of a spread search is expected to do. */
+export function laneOperations({ rows, terms }: { rows: number; terms: number }): number {
+  return LANE_SHARE * (effortFor(searchedRows(rows, terms), terms) as Effort).operations;
 }

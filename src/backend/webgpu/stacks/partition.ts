@@ -25,6 +25,9 @@ const PRIMITIVE_SIZES: Record<keyof Primitives, number> = {
   ...{ leverages: 7, quantile: 8, search: 130 },
 };
 
+export const isSearch = (statement: Statement): boolean =>
+  statement.kind === 'primitive' && statement.name === 'search';
+
 const sizeOf = (parts: Part[]): number => parts.reduce((total, { size }) => total + size, 0);
 const ownKernel = (body: Part[]): Part => ({ body, size: 0, isCut: true });
 
@@ -53,7 +56,10 @@ function setApart(part: Part): Part {
 
 /** Sets the largest statements apart, and then runs of small ones, until the rest fits in a kernel. */
 export function partition(statements: Statement[], room = KERNEL_SIZE): Part[] {
-  const parts = statements.map((statement) => partOf(statement, room));
+  // A search is always apart, so that it can be launched on more threads than the rest.
+  const parts = statements.map((statement) =>
+    isSearch(statement) && room < Infinity ? ownKernel([partOf(statement, room)]) : partOf(statement, room),
+  );
   while (sizeOf(parts) > room) {
     const largest = parts.reduce((a, b) => (b.size > a.size ? b : a));
     if (largest.size >= LARGE_SHARE * room) parts[parts.indexOf(largest)] = setApart(largest);

@@ -2,7 +2,8 @@
 import { sizeOf, type StackJob } from '../../program/stack.js';
 import { builtIn } from '../../program/statements.js';
 import type { Variable } from '../../program/values.js';
-import type { Session } from '../session.js';
+import { FULL_DEVICE_THREADS, type Session } from '../session.js';
+import { GROUP } from '../shaders.js';
 import { effortFor, type Effort } from './effort.js';
 import { BUDGET, Layout } from './layout.js';
 import { stageFor } from './stage.js';
@@ -33,13 +34,23 @@ export interface Cut {
 
 type Plan = Omit<Batch, 'problems'>;
 
+/** Fewer problems than this cannot keep a device busy, and leave many kernels unused. */
+export const MANY_PROBLEMS = 16;
+// A job's state may grow to 64 MB for the sake of lanes.
+const SPREAD_VALUES = 1 << 24;
 const EPSILON = 2 ** -24;
 
 /** By a problem's number of rows. There is none for a problem that is too large. */
 function plansFor(job: StackJob, variables: Variable[], mostValues: number): Map<number, Plan> {
   const plans = new Map<number, Plan>();
+  const problems = job.counts.length;
+  const isSpread = problems < MANY_PROBLEMS && job.stages.some((stage) => stageFor(stage).searches.size > 0);
+  const spread = {
+    lanes: isSpread ? Math.floor(FULL_DEVICE_THREADS / GROUP / problems) : 1,
+    values: Math.min(mostValues, SPREAD_VALUES / problems),
+  };
   for (const rows of new Set(job.counts)) {
-    const [effort, layout] = [effortFor(rows, job.terms), new Layout(variables, rows, job.terms)];
+    const [effort, layout] = [effortFor(rows, job.terms), new Layout(variables, rows, job.terms, spread)];
     if (effort && layout.size <= mostValues) plans.set(rows, { effort, layout });
   }
   return plans;

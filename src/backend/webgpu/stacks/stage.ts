@@ -4,8 +4,9 @@ import type { Routine } from '../../program/statements.js';
 import type { Variable } from '../../program/values.js';
 import { GROUP, teamFile, type Kernel } from '../shaders.js';
 import { blocksOf, type Block } from './blocks.js';
-import { FIXED_PLACES, LAYOUT_PARAMS } from './layout.js';
+import { FIXED_PLACES, LAYOUT_PARAMS, PHASES, SCREENED_STARTS } from './layout.js';
 import { Names } from './names.js';
+import { isSearch } from './partition.js';
 import { Translation } from './translate.js';
 
 export interface Stage {
@@ -13,13 +14,15 @@ export interface Stage {
   kernels(team: number): Kernel[];
   /** Whether a problem can go back to a block of another kernel, so that one sweep over the blocks may not finish it. */
   loops: boolean;
+  /** The kernels that hold a search and nothing else, which can be spread over lanes. */
+  searches: Set<Kernel>;
   /** The field of `Params` that takes each variable's place. */
   fields: Map<Variable, string>;
 }
 
 type Translated = Block & { number: number; text: string; names: Names; functions: string[] };
 
-const PARAMS = ['first_group', 'first_block', 'running', 'listed_at', 'progress_at', ...LAYOUT_PARAMS];
+const PARAMS = ['first_group', 'first_block', 'running', 'listed_at', 'progress_at', 'phase', ...LAYOUT_PARAMS];
 
 const backJumpOf = ({ branch, number }: Translated): number | undefined =>
   branch && branch.next <= number ? branch.next : undefined;
@@ -63,7 +66,10 @@ function translate(routine: Routine): Stage {
   const fields = new Map([...known].filter(([variable]) => !variable.local || spans(variable)));
 
   const kernelsFor = (team: number): Kernel[] => {
-    const [files, sizes] = [['regression/search', teamFile(team)], { ...FIXED_PLACES, ...SAMPLING }];
+    const [files, sizes] = [
+      ['regression/search', teamFile(team)],
+      { ...FIXED_PLACES, ...SAMPLING, ...PHASES, SCREENED_STARTS },
+    ];
     const made: Kernel[] = [];
     return blocks.map(({ kernel }) => {
       const own = blocks.filter((block) => block.kernel === kernel);
@@ -71,7 +77,12 @@ function translate(routine: Routine): Stage {
     });
   };
   const [alone, together] = [1, GROUP].map(kernelsFor);
+  const onlySearches = ({ kernel }: Block): boolean => {
+    const statements = blocks.flatMap((block) => (block.kernel === kernel ? block.statements : []));
+    return statements.length === 1 && isSearch(statements[0]);
+  };
   return {
+    searches: new Set(blocks.flatMap((block, i) => (onlySearches(block) ? [alone[i], together[i]] : []))),
     kernels: (team) => (team > 1 ? together : alone),
     loops: blocks.some((block) => backJumpOf(block) !== undefined),
     fields,

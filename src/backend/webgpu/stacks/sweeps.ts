@@ -1,8 +1,11 @@
 // Takes problems through their stages. A sweep launches the kernels of a stage in the order of their blocks, which finishes
 // most problems. The host then reads where each one is, and sweeps again for those that went round a loop.
 import type { StackJob } from '../../program/stack.js';
-import { shifted, type Session, type View } from '../session.js';
-import type { Batch } from './pieces.js';
+import { shifted, type Launch, type Session, type View } from '../session.js';
+import type { Kernel } from '../shaders.js';
+import { laneOperations } from './effort.js';
+import { PHASES } from './layout.js';
+import { MANY_PROBLEMS, type Batch } from './pieces.js';
 import type { Loan } from './pool.js';
 import { stageFor } from './stage.js';
 
@@ -14,8 +17,6 @@ export interface Task {
 
 /** Blocks count from here through all stages, as 0 marks a problem that is unresolved. */
 const FIRST_BLOCK = 1;
-// Fewer problems than this leave many kernels unused, so one is compiled only when a problem waits for it.
-const MANY_PROBLEMS = 16;
 // The sweeps between two read-backs grow by this factor, up to the most.
 const GROWTH = 2;
 const MOST_SWEEPS = 16;
@@ -52,10 +53,11 @@ class Sweeper {
     session.write(listed, buffers.listed);
 
     let [first, isSure, isHeld] = [FIRST_BLOCK, true, false];
-    for (const { kernels: kernelsFor, loops, fields } of stages) {
+    for (const { kernels: kernelsFor, loops, fields, searches } of stages) {
       const [all, firstBlock] = [kernelsFor(effort.team), first];
       first += all.length;
       if (first <= progress[listed[0]]) continue;
+      // For a few problems, a kernel is compiled only when one of them waits for it.
       const isLazy = problems.length < MANY_PROBLEMS && all.length > 1;
       const kernels = all.filter((kernel, i) => !isLazy || waitedFor.has(firstBlock + i) || session.isCompiled(kernel));
       isHeld ||= isLazy && !kernels.every((kernel) => session.isCompiled(kernel));
@@ -66,7 +68,7 @@ class Sweeper {
       for (const [variable, name] of fields) params[name] = layout.placeOf(variable);
       params.first_block = firstBlock;
       params.running = listed.length;
-      session.launchInTurn(Array.from({ length: loops ? this.sweeps : 1 }, () => sweep).flat(), {
+      this.launch(Array.from({ length: loops ? this.sweeps : 1 }, () => sweep).flat(), searches, {
         buffers: { state, ...buffers },
         params,
         threads: listed.length * effort.team,
@@ -75,6 +77,20 @@ class Sweeper {
     }
     if (!isHeld) this.sweeps = Math.min(GROWTH * this.sweeps, MOST_SWEEPS);
     return !isSure;
+  }
+
+  private launch(kernels: Kernel[], searches: Set<Kernel>, launch: Launch): void {
+    const { session } = this;
+    const { layout } = this.task.batch;
+    if (layout.lanes === 1) return session.launchInTurn(kernels, launch);
+    const spread = { threads: launch.threads * layout.lanes, operationsPerThread: laneOperations(layout) };
+    const inPhase = (phase: number): Launch => ({ ...launch, params: { ...launch.params, phase } });
+    for (const kernel of kernels) {
+      const isSearch = searches.has(kernel);
+      for (const phase of isSearch ? [PHASES.SCREENING, PHASES.FOLLOWING] : [])
+        session.launch(kernel, { ...inPhase(phase), ...spread });
+      session.launch(kernel, inPhase(isSearch ? PHASES.PICKING : PHASES.WHOLE));
+    }
   }
 }
 

@@ -1,0 +1,52 @@
+// WebGPU reports errors later, and only to the scope that is open. A device has one stack of scopes for all who share it.
+import { DeviceError, firstLineOf } from '../../core/errors.js';
+import { lossOf } from './device.js';
+
+type Report = Promise<GPUError | null>;
+
+const ERROR_KINDS = ['validation', 'internal', 'out-of-memory'] as const;
+const watchers = new WeakMap<GPUDevice, ErrorScopes>();
+
+/** Collects the errors of one job. Its scope closes when another job takes the device, or as soon as this one waits. */
+export class ErrorScopes {
+  private readonly reports: Report[] = [];
+
+  /** `onWait` runs once the job's present run of code has ended, with the scope still its own. */
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly onWait: () => void,
+  ) {}
+
+  /** It comes before every use of the device. */
+  open(): void {
+    const watcher = watchers.get(this.device);
+    if (watcher === this) return;
+    watcher?.close();
+    watchers.set(this.device, this);
+    for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
+    queueMicrotask(() => {
+      this.onWait();
+      this.close();
+    });
+  }
+
+  /** Throws what has gone wrong so far, once the device has said. `mapping` is a read's, which can fail too. */
+  async check(mapping: Promise<unknown>): Promise<void> {
+    this.close();
+    const [mapFailure, ...errors] = await Promise.all([
+      mapping.then(() => undefined, firstLineOf),
+      ...this.reports.splice(0),
+    ]);
+    const [error, loss] = [errors.find(Boolean), lossOf(this.device)];
+    if (error?.constructor.name === 'GPUOutOfMemoryError') throw new DeviceError('the GPU ran out of memory');
+    if (error && !loss)
+      throw new DeviceError(`the GPU refused a step (${error.message.split('\n').slice(0, 2).join(' ')})`);
+    if (loss ?? mapFailure) throw new DeviceError(`the GPU was lost (${firstLineOf(loss ?? mapFailure)})`);
+  }
+
+  private close(): void {
+    if (watchers.get(this.device) !== this) return;
+    watchers.delete(this.device);
+    this.reports.push(...ERROR_KINDS.map(() => this.device.popErrorScope().catch(() => null)));
+  }
+}
