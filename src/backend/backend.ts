@@ -5,6 +5,7 @@ import type { NetworkKernels } from './network.js';
 import type { PatchKernels } from './patches.js';
 import type { RegressionKernels } from './problems.js';
 import type { StackDevice } from './program/stack.js';
+import type { Restorer } from './restoration.js';
 import type { VideoKernels } from './video.js';
 
 export type BackendName = 'simd' | 'tensor' | 'webgpu';
@@ -102,6 +103,8 @@ export interface Backend extends FactorKernels, RegressionKernels, VideoKernels,
   readonly name: BackendName;
   /** Runs stack programs in float32. A back end without one leaves them to the float64 kernels. */
   readonly stacks?: StackDevice;
+  /** Keeps a picture's planes on the device. Without one, the host works on them between the kernels. */
+  readonly restorer?: Restorer;
 
   /** Copies `matrix × gain` to the device. */
   upload(matrix: Matrix<Floats | Uint8Array>, gain?: number): DeviceMatrix;

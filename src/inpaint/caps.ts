@@ -1,5 +1,6 @@
 // Which pixels are damaged. The capped loss gives a pixel up when its residual costs more than the cap. With an automatic cap
 // that cost is the residual's improbability, and the cap is the improbability of such damage, so each pixel has its own.
+import { PASS, type DamageRule, type OddsRule } from '../backend/restoration.js';
 import { neighboursOf, WHITE, type Colours } from './image.js';
 import { markLonePixels } from './impulses.js';
 import { findInks, type Inks } from './ink.js';
@@ -14,65 +15,38 @@ export interface Evidence {
   colourVariance: number;
 }
 
-export interface DamageModel {
-  /** 1 where a pixel is now held to be damaged. */
-  missing: Uint8Array;
-  /** Whether a pixel that is not missing may come to be. */
-  searches: boolean;
-  /** The chance that the pixel is damaged. */
-  chance(evidence: Evidence): number;
+/** The chance that a pixel is damaged. */
+export type Chance = (evidence: Evidence) => number;
+
+export type DamageModel = DamageRule & {
   /** The cap in grey levels for a pixel of this variance in brightness. Infinite if nothing would be given up. */
   capFor(variance: number): number;
-}
+};
 
-// Residuals of sound pixels follow Student's t with so many degrees of freedom, at this multiple of the predicted variance.
-const FREEDOM = 5;
-const VARIANCE_FACTOR = 0.85;
-const LEAST_VARIANCE = 0.5;
-// Γ((ν + 1) / 2) / (Γ(ν / 2) √(νπ)) for ν = 5.
-const T_PEAK = 0.3796;
+const { T_FREEDOM, VARIANCE_FACTOR, LEAST_VARIANCE, T_PEAK } = PASS;
 
 const squaredScale = (variance: number): number => VARIANCE_FACTOR * variance + LEAST_VARIANCE;
 
 function brightnessDensity({ brighter, variance }: Evidence): number {
   const scale = squaredScale(variance);
-  const base = 1 + (brighter * brighter) / (FREEDOM * scale);
+  const base = 1 + (brighter * brighter) / (T_FREEDOM * scale);
   return T_PEAK / (Math.sqrt(scale) * base * base * base);
 }
 
 function colourDensity({ colourSquares, colourVariance }: Evidence): number {
   const scale = squaredScale(colourVariance);
-  const base = 1 + colourSquares / (FREEDOM * scale);
+  const base = 1 + colourSquares / (T_FREEDOM * scale);
   return 1 / (2 * Math.PI * scale * base * base * base * Math.sqrt(base));
 }
 
-export function knownDamage(missing: Uint8Array): DamageModel {
-  return { missing, searches: false, chance: () => 1, capFor: () => Infinity };
-}
-
-/** `tau` is in grey levels, and bounds the root mean square of a pixel's residuals. */
-export function fixedCap(colours: Colours, tau: number): DamageModel {
-  const missing = findInks(colours).labels.map((label) => Math.min(label, 1));
-  markLonePixels(colours, missing, tau);
-  const chance = ({ brighter, colourSquares }: Evidence): number =>
-    Number(brighter ** 2 + colourSquares > colours.count * tau ** 2);
-  return { missing, searches: true, chance, capFor: () => tau };
-}
-
-/** For damage that replaces a pixel outright: these inks, and random values at this rate. `boldness` multiplies its odds. */
-export function automaticCap(colours: Colours, { inks, labels, sound }: Inks, rate: number, boldness = 1): DamageModel {
-  const missing = labels.map((label) => Math.min(label, 1));
-  if (rate > 0) markLonePixels(colours, missing);
-  for (let pixel = sound.indexOf(1); pixel >= 0; pixel = sound.indexOf(1, pixel + 1)) missing[pixel] = 0;
-  const randomOdds = rate / (1 - rate) / (WHITE + 1) ** colours.count;
-
+function chanceByOdds(colours: Colours, { randomOdds, boldness, inks, labels, sound }: OddsRule): Chance {
   const around = new Int32Array(8);
   const countAround = (pixel: number, plane: Uint8Array, value: number): number => {
     let count = 0;
     for (let i = neighboursOf(colours, pixel, around); i-- > 0;) if (plane[around[i]] === value) count++;
     return count;
   };
-  const chance = (evidence: Evidence): number => {
+  return (evidence) => {
     const { pixel, variance } = evidence;
     if (sound[pixel]) return 0;
     const inBrightness = brightnessDensity(evidence);
@@ -86,12 +60,37 @@ export function automaticCap(colours: Colours, { inks, labels, sound }: Inks, ra
     }
     return (boldness * odds) / (1 + boldness * odds);
   };
+}
+
+export function chanceUnder(rule: DamageRule, colours: Colours): Chance {
+  if (rule.kind === 'odds') return chanceByOdds(colours, rule);
+  if (rule.kind === 'known') return () => 1;
+  return ({ brighter, colourSquares }) => Number(brighter ** 2 + colourSquares > colours.count * rule.tau ** 2);
+}
+
+export function knownDamage(missing: Uint8Array): DamageModel {
+  return { kind: 'known', missing, searches: false, capFor: () => Infinity };
+}
+
+/** `tau` is in grey levels, and bounds the root mean square of a pixel's residuals. */
+export function fixedCap(colours: Colours, tau: number): DamageModel {
+  const missing = findInks(colours).labels.map((label) => Math.min(label, 1));
+  markLonePixels(colours, missing, tau);
+  return { kind: 'fixed', tau, missing, searches: true, capFor: () => tau };
+}
+
+/** For damage that replaces a pixel outright: these inks, and random values at this rate. `boldness` multiplies its odds. */
+export function automaticCap(colours: Colours, { inks, labels, sound }: Inks, rate: number, boldness = 1): DamageModel {
+  const missing = labels.map((label) => Math.min(label, 1));
+  if (rate > 0) markLonePixels(colours, missing);
+  for (let pixel = sound.indexOf(1); pixel >= 0; pixel = sound.indexOf(1, pixel + 1)) missing[pixel] = 0;
+  const randomOdds = rate / (1 - rate) / (WHITE + 1) ** colours.count;
 
   const likeliest = boldness * Math.max(rate / (1 - rate) / (WHITE + 1), ...inks.map(({ odds }) => odds));
   const capFor = (variance: number): number => {
     const scale = squaredScale(variance);
     const base = Math.cbrt(T_PEAK / (Math.sqrt(scale) * likeliest));
-    return Math.sqrt((Math.max(base - 1, 1 / FREEDOM) * FREEDOM * scale) / colours.count);
+    return Math.sqrt((Math.max(base - 1, 1 / T_FREEDOM) * T_FREEDOM * scale) / colours.count);
   };
-  return { missing, searches: rate > 0, chance, capFor };
+  return { kind: 'odds', randomOdds, boldness, inks, labels, sound, missing, searches: rate > 0, capFor };
 }

@@ -1,3 +1,4 @@
+import type { Box, Colours, Size } from '../core/colours.js';
 import { InputError } from '../core/errors.js';
 
 /** Rows from the top, channels interleaved: grey, grey and alpha, RGB, or RGB and alpha. Floats run from 0 to 1. */
@@ -8,24 +9,7 @@ export interface Image {
   channels: 1 | 2 | 3 | 4;
 }
 
-/** An image's colours in grey levels from 0 to 255, whatever its depth. */
-export interface Colours {
-  width: number;
-  height: number;
-  /** 1 if every pixel is grey, else 3. */
-  count: 1 | 3;
-  data: Image['data'];
-  /** Values from one pixel to the next, and grey levels per unit of a value. */
-  step: number;
-  unit: number;
-}
-
-export type Size = Pick<Image, 'width' | 'height'>;
-
-export interface Box extends Size {
-  left: number;
-  top: number;
-}
+export type { Box, Colours, Size };
 
 export const WHITE = 255;
 const MAX_PIXELS = 64_000_000;

@@ -1,9 +1,12 @@
 // The default dictionary: a few classes of patch, each a Gaussian shape at any contrast. They start as edges at every angle
 // and as plain textures, and are then learnt from the damaged image itself.
 import { LEAST_ENERGY, PATCH_CLASSES, PATCH_SIDE } from '../backend/constants.js';
+import { pairAt, pairCount } from '../backend/factors.js';
 import type { PatchModel } from '../backend/patches.js';
+import { PASS, type PatchMoments } from '../backend/restoration.js';
 
 const SIZE = PATCH_SIDE ** 2;
+const PAIRS = pairCount(SIZE);
 
 interface Shape {
   angle: number;
@@ -29,13 +32,13 @@ const SHAPES = [
 // A class's first shape counts as so many patches, and as this share of those that it has seen: filled pixels are too smooth.
 const PRIOR_PATCHES = 100;
 const PRIOR_SHARE = 0.1;
-// A patch with less variance than this tells less about shapes, as it is mostly noise.
-const FLAT_VARIANCE = 30;
 
+/** In place. */
 function scaledToUnitVariance(covariance: Float64Array): Float64Array {
   let trace = 0;
   for (let i = 0; i < SIZE; i++) trace += covariance[i * (SIZE + 1)];
-  return covariance.map((value) => (value * SIZE) / trace);
+  for (let at = 0; at < covariance.length; at++) covariance[at] = (covariance[at] * SIZE) / trace;
+  return covariance;
 }
 
 function centred(matrix: Float64Array): Float64Array {
@@ -80,26 +83,52 @@ function modelOf(covariances: Float64Array[]): PatchModel {
   const model = { precisions: new Float32Array(PATCH_CLASSES * SIZE * SIZE), volumes: new Float32Array(PATCH_CLASSES) };
   covariances.forEach((covariance, k) => {
     // A constant has no variance, so it is given some for the inversion, and loses its weight after.
-    const matrix = covariance.map((value) => value + 1 / SIZE);
+    const matrix = covariance.slice();
+    for (let at = 0; at < matrix.length; at++) matrix[at] += 1 / SIZE;
     model.volumes[k] = Math.exp(invert(matrix) / (SIZE - 1));
-    model.precisions.set(
-      matrix.map((value) => value - 1 / SIZE),
-      k * SIZE * SIZE,
-    );
+    for (let at = 0; at < matrix.length; at++) model.precisions[k * SIZE * SIZE + at] = matrix[at] - 1 / SIZE;
   });
   return model;
 }
 
+let start: { priors: Float64Array[]; model: PatchModel } | undefined;
+
+function startingShapes(): NonNullable<typeof start> {
+  const priors = start?.priors ?? SHAPES.map(covarianceOf);
+  return (start ??= { priors, model: modelOf(priors) });
+}
+
+export const firstModel = (): PatchModel => startingShapes().model;
+
+export function learntModel(moments: PatchMoments): PatchModel {
+  const covariances = startingShapes().priors.map((prior, k) => {
+    const sums = moments.subarray(k * (PAIRS + 1));
+    const trust = PRIOR_PATCHES + PRIOR_SHARE * sums[PAIRS];
+    const covariance = new Float64Array(SIZE * SIZE);
+    for (let i = 0, at = 0; i < SIZE; i++) {
+      for (let j = 0; j < SIZE; j++, at++)
+        covariance[at] = trust * prior[at] + sums[i > j ? pairAt(i, j) : pairAt(j, i)];
+    }
+    return scaledToUnitVariance(covariance);
+  });
+  return modelOf(covariances);
+}
+
+/** Gathers `PatchMoments` on the host. */
 export class PatchLearner {
-  private readonly priors = SHAPES.map(covarianceOf);
-  model = modelOf(this.priors);
-  private readonly sums = SHAPES.map(() => new Float64Array(SIZE * SIZE));
-  private readonly weights = new Float64Array(PATCH_CLASSES);
+  readonly moments = new Float64Array(PATCH_CLASSES * (PAIRS + 1));
   private readonly patch = new Float64Array(SIZE);
 
   /** Notes the patch of a plane that starts at `first`, as one of class `k`. */
-  add(plane: Float32Array, missing: Uint8Array, width: number, first: number, k: number): void {
-    const { patch } = this;
+  add(
+    { precisions }: PatchModel,
+    plane: Float32Array,
+    missing: Uint8Array,
+    width: number,
+    first: number,
+    k: number,
+  ): void {
+    const { patch, moments } = this;
     let mean = 0;
     let sound = 0;
     for (let y = 0, i = 0; y < PATCH_SIDE; y++) {
@@ -110,30 +139,18 @@ export class PatchLearner {
     }
     let variance = 0;
     for (let i = 0; i < SIZE; i++) variance += (patch[i] -= mean) ** 2 / SIZE;
-    const { precisions } = this.model;
     let energy = LEAST_ENERGY;
     for (let i = 0, row = k * SIZE * SIZE; i < SIZE; i++, row += SIZE) {
       let pull = precisions[row + i] * patch[i];
       for (let j = 0; j < i; j++) pull += 2 * precisions[row + j] * patch[j];
       energy += pull * patch[i];
     }
-    const weight = (Math.min(1, variance / FLAT_VARIANCE) * sound) / SIZE;
-    const sums = this.sums[k];
-    this.weights[k] += weight;
+    const weight = (Math.min(1, variance / PASS.FLAT_VARIANCE) * sound) / SIZE;
+    let at = k * (PAIRS + 1);
     for (let i = 0; i < SIZE; i++) {
       const factor = (weight * SIZE * patch[i]) / energy;
-      for (let j = 0; j <= i; j++) sums[i * SIZE + j] += factor * patch[j];
+      for (let j = 0; j <= i; j++) moments[at++] += factor * patch[j];
     }
-  }
-
-  /** Makes the model from the patches noted since the last time. */
-  update(): void {
-    const covariances = this.priors.map((prior, k) => {
-      const [sums, trust] = [this.sums[k], PRIOR_PATCHES + PRIOR_SHARE * this.weights[k]];
-      const lower = (at: number): number => Math.max(at, (at % SIZE) * SIZE + Math.floor(at / SIZE));
-      return scaledToUnitVariance(prior.map((value, at) => trust * value + sums[lower(at)]));
-    });
-    this.model = modelOf(covariances);
-    for (const sums of [...this.sums, this.weights]) sums.fill(0);
+    moments[at] += weight;
   }
 }

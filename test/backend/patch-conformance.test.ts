@@ -3,13 +3,13 @@ import { makeRandom } from '../../data-scripts/random.js';
 import { cornersAlong } from '../../src/inpaint/corners.js';
 import { startEstimate } from '../../src/inpaint/estimate.js';
 import { coloursOf } from '../../src/inpaint/image.js';
-import { PatchLearner } from '../../src/inpaint/patch-model.js';
+import { firstModel } from '../../src/inpaint/patch-model.js';
 import { landscape } from '../../src/samples/picture.js';
 import { OPENERS } from '../support/backends.js';
 import { largestDifference } from '../support/helpers.js';
 import { lassoObjective, lassoReference, predictReference } from '../support/patch-reference.js';
 
-const { model } = new PatchLearner();
+const model = firstModel();
 
 function predictionCase(name, width, height, channels, stride, everywhere, isMissing) {
   const { uniform } = makeRandom(width);

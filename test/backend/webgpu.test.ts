@@ -7,7 +7,7 @@ import { GpuStacks } from '../../src/backend/webgpu/stacks/gpu-stacks.js';
 import { WebgpuBackend } from '../../src/backend/webgpu/webgpu-backend.js';
 import { Run } from '../../src/core/run.js';
 import { decompose, extractBackground, fit, fitBatch, inpaint, UnavailableError } from '../../src/index.js';
-import { PatchLearner } from '../../src/inpaint/patch-model.js';
+import { firstModel } from '../../src/inpaint/patch-model.js';
 import { splitMatrix, splitWorkload } from '../../src/lowrank/split.js';
 import { damage } from '../../src/samples/damage.js';
 import { corruptedMatrix, regressions } from '../../src/samples/numbers.js';
@@ -92,7 +92,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
       everywhere: true,
     };
     const [whole, split] = await withinLimits({ values: 37_000, groups: 1 }, (backend) =>
-      backend.predict(new PatchLearner().model, job),
+      backend.predict(firstModel(), job),
     );
     expect(split.classes).toEqual(whole.classes);
     expect(

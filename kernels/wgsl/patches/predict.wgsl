@@ -1,9 +1,12 @@
 // `PatchKernels.predict` for a band of `pixels` pixels. `planes` has its channels, and then a plane that is 1 where missing.
 // `corners` has the lefts, the tops, and then for each column and each row the number of the corner there, or −1.
-// A thread for each patch fills `terms`, (2 + channels) × size × patches. A thread for each pixel then adds its own up, as
-// WGSL has no atomic floats and their order would vary. `sums` is (3 + channels) × pixels.
+// A thread for each of a block's `patches` fills `terms`, (2 + channels) × size × patches. A thread for each pixel then adds its
+// own to `sums`, (3 + channels) × pixels, as WGSL has no atomic floats and their order would vary.
 // uses: own-system
-struct Params { first_group: u32, width: u32, pixels: u32, channels: u32, lefts: u32, tops: u32, everywhere: u32 }
+struct Params {
+  first_group: u32, width: u32, pixels: u32, channels: u32, lefts: u32, tops: u32, everywhere: u32,
+  first_patch: u32, patches: u32, first_pixel: u32, end_pixel: u32,
+}
 @group(0) @binding(1) var<storage> planes: array<f32>;
 @group(0) @binding(2) var<storage> corners: array<i32>;
 @group(0) @binding(3) var<storage> precisions: array<f32>;
@@ -22,7 +25,7 @@ var<private> values: array<f32, SIZE>;
 var<private> gaps: array<u32, SIZE>;
 
 fn pixel_of(plane: u32, i: u32) -> f32 { return planes[plane * p.pixels + corner + i / PATCH_SIDE * p.width + i % PATCH_SIDE]; }
-fn term(kind: u32, i: u32, item: u32) -> u32 { return (kind * SIZE + i) * p.lefts * p.tops + item; }
+fn term(kind: u32, i: u32, item: u32) -> u32 { return (kind * SIZE + i) * p.patches + item - p.first_patch; }
 fn coupling(shape: u32, i: u32, j: u32) -> f32 { return precisions[(shape * SIZE + i) * SIZE + j]; }
 
 // Loads a channel less its mean, and returns the mean.
@@ -63,8 +66,8 @@ fn sharpness(shape: u32, i: u32, count: u32) -> f32 {
 
 @compute @workgroup_size(GROUP)
 fn predict(@builtin(global_invocation_id) id: vec3u) {
-  let item = p.first_group * GROUP + id.x;
-  if (item >= p.lefts * p.tops) { return; }
+  let item = p.first_patch + p.first_group * GROUP + id.x;
+  if (item >= p.first_patch + p.patches) { return; }
   corner = u32(corners[p.lefts + item / p.lefts]) * p.width + u32(corners[item % p.lefts]);
   var count = 0u;
   for (var i = 0u; i < SIZE; i++) {
@@ -100,15 +103,18 @@ fn predict(@builtin(global_invocation_id) id: vec3u) {
       let residual = (1 - pixel_of(p.channels, i)) * own_side[i] / sharp[i];
       let variance = (max(0, energy - residual * own_side[i]) + LEAST_ENERGY) / (sharp[i] * freedom);
       terms[term(VALUES + c, i, item)] = mean + values[i] - residual;
-      if (c == 0) { terms[term(VARIANCE, i, item)] = variance; } else { terms[term(COLOUR_VARIANCE, i, item)] += variance / 2; }
+      if (c == 0) {
+        terms[term(VARIANCE, i, item)] = variance;
+        terms[term(COLOUR_VARIANCE, i, item)] = 0;
+      } else { terms[term(COLOUR_VARIANCE, i, item)] += variance / 2; }
     }
   }
 }
 
 @compute @workgroup_size(GROUP)
 fn gather(@builtin(global_invocation_id) id: vec3u) {
-  let pixel = p.first_group * GROUP + id.x;
-  if (pixel >= p.pixels) { return; }
+  let pixel = p.first_pixel + p.first_group * GROUP + id.x;
+  if (pixel >= p.end_pixel) { return; }
   let at = vec2u(pixel % p.width, pixel / p.width);
   var totals: array<f32, 6>;
   for (var i = 0u; i < SIZE; i++) {
@@ -118,11 +124,11 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
     let top = corners[p.lefts + p.tops + p.width + at.y - within.y];
     if (left < 0 || top < 0) { continue; }
     let item = u32(top) * p.lefts + u32(left);
-    if (classes[item] < 0) { continue; }
+    if (item - p.first_patch >= p.patches || classes[item] < 0) { continue; }
     let weight = 1 / terms[term(VARIANCE, i, item)];
     totals[0] += weight;
     totals[1] += 1;
     for (var kind = COLOUR_VARIANCE; kind < VALUES + p.channels; kind++) { totals[kind + 1] += weight * terms[term(kind, i, item)]; }
   }
-  for (var plane = 0u; plane < 3 + p.channels; plane++) { sums[plane * p.pixels + pixel] = totals[plane]; }
+  for (var plane = 0u; plane < 3 + p.channels; plane++) { sums[plane * p.pixels + pixel] += totals[plane]; }
 }

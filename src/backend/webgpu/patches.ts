@@ -1,63 +1,84 @@
-// Stages the work of `kernels/wgsl/patches`.
+// Stages the work of `kernels/wgsl/patches/predict.wgsl`.
 import { PATCH_CLASSES, PATCH_SIDE } from '../constants.js';
 import { predictionsFrom, SUM_PLANES, type PatchJob, type PatchModel, type Predictions } from '../patches.js';
-import type { Session } from './session.js';
+import type { Session, View } from './session.js';
 import { unknowns } from './shaders.js';
 
-const SIZE = PATCH_SIDE ** 2;
+export const SIZE = PATCH_SIDE ** 2;
 
-/** For each place along a side, the number of the corner there, or −1. */
-function numbered(corners: Int32Array, length: number): Int32Array {
-  const numbers = new Int32Array(length).fill(-1);
-  corners.forEach((corner, index) => (numbers[corner] = index));
-  return numbers;
+/** A band on the device. `planes` has its channels, and then a plane that is 1 where missing. */
+export interface DeviceBand extends Omit<PatchJob, 'planes' | 'missing'> {
+  planes: View;
+  channels: number;
+  pixels: number;
 }
 
-/** Rows of patches go through in bands, whose sums overlap and are added here. */
-export async function predict(session: Session, model: PatchModel, job: PatchJob): Promise<Predictions> {
-  const { missing, width, lefts, everywhere } = job;
-  const channels = job.planes.length;
-  const sums = new Float32Array((SUM_PLANES + channels) * missing.length);
-  const classes = new Int8Array(lefts.length * job.tops.length);
-  const tables = { precisions: session.write(model.precisions), volumes: session.write(model.volumes) };
+export type DeviceModel = Record<keyof PatchModel, View>;
+
+export const writeModel = (session: Session, { precisions, volumes }: PatchModel): DeviceModel => ({
+  precisions: session.write(precisions),
+  volumes: session.write(volumes),
+});
+
+/** The lefts, the tops, and then for each column and each row the number of the corner there, or −1. */
+function cornersOf({ lefts, tops, width, pixels }: DeviceBand): Int32Array {
+  const corners = new Int32Array(lefts.length + tops.length + width + pixels / width).fill(-1);
+  corners.set(lefts);
+  corners.set(tops, lefts.length);
+  const numbers = corners.subarray(lefts.length + tops.length);
+  lefts.forEach((left, index) => (numbers[left] = index));
+  tops.forEach((top, index) => (numbers[width + top] = index));
+  return corners;
+}
+
+/** The caller frees the results. Rows of patches go through in blocks, as their terms are large. */
+export function predictBand(
+  session: Session,
+  model: DeviceModel,
+  band: DeviceBand,
+): Record<'sums' | 'classes' | 'corners', View> {
+  const { planes, channels, pixels, width, lefts, tops, everywhere } = band;
+  const results = {
+    sums: session.allocate((SUM_PLANES + channels) * pixels),
+    classes: session.allocate(lefts.length * tops.length),
+    corners: session.write(cornersOf(band)),
+  };
   const kernel = { files: ['patches/predict'], sizes: unknowns(SIZE, 'pixels in a patch') };
   const termsPerRow = (2 + channels) * SIZE * lefts.length;
-
-  for (const [first, count] of session.blocks(
-    job.tops.length,
-    Math.max(termsPerRow, (SUM_PLANES + channels) * PATCH_SIDE * width),
-  )) {
-    const tops = job.tops.slice(first, first + count).map((top) => top - job.tops[first]);
-    const [origin, height] = [job.tops[first] * width, tops[count - 1] + PATCH_SIDE];
-    const [pixels, patches] = [height * width, count * lefts.length];
-    const planes = new Float32Array((channels + 1) * pixels);
-    job.planes.forEach((plane, c) => planes.set(plane.subarray(origin, origin + pixels), c * pixels));
-    for (let at = 0; at < pixels; at++) planes[channels * pixels + at] = Math.min(1, missing[origin + at]);
-    const own = {
-      planes: session.write(planes),
-      corners: session.write(
-        Int32Array.from([...lefts, ...tops, ...numbered(lefts, width), ...numbered(tops, height)]),
-      ),
-      terms: session.allocate(count * termsPerRow),
-      classes: session.allocate(patches),
-      sums: session.allocate((SUM_PLANES + channels) * pixels),
-    };
+  const blocks = [...session.blocks(tops.length, termsPerRow)];
+  const terms = session.allocate(blocks[0][1] * termsPerRow);
+  for (const [first, count] of blocks) {
+    const reach = { first_pixel: tops[first] * width, end_pixel: (tops[first + count - 1] + PATCH_SIDE) * width };
     const common = {
-      buffers: { ...tables, ...own },
-      params: { width, pixels, channels, lefts: lefts.length, tops: count, everywhere },
+      buffers: { ...model, ...results, planes, terms },
+      params: {
+        ...{ width, pixels, channels, lefts: lefts.length, tops: tops.length, everywhere, ...reach },
+        ...{ first_patch: first * lefts.length, patches: count * lefts.length },
+      },
     };
     session.launch(
       { ...kernel, entry: 'predict' },
-      { ...common, threads: patches, operationsPerThread: (PATCH_CLASSES + SIZE) * SIZE ** 2 },
+      { ...common, threads: count * lefts.length, operationsPerThread: (PATCH_CLASSES + SIZE) * SIZE ** 2 },
     );
-    session.launch({ ...kernel, entry: 'gather' }, { ...common, threads: pixels, operationsPerThread: 20 * SIZE });
-    classes.set(await session.read(own.classes, new Float32Array(patches)), first * lefts.length);
-    const band = await session.read(own.sums, new Float32Array((SUM_PLANES + channels) * pixels));
-    for (let start = origin, at = 0; at < band.length; start += missing.length) {
-      for (let pixel = start; pixel < start + pixels; pixel++) sums[pixel] += band[at++];
-    }
-    session.free(...Object.values(own));
+    session.launch(
+      { ...kernel, entry: 'gather' },
+      { ...common, threads: reach.end_pixel - reach.first_pixel, operationsPerThread: 20 * SIZE },
+    );
   }
-  session.free(...Object.values(tables));
-  return predictionsFrom(sums, missing.length, classes);
+  session.free(terms);
+  return results;
+}
+
+export async function predict(session: Session, model: PatchModel, job: PatchJob): Promise<Predictions> {
+  const [channels, pixels] = [job.planes.length, job.missing.length];
+  const values = new Float32Array((channels + 1) * pixels);
+  [...job.planes, job.missing.map((gap) => Math.min(1, gap))].forEach((plane, c) => values.set(plane, c * pixels));
+  const [tables, planes] = [writeModel(session, model), session.write(values)];
+  const { sums, classes, corners } = predictBand(session, tables, { ...job, planes, channels, pixels });
+  session.free(...Object.values(tables), planes, corners);
+  const [totals, chosen] = await Promise.all([
+    session.take(sums, new Float32Array((SUM_PLANES + channels) * pixels)),
+    session.take(classes, new Float32Array(job.lefts.length * job.tops.length)),
+  ]);
+  return predictionsFrom(totals, pixels, Int8Array.from(chosen));
 }

@@ -17,6 +17,7 @@ import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
 import type { StackDevice } from '../program/stack.js';
+import type { Restorer } from '../restoration.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { descend } from './descend.js';
 import { judge } from './factors/judge.js';
@@ -24,8 +25,10 @@ import { posterior } from './factors/posterior.js';
 import { lasso } from './lasso.js';
 import { project, regress } from './lines.js';
 import { dotsValues, Matrices } from './matrices.js';
-import { infer } from './network.js';
+import { NetworkRunner } from './network.js';
 import { predict } from './patches.js';
+import { detect } from './restoration/detect.js';
+import { DeviceEstimate } from './restoration/estimate.js';
 import { Session, shifted, type Limits } from './session.js';
 import { GpuStacks } from './stacks/gpu-stacks.js';
 import { learn, render } from './video.js';
@@ -34,13 +37,19 @@ import { learn, render } from './video.js';
 export class WebgpuBackend implements Backend {
   readonly name = 'webgpu';
   readonly stacks: StackDevice;
+  readonly restorer: Restorer = {
+    detect: (...task) => detect(this.session, this.network, ...task),
+    openEstimate: (colours, rule) => new DeviceEstimate(this.session, colours, rule),
+  };
   private readonly session: Session;
+  private readonly network: NetworkRunner;
   private readonly matrices: Matrices;
   private readonly host: HostSide;
 
   constructor(device: GPUDevice, workload: Workload, lowered?: Partial<Limits>) {
     this.session = new Session(device, lowered);
     this.matrices = new Matrices(this.session);
+    this.network = new NetworkRunner(this.session);
     this.stacks = new GpuStacks(this.session);
     this.host = new HostSide(workload);
   }
@@ -161,7 +170,7 @@ export class WebgpuBackend implements Backend {
   }
 
   async infer(network: Network, input: FeatureMap): Promise<Float32Array> {
-    return infer(this.session, network, input);
+    return this.network.infer(network, input);
   }
 
   lasso(lines: Lines, penalty: number): Promise<void> {

@@ -1,10 +1,11 @@
 // What the network sees of a picture. `features` in training/network.py is the definition.
 import type { FeatureMap } from '../../backend/network.js';
+import { DETECTOR } from '../../backend/restoration.js';
 import { WHITE, type Box, type Colours } from '../image.js';
 import { boxMean } from '../planes.js';
 
 const CHANNELS = 8;
-const [DETAIL_RADIUS, ACTIVITY_RADIUS] = [2, 4];
+const { DETAIL_RADIUS, ACTIVITY_RADIUS } = DETECTOR;
 export const FEATURE_REACH = DETAIL_RADIUS + ACTIVITY_RADIUS;
 
 /** A box may reach past the right and the bottom, where the last pixels are repeated. */

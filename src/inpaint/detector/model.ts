@@ -1,20 +1,10 @@
 // The trained network, as `training/network.py` writes it.
-import { KERNEL_SIDES, type Convolution, type Network, type Shape } from '../../backend/network.js';
+import { KERNEL_SIDES, type Convolution, type Shape } from '../../backend/network.js';
+import type { Detector } from '../../backend/restoration.js';
 
-export interface Detector {
-  network: Network;
-  /** What the network tells apart, in the order of its outputs. */
-  kinds: string[];
-}
+export type { Detector };
 
-// The network's outputs: the value in red, green and blue, in units of a quarter of white; the opacity; each kind's log odds.
-export const [OPACITY, FIRST_KIND] = [3, 4];
-export const MOST_LOG_ODDS = 30;
-
-export function oddsOf(logOdds: number): number {
-  // Most pixels are plainly sound, and the exponential is costly.
-  return logOdds > -MOST_LOG_ODDS / 2 ? Math.exp(Math.min(logOdds, MOST_LOG_ODDS)) : 0;
-}
+const LETTERING = ['caption', 'watermark'];
 
 interface Header {
   format: string;
@@ -39,5 +29,5 @@ export function parseDetector(bytes: Uint8Array): Detector {
     const weights = take(KERNEL_SIDES[shape] ** 2 * inputs * outputs);
     return { shape, inputs, outputs, weights, biases: take(outputs), adds: adds ?? undefined };
   });
-  return { network, kinds: header.kinds };
+  return { network, kinds: header.kinds, upright: header.kinds.map((kind) => LETTERING.includes(kind)) };
 }

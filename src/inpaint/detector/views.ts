@@ -1,10 +1,14 @@
 // The network's mistakes change when rows and columns are swapped, and damage does not, so two views are averaged.
 import type { Backend } from '../../backend/backend.js';
 import type { FeatureMap } from '../../backend/network.js';
-import { FIRST_KIND, oddsOf, type Detector } from './model.js';
+import { DETECTOR, type Detector } from '../../backend/restoration.js';
 
-// It knows these only upright.
-const LETTERING = ['caption', 'watermark'];
+const { FIRST_KIND, MOST_LOG_ODDS } = DETECTOR;
+
+export function oddsOf(logOdds: number): number {
+  // Most pixels are plainly sound, and the exponential is costly.
+  return logOdds > -MOST_LOG_ODDS / 2 ? Math.exp(Math.min(logOdds, MOST_LOG_ODDS)) : 0;
+}
 
 function transposed({ data, width, height }: FeatureMap): FeatureMap {
   const channels = data.length / (width * height);
@@ -19,16 +23,14 @@ function transposed({ data, width, height }: FeatureMap): FeatureMap {
 /** The network's outputs for each pixel. The second view has no say in lettering, nor where the first sees some. */
 export async function inferBothWays(
   backend: Backend,
-  { network, kinds }: Detector,
+  { network, kinds, upright }: Detector,
   features: FeatureMap,
 ): Promise<Float32Array> {
   const { width, height } = features;
   const outputs = await backend.infer(network, features);
   const turned = await backend.infer(network, transposed(features));
   const channels = FIRST_KIND + kinds.length;
-  const isLettering = Uint8Array.from({ length: channels }, (_, c) =>
-    Number(LETTERING.includes(kinds[c - FIRST_KIND])),
-  );
+  const isLettering = Uint8Array.from({ length: channels }, (_, c) => Number(upright[c - FIRST_KIND] ?? false));
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at += channels) {
       let [lettering, rest] = [0, 1];
