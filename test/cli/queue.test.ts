@@ -1,55 +1,22 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { Queue } from 'bullmq';
-import { Redis } from 'ioredis';
-import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { writeBatch } from '../support/batch-files.js';
 import { makeProblems, stackProblems } from '../../data-scripts/batch.js';
 import { fitBatch } from '../../src/index.js';
 import { writeNpy } from '../../src/io/npy/write.js';
-import { capfit, CLI, scratchFolders } from '../support/helpers.js';
-import { freePort, hasRedis, printed, startRedis, stopProcess } from '../support/redis-server.js';
+import { capfit, scratchFolders } from '../support/helpers.js';
+import { endAll, expectFailure, fittedBy, listen, start, startServer, startWorker, until } from '../support/queue.js';
+import { freePort, hasRedis, stopProcess } from '../support/redis-server.js';
 
 const newFolder = scratchFolders();
 const PASSWORD = 'p@ss/w0rd';
 const CHUNKS = 24;
 // Huber's method is slow enough for a run to be caught in the middle.
 const SLOW = ['--method', 'huber', '--chunk-size', '100'];
-const endings = [];
-afterEach(async () => {
-  for (const end of endings.splice(0).reverse()) await end();
-});
-
-function start(args, options) {
-  const child = spawn(process.execPath, [CLI, ...args], options);
-  child.output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (piece) => (child.output += piece));
-  child.status = once(child, 'close').then(([code]) => code);
-  endings.push(() => stopProcess(child, 'SIGKILL'));
-  return child;
-}
-
-async function startWorker(url, options) {
-  const worker = start(['worker', '--queue', url, '--threads', '1'], options);
-  await printed(worker, 'stderr', 'serving');
-  return worker;
-}
-
-async function startServer(port, password) {
-  const server = await startRedis(port, ...(password ? ['--requirepass', password] : []));
-  const client = new Redis({ port: server.port, host: '127.0.0.1', password, retryStrategy: () => null }).on(
-    'error',
-    () => {},
-  );
-  endings.push(server.stop, () => client.disconnect());
-  return { ...server, client };
-}
-
-const until = (check) => vi.waitUntil(check, { timeout: 60_000, interval: 5 });
-const fittedBy = (...workers) => workers.flatMap(({ output }) => output.match(/^fitted problems \d+/gm) ?? []);
+afterEach(endAll);
 
 let files, expected;
 beforeAll(async () => {
@@ -69,17 +36,8 @@ async function expectLocalResult(batch, client) {
   if (client) expect(await client.keys('*')).toEqual([]);
 }
 
-async function expectFailure(child, words) {
-  expect([await child.status, child.output]).toEqual([1, expect.stringMatching(words)]);
-  expect(child.output.trim().split('\n')).toHaveLength(1);
-  if (child.out) expect(existsSync(child.out)).toBe(false);
-}
-
 test('an address that refuses or stays silent is reported, by a batch and by a worker', async () => {
-  const silent = createServer().listen(0, '127.0.0.1');
-  await once(silent, 'listening');
-  endings.push(() => void silent.close());
-  const urls = [await freePort(), silent.address().port].map((port) => `redis://:secret@127.0.0.1:${port}`);
+  const urls = [await freePort(), await listen(createServer())].map((port) => `redis://:secret@127.0.0.1:${port}`);
   const children = urls.flatMap((url) => [submit(url), start(['worker', '--queue', url])]);
   await Promise.all(
     children.map((child) =>
@@ -227,7 +185,7 @@ describe.skipIf(!hasRedis())('with a Redis server', () => {
     await until(() => fittedBy(worker).length >= 2);
     await stop();
     await expectFailure(batch, /Redis at 127\.0\.0\.1:\d+ failed \(.+\); check the server/);
-    const again = await startServer(port);
+    const again = await startServer({ port });
     await expectLocalResult(submit(url));
     await again.stop();
     await until(() => worker.output.endsWith('carrying on\n'));
@@ -236,7 +194,7 @@ describe.skipIf(!hasRedis())('with a Redis server', () => {
   });
 
   test('a password works from the URL or the environment, and is never shown', async () => {
-    const { url, client } = await startServer(undefined, PASSWORD);
+    const { url, client } = await startServer({ password: PASSWORD });
     const withPassword = (password) => url.replace('//', `//:${encodeURIComponent(password)}@`);
     const worker = await startWorker(url, { env: { ...process.env, CAPFIT_QUEUE_PASSWORD: PASSWORD } });
     await expectLocalResult(submit(withPassword(PASSWORD)), client);
