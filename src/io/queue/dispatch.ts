@@ -7,7 +7,6 @@ import { connect, type Connection } from './connection.js';
 import { chunkKey, KEPT_SECONDS, LOCK_MILLISECONDS, QUEUE_NAME, resultKey, type ChunkJob } from './protocol.js';
 
 export interface Inspection {
-  workers: number;
   /** Jobs that workers hold, of any batch. */
   active: number;
   /** Whether each of the given jobs is still in the queue. */
@@ -17,7 +16,6 @@ export interface Inspection {
 const ANSWER_MILLISECONDS = 10_000;
 const STALLED_MILLISECONDS = 1000;
 const RETRY_MILLISECONDS = 20;
-const WATCHER = 'watcher';
 
 export class Dispatch {
   private readonly redis: Redis;
@@ -37,7 +35,6 @@ export class Dispatch {
     });
     this.watcher = new bull.Worker(QUEUE_NAME, null, {
       connection: redis,
-      name: WATCHER,
       autorun: false,
       stalledInterval: STALLED_MILLISECONDS,
     });
@@ -73,14 +70,11 @@ export class Dispatch {
   }
 
   async inspect(ids: string[]): Promise<Inspection> {
-    const [clients, active, ...queued] = await Promise.all([
-      this.queue.getWorkers(),
+    const [active, ...queued] = await Promise.all([
       this.queue.getActiveCount(),
       ...ids.map(async (id) => (await this.redis.exists(this.queue.toKey(id))) > 0),
     ]);
-    const ours = String(this.address.options.db);
-    const workers = clients.filter(({ rawname = '', db = ours }) => db === ours && !rawname.endsWith(WATCHER)).length;
-    return { workers, active, queued };
+    return { active, queued };
   }
 
   /** Withdraws the batch's jobs, and a finished batch's results. The last batch to end removes the queue's own keys. */

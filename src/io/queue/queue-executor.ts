@@ -24,7 +24,8 @@ const CHUNK_VALUES = 600_000;
 const POLL_MILLISECONDS = 15;
 const INSPECTION_MILLISECONDS = 250;
 const TIDYING_MILLISECONDS = 2000;
-// How long there may be no worker: at the start, and after one was seen, when it may be restarting.
+// A worker shows itself only by holding a job or replying, since managed servers do not list their clients. There may be
+// no such sign for so long after a job is sent, and after the last sign, when the worker may be restarting.
 const FIRST_PATIENCE_MILLISECONDS = 5000;
 const LATER_PATIENCE_MILLISECONDS = 10_000;
 // So many chunks are in flight beyond those that workers hold, up to a limit.
@@ -43,7 +44,8 @@ export class QueueExecutor implements Executor {
   private readonly polling: Promise<void>;
   private sending: Promise<void> = Promise.resolve();
   private room = SPARE_FLIGHTS;
-  private deadline = performance.now() + FIRST_PATIENCE_MILLISECONDS;
+  /** When a job that still waits means that there is no worker. */
+  private deadline = 0;
 
   private constructor(
     private readonly dispatch: Dispatch,
@@ -103,13 +105,19 @@ export class QueueExecutor implements Executor {
     const { files } = this;
     await this.dispatch.send(flight.id, { ...flight.job, files }, files ? new Uint8Array() : flight.chunk.bytes);
     flight.sendings++;
+    this.allow(FIRST_PATIENCE_MILLISECONDS);
+  }
+
+  private allow(milliseconds: number): void {
+    this.deadline = Math.max(this.deadline, performance.now() + milliseconds);
   }
 
   private async poll(): Promise<void> {
     for (let inspected = -Infinity; !this.stopped.aborted; await sleep(POLL_MILLISECONDS)) {
       const flights = [...this.flights].filter(({ sendings }) => sendings > 0);
       const ids = flights.map(({ id }) => id);
-      const isDue = performance.now() > inspected + INSPECTION_MILLISECONDS;
+      const asked = performance.now();
+      const isDue = asked > inspected + INSPECTION_MILLISECONDS;
       // In this order, a job that is gone and has no reply is lost, and not just finished.
       const inspection = isDue ? await this.dispatch.inspect(ids) : undefined;
       const replies = await this.dispatch.replies(ids);
@@ -118,11 +126,11 @@ export class QueueExecutor implements Executor {
         if (reply) await this.land(flight, reply);
         else if (inspection && !inspection.queued[index]) await this.send(flight);
       }
+      if (inspection?.active || replies.some(Boolean)) this.allow(LATER_PATIENCE_MILLISECONDS);
       if (!inspection) continue;
       inspected = performance.now();
       this.room = Math.min(MAX_FLIGHTS, SPARE_FLIGHTS + inspection.active);
-      if (inspection.workers > 0) this.deadline = inspected + LATER_PATIENCE_MILLISECONDS;
-      else if (inspected > this.deadline && replies.includes(null)) {
+      if (asked > this.deadline && flights.length > 0) {
         throw new UnavailableError(
           `no worker serves the queue at ${this.dispatch.address.label}; start "capfit worker" with the same --queue, ${RESUME}`,
         );

@@ -28,6 +28,8 @@ export interface Service {
 }
 
 const RETRY_MILLISECONDS = 500;
+/** An idle worker that has missed a job's announcement finds it this soon, before the batch gives up on workers. */
+const IDLE_SECONDS = 2;
 
 /** The id is a checksum, so a file of the same name with other content is not used. */
 async function readInPlace(id: string, job: ChunkJob, chunk: Chunk, { read }: Service): Promise<boolean> {
@@ -80,6 +82,7 @@ export async function serveQueue(address: QueueAddress, service: Service): Promi
     {
       connection: redis,
       concurrency,
+      drainDelay: IDLE_SECONDS,
       lockDuration: LOCK_MILLISECONDS,
       lockRenewTime: LOCK_MILLISECONDS / 4,
       runRetryDelay: RETRY_MILLISECONDS,

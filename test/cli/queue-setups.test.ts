@@ -1,0 +1,61 @@
+// The queue with restricted or unsuitable servers, and with slow peers. These tests mostly wait, so they run together.
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { batchRequestOf } from '../../src/api/batch.js';
+import { ChunkStore } from '../../src/batch/chunk.js';
+import { queueAddressOf } from '../../src/io/queue/address.js';
+import { QueueExecutor } from '../../src/io/queue/queue-executor.js';
+import { writeBatch } from '../support/batch-files.js';
+import { scratchFolders } from '../support/helpers.js';
+import { endAll, expectFailure, start, startServer, startWorker } from '../support/queue.js';
+import { hasRedis } from '../support/redis-server.js';
+
+const newFolder = scratchFolders();
+afterAll(endAll);
+
+let files;
+beforeAll(async () => {
+  files = await writeBatch(newFolder(), { problems: 10, rows: 30, cols: 2, share: 0.1 });
+});
+
+function submit(url) {
+  const out = join(newFolder(), 'out.csv');
+  return Object.assign(start(['batch', ...files, '--out', out, '--queue', url]), { out });
+}
+
+async function expectSuccess(batch) {
+  expect([await batch.status, batch.output]).toEqual([0, expect.stringMatching(/^fitted 10 of 10[^\n]*\n$/)]);
+}
+
+describe.concurrent.skipIf(!hasRedis())('with a Redis server', () => {
+  test('a batch that is slow to make its first chunk still gives a worker time to take it', async () => {
+    const { url } = await startServer();
+    const worker = await startWorker(url);
+    const executor = await QueueExecutor.open(queueAddressOf(url));
+    const shape = { problems: 1, rows: 5, cols: 1, shared: false, single: false, weighted: false };
+    const chunk = new ChunkStore().take(shape);
+    chunk.offsets[1] = shape.rows;
+    // This is longer than a batch waits for a worker.
+    await sleep(5500);
+    worker.kill('SIGSTOP');
+    const resumed = sleep(600).then(() => worker.kill('SIGCONT'));
+    const fitted = executor.fit(chunk, batchRequestOf({}), 0).finally(() => executor.close(false));
+    await expect(fitted).resolves.toMatchObject({ backend: 'simd' });
+    await resumed;
+  });
+
+  test.each([
+    ['renamed away', ['--rename-command', 'CLIENT', ''], ''],
+    ['denied to the user', ['--user', 'fitter', 'on', '>pw', '~*', 'resetchannels', '+@all', '-client'], 'fitter:pw@'],
+  ])('with CLIENT %s, a worker serves quietly, and the lack of one is reported', async (_, settings, user) => {
+    const server = await startServer({ settings });
+    const url = server.url.replace('//', `//${user}`);
+    const unserved = submit(`${url}/1`);
+    const worker = await startWorker(url);
+    await expectSuccess(submit(url));
+    await expectFailure(unserved, /^error: no worker serves the queue/);
+    expect(await server.client.info('keyspace')).not.toContain('keys=');
+    expect(worker.output).toMatch(/^serving the queue at \S+\nfitted problems 0 to 9\n$/);
+  });
+});
