@@ -1,6 +1,7 @@
 // The queue with restricted or unsuitable servers, and with slow peers. These tests mostly wait, so they run together.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createServer as createTlsServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { batchRequestOf } from '../../src/api/batch.js';
 import { ChunkStore } from '../../src/batch/chunk.js';
@@ -8,7 +9,7 @@ import { queueAddressOf } from '../../src/io/queue/address.js';
 import { QueueExecutor } from '../../src/io/queue/queue-executor.js';
 import { writeBatch } from '../support/batch-files.js';
 import { scratchFolders } from '../support/helpers.js';
-import { endAll, expectFailure, start, startServer, startWorker } from '../support/queue.js';
+import { endAll, expectFailure, listen, start, startServer, startWorker } from '../support/queue.js';
 import { hasRedis } from '../support/redis-server.js';
 
 const newFolder = scratchFolders();
@@ -24,9 +25,25 @@ function submit(url) {
   return Object.assign(start(['batch', ...files, '--out', out, '--queue', url]), { out });
 }
 
+const startBoth = (url) => [submit(url), start(['worker', '--queue', url, '--threads', '1', '--quiet'])];
+
 async function expectSuccess(batch) {
   expect([await batch.status, batch.output]).toEqual([0, expect.stringMatching(/^fitted 10 of 10[^\n]*\n$/)]);
 }
+
+test('TLS names the server, unless it is given by its address', async () => {
+  const names = [];
+  const SNICallback = (name, answer) => {
+    names.push(name);
+    answer(new Error('it has no certificate'));
+  };
+  const port = await listen(createTlsServer({ SNICallback }));
+  const children = [...startBoth(`rediss://localhost:${port}`), submit(`rediss://127.0.0.1:${port}`)];
+  for (const child of children) await expectFailure(child, /^error: cannot use Redis/);
+  expect(names).toEqual(['localhost', 'localhost']);
+  expect(queueAddressOf('rediss://[::1]').options.tls).toEqual({});
+  expect(queueAddressOf('rediss://localhost.').options.tls).toEqual({ servername: 'localhost' });
+});
 
 describe.concurrent.skipIf(!hasRedis())('with a Redis server', () => {
   test('a batch that is slow to make its first chunk still gives a worker time to take it', async () => {
