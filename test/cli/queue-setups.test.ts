@@ -1,4 +1,5 @@
 // The queue with restricted or unsuitable servers, and with slow peers. These tests mostly wait, so they run together.
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer as createTlsServer } from 'node:tls';
@@ -6,13 +7,15 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { batchRequestOf } from '../../src/api/batch.js';
 import { ChunkStore } from '../../src/batch/chunk.js';
 import { queueAddressOf } from '../../src/io/queue/address.js';
+import { clusterRefusalFor } from '../../src/io/queue/connection.js';
 import { QueueExecutor } from '../../src/io/queue/queue-executor.js';
 import { writeBatch } from '../support/batch-files.js';
 import { scratchFolders } from '../support/helpers.js';
-import { endAll, expectFailure, listen, start, startServer, startWorker } from '../support/queue.js';
-import { hasRedis } from '../support/redis-server.js';
+import { endAll, expectFailure, listen, start, startServer, startWorker, until } from '../support/queue.js';
+import { freePort, hasRedis } from '../support/redis-server.js';
 
 const newFolder = scratchFolders();
+const CLUSTER = /^error: Redis at \S+ is in cluster mode, .*; give --queue a standalone server/;
 afterAll(endAll);
 
 let files;
@@ -30,6 +33,27 @@ const startBoth = (url) => [submit(url), start(['worker', '--queue', url, '--thr
 async function expectSuccess(batch) {
   expect([await batch.status, batch.output]).toEqual([0, expect.stringMatching(/^fitted 10 of 10[^\n]*\n$/)]);
 }
+
+async function startCluster() {
+  const settings = ['--cluster-enabled', 'yes', '--cluster-port', await freePort(), '--dir', newFolder()];
+  return startServer({ settings });
+}
+
+/** A proxy whose INFO says that the server behind it is standalone. */
+function hideCluster(port) {
+  return createServer((near) => {
+    const far = connect(port, '127.0.0.1').setEncoding('latin1');
+    near.on('error', () => far.destroy()).pipe(far);
+    far.on('data', (text) => near.write(text.replace('cluster_enabled:1', 'cluster_enabled:0'), 'latin1'));
+    far.on('error', () => {}).on('close', () => near.destroy());
+  });
+}
+
+test('a redirection to another node is taken for a cluster, and another error is not', () => {
+  const refusalFor = (text) => clusterRefusalFor(new Error(text), queueAddressOf('redis://127.0.0.1'));
+  expect(`error: ${refusalFor('MOVED 3999 127.0.0.1:6381').message}`).toMatch(CLUSTER);
+  expect(refusalFor('getaddrinfo ENOTFOUND MOVED')).toBeUndefined();
+});
 
 test('TLS names the server, unless it is given by its address', async () => {
   const names = [];
@@ -74,5 +98,20 @@ describe.concurrent.skipIf(!hasRedis())('with a Redis server', () => {
     await expectFailure(unserved, /^error: no worker serves the queue/);
     expect(await server.client.info('keyspace')).not.toContain('keys=');
     expect(worker.output).toMatch(/^serving the queue at \S+\nfitted problems 0 to 9\n$/);
+  });
+
+  test('a cluster is refused on connecting, by a batch and by a worker', async () => {
+    const { url, client } = await startCluster();
+    for (const child of [...startBoth(url), submit(`${url}/1`)]) await expectFailure(child, CLUSTER);
+    expect(await client.info('errorstats')).not.toMatch(/CLUSTERDOWN|CROSSSLOT/);
+  });
+
+  test('a cluster behind a proxy is refused in the same words', async () => {
+    const { port, client } = await startCluster();
+    await client.cluster('ADDSLOTSRANGE', 0, 16383);
+    await until(async () => (await client.cluster('INFO')).includes('cluster_state:ok'));
+    const url = `redis://127.0.0.1:${await listen(hideCluster(port))}`;
+    for (const child of startBoth(url)) await expectFailure(child, CLUSTER);
+    expect(await client.info('errorstats')).toContain('CROSSSLOT');
   });
 });

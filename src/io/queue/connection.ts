@@ -9,6 +9,18 @@ export interface Connection {
 }
 
 const CONNECT_MILLISECONDS = 4000;
+const CLUSTER_REPLY = /^(ERR )?(CROSSSLOT|MOVED|ASK|CLUSTERDOWN|SELECT is not allowed in cluster mode)\b/;
+
+/** BullMQ's scripts and our own commands each use keys that a cluster would put in different slots. */
+const clusterRefusal = ({ label }: QueueAddress): UnavailableError =>
+  new UnavailableError(
+    `Redis at ${label} is in cluster mode, which a queue cannot use; give --queue a standalone server (cluster-enabled no)`,
+  );
+
+/** The refusal, if the error is one that only a cluster gives. Behind a proxy, a cluster shows in no other way. */
+export function clusterRefusalFor(error: unknown, address: QueueAddress): UnavailableError | undefined {
+  return CLUSTER_REPLY.test(firstLineOf(error)) ? clusterRefusal(address) : undefined;
+}
 
 /** The client's errors are never passed on whole: one of them holds the command that sent the password. */
 export function causeOf(error: unknown, { options: { password } }: QueueAddress): string {
@@ -33,15 +45,24 @@ export async function connect(address: QueueAddress, settings: RedisOptions): Pr
   });
   let timer: NodeJS.Timeout | undefined;
   try {
-    await new Promise((resolve, reject) => {
+    const info = await new Promise<string>((resolve, reject) => {
       timer = setTimeout(() => reject(new Error('no answer')), CONNECT_MILLISECONDS);
-      redis.on('error', reject).connect().then(resolve, reject);
+      redis
+        .on('error', reject)
+        .connect()
+        .then(() => redis.info())
+        .then(resolve, reject);
     });
+    if (/^cluster_enabled:1/m.test(info)) throw clusterRefusal(address);
     return { redis, bull };
   } catch (error) {
     redis.disconnect();
-    throw new UnavailableError(
-      `cannot use Redis at ${address.label} (${causeOf(error, address)}); check that redis-server runs there, and the address and password`,
+    if (error instanceof UnavailableError) throw error;
+    throw (
+      clusterRefusalFor(error, address) ??
+      new UnavailableError(
+        `cannot use Redis at ${address.label} (${causeOf(error, address)}); check that redis-server runs there, and the address and password`,
+      )
     );
   } finally {
     clearTimeout(timer);

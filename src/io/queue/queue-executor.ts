@@ -6,7 +6,7 @@ import { makeResult, type BatchRequest, type ChunkResult } from '../../batch/res
 import type { Executor } from '../../batch/run-batch.js';
 import { UnavailableError } from '../../core/errors.js';
 import type { QueueAddress } from './address.js';
-import { causeOf } from './connection.js';
+import { causeOf, clusterRefusalFor } from './connection.js';
 import { Dispatch } from './dispatch.js';
 import { jobOf, readReply, requestIn, type ChunkJob } from './protocol.js';
 
@@ -92,7 +92,7 @@ export class QueueExecutor implements Executor {
       new UnavailableError(
         `Redis at ${address.label} failed (${causeOf(error, address)}); check the server, ${RESUME}`,
       );
-    this.stopper.abort(error instanceof UnavailableError ? error : lost());
+    this.stopper.abort(error instanceof UnavailableError ? error : (clusterRefusalFor(error, address) ?? lost()));
   }
 
   private async send(flight: Flight): Promise<void> {

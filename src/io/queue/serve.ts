@@ -5,7 +5,7 @@ import { ChunkStore, type ArrayFiles, type Chunk } from '../../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../../batch/results.js';
 import { firstLineOf } from '../../core/errors.js';
 import type { QueueAddress } from './address.js';
-import { causeOf, connect } from './connection.js';
+import { causeOf, clusterRefusalFor, connect } from './connection.js';
 import {
   chunkKey,
   DIALECT,
@@ -75,10 +75,19 @@ export async function serveQueue(address: QueueAddress, service: Service): Promi
   const { concurrency, log, signal = new AbortController().signal } = service;
   const { redis, bull } = await connect(address, { retryStrategy: () => RETRY_MILLISECONDS });
   const store = new ChunkStore();
+  let lastLine = '';
+  const logOnce = (line: string): void => void (line === lastLine || log((lastLine = line)));
+  const greet = (): void => logOnce(`serving the queue at ${address.label}`);
+  const refused = new AbortController();
+  const onTrouble = (error: unknown): void => {
+    const refusal = clusterRefusalFor(error, address);
+    if (refusal) refused.abort(refusal);
+    else logOnce(`trouble with Redis at ${address.label} (${causeOf(error, address)}); carrying on`);
+  };
   // The batch looks for stalled jobs. An idle worker that did so would leave a key in Redis.
   const worker = new bull.Worker<ChunkJob>(
     QUEUE_NAME,
-    ({ id = '', data }) => serveJob(redis, id, data, store, service),
+    ({ id = '', data }) => serveJob(redis, id, data, store, service).catch(onTrouble),
     {
       connection: redis,
       concurrency,
@@ -89,15 +98,11 @@ export async function serveQueue(address: QueueAddress, service: Service): Promi
       skipStalledCheck: true,
     },
   );
-  let lastLine = '';
-  const logOnce = (line: string): void => void (line === lastLine || log((lastLine = line)));
-  const greet = (): void => logOnce(`serving the queue at ${address.label}`);
-  worker.on('error', (error) =>
-    logOnce(`trouble with Redis at ${address.label} (${causeOf(error, address)}); carrying on`),
-  );
+  worker.on('error', onTrouble);
   worker.on('ready', greet);
   redis.on('ready', greet);
-  if (!signal.aborted) await once(signal, 'abort');
-  await worker.close(redis.status !== 'ready');
+  if (!signal.aborted) await Promise.race([once(signal, 'abort'), once(refused.signal, 'abort')]);
+  await worker.close(refused.signal.aborted || redis.status !== 'ready');
   redis.disconnect();
+  refused.signal.throwIfAborted();
 }
