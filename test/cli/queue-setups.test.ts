@@ -8,10 +8,11 @@ import { batchRequestOf } from '../../src/api/batch.js';
 import { ChunkStore } from '../../src/batch/chunk.js';
 import { queueAddressOf } from '../../src/io/queue/address.js';
 import { clusterRefusalFor } from '../../src/io/queue/connection.js';
+import { LOCK_MILLISECONDS } from '../../src/io/queue/protocol.js';
 import { QueueExecutor } from '../../src/io/queue/queue-executor.js';
 import { writeBatch } from '../support/batch-files.js';
-import { scratchFolders } from '../support/helpers.js';
-import { endAll, expectFailure, listen, start, startServer, startWorker, until } from '../support/queue.js';
+import { ROOT, scratchFolders } from '../support/helpers.js';
+import { endAll, expectFailure, listen, start, startNode, startServer, startWorker, until } from '../support/queue.js';
 import { freePort, hasRedis } from '../support/redis-server.js';
 
 const newFolder = scratchFolders();
@@ -70,6 +71,20 @@ test('TLS names the server, unless it is given by its address', async () => {
 });
 
 describe.concurrent.skipIf(!hasRedis())('with a Redis server', () => {
+  test('a fit that blocks its thread for longer than the lock keeps its chunk, and an interrupt lets it finish', async () => {
+    const { url, client } = await startServer();
+    const worker = startNode([join(ROOT, 'test/support/blocking-worker.js'), url]);
+    await until(() => worker.output.includes('serving'));
+    const batch = submit(url);
+    await until(() => worker.output.includes('fitting'));
+    await sleep(LOCK_MILLISECONDS + 500);
+    expect(await client.keys('bull:capfit:*:lock')).toHaveLength(1);
+    worker.kill('SIGINT');
+    worker.stdin.end();
+    await expectSuccess(batch);
+    expect([await worker.status, worker.output]).toEqual([0, expect.stringMatching(/^serving[^\n]*\nfitting\n$/)]);
+  });
+
   test('a batch that is slow to make its first chunk still gives a worker time to take it', async () => {
     const { url } = await startServer();
     const worker = await startWorker(url);

@@ -45,8 +45,11 @@ export function requestIn({ request }: ChunkJob): BatchRequest {
   return { ...request, tau: tau === 'auto' || tau === 'paper' ? tau : Number(tau) };
 }
 
+/** All that is needed to make a result again. */
+export type ResultBytes = Pick<ChunkResult, 'backend' | 'bytes'>;
+
 /** A reply is a line with the back end's name, and the result's bytes; or an empty line, and why there is no result. */
-export function replyOf(outcome: ChunkResult | string): Buffer {
+export function replyOf(outcome: ResultBytes | string): Buffer {
   return typeof outcome === 'string'
     ? Buffer.from(`\n${outcome}`)
     : Buffer.concat([Buffer.from(`${outcome.backend}\n`), outcome.bytes]);

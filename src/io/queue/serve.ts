@@ -1,22 +1,13 @@
-// The worker's side of a queue.
-import { once } from 'node:events';
-import type { Redis } from 'ioredis';
-import { ChunkStore, type ArrayFiles, type Chunk } from '../../batch/chunk.js';
+// The worker's side of a queue. A fit may block the calling thread for any time, and a job's lock must be renewed
+// meanwhile. So another thread deals with Redis, and asks this one to read, fit and log.
+import { createRequire } from 'node:module';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { chunkIn, type ArrayFiles, type Chunk } from '../../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../../batch/results.js';
-import { firstLineOf } from '../../core/errors.js';
+import { firstLineOf, UnavailableError } from '../../core/errors.js';
 import type { QueueAddress } from './address.js';
-import { causeOf, clusterRefusalFor, connect } from './connection.js';
-import {
-  chunkKey,
-  DIALECT,
-  jobOf,
-  LOCK_MILLISECONDS,
-  QUEUE_NAME,
-  replyOf,
-  requestIn,
-  resultKey,
-  type ChunkJob,
-} from './protocol.js';
+import type { Answer, Call, FromThread, ThreadData, ToThread } from './serve-thread.js';
 
 export interface Service {
   /** How many chunks it holds at once. */
@@ -27,82 +18,45 @@ export interface Service {
   signal?: AbortSignal;
 }
 
-const RETRY_MILLISECONDS = 500;
-/** An idle worker that has missed a job's announcement finds it this soon, before the batch gives up on workers. */
-const IDLE_SECONDS = 2;
-
-/** The id is a checksum, so a file of the same name with other content is not used. */
-async function readInPlace(id: string, job: ChunkJob, chunk: Chunk, { read }: Service): Promise<boolean> {
-  if (!job.files) return false;
-  return read(job.files, chunk, job.first).then(
-    () => jobOf(chunk, requestIn(job), job.first).id === id,
-    () => false,
-  );
-}
-
-/** There is no result if the chunk must be sent. */
-async function fitJob(
-  id: string,
-  job: ChunkJob,
-  bytes: Buffer,
-  store: ChunkStore,
-  service: Service,
-): Promise<ChunkResult | undefined> {
-  if (job.dialect !== DIALECT)
-    throw new Error(`it has ${DIALECT} and the batch ${job.dialect}; install the same version on both`);
-  const chunk = store.take(job.shape);
+async function answerTo({ id, buffer, shape, first, task }: Call, service: Service): Promise<Answer> {
+  // Node delivers messages in a row while more keep coming. A fit made there would keep signals and other threads waiting.
+  await nextTurn();
   try {
-    if (bytes.length === chunk.bytes.length) chunk.bytes.set(bytes);
-    else if (!(await readInPlace(id, job, chunk, service))) return undefined;
-    return await service.fit(chunk, requestIn(job), job.first);
-  } finally {
-    store.giveBack(chunk);
+    const chunk = chunkIn(buffer, shape);
+    if ('files' in task) {
+      await service.read(task.files, chunk, first);
+      return { id };
+    }
+    const { backend, bytes } = await service.fit(chunk, task.request, first);
+    return { id, result: { backend, bytes } };
+  } catch (error) {
+    return { id, failure: firstLineOf(error) };
   }
-}
-
-async function serveJob(redis: Redis, id: string, job: ChunkJob, store: ChunkStore, service: Service): Promise<void> {
-  const [bytes, finished] = await redis.mgetBuffer(chunkKey(id), resultKey(id));
-  if (!bytes || finished) return;
-  const outcome = await fitJob(id, job, bytes, store, service).catch(firstLineOf);
-  if (outcome === undefined) return;
-  if (typeof outcome === 'string') service.log(`could not fit a chunk: ${outcome}`);
-  // Both do nothing if the batch has ended and taken its key away.
-  await redis.multi().set(chunkKey(id), replyOf(outcome), 'KEEPTTL', 'XX').rename(chunkKey(id), resultKey(id)).exec();
 }
 
 /** Serves until the signal. If Redis goes away meanwhile, it waits for it. */
 export async function serveQueue(address: QueueAddress, service: Service): Promise<void> {
-  const { concurrency, log, signal = new AbortController().signal } = service;
-  const { redis, bull } = await connect(address, { retryStrategy: () => RETRY_MILLISECONDS });
-  const store = new ChunkStore();
-  let lastLine = '';
-  const logOnce = (line: string): void => void (line === lastLine || log((lastLine = line)));
-  const greet = (): void => logOnce(`serving the queue at ${address.label}`);
-  const refused = new AbortController();
-  const onTrouble = (error: unknown): void => {
-    const refusal = clusterRefusalFor(error, address);
-    if (refusal) refused.abort(refusal);
-    else logOnce(`trouble with Redis at ${address.label} (${causeOf(error, address)}); carrying on`);
-  };
-  // The batch looks for stalled jobs. An idle worker that did so would leave a key in Redis.
-  const worker = new bull.Worker<ChunkJob>(
-    QUEUE_NAME,
-    ({ id = '', data }) => serveJob(redis, id, data, store, service).catch(onTrouble),
-    {
-      connection: redis,
-      concurrency,
-      drainDelay: IDLE_SECONDS,
-      lockDuration: LOCK_MILLISECONDS,
-      lockRenewTime: LOCK_MILLISECONDS / 4,
-      runRetryDelay: RETRY_MILLISECONDS,
-      skipStalledCheck: true,
-    },
-  );
-  worker.on('error', onTrouble);
-  worker.on('ready', greet);
-  redis.on('ready', greet);
-  if (!signal.aborted) await Promise.race([once(signal, 'abort'), once(refused.signal, 'abort')]);
-  await worker.close(refused.signal.aborted || redis.status !== 'ready');
-  redis.disconnect();
-  refused.signal.throwIfAborted();
+  const { concurrency, log, signal } = service;
+  const thread = new Worker(createRequire(import.meta.url).resolve('#queue-thread'), {
+    execArgv: [],
+    workerData: { address, concurrency } satisfies ThreadData,
+  });
+  const post = (message: ToThread): void => thread.postMessage(message);
+  const stop = (): void => post('stop');
+  if (signal?.aborted) stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    await new Promise<void>((resolve, reject) => {
+      thread.on('message', (message: FromThread) => {
+        if (message.kind === 'call') answerTo(message, service).then(post).catch(reject);
+        else if (message.kind === 'log') log(message.line);
+        else if (message.kind === 'unavailable') reject(new UnavailableError(message.complaint));
+        else resolve();
+      });
+      thread.on('error', reject);
+    });
+  } finally {
+    signal?.removeEventListener('abort', stop);
+    await thread.terminate();
+  }
 }
