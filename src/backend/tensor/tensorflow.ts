@@ -28,6 +28,8 @@ function startCuda(): boolean {
   }
   // Recent cards would otherwise multiply with 11 significant bits.
   process.env.NVIDIA_TF32_OVERRIDE ??= '0';
+  // TensorFlow would otherwise reserve nearly all of the card's memory, and leave none for a second process.
+  process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
   try {
     require(CUDA_PACKAGE);
     return true;
@@ -36,6 +38,13 @@ function startCuda(): boolean {
     process.emitWarning(`${CUDA_PACKAGE} did not load (${cudaFailure}), so the tensor back end runs on the CPU`);
     return false;
   }
+}
+
+/** The native back end calls these in its operations, and newer versions of Node drop them. */
+function supplyUtilFunctions(): void {
+  const util = require('node:util') as Record<string, unknown>;
+  util.isNullOrUndefined ??= (value: unknown): boolean => value === null || value === undefined;
+  util.isArray ??= Array.isArray;
 }
 
 /** Where TensorFlow.js computes, and how to get CUDA if it has not got it. */
@@ -77,6 +86,7 @@ export async function loadTensorflow(): Promise<Tf> {
     if (!tf.getBackend() && !starting && !startCuda()) starting = startWasm(tf).finally(() => (starting = undefined));
     await starting;
     await tf.ready();
+    if (tf.getBackend() === 'tensorflow') supplyUtilFunctions();
     return tf;
   } catch (error) {
     throw new UnavailableError(
