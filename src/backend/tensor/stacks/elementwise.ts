@@ -81,7 +81,9 @@ export function unary(graph: Graph, operation: Unary, operand: Operand): Operand
   if (fold && !isNode(given)) return Math.fround(fold(given));
   if (fold && isFlag(given)) return given;
   const x = isNode(given) ? floats(graph, given) : constant(graph, given, [1, 1, 1]);
-  return graph.kernel(kernel, { x }, [{ shape: x.shape, dtype: 'float32' }])[0];
+  const [result] = graph.kernel(kernel, { x }, [{ shape: x.shape, dtype: 'float32' }]);
+  if (operation !== 'sqrt' || !graph.mayLoseInfiniteRoots) return result;
+  return select(graph, binary(graph, 'eq', x, Infinity), x, result);
 }
 
 /** The result, if one operand is a number that decides it. */

@@ -54,6 +54,8 @@ export const folded = (operand: Operand): Operand => (isNode(operand) ? (operand
 export class Graph {
   /** On WebAssembly, tiling, and broadcasting in anything but arithmetic, are tens of times slower than the rest. */
   readonly broadcastsSlowly: boolean;
+  /** Native TensorFlow's vector code gives NaN as the square root of infinity. Only WebAssembly is known to be right. */
+  readonly mayLoseInfiniteRoots: boolean;
   private readonly steps = new Map<string, Step>();
   /** The oldest first. */
   private readonly spares = new Set<Step>();
@@ -67,6 +69,7 @@ export class Graph {
     private readonly spareRoom: number,
   ) {
     this.broadcastsSlowly = tf.getBackend() === 'wasm';
+    this.mayLoseInfiniteRoots = tf.getBackend() !== 'wasm';
   }
 
   newId(): number {
