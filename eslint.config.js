@@ -11,6 +11,11 @@ const NAMED_BACKENDS = [
   '@tensorflow/*',
 ];
 
+const NAME_TEST = {
+  selector: 'BinaryExpression[left.property.name=/^(name|backend)$/] > Literal[value=/^(simd|tensor|webgpu)$/]',
+  message: 'Ask a back end for a capability, not for its name.',
+};
+
 /** Files in `folder` may import from the listed folders of src only. */
 function layer(folder, allowed, alsoBanned = []) {
   const banned = [
@@ -35,7 +40,7 @@ function layer(folder, allowed, alsoBanned = []) {
     files: [`src/${folder}/**`],
     rules: {
       'no-restricted-imports': ['error', { patterns: [{ group, message }] }],
-      'no-restricted-syntax': ['error', { selector: dynamic, message }],
+      'no-restricted-syntax': ['error', { selector: dynamic, message }, NAME_TEST],
     },
   };
 }

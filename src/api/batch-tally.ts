@@ -57,7 +57,9 @@ export class BatchTally {
       if (count > 0) warnings.push(`${count} problem(s) ${finding}: ${names.join(', ')}; ${remedy}`);
     }
     if (this.backends.size > 1)
-      warnings.push(`the workers used different back ends (${[...this.backends].join(', ')}); name one`);
+      warnings.push(
+        `the problems were fitted on different back ends (${[...this.backends].join(', ')}), which agree to about five digits; name one to have it throughout`,
+      );
     return warnings;
   }
 

@@ -34,7 +34,12 @@ export async function serveBatches(
   const done = { chunks: 0, problems: 0 };
   const fit: Service['fit'] = async (chunk, request, first) => {
     const { backend } = batchRequestOf(request);
-    if (backend !== 'auto' && !executors.has(backend)) executors.set(backend, ThreadExecutor.open(backend, threads));
+    if (backend !== 'auto' && !executors.has(backend)) {
+      const opening = ThreadExecutor.open(backend, threads);
+      executors.set(backend, opening);
+      // The device may be back for a later batch.
+      opening.catch(() => executors.delete(backend));
+    }
     const result = await (await (executors.get(backend) ?? usual)).fit(chunk, request);
     done.chunks++;
     done.problems += chunk.shape.problems;

@@ -8,7 +8,7 @@ import { BatchTally } from './batch-tally.js';
 import type { MatrixInput } from './matrix-input.js';
 import { idleOptionWarnings, modelOf, modelRules, namesOf, type ModelOptions } from './model-options.js';
 import type { VectorInput } from './observations.js';
-import { BOOLEAN, checkOptions, COMMON_RULES, startRun, threadsOf, wholeNumber } from './options.js';
+import { BOOLEAN, checkOptions, COMMON_RULES, deviceFor, startRun, threadsOf, wholeNumber } from './options.js';
 import type { CommonOptions, CommonResult } from './options.js';
 import { THREAD_CHUNK_VALUES, ThreadExecutor } from './thread-executor.js';
 import { WEIGHTS } from './weights.js';
@@ -43,6 +43,7 @@ export interface BatchResult extends BatchSummary, BatchFigures {}
 
 // A thread boots in the time of so many chunks.
 const CHUNKS_PER_BOOT = 3;
+const DEVICE_PROBLEMS = 10_000;
 
 /** Checks the options and fills in the defaults. `columns` is the number of predictors, where that is known. */
 export function batchRequestOf(options: BatchOptions, columns?: number): BatchRequest {
@@ -71,7 +72,12 @@ async function openExecutor(source: BatchSource, chunkSize: number, options: Bat
   const chunks = shapesOf(source, { problems: chunkSize, values: THREAD_CHUNK_VALUES });
   let count = 0;
   while (count < CHUNKS_PER_BOOT * threadsOf(options) && !chunks.next().done) count++;
-  return ThreadExecutor.open(backend, Math.ceil(count / CHUNKS_PER_BOOT), signal);
+  let rows = 0;
+  for (let problem = 0; problem < source.problems; problem++) rows += source.rowsOf(problem);
+  // A device runs its problems side by side, so a few long ones gain nothing there. Nor do small chunks.
+  const isMany = Math.min(source.problems, chunkSize) >= DEVICE_PROBLEMS;
+  const device = await deviceFor(options, isMany ? { kind: 'batch', size: rows * (source.cols + 1) } : undefined);
+  return ThreadExecutor.open(backend, Math.ceil(count / CHUNKS_PER_BOOT), signal, device);
 }
 
 /**

@@ -82,7 +82,7 @@ export async function decomposeMatrix(
   const request = { rank, cap, tau, overwrite, ...extras, model: givenModel(options, matrix) };
   const split = await withBackend(options, splitWorkload(matrix, request), (backend) =>
     // The input must outlast a GPU's failure.
-    splitMatrix(backend, matrix, { ...request, overwrite: overwrite && backend.name !== 'webgpu' }, startRun(options)),
+    splitMatrix(backend, matrix, { ...request, overwrite: overwrite && !backend.canFail }, startRun(options)),
   );
   return { ...split, seconds: (performance.now() - started) / 1000 };
 }

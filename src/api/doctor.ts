@@ -1,10 +1,13 @@
 // What works on this machine. Each part is tried, not just looked for.
 import { availableParallelism } from 'node:os';
-import type { BackendName } from '../backend/backend.js';
+import type { BackendName, JobKind } from '../backend/backend.js';
+import { findCandidates } from '../backend/gpus.js';
 import { messageOf } from '../core/errors.js';
 import { locateFfmpeg } from '../io/ffmpeg/locate.js';
 import { loadSharp } from '../io/sharp.js';
+import { cachePath, type Verdict } from '../io/verdict-cache.js';
 import { decompose } from './decompose.js';
+import { leastSizeFor, verdictOn } from './device-choice.js';
 import type { Timing } from './doctor-bench.js';
 import {
   checkOptions,
@@ -14,6 +17,7 @@ import {
   type CommonOptions,
   type CommonResult,
 } from './options.js';
+import { TRIAL_SIZES } from './trial-sizes.js';
 
 export interface Finding {
   available: boolean;
@@ -26,14 +30,26 @@ export interface BackendFinding extends Finding {
   gpu: boolean;
 }
 
+/** What `auto` knows of a job on a GPU. */
+export interface Evidence extends Pick<Verdict, 'job' | 'backend' | 'device' | 'seconds' | 'simdSeconds' | 'fault'> {
+  /** Whether there has been a trial. */
+  tried: boolean;
+  /** The size from which `auto` takes the device, or null if it does not. */
+  leastSize: number | null;
+}
+
 export interface Diagnosis {
-  /** The back end that a small job with these options would run on. */
-  backend: CommonResult['backend'];
+  /** The back end that a small job with these options would run on. Null, with a `failure`, if none could start. */
+  backend: CommonResult['backend'] | null;
+  failure?: string;
   seconds: number;
   node: string;
   platform: string;
   cores: number;
   backends: Record<BackendName, BackendFinding>;
+  verdicts: Evidence[];
+  /** The file that keeps them. */
+  cache: string;
   ffmpeg: Finding;
   images: Finding;
   /** Only if it was asked for. */
@@ -83,10 +99,29 @@ async function examine(backend: BackendName, options: CommonOptions): Promise<Ba
   }
 }
 
+/** With `renew`, the trials are run. */
+async function evidenceOn(usable: BackendName[], options: CommonOptions, renew: boolean): Promise<Evidence[]> {
+  const caller = { ...options, threads: threadsOf(options) };
+  const evidence: Evidence[] = [];
+  for (const candidate of await findCandidates()) {
+    for (const job of usable.includes(candidate.backend) ? (Object.keys(TRIAL_SIZES) as JobKind[]) : []) {
+      const verdict = await verdictOn(candidate, job, caller, renew ? 'always' : 'never');
+      const { seconds = null, simdSeconds = null, fault } = verdict ?? {};
+      const size = verdict ? Math.ceil(leastSizeFor(verdict)) : Infinity;
+      const leastSize = size < Infinity ? size : null;
+      evidence.push({ job, ...candidate, tried: Boolean(verdict), seconds, simdSeconds, fault, leastSize });
+    }
+  }
+  return evidence;
+}
+
 export async function diagnose(options: CommonOptions, timed = false): Promise<Diagnosis> {
   const started = performance.now();
   checkOptions(options, COMMON_RULES);
-  const chosen = await withBackend(options, { values: 0 }, async () => ({}));
+  const chosen = await withBackend(options, { values: 0 }, async () => ({})).catch((error) => ({
+    backend: null,
+    failure: messageOf(error),
+  }));
   const backends = {
     simd: await examine('simd', options),
     tensor: await examine('tensor', options),
@@ -94,9 +129,11 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
   };
   const having = (quality: 'available' | 'gpu'): BackendName[] =>
     (Object.keys(backends) as BackendName[]).filter((name) => backends[name][quality]);
-  const bench = timed
-    ? await (await import('./doctor-bench.js')).benchBackends(having('available'), having('gpu'), options)
-    : undefined;
+  const verdicts = await evidenceOn(having('available'), options, timed && backends.simd.available);
+  const bench =
+    timed && backends.simd.available
+      ? await (await import('./doctor-bench.js')).benchBackends(having('available'), having('gpu'), options)
+      : undefined;
   const ffmpeg = await attempt(async () => {
     const { version, path, source, hasH264 } = await locateFfmpeg();
     return `${version} from ${source} (${path})${hasH264 ? '' : '; it lacks libx264, so mp4 output will not play in a browser'}`;
@@ -108,10 +145,12 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
     cores: availableParallelism(),
   };
   return {
-    backend: chosen.backend,
+    ...chosen,
     seconds: (performance.now() - started) / 1000,
     ...machine,
     backends,
+    verdicts,
+    cache: cachePath(),
     ffmpeg,
     images,
     bench,

@@ -171,7 +171,7 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
   return writeFiles([out, maskOut, overlayOut].filter(isPath), inputs, async (write) => {
     const result = await withBackend(
       options,
-      { values: WORK_PER_PIXEL * width * height, repeatable: true },
+      { values: WORK_PER_PIXEL * width * height, job: { kind: 'inpaint', size: width * height } },
       (backend) =>
         inpaintImage(backend, image, { ...request, mask: known?.marks, region: searched?.marks }, startRun(options)),
     );

@@ -1,9 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { inspect } from 'node:util';
-import type { Backend, BackendChoice, Workload } from '../backend/backend.js';
-import { openBackend } from '../backend/open.js';
-import { DeviceError, InputError, OptionError } from '../core/errors.js';
+import type { Backend, BackendChoice, BackendName, Workload } from '../backend/backend.js';
+import { deviceTroubleOf, openBackend } from '../backend/open.js';
+import { InputError, OptionError } from '../core/errors.js';
 import { Run, type Progress } from '../core/run.js';
+import { TRIAL_SIZES } from './trial-sizes.js';
 
 /** What every function accepts. */
 export interface CommonOptions {
@@ -109,20 +110,34 @@ export function backendFor(options: CommonOptions, workload: Workload): Promise<
   return openBackend(options.backend ?? 'auto', threadsOf(options), workload);
 }
 
+/** The GPU that `auto` takes for this job, if any. */
+export async function deviceFor(options: CommonOptions, job: Workload['job']): Promise<BackendName | undefined> {
+  if ((options.backend ?? 'auto') !== 'auto' || !job || job.size < TRIAL_SIZES[job.kind].size) return undefined;
+  const { chooseDevice } = await import('./device-choice.js');
+  return chooseDevice(job, { ...options, threads: threadsOf(options) });
+}
+
 /** Lends a back end to a job. Nothing of it is left afterwards, however the job ends. A GPU's failure under `auto` runs it again. */
 export async function withBackend<Result>(
   options: CommonOptions,
   workload: Workload,
   job: (backend: Backend) => Promise<Result>,
 ): Promise<Result & Pick<CommonResult, 'backend'>> {
-  const backend = await backendFor(options, workload);
+  const runOn = async (choice?: BackendChoice): Promise<Result & Pick<CommonResult, 'backend'>> => {
+    const backend = await backendFor({ ...options, backend: choice }, workload);
+    try {
+      return { ...(await job(backend)), backend: backend.name };
+    } finally {
+      await backend.close();
+    }
+  };
+  const device = await deviceFor(options, workload.job);
   try {
-    return { ...(await job(backend)), backend: backend.name };
+    if (device) return await runOn(device);
   } catch (error) {
-    if (!(error instanceof DeviceError) || (options.backend ?? 'auto') !== 'auto') throw error;
-    process.emitWarning(`${error.trouble}; starting again on the simd back end`);
-  } finally {
-    await backend.close();
+    const trouble = deviceTroubleOf(error);
+    if (!trouble) throw error;
+    process.emitWarning(`${trouble}; starting again on the simd back end`);
   }
-  return withBackend({ ...options, backend: 'simd' }, workload, job);
+  return runOn(options.backend);
 }

@@ -3,9 +3,11 @@ import { createRequire } from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { BackendChoice, BackendName } from '../backend/backend.js';
+import { deviceTroubleOf } from '../backend/open.js';
 import type { Chunk } from '../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../batch/results.js';
 import type { Executor } from '../batch/run-batch.js';
+import { firstLineOf } from '../core/errors.js';
 import type { Assignment } from './batch-thread.js';
 import { ChunkFitter } from './chunk-fitter.js';
 
@@ -44,29 +46,49 @@ class WorkerThread {
   }
 }
 
+function warnOfFailure(error: unknown): void {
+  process.emitWarning(`${deviceTroubleOf(error) ?? firstLineOf(error)}; going on with the simd back end`);
+}
+
 export class ThreadExecutor implements Executor {
-  readonly backend: BackendName;
   readonly chunkValues: number;
-  private readonly workers: WorkerThread[];
+  private workers: WorkerThread[] = [];
+  /** The opening of a back end in the place of one that has failed. */
+  private replacing?: Promise<void>;
+  private readonly retired: Promise<void>[] = [];
 
   private constructor(
-    private readonly own: ChunkFitter,
+    private own: ChunkFitter,
+    private readonly choice: BackendChoice,
+    private readonly threads: number,
     private readonly stopper: AbortController,
     private readonly signal: AbortSignal,
-    threads: number,
   ) {
-    this.backend = own.backend.name;
     // A device needs far more work at once than a thread.
     this.chunkValues = Math.max(THREAD_CHUNK_VALUES, own.backend.stacks?.stackValues ?? 0);
-    // A device belongs to the calling thread.
-    this.workers = Array.from({ length: this.backend === 'simd' ? threads - 1 : 0 }, () => new WorkerThread());
+    this.startWorkers();
     signal.addEventListener('abort', () => this.workers.forEach((worker) => void worker.stop()), { once: true });
   }
 
-  static async open(choice: BackendChoice, threads: number, outer?: AbortSignal): Promise<ThreadExecutor> {
+  /** Under `auto` it starts on `device`, if one is given. */
+  static async open(
+    choice: BackendChoice,
+    threads: number,
+    outer?: AbortSignal,
+    device?: BackendName,
+  ): Promise<ThreadExecutor> {
     const stopper = new AbortController();
     const signal = outer ? AbortSignal.any([outer, stopper.signal]) : stopper.signal;
-    return new ThreadExecutor(await ChunkFitter.open(choice, signal), stopper, signal, threads);
+    const own = await ChunkFitter.open(device ?? choice, signal).catch((error) => {
+      if (!device) throw error;
+      warnOfFailure(error);
+      return ChunkFitter.open(choice, signal);
+    });
+    return new ThreadExecutor(own, choice, threads, stopper, signal);
+  }
+
+  get backend(): BackendName {
+    return this.own.backend.name;
   }
 
   get sendsBytes(): boolean {
@@ -79,6 +101,7 @@ export class ThreadExecutor implements Executor {
     await nextTurn();
   }
 
+  /** After a device's failure the chunk gets one more try: on the CPU under `auto`, and otherwise on the device, opened anew. */
   async fit(chunk: Chunk, request: BatchRequest): Promise<ChunkResult> {
     const [worker] = this.workers
       .filter(({ ready, waiting }) => ready && waiting.length < CHUNKS_PER_THREAD)
@@ -86,11 +109,33 @@ export class ThreadExecutor implements Executor {
     const result = worker && (await worker.fit(chunk, request));
     if (result) return result;
     this.signal.throwIfAborted();
-    return this.own.fit(chunk, request);
+    const { own } = this;
+    try {
+      return await own.fit(chunk, request);
+    } catch (error) {
+      if (!deviceTroubleOf(error) || this.signal.aborted) throw error;
+      if (this.own === own) await (this.replacing ??= this.replace(error).finally(() => (this.replacing = undefined)));
+      this.signal.throwIfAborted();
+      return this.own.fit(chunk, request);
+    }
   }
 
   async close(): Promise<void> {
     this.stopper.abort();
-    await Promise.all([...this.workers.map((worker) => worker.stop()), this.own.close()]);
+    await this.replacing?.catch(() => undefined);
+    await Promise.all([...this.workers.map((worker) => worker.stop()), this.own.close(), ...this.retired]);
+  }
+
+  private async replace(error: unknown): Promise<void> {
+    if (this.choice === 'auto') warnOfFailure(error);
+    const next = await ChunkFitter.open(this.choice, this.signal);
+    this.retired.push(this.own.close());
+    this.own = next;
+    this.startWorkers();
+  }
+
+  private startWorkers(): void {
+    // A device that runs the stacks belongs to the calling thread.
+    this.workers = Array.from({ length: this.own.backend.stacks ? 0 : this.threads - 1 }, () => new WorkerThread());
   }
 }

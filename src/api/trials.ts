@@ -9,6 +9,7 @@ import { decompose } from './decompose.js';
 import { fit } from './fit.js';
 import { inpaint } from './inpaint.js';
 import type { CommonOptions } from './options.js';
+import { TRIAL_BATCH, TRIAL_SIDES } from './trial-sizes.js';
 
 type Values = ArrayLike<number>;
 
@@ -55,16 +56,17 @@ function fitTrial(rows: number): Trial {
 }
 
 function batchTrial(count: number): Trial {
-  const problems = regressions(count, 50, 5);
+  const { rows, cols } = TRIAL_BATCH;
+  const problems = regressions(count, rows, cols);
   const run: Trial['run'] = async (options) => {
     const { coefficients, seconds } = await fitBatch(problems, options);
     return { values: coefficients.data, seconds };
   };
-  return { job: 'batch', size: `${count} of 50 × 6`, gap: RELATIVE, run };
+  return { job: 'batch', size: `${count} of ${rows} × ${cols + 1}`, gap: RELATIVE, run };
 }
 
-function matrixTrial(rows: number, cols: number, rank: number): Trial {
-  const matrix = corruptedMatrix(rows, cols, rank);
+function matrixTrial(rows: number, cols: number, rank: number, noise = 0): Trial {
+  const matrix = corruptedMatrix(rows, cols, rank, noise);
   const run: Trial['run'] = async (options) => {
     const { lowRank, seconds } = await decompose(matrix, options);
     return { values: lowRank.data, seconds };
@@ -95,8 +97,14 @@ function imageTrial(side: number): Trial {
   return { job: 'inpaint', size: `${side} × ${side}`, gap: DECIBELS, run };
 }
 
-/** The small ones suit any back end, and the large ones keep a GPU busy. */
+/** The small ones suit any back end, and the large ones keep a GPU busy. `auto` decides by the timed ones. */
 export const TRIALS = {
+  timed: {
+    // An exact matrix is solved from a sample, which would leave the device little to do.
+    decompose: (): Trial => matrixTrial(TRIAL_SIDES.matrix, TRIAL_SIDES.matrix, 10, 0.1),
+    inpaint: (): Trial => imageTrial(TRIAL_SIDES.picture),
+    batch: (): Trial => batchTrial(TRIAL_BATCH.problems),
+  },
   small: (): Trial[] => [
     fitTrial(2000),
     batchTrial(100),

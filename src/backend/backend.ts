@@ -83,11 +83,18 @@ export interface ScaleRule {
 export interface Projection {
   /** probes × lines */
   products: DeviceMatrix;
+  /** products × productsᵀ */
+  gram: Matrix<Float64Array>;
   /** Each line's sum of squared standardised residuals. */
   squares: Float32Array;
 }
 
 export { VALUE_LIMIT };
+
+export function isWithinLimit(values: Float32Array): boolean {
+  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) > VALUE_LIMIT) return false;
+  return true;
+}
 
 export function limitedFloats(data: Floats | Uint8Array, gain: number): Float32Array {
   const values = new Float32Array(data.length);
@@ -98,13 +105,25 @@ export function limitedFloats(data: Floats | Uint8Array, gain: number): Float32A
   return values;
 }
 
-/** The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. */
+/**
+ * The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. Apart from
+ * `lasso` and `descend`, one may be called before the last has resolved: they run in order, and a device answers all in one round trip.
+ */
 export interface Backend extends FactorKernels, RegressionKernels, VideoKernels, PatchKernels, NetworkKernels {
+  /** For reports. Callers ask for the capabilities below, and never test it. */
   readonly name: BackendName;
+  /** Whether any step may fail, as a GPU's does, so that the job may have to start again from its input. */
+  readonly canFail: boolean;
+  /** About how many values to download at a time. */
+  readonly transferValues: number;
+  /** The share of all its memory that a matrix would take, where that is known in advance. */
+  shareFor?(rows: number, cols: number): number;
   /** Runs stack programs in float32. A back end without one leaves them to the float64 kernels. */
   readonly stacks?: StackDevice;
   /** Keeps a picture's planes on the device. Without one, the host works on them between the kernels. */
   readonly restorer?: Restorer;
+  /** The CPU, for a part of the job that is too small to repay a device's round trips. It closes with this back end. */
+  onHost?(): Backend | undefined;
 
   /** Copies `matrix × gain` to the device. */
   upload(matrix: Matrix<Floats | Uint8Array>, gain?: number): DeviceMatrix;
@@ -140,6 +159,9 @@ export interface Workload {
   values: number;
   /** Sizes of the job's large results. Fresh memory is slow to touch, so an idle thread may prepare it. */
   resultBytes?: number[];
-  /** Whether the job can start again from nothing. Only then may `auto` try a GPU, which can fail at any step. */
-  repeatable?: boolean;
+  /** With this, `auto` may try a GPU. That can fail at any step, so the job must be able to start again from nothing. */
+  job?: { kind: JobKind; size: number };
 }
+
+/** Their sizes are in entries, in pixels, and in the values of all problems. */
+export type JobKind = 'decompose' | 'inpaint' | 'batch';

@@ -84,7 +84,7 @@ export async function withWarnings<Result>(warnings: string[], job: () => Promis
   }
 }
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /**
  * Runs a command's job. An interrupt aborts it, so that it cleans up, unless the job has its own way to `finish` early. A

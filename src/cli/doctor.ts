@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Timing } from '../api/doctor-bench.js';
+import type { Evidence } from '../api/doctor.js';
 import type { CommonOptions } from '../api/options.js';
 import { runCommand, withCommonOptions, type CommonFlags, type Outcome } from './common.js';
 
@@ -25,28 +26,40 @@ function tableOf(timings: Timing[]): string[] {
   return rows.map((cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`);
 }
 
+const UNITS: Record<string, string> = { decompose: 'entries', inpaint: 'pixels', batch: 'values' };
+
+function verdictLine({ job, backend, tried, seconds, simdSeconds, fault, leastSize }: Evidence): string {
+  const subject = `${job} on ${backend}`;
+  if (!tried) return `${subject}: no trial yet; a long job will run one, as does "capfit doctor --bench"`;
+  const finding = fault ?? `its trial took ${seconds?.toFixed(2)} s, and ${simdSeconds?.toFixed(2)} s on simd`;
+  const choice = leastSize ? `takes it from ${leastSize.toLocaleString('en')} ${UNITS[job]}` : 'does not take it';
+  return `${subject}: ${finding}; auto ${choice}`;
+}
+
 async function examineMachine(common: CommonOptions, timed?: boolean): Promise<Outcome> {
   const { diagnose } = await import('../api/doctor.js');
   const diagnosis = await diagnose(common, timed);
-  const { node, platform, cores, backends, ffmpeg, images, backend, bench } = diagnosis;
+  const { node, platform, cores, backends, ffmpeg, images, backend, failure, verdicts, cache, bench } = diagnosis;
   const findings = Object.entries({ ...backends, ffmpeg, images }).map(
     ([name, { available, detail }]) => `${name.padEnd(8)}${available ? 'yes' : 'no '}  ${detail}`,
   );
-  const large =
-    backends.webgpu.gpu && (common.backend ?? 'auto') === 'auto' ? ', and large matrices and images on webgpu' : '';
+  const unless =
+    verdicts.length > 0 && (common.backend ?? 'auto') === 'auto' ? ', except long ones that a GPU does faster' : '';
   const wrong = new Set(bench?.filter(({ agrees }) => !agrees).map((timing) => timing.backend));
+  const complaint =
+    wrong.size > 0
+      ? `${[...wrong].join(' and ')} did not agree with simd; use --backend simd, and report this table`
+      : failure;
   return {
     json: diagnosis,
     text: [
       `Node ${node} on ${platform}, ${cores} core(s)`,
       ...findings,
-      `Jobs will run on ${backend}${large}.`,
+      ...(backend ? [`Jobs will run on ${backend}${unless}.`] : []),
+      ...(verdicts.length > 0 ? ['', ...verdicts.map(verdictLine), `Trials are kept in ${cache}.`] : []),
       ...(bench ? ['', ...tableOf(bench)] : []),
     ],
-    failure:
-      wrong.size > 0
-        ? new Error(`${[...wrong].join(' and ')} did not agree with simd; use --backend simd, and report this table`)
-        : undefined,
+    failure: complaint === undefined ? undefined : new Error(complaint),
   };
 }
 
@@ -54,7 +67,10 @@ export function addDoctor(program: Command): void {
   const command = program
     .command('doctor')
     .description('say which back ends and tools work here, and how to get the others')
-    .option('--bench', 'check each back end against simd on every job, and time it');
+    .option(
+      '--bench',
+      'check each back end against simd on every job, time it, and run the trials that auto decides by',
+    );
   withCommonOptions(command).action((flags: CommonFlags & { bench?: boolean }) =>
     runCommand(flags, (common) => examineMachine(common, flags.bench)),
   );

@@ -14,6 +14,7 @@ import { addFit } from './fit.js';
 import { addInpaint } from './inpaint.js';
 import { addPredict } from './predict.js';
 import { addPsnr } from './psnr.js';
+import { relaunchIfLimited } from './relaunch.js';
 import { addWorker } from './worker.js';
 
 const BAD_INPUT = 2;
@@ -52,4 +53,4 @@ addInpaint(program);
 addDictionary(program);
 addPsnr(program);
 addDoctor(program);
-process.exitCode = await program.parseAsync().then(() => 0, report);
+process.exitCode = (await relaunchIfLimited()) ?? (await program.parseAsync().then(() => 0, report));

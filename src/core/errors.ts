@@ -15,6 +15,9 @@ export class DeviceError extends UnavailableError {
   }
 }
 
+/** The process may not have the memory's addresses, which no other back end would mend. */
+export class AddressSpaceError extends UnavailableError {}
+
 /** An option has a wrong value. It keeps the name apart so that the command line can spell it as a flag. */
 export class OptionError extends InputError {
   constructor(

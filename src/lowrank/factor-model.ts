@@ -70,8 +70,8 @@ export class FactorModel {
    */
   async align(negligible: number): Promise<void> {
     const { backend } = this;
-    const left = orthonormalise(await backend.gram(this.left));
-    const right = orthonormalise(await backend.gram(this.right));
+    const grams = await Promise.all([backend.gram(this.left), backend.gram(this.right)]);
+    const [left, right] = grams.map((gram) => orthonormalise(gram));
     const { values, rotation, rotated } = singularRows(timesTransposed(right.coordinates, left.coordinates));
     const kept = values.filter((value) => value > negligible);
     this.left = remix(backend, timesTransposed(firstRows(rotated, kept.length), transposed(left.mix)), this.left);

@@ -72,8 +72,6 @@ export async function residualSpectrum(
   const columnScales = backend.upload(rowVector(limits.columnScales));
   const alongRows = { cap: limits.cap, lineScales: rowScales, entryScales: columnScales };
   const alongColumns = { cap: limits.cap, lineScales: columnScales, entryScales: rowScales };
-  const orthonormal = async (vectors: DeviceMatrix): Promise<DeviceMatrix> =>
-    remix(backend, orthonormalise(await backend.gram(vectors)).mix, vectors);
 
   const smaller = Math.min(model.rows, model.cols);
   const whole = smaller <= WHOLE_SPECTRUM_SIZE;
@@ -82,10 +80,10 @@ export async function residualSpectrum(
   let left = backend.upload(start);
   for (let round = model.rows * model.cols <= CHEAP_ENTRIES && !whole ? 5 : 2; ; round--) {
     const columns = await backend.project(model.columnLines, alongColumns, left);
-    const right = await orthonormal(columns.products);
+    const right = remix(backend, orthonormalise(columns.gram).mix, columns.products);
     const rows = await backend.project(model.rowLines, alongRows, right);
     backend.release(left, right);
-    const { mix, coordinates } = orthonormalise(await backend.gram(rows.products));
+    const { mix, coordinates } = orthonormalise(rows.gram);
     if (round > 1) {
       left = remix(backend, mix, rows.products);
       await run.checkpoint();

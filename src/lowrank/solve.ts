@@ -3,7 +3,8 @@ import type { Backend } from '../backend/backend.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { median } from '../core/statistics.js';
-import { fitEntries } from './entries/fit-entries.js';
+import { checkRoom, FACTOR_MODEL, LEAST_SQUARES } from './capacity.js';
+import { FEWEST_LEARNT_ROWS, fitEntries } from './entries/fit-entries.js';
 import { scoreRows } from './entries/score-rows.js';
 import { CAP_OVER_RESOLUTION, MAX_AUTO_RANK, RESOLUTION, resolvableCap, type FitRequest } from './fit.js';
 import { NO_LIMITS, projectRows, solveRowCap, truncatedSvd, withCentreTerm } from './least-squares.js';
@@ -83,6 +84,8 @@ export async function solve(
 ): Promise<Solved> {
   const { rank, cap, tau, observed } = request;
   const { rows, cols } = matrix;
+  if (cap === 'row' || tau === Infinity) checkRoom(backend, matrix, matrix, LEAST_SQUARES);
+  else checkRoom(backend, matrix, { rows: Math.min(rows, FEWEST_LEARNT_ROWS), cols }, FACTOR_MODEL);
   const profile = profileColumns(matrix);
   const mostRank = Math.min(rows, rank === 'auto' ? cols : rank);
   const finish = (solution: Solution): Solved => {
@@ -131,8 +134,10 @@ export async function applyModel(
   const parts = fromModel(model);
   const { scaling, basis, scoring } = parts;
   const known = { ...parts, scoreUnit: scoreUnitOf(parts) };
-  if (!('prior' in scoring))
+  if (!('prior' in scoring)) {
+    checkRoom(backend, matrix, matrix, LEAST_SQUARES);
     return { ...known, ...(await projectRows(backend, matrix, { scaling, basis, limits: scoring })) };
+  }
 
   const rounding = roundingOf(matrix, scaling);
   const profile = { ...scaling, steps: scoring.steps, rounding, constant: new Uint8Array(matrix.cols) };

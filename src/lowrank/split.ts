@@ -66,7 +66,7 @@ export function splitWorkload({ data }: Matrix, { overwrite, lowRankSink }: Spli
   return {
     values: data.length,
     resultBytes: [data.length, ...new Array<number>(freshParts).fill(data.byteLength)],
-    repeatable: true,
+    job: { kind: 'decompose', size: data.length },
   };
 }
 

@@ -31,6 +31,7 @@ export interface Counts {
   columnOutliers: Int32Array;
 }
 
+// A block that the host multiplies stays in the cache.
 const BLOCK_ENTRIES = 1 << 16;
 // Float32 results are multiplied on the device if the columns' units and centres are within this factor of 1.
 const MODERATE = 1e9;
@@ -143,7 +144,7 @@ export async function writeParts(
   const moderate = fit.units.every((unit, col) => unit > 1 / MODERATE && unit + Math.abs(fit.center[col]) < MODERATE);
   const factors = single && moderate ? [scores, components].map((factor) => backend.upload(factor)) : [];
 
-  const blockRows = Math.min(rows, Math.ceil(BLOCK_ENTRIES / cols));
+  const blockRows = Math.min(rows, Math.ceil((factors.length > 0 ? backend.transferValues : BLOCK_ENTRIES) / cols));
   const products = new Float64Array(factors.length > 0 ? 0 : blockRows * cols);
   const fitted = single ? new Float32Array(blockRows * cols) : products;
   for (let first = 0; first < rows; first += blockRows) {

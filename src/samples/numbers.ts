@@ -21,13 +21,13 @@ export function regressions(problems: number, rows: number, cols: number): Recor
   };
 }
 
-export function corruptedMatrix(rows: number, cols: number, rank: number): Matrix {
+export function corruptedMatrix(rows: number, cols: number, rank: number, noise = 0): Matrix {
   const random = seededRandom(0);
   const [left, right] = [rows, cols].map((lines) => new Float32Array(lines * rank).map(() => normalFrom(random)));
   const data = new Float32Array(rows * cols).map((_, at) => {
     let value = random() < OUTLIER_SHARE ? OUTLIER_SIZE * normalFrom(random) : 0;
     for (let k = 0; k < rank; k++) value += left[Math.floor(at / cols) * rank + k] * right[(at % cols) * rank + k];
-    return value;
+    return noise > 0 ? value + noise * normalFrom(random) : value;
   });
   return { data, rows, cols };
 }

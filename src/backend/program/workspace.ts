@@ -18,21 +18,22 @@ export class Workspace {
   vectorPitch = 0;
   /** Whoever last called `reserve`. */
   owner?: object;
-  private readonly arena = new Arena();
-  private readonly kernels: RegressionExports = openRegressionKernels(this.arena);
-  private block = 0;
+  private arena?: Arena;
+  private kernels!: RegressionExports;
 
   /** Makes room for problems of up to so many rows. It moves every variable. */
   reserve(rows: number, terms: number): void {
-    const { arena, kernels } = this;
-    if (8 * (rows + 12 * terms) * (2 * terms + VALUES_BESIDE_TABLES) >= MOST_BYTES) {
+    const bytes = 8 * (rows + 12 * terms) * (2 * terms + VALUES_BESIDE_TABLES);
+    if (bytes >= MOST_BYTES) {
       throw new InputError(
         `a fit of ${rows} rows and ${terms} coefficient(s) needs more than the 4 GiB that WebAssembly can address; fit a sample of the rows`,
       );
     }
-    if (this.block) arena.free(this.block);
-    this.block = arena.allocate(kernels.layOut(0, rows, terms) >>> 0);
-    kernels.layOut(this.block, rows, terms);
+    const memory = this.arena?.memory;
+    this.close();
+    const arena = (this.arena = new Arena(bytes));
+    const kernels = (this.kernels = arena.memory === memory ? this.kernels : openRegressionKernels(arena));
+    kernels.layOut(arena.allocate(kernels.layOut(0, rows, terms) >>> 0), rows, terms);
     kernels.storeConstants();
     this.values = new Float64Array(arena.memory.buffer);
     this.pitch = kernels.rowPitch.value / 8;
@@ -54,6 +55,6 @@ export class Workspace {
   }
 
   close(): void {
-    this.arena.close();
+    this.arena?.close();
   }
 }

@@ -1,14 +1,5 @@
-import { InputError } from '../../core/errors.js';
 import type { DeviceMatrix } from '../backend.js';
-
-const PAGE_BYTES = 65536;
-const MAX_PAGES = 65536;
-const ALIGNMENT = 64;
-
-interface Block {
-  address: number;
-  bytes: number;
-}
+import { Heap } from './heap.js';
 
 export interface SimdMatrix extends DeviceMatrix {
   readonly address: number;
@@ -23,38 +14,34 @@ export function strideOf(cols: number): number {
   return Math.ceil(cols / 16) * 16;
 }
 
-// A closed arena's memory is reused if the collector has not taken it yet. The collector does not feel the weight of
-// shared memory, so a loop of calls would otherwise pile it up.
-const spares: WeakRef<WebAssembly.Memory>[] = [];
-
-/** A first-fit allocator over the memory that all threads share. Blocks are not zeroed. */
+/** One call's blocks in a heap. They are not zeroed. */
 export class Arena {
   readonly memory: WebAssembly.Memory;
-  /** In order of address. Address 0 is never handed out: kernels read it as "absent". */
-  private readonly blocks: Block[] = [{ address: 0, bytes: 2 * ALIGNMENT }];
+  private readonly heap: Heap;
+  private readonly addresses = new Set<number>();
   /** The memory gives another buffer each time that it grows. */
   private readonly buffers = new WeakSet<ArrayBufferLike>();
+  private isClosed = false;
 
-  constructor() {
-    this.memory = spares.pop()?.deref() ?? new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true });
+  /** A call that expects to need much gets a heap to itself. */
+  constructor(readonly expectedBytes = 0) {
+    this.heap = Heap.join(expectedBytes);
+    this.memory = this.heap.memory;
+  }
+
+  get mostBytes(): number {
+    return this.heap.mostBytes;
   }
 
   allocate(size: number): number {
-    const bytes = Math.max(1, Math.ceil(size / ALIGNMENT)) * ALIGNMENT;
-    let address = 0;
-    let position = 0;
-    for (; position < this.blocks.length && this.blocks[position].address - address < bytes; position++) {
-      address = this.blocks[position].address + this.blocks[position].bytes;
-    }
-    this.reach(address + bytes);
-    this.blocks.splice(position, 0, { address, bytes });
+    const address = this.heap.allocate(size);
+    this.addresses.add(address);
     return address;
   }
 
   free(address: number): void {
-    const position = this.blocks.findIndex((block) => block.address === address);
-    if (position < 1) throw new Error(`no block at address ${address}`);
-    this.blocks.splice(position, 1);
+    if (!this.addresses.delete(address)) throw new Error(`no block at address ${address}`);
+    this.heap.free(address);
   }
 
   floats(address: number, length: number): Float32Array {
@@ -81,19 +68,8 @@ export class Arena {
   }
 
   close(): void {
-    spares.push(new WeakRef(this.memory));
-  }
-
-  private reach(end: number): void {
-    const pages = this.memory.buffer.byteLength / PAGE_BYTES;
-    const needed = Math.ceil(end / PAGE_BYTES);
-    if (needed <= pages) return;
-    if (needed >= MAX_PAGES) {
-      throw new InputError(
-        'the job needs more than the 4 GiB that WebAssembly can address; use a smaller input or rank',
-      );
-    }
-    // Untouched pages cost nothing, and every growth interrupts all threads.
-    this.memory.grow(Math.min(MAX_PAGES, needed + 256) - pages);
+    for (const address of this.addresses) this.free(address);
+    if (!this.isClosed) this.heap.leave(this.expectedBytes);
+    this.isClosed = true;
   }
 }

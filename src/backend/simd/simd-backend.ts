@@ -20,6 +20,7 @@ import type { Problems } from '../problems.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
 import { FactorRunner } from './factors.js';
+import { kernelModule } from './kernel-module.js';
 import { infer } from './network.js';
 import { PatchRunner } from './patches.js';
 import { descend } from './regression.js';
@@ -30,20 +31,32 @@ import { learnLayer, renderLayer } from './video.js';
 const VALUES_PER_THREAD = 400_000;
 // Uploads pass through a buffer of this size, which stays in the cache.
 const STAGING_BYTES = 1 << 19;
+const TRANSFER_VALUES = 1 << 16;
+// A generous guess: the data both ways round, each with its weights, and a step's temporaries.
+const BYTES_PER_VALUE = 32;
 
 /** WebAssembly SIMD kernels on threads that share one memory. */
 export class SimdBackend implements Backend {
   readonly name = 'simd';
-  private readonly arena = new Arena();
+  readonly canFail = false;
+  readonly transferValues = TRANSFER_VALUES;
+  private readonly arena: Arena;
   private readonly pool: ThreadPool;
   private readonly patches: PatchRunner;
   private readonly factors: FactorRunner;
 
   constructor(threads: number, { values, resultBytes = [] }: Workload) {
     const useful = Math.max(1, Math.floor(values / VALUES_PER_THREAD));
+    // Before the arena, which would not be closed if this failed.
+    kernelModule();
+    this.arena = new Arena(BYTES_PER_VALUE * values);
     this.pool = new ThreadPool(this.arena, Math.min(threads, useful), resultBytes);
     this.patches = new PatchRunner(this.arena, this.pool);
     this.factors = new FactorRunner(this.arena, this.pool, this);
+  }
+
+  shareFor(rows: number, cols: number): number {
+    return (4 * rows * strideOf(cols)) / this.arena.mostBytes;
   }
 
   upload({ data, rows, cols }: Matrix<Floats | Uint8Array>, gain = 1): DeviceMatrix {
@@ -158,9 +171,9 @@ export class SimdBackend implements Backend {
       scratchBytes: 4 * strideOf(data.cols),
       args: [...matrices.map(addressOf), data.rows, data.cols, basis.rows, probes.rows, rule.cap],
     });
-    const squares = await this.download(sums);
+    const [squares, gram] = await Promise.all([this.download(sums), this.gram(products)]);
     this.release(sums);
-    return { products, squares };
+    return { products, gram, squares };
   }
 
   posterior(entries: WeightedEntries, basis: Factor, own: Factor, rule: PosteriorRule): Promise<PosteriorSummary> {

@@ -14,7 +14,7 @@ import {
 } from '../backend.js';
 import { judgementFromValues } from '../factors.js';
 import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
-import { HostSide } from '../host/host-side.js';
+import { DEVICE_TRANSFER_VALUES, HostSide } from '../host/host-side.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
@@ -40,6 +40,8 @@ const STACK_BLOCKS = 4;
 /** The kernels in stock TensorFlow.js operations, on whichever device TensorFlow.js is using. */
 export class TensorBackend implements Backend {
   readonly name = 'tensor';
+  readonly canFail = true;
+  readonly transferValues = DEVICE_TRANSFER_VALUES;
   readonly stacks: TensorStacks;
   /** An empty matrix has no tensor. */
   private readonly tensors = new Map<DeviceMatrix, Tensor2D | undefined>();
@@ -128,10 +130,9 @@ export class TensorBackend implements Backend {
       const lineScales = this.columns(rule.lineScales, first, block.data.shape[0]);
       return projectLines(this.tf, block, { cap: rule.cap, lineScales, entryScales }, this.find(probes));
     });
-    return {
-      products: products ? this.adopt(products) : this.upload(zeros(0, lines.data.rows)),
-      squares: await this.take(this.adopt(squares)),
-    };
+    const kept = products ? this.adopt(products) : this.upload(zeros(0, lines.data.rows));
+    const [gram, sums] = await Promise.all([this.gram(kept), this.take(this.adopt(squares))]);
+    return { products: kept, gram, squares: sums };
   }
 
   async posterior(
@@ -161,6 +162,10 @@ export class TensorBackend implements Backend {
     this.replace(entries.precisions, precisions);
     if (scores) this.replace(scores, newScores);
     return judgementFromValues(await this.take(this.adopt(summary)), entries.values.rows);
+  }
+
+  onHost(): Backend | undefined {
+    return this.host.backend();
   }
 
   openPictures(size: ImageSize, factor: number): PictureKernels {
@@ -212,7 +217,7 @@ export class TensorBackend implements Backend {
 
   async close(): Promise<void> {
     this.release(...this.tensors.keys());
-    this.host.close();
+    await this.host.close();
   }
 
   /** Runs a kernel on blocks of lines, and joins each of its results, which have a column per line. */

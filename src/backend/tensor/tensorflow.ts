@@ -19,13 +19,23 @@ export function hostTensorflow(): Tf | undefined {
   return '_tfengine' in globalThis ? tensorflowCore() : undefined;
 }
 
-/** Loading it makes TensorFlow's native library the back end, on the GPU or else silently on the CPU. */
-function startCuda(): boolean {
+function hasCudaPackage(): boolean {
   try {
-    require.resolve(CUDA_PACKAGE);
+    return Boolean(require.resolve(CUDA_PACKAGE));
   } catch {
     return false;
   }
+}
+
+/** Whether the `tensor` back end runs on the native library, or would try to. */
+export function mayUseCuda(): boolean {
+  const running = hostTensorflow()?.getBackend();
+  return running ? running === 'tensorflow' : hasCudaPackage();
+}
+
+/** Loading it makes TensorFlow's native library the back end, on the GPU or else silently on the CPU. */
+function startCuda(): boolean {
+  if (!hasCudaPackage()) return false;
   // Recent cards would otherwise multiply with 11 significant bits.
   process.env.NVIDIA_TF32_OVERRIDE ??= '0';
   // TensorFlow would otherwise reserve nearly all of the card's memory, and leave none for a second process.

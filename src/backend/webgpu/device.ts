@@ -5,6 +5,7 @@ import { hostTensorflow } from '../tensor/tensorflow.js';
 
 export interface Gpu {
   device: GPUDevice;
+  /** With the driver and its version, where the adapter gives them. */
   name: string;
   /** Whether the CPU stands in for a GPU, which checks results and is slow. */
   software: boolean;
@@ -40,8 +41,12 @@ function gpuOf(device: GPUDevice, info: Partial<GPUAdapterInfo> = {}): Gpu {
 
 async function openDawn(): Promise<Gpu> {
   const dawn = await import('webgpu').catch((error: unknown) => {
+    const remedy =
+      (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND'
+        ? 'run "npm install webgpu"'
+        : 'it is installed, but runs only on x64 or arm64, and needs glibc 2.34 on Linux, or macOS 26: move to such a system';
     throw new UnavailableError(
-      `the webgpu back end cannot load Dawn (${firstLineOf(error)}); run "npm install webgpu", or use the simd back end`,
+      `the webgpu back end cannot load Dawn (${firstLineOf(error)}); ${remedy}, or use the simd back end`,
     );
   });
   const instance = dawn.create([]);

@@ -97,5 +97,6 @@ export async function project(
     }
     session.free(kept);
   }
-  return { products, squares: await session.take(squares, new Float32Array(pitch)) };
+  const [gram, sums] = await Promise.all([matrices.gram(products), session.take(squares, new Float32Array(pitch))]);
+  return { products, gram, squares: sums };
 }

@@ -1,4 +1,5 @@
 // Matrices on the device. One that exceeds a buffer is kept as slabs of whole rows.
+import { zeros, type Matrix } from '../../core/matrix.js';
 import type { DeviceMatrix } from '../backend.js';
 import { runsOf, shifted, type Session, type View } from './session.js';
 import { GROUP, TILE } from './shaders.js';
@@ -139,6 +140,26 @@ export class Matrices {
       );
     }
     return product;
+  }
+
+  async gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>> {
+    const { session } = this;
+    const { rows: rank, cols: entries } = matrix;
+    const gram = zeros(rank, rank);
+    if (rank === 0) return gram;
+    const out = session.allocate(rank * rank);
+    const common = {
+      basis: this.whole(matrix),
+      gains: gains && this.whole(gains),
+      entries,
+      rank,
+      columns: rank,
+    };
+    for (const data of this.blocks(matrix, dotsValues(entries, rank))) {
+      this.dots({ ...common, data, lines: data.rows, out: { ...shifted(out, data.first), pitch: rank } });
+    }
+    gram.data.set(await session.take(out, new Float32Array(rank * rank)));
+    return gram;
   }
 
   /** kernels/wgsl/matrix/dots.wgsl has the definition. */

@@ -1,5 +1,5 @@
-import { zeros, type Floats, type Matrix } from '../../core/matrix.js';
-import { limitedFloats } from '../backend.js';
+import type { Floats, Matrix } from '../../core/matrix.js';
+import { isWithinLimit, limitedFloats } from '../backend.js';
 import type {
   Backend,
   DeviceMatrix,
@@ -12,7 +12,7 @@ import type {
 } from '../backend.js';
 import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
-import { HostSide } from '../host/host-side.js';
+import { DEVICE_TRANSFER_VALUES, HostSide } from '../host/host-side.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
@@ -24,18 +24,20 @@ import { judge } from './factors/judge.js';
 import { posterior } from './factors/posterior.js';
 import { lasso } from './lasso.js';
 import { project, regress } from './lines.js';
-import { dotsValues, Matrices } from './matrices.js';
+import { Matrices } from './matrices.js';
 import { NetworkRunner } from './network.js';
 import { predict } from './patches.js';
 import { detect } from './restoration/detect.js';
 import { DeviceEstimate } from './restoration/estimate.js';
-import { Session, shifted, type Limits } from './session.js';
+import { Session, type Limits } from './session.js';
 import { GpuStacks } from './stacks/gpu-stacks.js';
 import { learn, render } from './video.js';
 
 /** The kernels as WGSL. A failure of the device comes out as a `DeviceError`, at the next result that is read. */
 export class WebgpuBackend implements Backend {
   readonly name = 'webgpu';
+  readonly canFail = true;
+  readonly transferValues = DEVICE_TRANSFER_VALUES;
   readonly stacks: StackDevice;
   readonly restorer: Restorer = {
     detect: (...task) => detect(this.session, this.network, ...task),
@@ -57,10 +59,9 @@ export class WebgpuBackend implements Backend {
   upload({ data, rows, cols }: Matrix<Floats | Uint8Array>, gain = 1): DeviceMatrix {
     const matrix = this.matrices.make(rows, cols);
     for (const block of this.matrices.blocks(matrix, cols)) {
-      this.session.write(
-        limitedFloats(data.subarray(block.first * cols, (block.first + block.rows) * cols), gain),
-        block,
-      );
+      const values = data.subarray(block.first * cols, (block.first + block.rows) * cols);
+      const isReady = values instanceof Float32Array && gain === 1 && isWithinLimit(values);
+      this.session.write(isReady ? values : limitedFloats(values, gain), block);
     }
     return matrix;
   }
@@ -103,24 +104,8 @@ export class WebgpuBackend implements Backend {
     return out;
   }
 
-  async gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>> {
-    const { matrices, session } = this;
-    const { rows: rank, cols: entries } = matrix;
-    const gram = zeros(rank, rank);
-    if (rank === 0) return gram;
-    const out = session.allocate(rank * rank);
-    const common = {
-      basis: matrices.whole(matrix),
-      gains: gains && matrices.whole(gains),
-      entries,
-      rank,
-      columns: rank,
-    };
-    for (const data of matrices.blocks(matrix, dotsValues(entries, rank))) {
-      matrices.dots({ ...common, data, lines: data.rows, out: { ...shifted(out, data.first), pitch: rank } });
-    }
-    gram.data.set(await session.take(out, new Float32Array(rank * rank)));
-    return gram;
+  gram(matrix: DeviceMatrix, gains?: DeviceMatrix): Promise<Matrix<Float64Array>> {
+    return this.matrices.gram(matrix, gains);
   }
 
   product(weights: DeviceMatrix, basis: DeviceMatrix, first = 0, count = weights.cols): DeviceMatrix {
@@ -153,6 +138,10 @@ export class WebgpuBackend implements Backend {
     return descend(this.matrices, problems, steps);
   }
 
+  onHost(): Backend | undefined {
+    return this.host.backend();
+  }
+
   openPictures(size: ImageSize, factor: number): PictureKernels {
     return this.host.openPictures(size, factor);
   }
@@ -182,7 +171,7 @@ export class WebgpuBackend implements Backend {
   }
 
   async close(): Promise<void> {
-    this.host.close();
+    await this.host.close();
     await this.session.close();
   }
 }

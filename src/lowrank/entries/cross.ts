@@ -70,8 +70,8 @@ export class LineExtender {
     const { backend, frozen, run } = this;
     return this.withLines(basis, part.only, part.along, async (lines) => {
       await annealLines(backend, lines, frozen, run);
-      const weights = await this.weightsOf(lines);
-      const { observed, inliers, spread } = await measureExactly(backend, lines);
+      const [weights, measured] = await Promise.all([this.weightsOf(lines), measureExactly(backend, lines)]);
+      const { observed, inliers, spread } = measured;
       const goals = this.roundingOf(weights, part.only);
       const doubtful = firstIndices(weights.cols).filter(
         (line) =>

@@ -114,9 +114,10 @@ export class FactorFit {
     // The prior carries the rows' common size. If they did too, the two would swing against each other.
     const common = sum(this.gains('rows')) / levels.rowSizes.length;
     levels.rowSizes.forEach((size, row) => (levels.rowSizes[row] = size * common));
-    this.moments = { rows: await measure('rows'), columns: await measure('columns') };
+    const [rows, columns, basis] = await Promise.all([measure('rows'), measure('columns'), this.means('columns')]);
+    this.moments = { rows, columns };
 
-    const [basis, { rank }] = [await this.means('columns'), this];
+    const { rank } = this;
     const loadings = toFloat64({ data: basis.data.subarray(basis.cols), rows: rank, cols: basis.cols });
     const variances = columnSquares(times(orthonormalise(this.moments.rows.expected).coordinates, loadings));
     const typicalRow = median(new Float64Array(levels.rowSizes));

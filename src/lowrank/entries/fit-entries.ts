@@ -5,6 +5,7 @@ import { firstIndices, type Matrix } from '../../core/matrix.js';
 import { spreadIndices } from '../../core/random.js';
 import type { Run } from '../../core/run.js';
 import { median, sum } from '../../core/statistics.js';
+import { FACTOR_MODEL, shareNeeded } from '../capacity.js';
 import { CAP_OVER_RESOLUTION, MAX_AUTO_RANK, resolvableCap, type FitRequest } from '../fit.js';
 import type { EntryScoring, Solution } from '../solution.js';
 import { chooseCross, LineExtender, pickColumns, type Cross } from './cross.js';
@@ -29,6 +30,9 @@ const COLD_START_ENTRIES = 2e6;
 const MOST_ROWS = 20_000;
 const MOST_ENTRIES = 3e7;
 const LEAST_ROWS = 2000;
+// Where those would take more than this share of the memory, which the factors need too, they are halved, down to the fewest.
+const ROOMY_SHARE = 0.75;
+export const FEWEST_LEARNT_ROWS = 125;
 const MEASURED_FREEDOM = 10;
 // A sweep takes about 2 × entries × rank² multiplications. The automatic rank stops where they reach this.
 const MOST_SWEEP_WORK = 6e9;
@@ -176,7 +180,10 @@ export async function fitEntries(
 ): Promise<Solution> {
   const { matrix, profile, observedShare } = request;
   const { rows, cols } = matrix;
-  const rowCount = Math.max(LEAST_ROWS, Math.floor(Math.min(MOST_ROWS / observedShare, MOST_ENTRIES / cols)));
+  let rowCount = Math.max(LEAST_ROWS, Math.floor(Math.min(MOST_ROWS / observedShare, MOST_ENTRIES / cols)));
+  const isCramped = (): boolean =>
+    shareNeeded(backend, { rows: Math.min(rows, rowCount), cols }, FACTOR_MODEL) > ROOMY_SHARE;
+  while (rowCount > FEWEST_LEARNT_ROWS && isCramped()) rowCount = Math.max(FEWEST_LEARNT_ROWS, rowCount >> 1);
   const chosen = rowCount < rows ? spreadIndices(rows, rowCount, run.random) : undefined;
 
   let start: FactorFit | undefined;
@@ -185,7 +192,12 @@ export async function fitEntries(
     if (!cross) break;
     const starts =
       side === SAMPLE_SIDES.at(-1) && Math.min(rows, cols) > 1.5 * side && rows * cols > COLD_START_ENTRIES;
-    const sample = await sweep(openFit(backend, request, cross), request, starts ? 'sample' : 'trial', run);
+    const sample = await sweep(
+      openFit(backend.onHost?.() ?? backend, request, cross),
+      request,
+      starts ? 'sample' : 'trial',
+      run,
+    );
     const { fit } = sample;
     const exact = fit.levels.exactShare >= EXACT_SHARE && (await extendExact(backend, request, sample, cross, run));
     if (!exact && starts) start = await warmStart(backend, request, { fit, cross }, chosen, run);

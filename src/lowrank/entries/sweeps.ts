@@ -181,8 +181,8 @@ class Sweeps {
     const reshaped = alignment !== undefined && (added !== undefined || alignment.rowMap.rows <= fit.rank);
     if (reshaped) await fit.realign(alignment);
     if (added) fit.append(added);
-    await fit.solveColumns(this.growth.active);
-    await fit.solveRows(this.growth.active || this.count < OPENING_SWEEPS);
+    const { active } = this.growth;
+    await Promise.all([fit.solveColumns(active), fit.solveRows(active || this.count < OPENING_SWEEPS)]);
     await fit.learnPriors();
     this.count++;
     await this.run.finishSweep();

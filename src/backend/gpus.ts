@@ -1,0 +1,57 @@
+// The real GPUs that `auto` may try, found without starting more than it must.
+import { execFile } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
+import { isMainThread } from 'node:worker_threads';
+import { UnavailableError } from '../core/errors.js';
+import type { BackendName } from './backend.js';
+import { mayUseCuda } from './tensor/tensorflow.js';
+import { findGpu, mayHaveGpu } from './webgpu/device.js';
+
+export interface Candidate {
+  backend: BackendName;
+  /** The device, its driver, and the version of the package that reaches it. */
+  device: string;
+}
+
+const QUERY_MILLISECONDS = 5000;
+
+function withVersion(device: string, name: string): string {
+  try {
+    const { version } = createRequire(import.meta.url)(`${name}/package.json`) as { version: string };
+    return `${device}, by ${name} ${version}`;
+  } catch {
+    return device;
+  }
+}
+
+async function webgpuDevice(): Promise<string | undefined> {
+  try {
+    const gpu = mayHaveGpu() && (await findGpu());
+    return gpu && !gpu.software ? withVersion(gpu.name, 'webgpu') : undefined;
+  } catch (error) {
+    if (error instanceof UnavailableError) return undefined;
+    throw error;
+  }
+}
+
+/** The driver's own tool is asked, as TensorFlow takes seconds to load and does not name its card. */
+async function cudaDevice(): Promise<string | undefined> {
+  if (!mayUseCuda()) return undefined;
+  const query = ['--query-gpu=name,driver_version', '--format=csv,noheader'];
+  const answer = await promisify(execFile)('nvidia-smi', query, { timeout: QUERY_MILLISECONDS }).catch(() => undefined);
+  const cards = answer?.stdout.trim().replace(/\s*\n/g, '; ');
+  const visible = process.env.CUDA_VISIBLE_DEVICES;
+  if (!cards) return undefined;
+  return withVersion(visible === undefined ? cards : `${cards} (visible: ${visible})`, '@tensorflow/tfjs-node-gpu');
+}
+
+export async function findCandidates(): Promise<Candidate[]> {
+  // If a worker thread is terminated inside a driver's addon, the whole process aborts.
+  if (!isMainThread) return [];
+  const found = [
+    { backend: 'webgpu', device: await webgpuDevice() },
+    { backend: 'tensor', device: await cudaDevice() },
+  ];
+  return found.filter((candidate): candidate is Candidate => candidate.device !== undefined);
+}
