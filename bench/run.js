@@ -11,7 +11,7 @@ import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
 import { benchFit } from './fit.js';
-import { benchGpuProjection } from './gpu-projection.js';
+import { benchHostShare } from './host-share.js';
 import { benchInference } from './inference.js';
 import { benchInferenceReal } from './inference-real.js';
 import { benchInpaint } from './inpaint.js';
@@ -38,7 +38,7 @@ const BENCHMARKS = {
   inpaint: benchInpaint,
   'inpaint-speed': benchInpaintSpeed,
   paper: benchPaper,
-  'gpu-projection': benchGpuProjection,
+  'host-share': benchHostShare,
   'start-up': benchStartUp,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -1,10 +1,16 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { batchRequestOf } from '../../src/api/batch.js';
+import { toBatchSource } from '../../src/api/batch-input.js';
 import { withBackend } from '../../src/api/options.js';
+import { ThreadExecutor } from '../../src/api/thread-executor.js';
+import { findCandidates } from '../../src/backend/gpus.js';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { sizeOf } from '../../src/backend/program/stack.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';
 import { GpuStacks } from '../../src/backend/webgpu/stacks/gpu-stacks.js';
 import { WebgpuBackend } from '../../src/backend/webgpu/webgpu-backend.js';
+import { ChunkStore, fillChunk } from '../../src/batch/chunk.js';
+import { shapesOf } from '../../src/batch/run-batch.js';
 import { Run } from '../../src/core/run.js';
 import { decompose, extractBackground, fit, fitBatch, inpaint, UnavailableError } from '../../src/index.js';
 import { firstModel } from '../../src/inpaint/patch-model.js';
@@ -19,7 +25,8 @@ import { largestDifference, meanDifference, ROOT, runProgram } from '../support/
 import { watchWebgpu } from '../support/traffic.js';
 
 const MATRIX = corruptedMatrix(90, 70, 2);
-const LARGE = { values: 1e9, repeatable: true };
+const LARGE = { values: 0, job: { kind: 'decompose', size: 1e9 } };
+vi.mock('../../src/api/device-choice.js', () => ({ chooseDevice: async () => 'webgpu' }));
 const filled = (rows, cols, value) => ({ data: new Float32Array(rows * cols).map((_, at) => value(at)), rows, cols });
 
 async function use(backend, job) {
@@ -164,7 +171,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     expect(meanDifference(...stills)).toBeLessThan(0.05);
     expect(launches.splice(0)).not.toEqual([]);
 
-    const reference = landscape(40, 30, 1);
+    const reference = landscape(20, 18, 1);
     const options = { reference, dictionary: `${ROOT}/test/fixtures/dictionary-v1.json` };
     const { image } = damage(reference, ['saltAndPepper']);
     expect((await inpaint(image, { ...options, backend: 'webgpu' })).psnrAfter).toBeCloseTo(
@@ -181,9 +188,12 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     );
   });
 
-  test('auto never takes a software adapter', async () => {
-    vi.spyOn(await findGpu(), 'software', 'get').mockReturnValueOnce(true);
-    expect(await withBackend({}, LARGE, async () => ({}))).toEqual({ backend: 'simd' });
+  test('auto never tries a software adapter', async () => {
+    const software = vi.spyOn(await findGpu(), 'software', 'get').mockReturnValue(true);
+    onTestFinished(() => software.mockRestore());
+    expect(await findCandidates()).toEqual([]);
+    software.mockReturnValue(false);
+    expect(await findCandidates()).toEqual([{ backend: 'webgpu', device: expect.stringMatching(/, by webgpu \d/) }]);
   });
 
   const FAILURES = {
@@ -211,7 +221,6 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     expect(error.message).toMatch(new RegExp(`^the GPU (${words}).*; use the simd back end$`));
 
     const gpu = await findGpu();
-    const pretence = vi.spyOn(gpu, 'software', 'get').mockReturnValue(false);
     const warning = vi
       .spyOn(process, 'emitWarning')
       .mockImplementation(() => undefined)
@@ -224,8 +233,25 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
     expect(await withBackend({}, LARGE, job)).toEqual({ backend: 'simd', values: MATRIX.data });
     expect(tried).toEqual(['webgpu', 'simd']);
     expect(warning).toHaveBeenCalledExactlyOnceWith(expect.stringMatching(/starting again on the simd back end/));
-    expect((await withBackend({}, { ...LARGE, values: 1000 }, async () => ({}))).backend).toBe('simd');
-    pretence.mockRestore();
+  });
+
+  test.each([
+    ['webgpu', 'webgpu'],
+    ['auto', 'simd'],
+  ])('an executor for %s whose GPU is lost fits its later chunks on %s', async (choice, later) => {
+    vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+    const source = await toBatchSource(regressions(20, 30, 2));
+    const chunk = new ChunkStore().take(shapesOf(source, { problems: 20, values: Infinity }).next().value);
+    fillChunk(chunk, source, 0);
+    const executor = await ThreadExecutor.open(choice, 1, undefined, choice === 'auto' ? 'webgpu' : undefined);
+    onTestFinished(() => executor.close());
+    const fitChunk = () => executor.fit(chunk, batchRequestOf({ method: 'ols' }));
+    const before = await fitChunk();
+    (await findGpu()).device.destroy();
+    const after = [...(await Promise.all([fitChunk(), fitChunk()])), await fitChunk()];
+    expect([before, ...after].map(({ backend }) => backend)).toEqual(['webgpu', later, later, later]);
+    for (const { coefficients } of after)
+      expect(largestDifference(coefficients, before.coefficients)).toBeLessThan(1e-3);
   });
 
   test('a program that runs TensorFlow.js on WebGPU shares its device, and keeps it', async () => {

@@ -28,6 +28,10 @@ export function runProgram(file, args, options = {}) {
 
 export const capfit = (args, options) => runProgram(process.execPath, [CLI, ...args], options);
 
+/** Runs the text as a program that can import capfit. */
+export const runModule = (text, env = {}) =>
+  runProgram(process.execPath, ['--input-type=module', '-e', text], { cwd: ROOT, env: { ...process.env, ...env } });
+
 export async function expectRefusal(args, words, options) {
   const { status, stdout, stderr } = await capfit(args, options);
   expect(stderr).toMatch(words);
