@@ -4,8 +4,8 @@ import { lowRankMatrix } from '../data-scripts/low-rank-matrix.js';
 import { damage } from '../dist/samples/damage.js';
 import { landscape } from '../dist/samples/picture.js';
 
-const matrixJob = (noise) => () => {
-  const { matrix } = lowRankMatrix({ rows: 5000, cols: 4000, rank: 10, outliers: 0.1, noise });
+const matrixJob = (rows, cols, noise) => () => {
+  const { matrix } = lowRankMatrix({ rows, cols, rank: 10, outliers: 0.1, noise });
   return async ({ decompose }, options) => (await decompose(matrix, options)).lowRank.data;
 };
 
@@ -20,8 +20,9 @@ function batchJob() {
 }
 
 export const HOST_JOBS = {
-  'decompose, exact': matrixJob(0),
-  'decompose, noisy': matrixJob(0.1),
+  'decompose, exact': matrixJob(5000, 4000, 0),
+  // Dawn's null adapter has only 512 MB.
+  'decompose, noisy': matrixJob(3000, 2400, 0.1),
   'inpaint, scratches': pictureJob('scratches'),
   'inpaint, salt and pepper': pictureJob('saltAndPepper'),
   'inpaint, random values': pictureJob('random'),

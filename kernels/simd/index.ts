@@ -2,6 +2,7 @@
 // items. No kernel allocates or keeps static data, so all threads can share one memory.
 export { convert } from './convert';
 export { gram } from './gram';
+export { outliers } from './outliers';
 export { product } from './product';
 export { project } from './project';
 export { regress } from './regress';

@@ -2,6 +2,7 @@ import type { Floats, Matrix } from '../core/matrix.js';
 import { VALUE_LIMIT } from './constants.js';
 import type { FactorKernels } from './factors.js';
 import type { NetworkKernels } from './network.js';
+import type { FindOutliers } from './outliers.js';
 import type { PatchKernels } from './patches.js';
 import type { RegressionKernels } from './problems.js';
 import type { StackDevice } from './program/stack.js';
@@ -146,6 +147,9 @@ export interface Backend extends FactorKernels, RegressionKernels, VideoKernels,
   regress(lines: Lines, rule: StepRule): Promise<LineSummary>;
   /** Multiplies the standardised residuals by the rows of `probes` (count × entries), without storing the residuals. */
   project(lines: Lines, rule: ScaleRule, probes: DeviceMatrix): Promise<Projection>;
+
+  /** Only the CPU has it. */
+  findOutliers?: FindOutliers;
 
   /** The zeroed host buffers that the workload asked for. */
   resultBuffers(): Promise<ArrayBuffer[]>;

@@ -1,7 +1,7 @@
 // What is doubtful about a repair, in words for its user.
 import { hasErasedPixels } from './cut-out.js';
 import { brightnessAt, coloursOf, type Image } from './image.js';
-import { eachPiece, maskWhere, shareOf } from './morphology.js';
+import { eachPiece, shareOf, whereSet } from './morphology.js';
 
 // Heavy creases and their soft edges cover up to about a fifth of a print.
 const LARGE_SHARE = 0.2;
@@ -16,16 +16,13 @@ const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
   const [seen, repaired] = [coloursOf(before), coloursOf(after)];
-  if (shareOf(maskWhere(after, (pixel) => brightnessAt(repaired, pixel) < NIGHT_LEVEL)) < NIGHT_SHARE) return false;
+  for (let pixel = 0, light = 0; pixel < mask.length; pixel++)
+    if (brightnessAt(repaired, pixel) >= NIGHT_LEVEL && ++light > (1 - NIGHT_SHARE) * mask.length) return false;
   let stars = 0;
-  eachPiece(
-    mask.map((level) => level & 1),
-    before,
-    (pixels) => {
-      const isLight = pixels.some((pixel) => brightnessAt(seen, pixel) > brightnessAt(repaired, pixel) + 8);
-      if (isLight && pixels.length <= STAR_PIXELS) stars++;
-    },
-  );
+  eachPiece(whereSet(mask), before, (pixels) => {
+    const isLight = pixels.some((pixel) => brightnessAt(seen, pixel) > brightnessAt(repaired, pixel) + 8);
+    if (isLight && pixels.length <= STAR_PIXELS) stars++;
+  });
   return stars >= LEAST_STARS;
 }
 

@@ -4,6 +4,7 @@ import { PASS, type DamageRule, type OddsRule } from '../backend/restoration.js'
 import { neighboursOf, WHITE, type Colours } from './image.js';
 import { markLonePixels } from './impulses.js';
 import { findInks, type Inks } from './ink.js';
+import { whereSet } from './morphology.js';
 
 /** A pixel against its prediction from the sound pixels around it, in the planes of the estimate. */
 export interface Evidence {
@@ -74,14 +75,14 @@ export function knownDamage(missing: Uint8Array): DamageModel {
 
 /** `tau` is in grey levels, and bounds the root mean square of a pixel's residuals. */
 export function fixedCap(colours: Colours, tau: number): DamageModel {
-  const missing = findInks(colours).labels.map((label) => Math.min(label, 1));
+  const missing = whereSet(findInks(colours).labels);
   markLonePixels(colours, missing, tau);
   return { kind: 'fixed', tau, missing, searches: true, capFor: () => tau };
 }
 
 /** For damage that replaces a pixel outright: these inks, and random values at this rate. `boldness` multiplies its odds. */
 export function automaticCap(colours: Colours, { inks, labels, sound }: Inks, rate: number, boldness = 1): DamageModel {
-  const missing = labels.map((label) => Math.min(label, 1));
+  const missing = whereSet(labels);
   if (rate > 0) markLonePixels(colours, missing);
   for (let pixel = sound.indexOf(1); pixel >= 0; pixel = sound.indexOf(1, pixel + 1)) missing[pixel] = 0;
   const randomOdds = rate / (1 - rate) / (WHITE + 1) ** colours.count;

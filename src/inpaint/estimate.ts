@@ -35,8 +35,12 @@ export function putEstimate(image: Image, planes: Float32Array[], missing: Uint8
     if (!missing[pixel]) continue;
     if (planes.length === 1) levels.fill(planes[0][pixel]);
     else {
-      const [grey, a, b] = [planes[0][pixel] * THIRD, planes[1][pixel] * HALF, planes[2][pixel] * SIXTH];
-      [levels[0], levels[1], levels[2]] = [grey + a + b, grey - 2 * b, grey - a + b];
+      const grey = planes[0][pixel] * THIRD;
+      const a = planes[1][pixel] * HALF;
+      const b = planes[2][pixel] * SIXTH;
+      levels[0] = grey + a + b;
+      levels[1] = grey - 2 * b;
+      levels[2] = grey - a + b;
     }
     for (let c = 0; c < colourChannels(image); c++) put(pixel * image.channels + c, levels[c]);
   }

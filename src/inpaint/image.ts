@@ -59,9 +59,11 @@ export function coloursOf(image: Image): Colours {
 
 /** The largest difference of two pixels in any channel. */
 export function distanceBetween({ data, step, unit, count }: Colours, a: number, b: number): number {
-  let most = Math.abs(data[a * step] - data[b * step]);
-  for (let c = 1; c < count; c++) most = Math.max(most, Math.abs(data[a * step + c] - data[b * step + c]));
-  return most * unit;
+  const from = a * step;
+  const to = b * step;
+  const first = Math.abs(data[from] - data[to]);
+  if (count === 1) return first * unit;
+  return Math.max(first, Math.abs(data[from + 1] - data[to + 1]), Math.abs(data[from + 2] - data[to + 2])) * unit;
 }
 
 /** The mean of a pixel's channels. */

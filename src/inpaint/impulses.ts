@@ -20,10 +20,18 @@ const MOST_EXAMINED = 1 << 19;
 const LIKE_NEIGHBOURS = 2;
 const LIKE_STEP = 32;
 
-function countWithin(colours: Colours, pixel: number, around: Int32Array, count: number, step: number): number {
-  let near = 0;
-  for (let i = 0; i < count; i++) if (distanceBetween(colours, pixel, around[i]) <= step) near++;
-  return near;
+/** Whether at least `wanted` of the first `count` pixels `around` are within so many levels of this one. */
+function hasNear(
+  colours: Colours,
+  pixel: number,
+  around: Int32Array,
+  count: number,
+  step: number,
+  wanted: number,
+): boolean {
+  for (let i = 0; wanted > 0 && wanted <= count - i; i++)
+    if (around[i] === pixel || distanceBetween(colours, pixel, around[i]) <= step) wanted--;
+  return wanted <= 0;
 }
 
 /** The share of pixels that are hit, apart from the inks'. It is 0 if too few are to tell, unless a smeared ink has left some. */
@@ -39,14 +47,14 @@ function impulseRate(colours: Colours, { inks, labels: known }: Inks, flatNeighb
       let typical = 0;
       while (
         typical <= count - flatNeighbours &&
-        countWithin(colours, around[typical], around, count, FLAT_STEP) < flatNeighbours
+        !hasNear(colours, around[typical], around, count, FLAT_STEP, flatNeighbours)
       )
         typical++;
       if (typical > count - flatNeighbours || known[around[typical]]) continue;
       flat++;
       if (
         distanceBetween(colours, pixel, around[typical]) > GROSS_STEP &&
-        countWithin(colours, pixel, around, count, ALONE_STEP) === 0
+        !hasNear(colours, pixel, around, count, ALONE_STEP, 1)
       )
         gross++;
     }
@@ -66,6 +74,6 @@ export function markLonePixels(colours: Colours, missing: Uint8Array, step = LIK
   const around = new Int32Array(8);
   for (let pixel = 0; pixel < missing.length; pixel++) {
     const count = neighboursOf(colours, pixel, around);
-    if (countWithin(colours, pixel, around, count, step) < Math.min(LIKE_NEIGHBOURS, count / 4)) missing[pixel] = 1;
+    if (!hasNear(colours, pixel, around, count, step, Math.min(LIKE_NEIGHBOURS, count / 4))) missing[pixel] = 1;
   }
 }

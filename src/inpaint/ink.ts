@@ -89,7 +89,9 @@ function suspects(colours: Colours): Record<'pixel' | 'count' | 'near', number>[
   const rowStep = Math.ceil((width * height) / MOST_EXAMINED);
   for (let y = 0; y < height; y += rowStep) {
     for (let pixel = y * width; pixel < (y + 1) * width; pixel++) {
-      if (sharpness(colours, pixel, around) <= 0) continue;
+      // Most pixels are near the one before them, which is the quickest to look at.
+      const step = pixel > y * width ? distanceBetween(colours, pixel, pixel - 1) : 0;
+      if ((step > 0 && step < SHARP_STEP) || sharpness(colours, pixel, around) <= 0) continue;
       const key = keyOf(colours, pixel);
       const entry = sharp.get(key);
       if (entry) entry.count++;
@@ -116,16 +118,28 @@ function unlikelyRadius(specks: number, bare: number, pixels: number): number {
   return Math.min(STROKE_RADIUS, Math.max(1, Math.ceil((Math.sqrt(SURPRISE / surprise) - 1) / 2)));
 }
 
+/** Labels the pixels that have the example's colour, and returns their number. */
+function labelColour(colours: Colours, example: number, labels: Uint8Array, label: number): number {
+  const { data, step } = colours;
+  const first = data[example * step];
+  let count = 0;
+  for (let pixel = 0; pixel < labels.length; pixel++) {
+    if (data[pixel * step] !== first || distanceBetween(colours, pixel, example) !== 0) continue;
+    labels[pixel] = label;
+    count++;
+  }
+  return count;
+}
+
 export function findInks(colours: Colours): Inks {
   const labels = new Uint8Array(colours.width * colours.height);
   const examples = suspects(colours);
-  examples.forEach(({ pixel: example }, index) => {
-    for (let pixel = 0; pixel < labels.length; pixel++)
-      if (distanceBetween(colours, pixel, example) === 0) labels[pixel] = index + 1;
-  });
+  const bare = examples.reduce(
+    (rest, { pixel }, index) => rest - labelColour(colours, pixel, labels, index + 1),
+    labels.length,
+  );
 
   const around = new Int32Array(8);
-  const bare = labels.reduce((total, label) => total + Number(label === 0), 0);
   const sound = new Uint8Array(labels.length);
   const inks = examples.map(({ pixel: example, near }, index): Ink => {
     const label = index + 1;
@@ -166,11 +180,12 @@ export function findInks(colours: Colours): Inks {
 
 /** Whether exact colours are the picture's own habit: it has a palette, or is mostly flat, as charts and screens are. */
 export function hasExactColours(colours: Colours, { labels }: Inks): boolean {
+  const { data, step } = colours;
   let [pairs, equal] = [0, 0];
   for (let pixel = 1; pixel < labels.length; pixel++) {
     if (labels[pixel] || labels[pixel - 1]) continue;
     pairs++;
-    if (distanceBetween(colours, pixel, pixel - 1) === 0) equal++;
+    if (data[pixel * step] === data[(pixel - 1) * step] && distanceBetween(colours, pixel, pixel - 1) === 0) equal++;
   }
   return equal > FLAT_SHARE * pairs || hasFewColours(colours);
 }

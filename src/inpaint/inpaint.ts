@@ -11,7 +11,7 @@ import { withEstimate } from './estimate.js';
 import { coloursOf, padded, resized, WHITE, type Image } from './image.js';
 import { PAPER_CAP, repairByLasso } from './lasso-repair.js';
 import { withinLimits, type Limits } from './limits.js';
-import { dilated } from './morphology.js';
+import { dilated, whereSet } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 import { addGrain } from './texture/grain.js';
 import { synthesise } from './texture/synthesis.js';
@@ -44,8 +44,7 @@ async function repairWith(backend: Backend, image: Image, model: DamageModel, ru
 
 async function repairByPatches(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repaired> {
   const { preset, mask, tau, sensitivity, region } = request;
-  if (mask)
-    return { ...(await repairWith(backend, image, knownDamage(mask), run)), smoothed: mask.map((bit) => 255 * bit) };
+  if (mask) return { ...(await repairWith(backend, image, knownDamage(mask), run)), smoothed: whereSet(mask, 255) };
   if (tau !== 'auto' && preset !== 'paper')
     return repairWith(backend, image, fixedCap(coloursOf(image), tau * WHITE), run);
   return repairBlind(backend, image, { detector: await request.loadDetector(), sensitivity, region }, run);
@@ -104,15 +103,9 @@ async function repairWhole(backend: Backend, image: Image, request: InpaintReque
   }
   const { smoothed } = repaired;
   if (smoothed) {
-    const textured = await synthesise(
-      repaired.image,
-      smoothed.map((lost) => Number(lost > 0)),
-      run,
-    );
-    addGrain(
-      repaired.image,
-      smoothed.map((lost, pixel) => (textured[pixel] ? 0 : lost)),
-    );
+    const textured = await synthesise(repaired.image, whereSet(smoothed), run);
+    for (let pixel = textured.indexOf(1); pixel >= 0; pixel = textured.indexOf(1, pixel + 1)) smoothed[pixel] = 0;
+    addGrain(repaired.image, smoothed);
   }
   return repaired;
 }
@@ -130,7 +123,7 @@ export async function inpaintImage(
     (data) => data && (padded({ data, width, height, channels: 1 }, side).data as Uint8Array),
   );
   const repaired = await repairWhole(backend, whole, { ...request, mask, region }, run);
-  const found = resized({ ...whole, data: repaired.mask.map((bit) => 255 * bit), channels: 1 }, width, height);
+  const found = resized({ ...whole, data: whereSet(repaired.mask, 255), channels: 1 }, width, height);
   return {
     image: resized(repaired.image, width, height),
     mask: found.data as Uint8Array,

@@ -9,7 +9,7 @@ import { chanceOf } from './detector/prior.js';
 import { DETECTION } from './detector/settings.js';
 import { putEstimate } from './estimate.js';
 import { colourChannels, coloursOf, copyOf, levelWriter, type Image } from './image.js';
-import { eachPiece } from './morphology.js';
+import { eachPiece, whereSet } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 import { removeTint } from './tint.js';
 
@@ -22,13 +22,9 @@ function chancesOf({ logOdds }: Detection, image: Image, boldness: number): Uint
     const own = logOdds[pixel] * ODDS_STEP + boldness;
     if (own >= least) chances[pixel] = Math.round(255 * chanceOf(own));
   }
-  eachPiece(
-    chances.map((chance) => Math.min(chance, 1)),
-    image,
-    (pixels) => {
-      if (pixels.every((pixel) => chances[pixel] < 255 * seedChance)) for (const pixel of pixels) chances[pixel] = 0;
-    },
-  );
+  eachPiece(whereSet(chances), image, (pixels) => {
+    if (pixels.every((pixel) => chances[pixel] < 255 * seedChance)) for (const pixel of pixels) chances[pixel] = 0;
+  });
   return chances;
 }
 

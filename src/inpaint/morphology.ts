@@ -12,6 +12,13 @@ export function maskWhere({ width, height }: Size, isMarked: (pixel: number) => 
   return marks;
 }
 
+/** `level` where the plane is not 0. A plain loop is many times faster than `map`. */
+export function whereSet(plane: Uint8Array, level = 1): Uint8Array {
+  const marks = new Uint8Array(plane.length);
+  for (let pixel = 0; pixel < marks.length; pixel++) if (plane[pixel] !== 0) marks[pixel] = level;
+  return marks;
+}
+
 /** In DISTANCE_STEPS to a pixel, from each pixel to the nearest one where the mask has this value. */
 export function distancesTo(mask: Uint8Array, width: number, value: 0 | 1): Uint16Array {
   const distances = new Uint16Array(mask.length);
@@ -49,7 +56,7 @@ export function dilated(mask: Uint8Array, width: number, radius: number): Uint8A
 }
 
 export function eroded(mask: Uint8Array, width: number, radius: number): Uint8Array {
-  return within(distancesTo(mask, width, 0), radius, 0);
+  return mask.includes(1) ? within(distancesTo(mask, width, 0), radius, 0) : new Uint8Array(mask.length);
 }
 
 /** Calls `visit` with the pixels of each connected piece. */

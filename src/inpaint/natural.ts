@@ -9,24 +9,29 @@ const FRINGE_PER_RADIUS = 1.5;
 const FRAME_DEPTH = 4;
 const FRAME_RATIO = 2;
 
-/** Calls `visit` with each pixel and the sum of the flags in the window around it. */
-function slideWindow(
+/** Marks the pixels of a label that fill nearly all of the window around them. */
+function markSolid(
   { width, height }: Size,
+  labels: Uint8Array,
+  label: number,
   radius: number,
-  flagsAt: (pixel: number) => number,
-  visit: (pixel: number, total: number) => void,
+  natural: Uint8Array,
 ): void {
+  // One sum holds both counts: of this label in its low byte, and of the unlabelled above.
+  const flags = new Int32Array(256).fill(256, 0, 1).fill(1, label, label + 1);
   const columns = new Int32Array(width);
   const addRow = (y: number, sign: number): void => {
-    if (y >= 0 && y < height) for (let x = 0; x < width; x++) columns[x] += sign * flagsAt(y * width + x);
+    if (y >= 0 && y < height) for (let x = 0; x < width; x++) columns[x] += sign * flags[labels[y * width + x]];
   };
   for (let y = -radius; y < height; y++) {
     addRow(y + radius, 1);
     addRow(y - radius - 1, -1);
-    for (let x = -radius, total = 0; y >= 0 && x < width; x++) {
-      if (x + radius < width) total += columns[x + radius];
-      if (x > radius) total -= columns[x - radius - 1];
-      if (x >= 0) visit(y * width + x, total);
+    for (let x = 0; y >= 0 && x < width; x++) {
+      if (labels[y * width + x] !== label) continue;
+      let total = 0;
+      for (let at = Math.max(0, x - radius); at <= x + radius && at < width; at++) total += columns[at];
+      const own = total & 255;
+      if (own > (radius + 1) ** 2 && own >= SOLID_SHARE * (own + (total >> 8))) natural[y * width + x] = 1;
     }
   }
 }
@@ -47,13 +52,7 @@ function borderLines({ width, height }: Size): [number, number, number][] {
  */
 export function naturalPixels(size: Size, labels: Uint8Array, label: number, radius: number): Uint8Array {
   const natural = new Uint8Array(labels.length);
-  // One sum holds both counts: of this label in its low byte, and of the unlabelled above.
-  const flagsAt = (pixel: number): number => (labels[pixel] === label ? 1 : labels[pixel] === 0 ? 256 : 0);
-  slideWindow(size, radius, flagsAt, (pixel, total) => {
-    const own = total & 255;
-    if (labels[pixel] === label && own > (radius + 1) ** 2 && own >= SOLID_SHARE * (own + (total >> 8)))
-      natural[pixel] = 1;
-  });
+  markSolid(size, labels, label, radius, natural);
 
   // The solid parts reach out to the region's edge.
   const around = new Int32Array(8);

@@ -14,7 +14,10 @@ const STRETCH = 1024;
 /** Zero times a value is zero unless the value is infinite or NaN. */
 function stretchIsFinite(data: Floats, first: number, end: number): boolean {
   let total = 0;
-  for (let i = first; i < end; i++) total += 0 * data[i];
+  let i = first;
+  // Four at a time, as each sum waits for the last. If they overflow, the caller's own loop decides.
+  for (; i + 4 <= end; i += 4) total += 0 * (data[i] + data[i + 1] + (data[i + 2] + data[i + 3]));
+  for (; i < end; i++) total += 0 * data[i];
   return total === 0;
 }
 

@@ -8,6 +8,7 @@ const NAMES = [
   'grade',
   'gram',
   'judge',
+  'outliers',
   'pairs',
   'posterior',
   'lasso',

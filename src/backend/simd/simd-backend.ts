@@ -15,6 +15,7 @@ import {
 import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
 import { PictureKernels, type ImageSize } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
+import type { OutlierBlock } from '../outliers.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
@@ -22,6 +23,7 @@ import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
 import { FactorRunner } from './factors.js';
 import { kernelModule } from './kernel-module.js';
 import { infer } from './network.js';
+import { findOutliers } from './outliers.js';
 import { PatchRunner } from './patches.js';
 import { descend } from './regression.js';
 import { ThreadPool } from './thread-pool.js';
@@ -188,6 +190,10 @@ export class SimdBackend implements Backend {
     scores?: DeviceMatrix,
   ): Promise<Judgement> {
     return this.factors.judge(entries, variables, observations, rule, scores);
+  }
+
+  findOutliers(block: OutlierBlock): void {
+    findOutliers(this.arena, this.pool, block);
   }
 
   openPictures(size: ImageSize, factor: number): PictureKernels {

@@ -43,9 +43,10 @@ export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: str
   const cells = names.map(() => new Float32Array(columns * rows));
   const searched = new Uint8Array(columns * rows);
   for (let y = 0, pixel = 0; y < size.height; y++) {
+    const firstCell = Math.floor(y / CELL) * columns;
     for (let x = 0; x < size.width; x++, pixel++) {
       if (region?.[pixel] === 0) continue;
-      const cell = Math.floor(y / CELL) * columns + Math.floor(x / CELL);
+      const cell = firstCell + ((x / CELL) | 0);
       const own = logOdds[pixel] * ODDS_STEP;
       searched[cell] = 1;
       if (own >= LEAST_LOG_ODDS) cells[kinds[pixel]][cell] = Math.max(cells[kinds[pixel]][cell], chanceOf(own));
@@ -54,7 +55,7 @@ export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: str
   const count = (searched.reduce((total, bit) => total + bit, 0) || 1) * Math.max(1, LEAST_CELLS / searched.length);
   const { confidenceGain, usualConfidence, coverageGain, mostShift, secondCause, wearGain, mostWear } = DETECTION;
   const wear = Math.min(mostWear, wearGain * coverageOf(cells[names.indexOf('crease')], count));
-  const shifts = names.map((name, kind) => {
+  const shifts = Float64Array.from(names, (name, kind) => {
     const kin = (FAMILIES.find((family) => family.includes(name)) ?? [name]).map((one) => cells[names.indexOf(one)]);
     const together = cells[kind].map((_, cell) => Math.max(...kin.map((chances) => chances[cell])));
     const confidence = (confidenceOf(cells[kind]) + confidenceOf(together)) / 2;

@@ -1,6 +1,6 @@
 // A prediction has no grain, so in a grainy scan a repair shows as a smooth patch. It gets the fine detail of a calm place nearby.
 import { brightnessAt, colourChannels, coloursOf, levelWriter, type Image } from '../image.js';
-import { eroded } from '../morphology.js';
+import { eroded, whereSet } from '../morphology.js';
 
 const CELL = 6;
 // Cells within so many others may lend their grain.
@@ -24,11 +24,7 @@ interface Cell {
  */
 export function addGrain(image: Image, smoothed: Uint8Array): void {
   const { data, width, height, channels } = image;
-  const cores = eroded(
-    smoothed.map((lost) => Number(lost > 0)),
-    width,
-    1,
-  );
+  const cores = eroded(whereSet(smoothed), width, 1);
   if (!cores.includes(1)) return;
   const colours = coloursOf(image);
   const put = levelWriter(image);
