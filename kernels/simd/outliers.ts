@@ -58,7 +58,7 @@ function findInRows<T>(
       );
       let marks = load<u32>(flags + at);
       if (marks) {
-        if (cols - col < 4) marks &= (1 << (8 * <u32>(<u64>cols - col))) - 1;
+        if (cols - col < 4) marks &= u32((u64(1) << (8 * u64(cols - col))) - 1);
         found = v128.or(found, i32x4.neg(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(i32x4.splat(marks)))));
       }
       store<u32>(flags + at, (i32x4.bitmask(found) * 0x204081) & 0x1010101);
