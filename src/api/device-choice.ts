@@ -5,7 +5,7 @@ import { findCandidates, type Candidate } from '../backend/gpus.js';
 import { firstLineOf } from '../core/errors.js';
 import { VERSION } from '../core/version.js';
 import { keyOf, readVerdicts, storeVerdict, type Circumstances, type Verdict } from '../io/verdict-cache.js';
-import { measureDevice } from './device-trial.js';
+import { failed, measureDevice } from './device-trial.js';
 import type { CommonOptions } from './options.js';
 import { TRIAL_SIZES } from './trial-sizes.js';
 
@@ -15,31 +15,50 @@ type Caller = Pick<CommonOptions, 'signal' | 'onProgress'> & { threads: number }
 // A device must save this share of the time, as one trial is a rough measure.
 const LEAST_GAIN = 0.2;
 
-/** This process's trials, which stand even if the cache cannot be written, and the shaders that it has compiled. */
-const trials = new Map<string, Promise<Verdict>>();
-const started = new Set<string>();
+// A trial on a busy machine can mislead, so no verdict stands for ever.
+const KEPT_MILLISECONDS = 30 * 24 * 3600 * 1000;
 
-function circumstancesOf(candidate: Candidate, job: JobKind, threads: number): Circumstances {
-  return { job, ...candidate, version: VERSION, cpu: cpus()[0]?.model ?? '', threads };
+/** This process's verdicts, which stand even if the cache cannot be written, and the shaders that it has compiled. */
+const measured = new Map<string, Verdict>();
+const started = new Set<string>();
+// Two trials at once would slow each other.
+let isTiming = false;
+
+function circumstancesOf({ backend, device }: Candidate, job: JobKind, threads: number): Circumstances {
+  return { job, backend, device, version: VERSION, cpu: cpus()[0]?.model ?? '', threads };
 }
 
-async function runTrial({ backend, device }: Candidate, job: JobKind, caller: Caller): Promise<Verdict> {
-  const circumstances = circumstancesOf({ backend, device }, job, caller.threads);
-  const { TRIALS } = await import('./trials.js');
+/** This process's come first. */
+async function knownVerdicts(): Promise<Verdict[]> {
+  const stored = (await readVerdicts()).filter(({ date }) => Date.now() - Date.parse(date) < KEPT_MILLISECONDS);
+  return [...measured.values(), ...stored];
+}
+
+/** A failure may pass, so it holds for this process alone. */
+function leaveOut(circumstances: Circumstances, error: unknown): void {
+  const fault = firstLineOf(error);
+  process.emitWarning(`auto leaves out ${circumstances.backend}: ${fault}`);
+  measured.set(keyOf(circumstances), { ...circumstances, date: new Date().toISOString(), ...failed(fault) });
+}
+
+async function runTrial(candidate: Candidate, job: JobKind, caller: Caller): Promise<void> {
+  const circumstances = circumstancesOf(candidate, job, caller.threads);
   try {
-    const verdict = { ...circumstances, ...(await measureDevice(TRIALS.timed[job](), backend, caller)) };
-    await storeVerdict(verdict);
+    await candidate.confirm?.();
+    const { TRIALS } = await import('./trials.js');
+    const measurement = await measureDevice(TRIALS.timed[job](), candidate.backend, caller);
+    const verdict = { ...circumstances, date: new Date().toISOString(), ...measurement };
+    measured.set(keyOf(verdict), verdict);
     started.add(keyOf(verdict));
-    return verdict;
+    await storeVerdict(circumstances, verdict);
   } catch (error) {
-    // Neither an interrupt nor a failure, which may pass, is stored.
-    if (caller.signal?.aborted) trials.delete(keyOf(circumstances));
-    else process.emitWarning(`${backend} is left out, as its trial failed: ${firstLineOf(error)}`);
-    return { ...circumstances, seconds: null, simdSeconds: null, startSeconds: 0, fault: firstLineOf(error) };
+    if (caller.signal?.aborted) return;
+    leaveOut(circumstances, error);
+    await storeVerdict(circumstances);
   }
 }
 
-/** The verdict that is known. `trial` says when to get one by a trial. */
+/** The verdict that is known. `trial` says when to get one by a trial. A call does not wait for another's. */
 export async function verdictOn(
   candidate: Candidate,
   job: JobKind,
@@ -47,14 +66,13 @@ export async function verdictOn(
   trial: 'never' | 'if unknown' | 'always',
 ): Promise<Verdict | undefined> {
   const key = keyOf(circumstancesOf(candidate, job, caller.threads));
-  const stored = (await readVerdicts()).find((verdict) => keyOf(verdict) === key);
-  if (trial === 'always' || (trial === 'if unknown' && !stored && !trials.has(key))) {
-    caller.onProgress?.({ stage: 'timing the GPU', done: 0 });
-    trials.set(key, runTrial(candidate, job, caller));
-  }
-  const verdict = (await trials.get(key)) ?? stored;
+  const known = (await knownVerdicts()).find((verdict) => keyOf(verdict) === key);
+  if (trial === 'never' || (trial === 'if unknown' && known) || isTiming) return known;
+  caller.onProgress?.({ stage: 'timing the GPU', done: 0 });
+  isTiming = true;
+  await runTrial(candidate, job, caller).finally(() => (isTiming = false));
   caller.signal?.throwIfAborted();
-  return verdict;
+  return measured.get(key);
 }
 
 /** The size from which a process's first job is worth giving to the device. Infinite if none is. */
@@ -73,15 +91,22 @@ export async function chooseDevice(
   const repays = (verdict: Verdict): boolean =>
     size >= leastSizeFor(started.has(keyOf(verdict)) ? { ...verdict, startSeconds: 0 } : verdict);
   // Even finding a device takes time, so a job that can run no trial looks only if some verdict promises a gain.
-  const hopes = [...(await readVerdicts()), ...(await Promise.all(trials.values()))];
+  const hopes = await knownVerdicts();
   if (trial === 'never' && !hopes.some((verdict) => verdict.job === kind && repays(verdict))) return undefined;
 
-  const gaining: Verdict[] = [];
+  const gaining: { candidate: Candidate; verdict: Verdict }[] = [];
   for (const candidate of await findCandidates()) {
     const verdict = await verdictOn(candidate, kind, caller, trial);
-    if (verdict && repays(verdict)) gaining.push(verdict);
+    if (verdict && repays(verdict)) gaining.push({ candidate, verdict });
   }
-  const [best] = gaining.sort((a, b) => Number(a.seconds) - Number(b.seconds));
-  if (best) started.add(keyOf(best));
-  return best?.backend as BackendName | undefined;
+  for (const { candidate, verdict } of gaining.sort((a, b) => Number(a.verdict.seconds) - Number(b.verdict.seconds))) {
+    try {
+      await candidate.confirm?.();
+      started.add(keyOf(verdict));
+      return candidate.backend;
+    } catch (error) {
+      leaveOut(verdict, error);
+    }
+  }
+  return undefined;
 }

@@ -11,7 +11,7 @@ const FIRST_RUN_SECONDS = 60;
 // The second is stopped once it has plainly lost.
 const MOST_TIMES_SLOWER = 2;
 
-const failed = (fault: string): Measurement => ({ seconds: null, simdSeconds: null, startSeconds: 0, fault });
+export const failed = (fault: string): Measurement => ({ seconds: null, simdSeconds: null, startSeconds: 0, fault });
 
 /** It throws if the device fails, which may pass and so is no verdict. */
 export async function measureDevice(

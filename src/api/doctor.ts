@@ -109,7 +109,16 @@ async function evidenceOn(usable: BackendName[], options: CommonOptions, renew: 
       const { seconds = null, simdSeconds = null, fault } = verdict ?? {};
       const size = verdict ? Math.ceil(leastSizeFor(verdict)) : Infinity;
       const leastSize = size < Infinity ? size : null;
-      evidence.push({ job, ...candidate, tried: Boolean(verdict), seconds, simdSeconds, fault, leastSize });
+      evidence.push({
+        job,
+        backend: candidate.backend,
+        device: candidate.device,
+        tried: Boolean(verdict),
+        seconds,
+        simdSeconds,
+        fault,
+        leastSize,
+      });
     }
   }
   return evidence;
@@ -122,11 +131,14 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
     backend: null,
     failure: messageOf(error),
   }));
-  const backends = {
-    simd: await examine('simd', options),
-    tensor: await examine('tensor', options),
-    webgpu: await examine('webgpu', options),
-  };
+  const ffmpeg = await attempt(async () => {
+    const { version, path, source, hasH264 } = await locateFfmpeg();
+    return `${version} from ${source} (${path})${hasH264 ? '' : '; it lacks libx264, so mp4 output will not play in a browser'}`;
+  });
+  const images = await attempt(async () => `sharp ${(await loadSharp()).versions.sharp}`);
+  const [simd, webgpu] = [await examine('simd', options), await examine('webgpu', options)];
+  // TensorFlow.js goes last, as under a limit it takes nearly all the addresses that are left.
+  const backends = { simd, tensor: await examine('tensor', options), webgpu };
   const having = (quality: 'available' | 'gpu'): BackendName[] =>
     (Object.keys(backends) as BackendName[]).filter((name) => backends[name][quality]);
   const verdicts = await evidenceOn(having('available'), options, timed && backends.simd.available);
@@ -134,11 +146,6 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
     timed && backends.simd.available
       ? await (await import('./doctor-bench.js')).benchBackends(having('available'), having('gpu'), options)
       : undefined;
-  const ffmpeg = await attempt(async () => {
-    const { version, path, source, hasH264 } = await locateFfmpeg();
-    return `${version} from ${source} (${path})${hasH264 ? '' : '; it lacks libx264, so mp4 output will not play in a browser'}`;
-  });
-  const images = await attempt(async () => `sharp ${(await loadSharp()).versions.sharp}`);
   const machine = {
     node: process.versions.node,
     platform: `${process.platform}-${process.arch}`,

@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { BackendChoice, BackendName } from '../backend/backend.js';
 import { deviceTroubleOf } from '../backend/open.js';
+import { affordableThreads } from '../backend/simd/address-space.js';
 import type { Chunk } from '../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../batch/results.js';
 import type { Executor } from '../batch/run-batch.js';
@@ -136,6 +137,9 @@ export class ThreadExecutor implements Executor {
 
   private startWorkers(): void {
     // A device that runs the stacks belongs to the calling thread.
-    this.workers = Array.from({ length: this.own.backend.stacks ? 0 : this.threads - 1 }, () => new WorkerThread());
+    this.workers = Array.from(
+      { length: this.own.backend.stacks ? 0 : affordableThreads(this.threads) - 1 },
+      () => new WorkerThread(),
+    );
   }
 }

@@ -161,6 +161,8 @@ export interface Backend extends FactorKernels, RegressionKernels, VideoKernels,
 export interface Workload {
   /** The number of values that the job will pass over. Threads start only where they can repay their start-up. */
   values: number;
+  /** The rows and columns of its matrix. Each takes room, however short it is. */
+  lines?: number;
   /** Sizes of the job's large results. Fresh memory is slow to touch, so an idle thread may prepare it. */
   resultBytes?: number[];
   /** With this, `auto` may try a GPU. That can fail at any step, so the job must be able to start again from nothing. */

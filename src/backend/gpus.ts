@@ -5,13 +5,15 @@ import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { UnavailableError } from '../core/errors.js';
 import type { BackendName } from './backend.js';
-import { mayUseCuda } from './tensor/tensorflow.js';
+import { loadTensorflow, mayUseCuda, tensorDevice } from './tensor/tensorflow.js';
 import { findGpu, mayHaveGpu } from './webgpu/device.js';
 
 export interface Candidate {
   backend: BackendName;
   /** The device, its driver, and the version of the package that reaches it. */
   device: string;
+  /** Throws if the back end would not in fact compute on it. That may take seconds to find. */
+  confirm?(): Promise<void>;
 }
 
 const QUERY_MILLISECONDS = 5000;
@@ -46,12 +48,17 @@ async function cudaDevice(): Promise<string | undefined> {
   return withVersion(visible === undefined ? cards : `${cards} (visible: ${visible})`, '@tensorflow/tfjs-node-gpu');
 }
 
+async function confirmCuda(): Promise<void> {
+  const { gpu, detail } = tensorDevice(await loadTensorflow());
+  if (!gpu) throw new UnavailableError(`it is ${detail}`);
+}
+
 export async function findCandidates(): Promise<Candidate[]> {
   // If a worker thread is terminated inside a driver's addon, the whole process aborts.
   if (!isMainThread) return [];
-  const found = [
+  const found: Partial<Candidate>[] = [
     { backend: 'webgpu', device: await webgpuDevice() },
-    { backend: 'tensor', device: await cudaDevice() },
+    { backend: 'tensor', device: await cudaDevice(), confirm: confirmCuda },
   ];
   return found.filter((candidate): candidate is Candidate => candidate.device !== undefined);
 }

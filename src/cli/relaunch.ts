@@ -23,6 +23,8 @@ export async function relaunchIfLimited(): Promise<number | undefined> {
     env: { ...process.env, [MARK]: '1' },
   });
   for (const signal of STOP_SIGNALS) process.on(signal, () => child.kill(signal));
+  process.on('SIGTSTP', () => child.kill('SIGSTOP') && process.kill(process.pid, 'SIGSTOP'));
+  process.on('SIGCONT', () => child.kill('SIGCONT'));
   const [status, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
   return status ?? 128 + constants.signals[signal];
 }

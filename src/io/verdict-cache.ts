@@ -17,6 +17,8 @@ export interface Circumstances {
 }
 
 export interface Verdict extends Circumstances {
+  /** When it was measured, in ISO 8601. */
+  date: string;
   /** Of the trial. Both are null if the device did not finish in time, or gave another result than `simd`. */
   seconds: number | null;
   simdSeconds: number | null;
@@ -54,9 +56,12 @@ export async function readVerdicts(): Promise<Verdict[]> {
   }
 }
 
-export async function storeVerdict(verdict: Verdict): Promise<void> {
-  const others = (await readVerdicts()).filter((other) => keyOf(other) !== keyOf(verdict));
-  const text = JSON.stringify({ ...FORMAT, verdicts: [...others, verdict].slice(-MOST_VERDICTS) }, null, 2);
+/** Without a verdict, it removes the one that was stored. */
+export async function storeVerdict(circumstances: Circumstances, verdict?: Verdict): Promise<void> {
+  const stored = await readVerdicts();
+  const others = stored.filter((other) => keyOf(other) !== keyOf(circumstances));
+  if (!verdict && others.length === stored.length) return;
+  const text = JSON.stringify({ ...FORMAT, verdicts: others.concat(verdict ?? []).slice(-MOST_VERDICTS) }, null, 2);
   let staged: string | undefined;
   try {
     const path = cachePath();

@@ -61,10 +61,11 @@ export interface Split<Values = Matrix, Flags = Matrix<Uint8Array>> {
 // A fit is exact when a typical column's noise is below this, in standard units.
 const EXACT_SCALE = 100 * RESOLUTION;
 
-export function splitWorkload({ data }: Matrix, { overwrite, lowRankSink }: SplitRequest): Workload {
+export function splitWorkload({ data, rows, cols }: Matrix, { overwrite, lowRankSink }: SplitRequest): Workload {
   const freshParts = (lowRankSink ? 1 : 2) - (overwrite ? 1 : 0);
   return {
     values: data.length,
+    lines: rows + cols,
     resultBytes: [data.length, ...new Array<number>(freshParts).fill(data.byteLength)],
     job: { kind: 'decompose', size: data.length },
   };

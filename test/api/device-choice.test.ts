@@ -10,7 +10,10 @@ import { ROOT, scratchFolders } from '../support/helpers.js';
 
 const machine = vi.hoisted(() => ({}));
 vi.mock('../../src/backend/gpus.js', () => ({
-  findCandidates: async () => (machine.searches++, [{ backend: 'tensor', device: machine.device }]),
+  findCandidates: async () => (
+    machine.searches++,
+    [{ backend: 'tensor', device: machine.device, confirm: machine.confirm }]
+  ),
 }));
 vi.mock('../../src/api/trials.js', () => {
   const run = async ({ backend, threads, signal }) => {
@@ -41,7 +44,13 @@ async function choices(sizes, caller = { threads: 8 }) {
 }
 
 beforeEach(() => {
-  Object.assign(machine, { device: 'a card, driver 1', searches: 0, runs: [], onDevice: undefined });
+  Object.assign(machine, {
+    device: 'a card, driver 1',
+    searches: 0,
+    runs: [],
+    onDevice: undefined,
+    confirm: undefined,
+  });
   Object.assign(machine, { answer: 1, seconds: 0.3, simdSeconds: 1, startSeconds: 0 });
   vi.stubEnv('CAPFIT_CACHE', (folder = scratch()));
   warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
@@ -105,9 +114,41 @@ test.each([
 test('a device that fails is left out with one warning, and the next process tries it again', async () => {
   machine.onDevice = () => Promise.reject(new DeviceError('the GPU ran out of memory'));
   expect(await choices([LONG, LONG])).toEqual(['cpu', 'cpu']);
-  expect(warning).toHaveBeenCalledExactlyOnceWith(expect.stringMatching(/tensor is left out.*ran out of memory/));
+  expect(warning).toHaveBeenCalledExactlyOnceWith(expect.stringMatching(/leaves out tensor.*ran out of memory/));
   machine.onDevice = undefined;
   expect(await choices([LONG])).toEqual(['tensor']);
+});
+
+test('a back end that has fallen back to the CPU is neither timed nor taken', async () => {
+  const broken = () => Promise.reject(new Error('it is on the CPU'));
+  machine.confirm = broken;
+  expect([await choices([LONG]), machine.runs, await readVerdicts()]).toEqual([['cpu'], [], []]);
+  machine.confirm = undefined;
+  expect(await choices([LONG])).toEqual(['tensor']);
+  machine.confirm = broken;
+  expect(await choices([LONG])).toEqual(['cpu']);
+});
+
+test("a call does not wait for another's trial", async () => {
+  vi.resetModules();
+  const { chooseDevice } = await import('../../src/api/device-choice.js');
+  const choose = () => chooseDevice({ kind: 'decompose', size: LONG }, { threads: 8 });
+  const meanwhile = [];
+  machine.onDevice = async () => meanwhile.push(await choose());
+  expect([await choose(), meanwhile]).toEqual(['tensor', [undefined, undefined]]);
+});
+
+test('a verdict is measured again after 30 days', async () => {
+  await choices([LONG]);
+  for (const [days, runs] of [
+    [29, 3],
+    [31, 6],
+  ]) {
+    const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + days * 86_400_000);
+    await choices([LONG]);
+    clock.mockRestore();
+    expect(machine.runs).toHaveLength(runs);
+  }
 });
 
 test('an interrupt stops a trial, and leaves no verdict', async () => {

@@ -62,6 +62,14 @@ describe.skipIf(!HAS_WEBGPU)('on webgpu', () => {
     expect(outcomes).toMatchObject([{ value: Float32Array.of(7) }, { reason: { message: /the GPU refused a step/ } }]);
   });
 
+  test('an error fails every later read of its job, as the step that it spoilt may be any of theirs', async () => {
+    const session = new Session((await findGpu()).device);
+    onTestFinished(() => session.close());
+    const view = session.write(new Float32Array(100), session.allocate(4));
+    for (let read = 0; read < 2; read++)
+      await expect(session.read(view, new Float32Array(1))).rejects.toThrow(/refused a step/);
+  });
+
   test('the Lasso gives each line a workgroup, and stops once all have settled', async () => {
     const [backend, { launches }] = [await open(), watchWebgpu((await findGpu()).device)];
     // On orthonormal atoms, each code is its entry less the penalty.

@@ -9,6 +9,7 @@ import { Arena } from '../../src/backend/simd/arena.js';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { decompose, InputError } from '../../src/index.js';
 import { writeNpy } from '../../src/io/npy/write.js';
+import { splitWorkload } from '../../src/lowrank/split.js';
 import { writeBatch } from '../support/batch-files.js';
 import { CLI, processesMentioning, ROOT, runModule, runProgram, scratchFolders } from '../support/helpers.js';
 
@@ -22,6 +23,15 @@ test('small calls share a memory without overlap, a large one has its own, and c
   first.close();
   expect(second.allocate(1000)).toBe(address);
   for (const arena of [second, large]) arena.close();
+});
+
+test('two thin matrices do not share a memory, as their lines are padded', async () => {
+  const thin = { data: new Float32Array(8e6), rows: 2, cols: 4e6 };
+  const backends = [0, 1].map(() => new SimdBackend(1, splitWorkload(thin, {})));
+  // Each is the first block of its heap.
+  const [first, second] = backends.map((backend) => backend.zeros(1, 1).address);
+  expect(first).toBe(second);
+  await Promise.all(backends.map((backend) => backend.close()));
 });
 
 test('14,000 fits at once, more than a process can have memories, each get their own answer', async () => {
@@ -74,6 +84,16 @@ describe.runIf(process.platform === 'linux' && process.allowedNodeEnvironmentFla
         stderr: '',
       });
       expect(await run(CHECKING_FLAG)).toMatchObject({ stdout: 'simd\n', stderr: '' });
+    });
+
+    test('a job that asks for 64 threads starts only those that fit', async () => {
+      const text = `
+        import { SimdBackend } from './dist/backend/simd/simd-backend.js';
+        const backend = new SimdBackend(64, { values: 1e8, resultBytes: Array(63).fill(8) });
+        console.log((await backend.resultBuffers()).length);
+        await backend.close();`;
+      const result = await runProgram(...limited(CHECKING_FLAG, '--input-type=module', '-e', text), { cwd: ROOT });
+      expect(result).toEqual({ status: 0, stdout: '63\n', stderr: '' });
     });
 
     test('the commands work, on threads too, and keep their exit status', async () => {

@@ -1,4 +1,5 @@
 // The WebAssembly memories of this thread. A process can have only so many, so calls that run at once share them.
+import { isMainThread } from 'node:worker_threads';
 import { AddressSpaceError, firstLineOf, InputError } from '../../core/errors.js';
 import { CHECKING_FLAG, freeAddressSpace } from './address-space.js';
 
@@ -9,6 +10,9 @@ const ALIGNMENT = 64;
 // Calls share a memory while they expect to need this much together, which leaves room for a poor guess.
 const SHARED_BYTES = 1 << 30;
 const MOST_HEAPS = 32;
+// Under a limit a memory takes this share of the free addresses. The rest are for JavaScript's own arrays, and for threads
+// that may be starting.
+const LIMITED_SHARE = isMainThread ? 1 / 2 : 1 / 16;
 
 interface Block {
   address: number;
@@ -30,8 +34,7 @@ export class Heap {
   private expectedBytes = 0;
 
   private constructor() {
-    // Under a limit, half of what is left stays for JavaScript's own arrays and for other threads.
-    this.mostPages = Math.min(MAX_PAGES, Math.floor(freeAddressSpace() / 2 / PAGE_BYTES));
+    this.mostPages = Math.min(MAX_PAGES, Math.floor((LIMITED_SHARE * freeAddressSpace()) / PAGE_BYTES));
     try {
       this.memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: this.mostPages, shared: true });
     } catch (error) {
@@ -56,8 +59,12 @@ export class Heap {
   private static another(fallback?: Heap): Heap {
     // Under a limit, a second memory would be smaller than the room in the first.
     if (fallback && fallback.mostPages < MAX_PAGES) return fallback;
+    while (spares.length > 0) {
+      const spare = spares.pop()?.deref();
+      if (spare) return spare;
+    }
     try {
-      return spares.pop()?.deref() ?? new Heap();
+      return new Heap();
     } catch (error) {
       if (!fallback) throw error;
       return fallback;

@@ -19,6 +19,7 @@ import type { OutlierBlock } from '../outliers.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
+import { affordableThreads } from './address-space.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
 import { FactorRunner } from './factors.js';
 import { kernelModule } from './kernel-module.js';
@@ -47,12 +48,12 @@ export class SimdBackend implements Backend {
   private readonly patches: PatchRunner;
   private readonly factors: FactorRunner;
 
-  constructor(threads: number, { values, resultBytes = [] }: Workload) {
+  constructor(threads: number, { values, lines = 0, resultBytes = [] }: Workload) {
     const useful = Math.max(1, Math.floor(values / VALUES_PER_THREAD));
     // Before the arena, which would not be closed if this failed.
     kernelModule();
-    this.arena = new Arena(BYTES_PER_VALUE * values);
-    this.pool = new ThreadPool(this.arena, Math.min(threads, useful), resultBytes);
+    this.arena = new Arena(BYTES_PER_VALUE * (values + strideOf(1) * lines));
+    this.pool = new ThreadPool(this.arena, affordableThreads(Math.min(threads, useful)), resultBytes);
     this.patches = new PatchRunner(this.arena, this.pool);
     this.factors = new FactorRunner(this.arena, this.pool, this);
   }

@@ -1,6 +1,7 @@
 // Finds the WebGPU device: TensorFlow.js's own where the host program uses one, and otherwise one from Dawn.
 import { existsSync } from 'node:fs';
-import { firstLineOf, UnavailableError } from '../../core/errors.js';
+import { AddressSpaceError, firstLineOf, UnavailableError } from '../../core/errors.js';
+import { freeAddressSpace } from '../simd/address-space.js';
 import { hostTensorflow } from '../tensor/tensorflow.js';
 
 export interface Gpu {
@@ -15,6 +16,8 @@ export interface Gpu {
 
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|software|basic render|warp/i;
 const LINUX_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
+// With less, a driver may crash where it should have failed.
+const DRIVER_BYTES = 2 ** 30;
 const losses = new WeakMap<GPUDevice, { reason?: string }>();
 /** It is kept for later calls, as shaders take longer to compile than most jobs take to run. */
 let own: Promise<Gpu> | undefined;
@@ -40,6 +43,11 @@ function gpuOf(device: GPUDevice, info: Partial<GPUAdapterInfo> = {}): Gpu {
 }
 
 async function openDawn(): Promise<Gpu> {
+  if (freeAddressSpace() < DRIVER_BYTES) {
+    throw new AddressSpaceError(
+      'the limit on the address space leaves too little for a GPU driver; raise "ulimit -v", or use the simd back end',
+    );
+  }
   const dawn = await import('webgpu').catch((error: unknown) => {
     const remedy =
       (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND'

@@ -9,7 +9,8 @@ const watchers = new WeakMap<GPUDevice, ErrorScopes>();
 
 /** Collects the errors of one job. Its scope closes when another job takes the device, or as soon as this one waits. */
 export class ErrorScopes {
-  private readonly reports: Report[] = [];
+  /** It fails every later read too: reads that are in flight together cannot tell whose step it spoilt. */
+  private firstError: Report = Promise.resolve(null);
 
   /** `onWait` runs once the job's present run of code has ended, with the scope still its own. */
   constructor(
@@ -33,11 +34,8 @@ export class ErrorScopes {
   /** Throws what has gone wrong so far, once the device has said. `mapping` is a read's, which can fail too. */
   async check(mapping: Promise<unknown>): Promise<void> {
     this.close();
-    const [mapFailure, ...errors] = await Promise.all([
-      mapping.then(() => undefined, firstLineOf),
-      ...this.reports.splice(0),
-    ]);
-    const [error, loss] = [errors.find(Boolean), lossOf(this.device)];
+    const [mapFailure, error] = await Promise.all([mapping.then(() => undefined, firstLineOf), this.firstError]);
+    const loss = lossOf(this.device);
     if (error?.constructor.name === 'GPUOutOfMemoryError') throw new DeviceError('the GPU ran out of memory');
     if (error && !loss)
       throw new DeviceError(`the GPU refused a step (${error.message.split('\n').slice(0, 2).join(' ')})`);
@@ -47,6 +45,7 @@ export class ErrorScopes {
   private close(): void {
     if (watchers.get(this.device) !== this) return;
     watchers.delete(this.device);
-    this.reports.push(...ERROR_KINDS.map(() => this.device.popErrorScope().catch(() => null)));
+    const reports = ERROR_KINDS.map(() => this.device.popErrorScope().catch(() => null));
+    this.firstError = Promise.all([this.firstError, ...reports]).then((errors) => errors.find(Boolean) ?? null);
   }
 }

@@ -154,6 +154,7 @@ export class WebgpuBackend implements Backend {
     learn(this.matrices, layer, update);
   }
 
+  // Jobs use the `restorer`. These two let the conformance tests hold its shaders to float64.
   predict(model: PatchModel, job: PatchJob): Promise<Predictions> {
     return predict(this.session, model, job);
   }
