@@ -16,11 +16,11 @@ async function figuresOf(job, folder) {
   const task = (name) => (checkout) => () =>
     measure('measure-host.js', { task: name, checkout, job, file: fileOf(checkout) });
   for (const checkout of checkouts) if (!existsSync(fileOf(checkout))) await task('record')(checkout)();
-  const figures = await compare([...checkouts.map(task('replay')), ...checkouts.map(task('simd'))], 3);
-  return checkouts.map((_, i) => ({
-    ...figures[i],
-    share: figures[i].seconds / figures[checkouts.length + i].seconds,
-  }));
+  const [hosts, wholes] = [
+    await compare(checkouts.map(task('replay')), 5),
+    await compare(checkouts.map(task('simd')), 1),
+  ];
+  return hosts.map((host, i) => ({ ...host, share: host.seconds / wholes[i].seconds }));
 }
 
 export async function benchHostShare(scratch) {

@@ -31,8 +31,7 @@ export function startEstimate(colours: Colours, missing: Uint8Array): Float32Arr
 export function putEstimate(image: Image, planes: Float32Array[], missing: Uint8Array): void {
   const put = levelWriter(image);
   const levels = new Float64Array(3);
-  for (let pixel = 0; pixel < missing.length; pixel++) {
-    if (!missing[pixel]) continue;
+  for (let pixel = missing.indexOf(1); pixel >= 0; pixel = missing.indexOf(1, pixel + 1)) {
     if (planes.length === 1) levels.fill(planes[0][pixel]);
     else {
       const grey = planes[0][pixel] * THIRD;

@@ -34,33 +34,50 @@ function hasNear(
   return wanted <= 0;
 }
 
+/** A neighbour that the others are like, if the pixel's surroundings are flat and no ink; else −1. */
+function typicalNeighbour(
+  colours: Colours,
+  known: Uint8Array,
+  around: Int32Array,
+  count: number,
+  flatNeighbours: number,
+): number {
+  for (let i = 0; i <= count - flatNeighbours; i++)
+    if (hasNear(colours, around[i], around, count, FLAT_STEP, flatNeighbours)) return known[around[i]] ? -1 : around[i];
+  return -1;
+}
+
 /** The share of pixels that are hit, apart from the inks'. It is 0 if too few are to tell, unless a smeared ink has left some. */
 function impulseRate(colours: Colours, { inks, labels: known }: Inks, flatNeighbours = FLAT_NEIGHBOURS): number {
-  const expected = inks.some(({ smeared }) => smeared);
+  const leastRate = inks.some(({ smeared }) => smeared) ? 0 : LEAST_RATE;
   const around = new Int32Array(8);
   const { width, height } = colours;
-  let [flat, gross] = [0, 0];
-  for (let y = 0; y < height; y += Math.ceil(known.length / MOST_EXAMINED)) {
+  const rowStep = Math.ceil(known.length / MOST_EXAMINED);
+  let gross = 0;
+  for (let y = 0; y < height; y += rowStep) {
     for (let pixel = y * width; pixel < (y + 1) * width; pixel++) {
-      if (known[pixel]) continue;
+      if (known[pixel] || (pixel > y * width && distanceBetween(colours, pixel, pixel - 1) <= ALONE_STEP)) continue;
       const count = neighboursOf(colours, pixel, around);
-      let typical = 0;
-      while (
-        typical <= count - flatNeighbours &&
-        !hasNear(colours, around[typical], around, count, FLAT_STEP, flatNeighbours)
-      )
-        typical++;
-      if (typical > count - flatNeighbours || known[around[typical]]) continue;
-      flat++;
-      if (
-        distanceBetween(colours, pixel, around[typical]) > GROSS_STEP &&
-        !hasNear(colours, pixel, around, count, ALONE_STEP, 1)
-      )
-        gross++;
+      if (hasNear(colours, pixel, around, count, ALONE_STEP, 1)) continue;
+      const typical = typicalNeighbour(colours, known, around, count, flatNeighbours);
+      if (typical >= 0 && distanceBetween(colours, pixel, typical) > GROSS_STEP) gross++;
     }
   }
-  const rate = gross / flat / SEEN_SHARE[colours.count];
-  return gross >= LEAST_SEEN && (expected || rate >= LEAST_RATE) ? Math.min(rate, 0.6) : 0;
+  if (gross < LEAST_SEEN) return 0;
+
+  // Flat places are slower to count, and in most pictures a few of them show that the rate is too low.
+  let [flat, rate] = [0, Infinity];
+  for (let y = 0; y < height && rate >= leastRate; y += rowStep) {
+    for (let pixel = y * width; pixel < (y + 1) * width; pixel++) {
+      if (
+        !known[pixel] &&
+        typicalNeighbour(colours, known, around, neighboursOf(colours, pixel, around), flatNeighbours) >= 0
+      )
+        flat++;
+    }
+    rate = gross / flat / SEEN_SHARE[colours.count];
+  }
+  return rate >= leastRate ? Math.min(rate, 0.6) : 0;
 }
 
 /** The same, but 0 unless the flattest places are hit too. Random values fall anywhere, and glints keep to busy places. */

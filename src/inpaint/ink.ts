@@ -182,7 +182,7 @@ export function findInks(colours: Colours): Inks {
 export function hasExactColours(colours: Colours, { labels }: Inks): boolean {
   const { data, step } = colours;
   let [pairs, equal] = [0, 0];
-  for (let pixel = 1; pixel < labels.length; pixel++) {
+  for (let pixel = 1; pixel < labels.length && pairs - equal < (1 - FLAT_SHARE) * labels.length; pixel++) {
     if (labels[pixel] || labels[pixel - 1]) continue;
     pairs++;
     if (data[pixel * step] === data[(pixel - 1) * step] && distanceBetween(colours, pixel, pixel - 1) === 0) equal++;

@@ -123,7 +123,8 @@ export async function inpaintImage(
     (data) => data && (padded({ data, width, height, channels: 1 }, side).data as Uint8Array),
   );
   const repaired = await repairWhole(backend, whole, { ...request, mask, region }, run);
-  const found = resized({ ...whole, data: whereSet(repaired.mask, 255), channels: 1 }, width, height);
+  // The copy's buffer has the mask's own length, as a caller would expect.
+  const found = resized({ ...whole, data: whereSet(repaired.mask, 255).slice(), channels: 1 }, width, height);
   return {
     image: resized(repaired.image, width, height),
     mask: found.data as Uint8Array,

@@ -12,10 +12,14 @@ export function maskWhere({ width, height }: Size, isMarked: (pixel: number) => 
   return marks;
 }
 
-/** `level` where the plane is not 0. A plain loop is many times faster than `map`. */
+/** `level` where the plane is not 0. */
 export function whereSet(plane: Uint8Array, level = 1): Uint8Array {
-  const marks = new Uint8Array(plane.length);
-  for (let pixel = 0; pixel < marks.length; pixel++) if (plane[pixel] !== 0) marks[pixel] = level;
+  // Four pixels go at a time: a byte's top bit is set if its low bits carry into it, or if it was set before.
+  const words = new Int32Array(Math.ceil(plane.length / 4));
+  const marks = new Uint8Array(words.buffer, 0, plane.length);
+  marks.set(plane);
+  for (let at = 0; at < words.length; at++)
+    words[at] = Math.imul(((((words[at] & 0x7f7f7f7f) + 0x7f7f7f7f) | words[at]) >>> 7) & 0x01010101, level);
   return marks;
 }
 

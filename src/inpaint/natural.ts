@@ -8,6 +8,8 @@ const FRINGE_PER_RADIUS = 1.5;
 // A frame is one of so many lines from the border, with so many times more pixels of its colour than of no suspect one.
 const FRAME_DEPTH = 4;
 const FRAME_RATIO = 2;
+// A label that no pixel has, for the rows beyond the border.
+const NO_ROW = 255;
 
 /** Marks the pixels of a label that fill nearly all of the window around them. */
 function markSolid(
@@ -20,14 +22,15 @@ function markSolid(
   // One sum holds both counts: of this label in its low byte, and of the unlabelled above.
   const flags = new Int32Array(256).fill(256, 0, 1).fill(1, label, label + 1);
   const columns = new Int32Array(width);
-  const addRow = (y: number, sign: number): void => {
-    if (y >= 0 && y < height) for (let x = 0; x < width; x++) columns[x] += sign * flags[labels[y * width + x]];
-  };
+  const blank = new Uint8Array(width).fill(NO_ROW);
+  const rowAt = (y: number): Uint8Array => (y >= 0 && y < height ? labels.subarray(y * width, (y + 1) * width) : blank);
+  const mostBare = (1 - SOLID_SHARE) * (2 * radius + 1) ** 2;
   for (let y = -radius; y < height; y++) {
-    addRow(y + radius, 1);
-    addRow(y - radius - 1, -1);
+    const [entering, leaving] = [rowAt(y + radius), rowAt(y - radius - 1)];
+    for (let x = 0; x < width; x++) columns[x] += flags[entering[x]] - flags[leaving[x]];
     for (let x = 0; y >= 0 && x < width; x++) {
-      if (labels[y * width + x] !== label) continue;
+      // Nearly everywhere, one column has too many pixels of no label.
+      if (columns[x] >> 8 > mostBare || labels[y * width + x] !== label) continue;
       let total = 0;
       for (let at = Math.max(0, x - radius); at <= x + radius && at < width; at++) total += columns[at];
       const own = total & 255;

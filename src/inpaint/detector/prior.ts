@@ -41,15 +41,16 @@ export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: str
   const { region, explained } = context;
   const [columns, rows] = [size.width, size.height].map((side) => Math.ceil(side / CELL));
   const cells = names.map(() => new Float32Array(columns * rows));
-  const searched = new Uint8Array(columns * rows);
+  const searched = new Uint8Array(columns * rows).fill(Number(!region));
+  const least = LEAST_LOG_ODDS / ODDS_STEP;
   for (let y = 0, pixel = 0; y < size.height; y++) {
     const firstCell = Math.floor(y / CELL) * columns;
     for (let x = 0; x < size.width; x++, pixel++) {
-      if (region?.[pixel] === 0) continue;
+      if (region ? region[pixel] === 0 : logOdds[pixel] < least) continue;
       const cell = firstCell + ((x / CELL) | 0);
-      const own = logOdds[pixel] * ODDS_STEP;
       searched[cell] = 1;
-      if (own >= LEAST_LOG_ODDS) cells[kinds[pixel]][cell] = Math.max(cells[kinds[pixel]][cell], chanceOf(own));
+      if (logOdds[pixel] >= least)
+        cells[kinds[pixel]][cell] = Math.max(cells[kinds[pixel]][cell], chanceOf(logOdds[pixel] * ODDS_STEP));
     }
   }
   const count = (searched.reduce((total, bit) => total + bit, 0) || 1) * Math.max(1, LEAST_CELLS / searched.length);
