@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { findGpu } from '../../src/backend/webgpu/device.js';
 import { Run } from '../../src/core/run.js';
-import { inpaint } from '../../src/index.js';
+import { decompose, inpaint } from '../../src/index.js';
 import { automaticCap, fixedCap, knownDamage } from '../../src/inpaint/caps.js';
 import { cornersAlong } from '../../src/inpaint/corners.js';
 import { detect } from '../../src/inpaint/detector/detect.js';
@@ -99,6 +99,8 @@ describe.skipIf(!HAS_WEBGPU)('on webgpu', () => {
   });
 
   test('the planes come back once, however many passes there are', async () => {
+    // A device's first job is its check.
+    await decompose([[1]], { backend: 'webgpu' });
     const { down } = watchWebgpu((await findGpu()).device);
     await inpaint(damaged(3, 'random'), { backend: 'webgpu' });
     const moments = 28 * 667;
