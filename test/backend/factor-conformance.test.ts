@@ -42,15 +42,38 @@ function expectEachClose(actual, expected, tolerance) {
   expect(wrong.slice(0, 3)).toEqual([]);
 }
 
+/** The float64 side takes longer than any back end, so all of them share it. */
+function remembered(work, keyOf) {
+  const results = new Map();
+  return (...args) => {
+    const key = keyOf(...args);
+    if (!results.has(key)) results.set(key, work(...args));
+    return results.get(key);
+  };
+}
+
+const sharedProblem = remembered(
+  (_, make) => make(),
+  (key) => key.join(),
+);
+const posteriorOf = remembered(
+  ({ entries, basis, own, rule }) => reference.posterior(entries, basis, own, rule),
+  (problem) => problem,
+);
+const judgementOf = remembered(
+  ({ entries, variables, observations, cut }) => reference.judge(entries, variables, observations, cut),
+  (problem) => problem,
+);
+
 describe.each(Object.keys(OPENERS))('%s', (name) => {
   let backend;
   beforeEach(async () => void (backend = await OPENERS[name]()));
   afterEach(() => backend.close());
 
   async function expectPosterior(problem, tolerance = 1e-4) {
-    const { entries, basis, own, rule } = problem;
+    const { own, rule } = problem;
     const actual = await runPosterior(backend, problem);
-    const expected = reference.posterior(entries, basis, own, rule);
+    const expected = posteriorOf(problem);
     expected.lines.forEach(({ mean, covariance }, line) => {
       const ofLine = (values) => values.filter((_, at) => at % own.length === line);
       expectClose([...ofLine(actual.means), 1], [...mean, 1], tolerance);
@@ -64,7 +87,7 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
 
   async function expectJudgement(problem, withScores = true) {
     const actual = await runJudge(backend, problem, withScores);
-    const expected = reference.judge(problem.entries, problem.variables, problem.observations, problem.cut);
+    const expected = judgementOf(problem);
     const each = (field) => expected.entries.flat().map((entry) => entry[field]);
     expectEachClose(actual.precisions, each('precision'), 5e-4);
     if (withScores) expectEachClose(actual.scores, each('score'), 5e-4);
@@ -82,8 +105,10 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
       ['every weight frozen', { frozen: terms }],
       ['outliers that take part', { withOutliers: true }],
       ['precisions of 1e12', { variance: 1e-12, withOutliers: true, frozen: terms >> 1 }],
-    ])('posterior with %s matches float64', (_, options) =>
-      expectPosterior(posteriorProblem(rows, cols, terms, options)),
+    ])('posterior with %s matches float64', (title, options) =>
+      expectPosterior(
+        sharedProblem(['posterior', rows, cols, title], () => posteriorProblem(rows, cols, terms, options)),
+      ),
     );
 
     test.each([
@@ -91,12 +116,17 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
       ['caps', { fields: (i) => ({ leastCap: [2.5, 0, Infinity, 0.5][i % 4], mostCap: [1, 0.75, 9][i % 3] }) }],
       ['a cut under the least', { cut: 1.5 }],
       ['precisions of 1e12', { variance: 1e-12, cut: Infinity }],
-    ])('judge with %s matches float64', (_, options) => expectJudgement(judgeProblem(rows, cols, terms, options)));
+    ])('judge with %s matches float64', (title, options) =>
+      expectJudgement(sharedProblem(['judge', rows, cols, title], () => judgeProblem(rows, cols, terms, options))),
+    );
   });
 
   test('both kernels take 200 terms', async () => {
-    await expectPosterior(posteriorProblem(40, 3, 200, { frozen: 1 }), 5e-4);
-    await expectJudgement(judgeProblem(5, 7, 200));
+    await expectPosterior(
+      sharedProblem(['posterior', 200], () => posteriorProblem(40, 3, 200, { frozen: 1 })),
+      5e-4,
+    );
+    await expectJudgement(sharedProblem(['judge', 200], () => judgeProblem(5, 7, 200)));
   });
 
   test('judge needs no scores', () => expectJudgement(judgeProblem(33, 17, 4), false));
