@@ -80,6 +80,14 @@ export async function timed(work) {
   return { ...result, seconds: result ? (performance.now() - started) / 1000 : NaN };
 }
 
+/** The work's CPU time, on all threads. */
+export async function cpuSeconds(work) {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
 export function mean(values) {
   return values.reduce((total, value) => total + value, 0) / values.length;
 }

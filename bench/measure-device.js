@@ -1,5 +1,6 @@
 // One process of the benchmark of batches on a device.
 import { pathToFileURL } from 'node:url';
+import { cpuSeconds } from './harness.js';
 import { stackProblems } from '../data-scripts/batch.js';
 import { makeRegression } from '../data-scripts/regression.js';
 
@@ -14,14 +15,6 @@ const listOf = (seeds) => seeds.map(problemOf).map(({ x, y }) => ({ x, y }));
 const seeds = [...Array(count).keys()];
 const input = Array.isArray(rows) ? listOf(seeds) : stackProblems(listOf(seeds));
 const fitOn = async (backend, given = input) => (await fitBatch(given, { backend, threads: 1 })).coefficients;
-
-/** Of all threads. */
-async function cpuSeconds(work) {
-  const before = process.cpuUsage();
-  await work();
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1e6;
-}
 
 /** The problems that were fitted in float64 are those with every digit of `simd`'s coefficients. */
 async function fallBacks({ data, cols: terms }) {

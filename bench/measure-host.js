@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { deserialize, serialize } from 'node:v8';
-import { libraryOf, median } from './harness.js';
+import { cpuSeconds, libraryOf, median } from './harness.js';
 import { HOST_JOBS } from './host-jobs.js';
 
 const { task, checkout, job, file } = JSON.parse(process.argv[2]);
@@ -26,15 +26,9 @@ function intercept(type, method, act) {
   };
 }
 
-/** Of all threads, in calls after the first. */
-async function cpuSeconds(work) {
+async function medianSeconds(work) {
   const times = [];
-  for (let turn = 0; turn < REPEATS; turn++) {
-    const before = process.cpuUsage();
-    await work();
-    const { user, system } = process.cpuUsage(before);
-    times.push((user + system) / 1e6);
-  }
+  for (let turn = 0; turn < REPEATS; turn++) times.push(await cpuSeconds(work));
   return median(times);
 }
 
@@ -72,12 +66,12 @@ const TASKS = {
       counts.workgroups += groups;
     });
     assert.equal(digestOf(await run('webgpu')), digest, 'the replay did not follow the recording');
-    return { ...counts, seconds: await cpuSeconds(() => run('webgpu')) };
+    return { ...counts, seconds: await medianSeconds(() => run('webgpu')) };
   },
 
   async simd() {
     await run('simd');
-    return { seconds: await cpuSeconds(() => run('simd')) };
+    return { seconds: await medianSeconds(() => run('simd')) };
   },
 };
 

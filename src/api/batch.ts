@@ -1,3 +1,4 @@
+import type { Workload } from '../backend/backend.js';
 import type { BatchSource } from '../batch/chunk.js';
 import type { BatchRequest } from '../batch/results.js';
 import { runBatch, shapesOf, type Executor, type FittedChunk } from '../batch/run-batch.js';
@@ -63,6 +64,14 @@ export function batchRequestOf(options: BatchOptions, columns?: number): BatchRe
   return { ...modelOf(options), backend, seed, stats, standardErrors, outlierMasks };
 }
 
+/** A device runs its problems side by side, so a few long ones gain nothing there. Nor do small chunks. */
+function deviceJobOf(source: BatchSource, chunkSize: number): Workload['job'] {
+  if (Math.min(source.problems, chunkSize) < DEVICE_PROBLEMS) return undefined;
+  let rows = 0;
+  for (let problem = 0; problem < source.problems; problem++) rows += source.rowsOf(problem);
+  return { kind: 'batch', size: rows * (source.cols + 1) };
+}
+
 async function openExecutor(source: BatchSource, chunkSize: number, options: BatchOptions): Promise<Executor> {
   const { backend = 'auto', queue, signal } = options;
   if (queue !== undefined) {
@@ -72,11 +81,7 @@ async function openExecutor(source: BatchSource, chunkSize: number, options: Bat
   const chunks = shapesOf(source, { problems: chunkSize, values: THREAD_CHUNK_VALUES });
   let count = 0;
   while (count < CHUNKS_PER_BOOT * threadsOf(options) && !chunks.next().done) count++;
-  let rows = 0;
-  for (let problem = 0; problem < source.problems; problem++) rows += source.rowsOf(problem);
-  // A device runs its problems side by side, so a few long ones gain nothing there. Nor do small chunks.
-  const isMany = Math.min(source.problems, chunkSize) >= DEVICE_PROBLEMS;
-  const device = await deviceFor(options, isMany ? { kind: 'batch', size: rows * (source.cols + 1) } : undefined);
+  const device = await deviceFor(options, deviceJobOf(source, chunkSize));
   return ThreadExecutor.open(backend, Math.ceil(count / CHUNKS_PER_BOOT), signal, device);
 }
 

@@ -141,11 +141,12 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
   const backends = { simd, tensor: await examine('tensor', options), webgpu };
   const having = (quality: 'available' | 'gpu'): BackendName[] =>
     (Object.keys(backends) as BackendName[]).filter((name) => backends[name][quality]);
-  const verdicts = await evidenceOn(having('available'), options, timed && backends.simd.available);
-  const bench =
-    timed && backends.simd.available
-      ? await (await import('./doctor-bench.js')).benchBackends(having('available'), having('gpu'), options)
-      : undefined;
+  // Every timing is held against simd.
+  const isTimed = timed && simd.available;
+  const verdicts = await evidenceOn(having('available'), options, isTimed);
+  const bench = isTimed
+    ? await (await import('./doctor-bench.js')).benchBackends(having('available'), having('gpu'), options)
+    : undefined;
   const machine = {
     node: process.versions.node,
     platform: `${process.platform}-${process.arch}`,

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { UnavailableError } from '../core/errors.js';
 import type { BackendName } from './backend.js';
-import { loadTensorflow, mayUseCuda, tensorDevice } from './tensor/tensorflow.js';
+import { CUDA_PACKAGE, loadTensorflow, mayUseCuda, tensorDevice } from './tensor/tensorflow.js';
 import { findGpu, mayHaveGpu } from './webgpu/device.js';
 
 export interface Candidate {
@@ -45,7 +45,7 @@ async function cudaDevice(): Promise<string | undefined> {
   const cards = answer?.stdout.trim().replace(/\s*\n/g, '; ');
   const visible = process.env.CUDA_VISIBLE_DEVICES;
   if (!cards) return undefined;
-  return withVersion(visible === undefined ? cards : `${cards} (visible: ${visible})`, '@tensorflow/tfjs-node-gpu');
+  return withVersion(visible === undefined ? cards : `${cards} (visible: ${visible})`, CUDA_PACKAGE);
 }
 
 async function confirmCuda(): Promise<void> {

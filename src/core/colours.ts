@@ -17,3 +17,13 @@ export interface Colours extends Size {
   step: number;
   unit: number;
 }
+
+/** A copy of a box of a picture that has `width` pixels to a row, and `step` values to a pixel. */
+export function cropOf<Data extends Colours['data']>(data: Data, width: number, box: Box, step = 1): Data {
+  const crop = new (data.constructor as new (length: number) => Data)(box.width * box.height * step);
+  for (let y = 0; y < box.height; y++) {
+    const first = ((box.top + y) * width + box.left) * step;
+    crop.set(data.subarray(first, first + box.width * step), y * box.width * step);
+  }
+  return crop;
+}

@@ -5,9 +5,8 @@ import { findGpu } from '../../src/backend/webgpu/device.js';
 import { Session } from '../../src/backend/webgpu/session.js';
 import { decompose } from '../../src/index.js';
 import { HAS_WEBGPU, OPENERS } from '../support/backends.js';
+import { filled } from '../support/helpers.js';
 import { watchWebgpu } from '../support/traffic.js';
-
-const filled = (rows, cols, value) => ({ data: new Float32Array(rows * cols).map((_, at) => value(at)), rows, cols });
 
 async function open() {
   const backend = await OPENERS.webgpu();

@@ -21,13 +21,12 @@ import { landscape } from '../../src/samples/picture.js';
 import { streetClip } from '../../src/samples/street-clip.js';
 import { HAS_WEBGPU } from '../support/backends.js';
 import { judgeProblem, posteriorProblem, runJudge, runPosterior } from '../support/factor-problems.js';
-import { largestDifference, meanDifference, ROOT, runProgram } from '../support/helpers.js';
+import { filled, largestDifference, meanDifference, ROOT, runModule } from '../support/helpers.js';
 import { watchWebgpu } from '../support/traffic.js';
 
 const MATRIX = corruptedMatrix(90, 70, 2);
 const LARGE = { values: 0, job: { kind: 'decompose', size: 1e9 } };
 vi.mock('../../src/api/device-choice.js', () => ({ chooseDevice: async () => 'webgpu' }));
-const filled = (rows, cols, value) => ({ data: new Float32Array(rows * cols).map((_, at) => value(at)), rows, cols });
 
 async function use(backend, job) {
   return job(backend).finally(() => backend.close());
@@ -270,9 +269,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
       const { rank } = await decompose(tf.tensor2d([[1, 2], [2, 4]]), { backend: 'webgpu' });
       console.log(JSON.stringify([rank, ours.includes(true), ...(await tf.sum(tf.ones([5000])).data())]));
       process.exit();`;
-    const { stdout, stderr } = await runProgram(process.execPath, ['--input-type=module', '-e', program], {
-      cwd: ROOT,
-    });
+    const { stdout, stderr } = await runModule(program);
     expect(stdout, stderr).toBe('[1,true,5000]\n');
   });
 });

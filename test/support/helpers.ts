@@ -59,6 +59,12 @@ export async function readImage(path) {
   return { pixels: new Uint8Array(data), width: info.width, height: info.height, channels };
 }
 
+export const filled = (rows, cols, value) => ({
+  data: new Float32Array(rows * cols).map((_, at) => value(at)),
+  rows,
+  cols,
+});
+
 export function largestDifference(actual, expected) {
   expect(actual.length).toBe(expected.length);
   let most = 0;

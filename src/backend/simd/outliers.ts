@@ -1,4 +1,5 @@
 // Stages the work of `kernels/simd/outliers.ts`.
+import { bytesOf } from '../../core/bytes.js';
 import type { OutlierBlock } from '../outliers.js';
 import type { Arena } from './arena.js';
 import { Staging } from './staging.js';
@@ -7,9 +8,6 @@ import type { ThreadPool } from './thread-pool.js';
 const MARGIN_BYTES = 32;
 // Eight of these make a NaN.
 const MARGIN_BYTE = 0xff;
-
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
 
 export function findOutliers(arena: Arena, pool: ThreadPool, block: OutlierBlock): void {
   const { values, fitted, flags, caps, gains, rowCaps, sparse, rowOutliers, rowDistances, columnOutliers } = block;

@@ -6,7 +6,7 @@ export type Tf = typeof Core;
 
 // Both packages are CommonJS, and `require` spares Node a scan of their source for named exports.
 const require = createRequire(import.meta.url);
-const CUDA_PACKAGE = '@tensorflow/tfjs-node-gpu';
+export const CUDA_PACKAGE = '@tensorflow/tfjs-node-gpu';
 let cudaFailure: string | undefined;
 let starting: Promise<void> | undefined;
 

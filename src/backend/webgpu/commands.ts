@@ -1,5 +1,6 @@
 // What a job has asked of a device since its last read. It all goes in one encoder, and the reads that are asked for before
 // the job waits share one round trip.
+import { bytesOf } from '../../core/bytes.js';
 import { ErrorScopes } from './error-scopes.js';
 import type { Program } from './shaders.js';
 
@@ -203,8 +204,8 @@ export class Commands {
       await this.scopes.check(staging.mapAsync(MAP_READ));
       const bytes = new Uint8Array(staging.getMappedRange());
       let at = 0;
-      for (const { buffer, byteOffset, byteLength } of reads.flatMap(({ targets }) => targets))
-        new Uint8Array(buffer, byteOffset, byteLength).set(bytes.subarray(at, (at += byteLength)));
+      for (const target of reads.flatMap(({ targets }) => targets))
+        bytesOf(target).set(bytes.subarray(at, (at += target.byteLength)));
       this.destroy(staging);
       for (const { resolve } of reads) resolve();
     } catch (error) {

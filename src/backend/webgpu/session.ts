@@ -1,4 +1,5 @@
 // One job's use of a device: its buffers, transfers and launches, each cut to fit the limits.
+import { bytesOf } from '../../core/bytes.js';
 import { DeviceError } from '../../core/errors.js';
 import { Commands, type View } from './commands.js';
 import { GROUP, isCompiled, programFor, type Kernel } from './shaders.js';
@@ -75,7 +76,7 @@ export class Session {
     this.checkFits(data.byteLength / 4);
     into ??= { buffer: this.commands.create(Math.max(LEAST_VALUES, data.byteLength / 4)), at: 0 };
     // Dawn takes no shared memory, which the picture kernels work in.
-    const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+    const bytes = bytesOf(data);
     this.commands.write((data.buffer instanceof ArrayBuffer ? bytes : bytes.slice()) as Uint8Array<ArrayBuffer>, into);
     return into;
   }

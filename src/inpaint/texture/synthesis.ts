@@ -1,5 +1,6 @@
 // Wide holes are filled with texture from around them, from coarse to fine. Each pixel carries the local roughness beside its
 // colour, so that grass is matched by grass at sizes where its blades cannot be seen (Newson and others, 2014).
+import { cropOf } from '../../core/colours.js';
 import type { Run } from '../../core/run.js';
 import { brightnessAt, colourChannels, coloursOf, levelWriter, type Box, type Colours, type Image } from '../image.js';
 import { boxAround, dilated, DISTANCE_STEPS, distancesTo, eachPiece, eroded } from '../morphology.js';
@@ -24,15 +25,6 @@ const SYNTHESIS = {
   sharpness: 3,
   lastSharpness: 40,
 };
-
-function cutOut(mask: Uint8Array, width: number, box: Box): Uint8Array {
-  const part = new Uint8Array(box.width * box.height);
-  for (let y = 0; y < box.height; y++) {
-    const first = (box.top + y) * width + box.left;
-    part.set(mask.subarray(first, first + box.width), y * box.width);
-  }
-  return part;
-}
 
 /** The colours, then the mean size of the steps across and down. */
 function finestLevel(colours: Colours, box: Box, hole: Uint8Array, barred: Uint8Array): Level {
@@ -154,7 +146,7 @@ export async function synthesise(image: Image, mask: Uint8Array, run: Run): Prom
     const box = { left, top, width: right - left, height: bottom - top };
     const hole = new Uint8Array(box.width * box.height);
     for (const pixel of pixels) hole[(Math.floor(pixel / width) - top) * box.width + (pixel % width) - left] = 1;
-    const matches = await match(finestLevel(colours, box, hole, cutOut(wide, width, box)), radius, run);
+    const matches = await match(finestLevel(colours, box, hole, cropOf(wide, width, box)), radius, run);
     if (matches) {
       paste(matches, image, box);
       for (const pixel of pixels) done[pixel] = 1;

@@ -1,10 +1,8 @@
 import { writeSync } from 'node:fs';
 import { open, writeFile } from 'node:fs/promises';
+import { bytesOf } from '../../core/bytes.js';
 import type { Floats, Matrix, Sink } from '../../core/matrix.js';
 import { headerOf } from './header.js';
-
-export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
 
 /** Bytes are written as booleans. */
 export function writeNpy(path: string, { data, rows, cols }: Matrix<Floats | Uint8Array>): Promise<void> {

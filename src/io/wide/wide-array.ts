@@ -1,10 +1,10 @@
 // A wide table's numbers as a temporary .npy file, which is then read a chunk at a time like any other.
 import { writeFile } from 'node:fs/promises';
+import { bytesOf } from '../../core/bytes.js';
 import type { ArraySource } from '../../batch/axes.js';
 import { withFileErrors } from '../file-errors.js';
 import { headerOf } from '../npy/header.js';
 import { NpyReader } from '../npy/read.js';
-import { bytesOf } from '../npy/write.js';
 import { checkMarks, unboundedNumbersOf } from '../table/numbers.js';
 import type { Table } from '../table/read-table.js';
 import type { Layout } from './layout.js';

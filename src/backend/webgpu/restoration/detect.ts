@@ -1,5 +1,5 @@
 // `Restorer.detect`: a tile's own bytes go up, and its answers come back as integers.
-import type { Box, Colours } from '../../../core/colours.js';
+import { cropOf, type Box, type Colours } from '../../../core/colours.js';
 import { DETECTOR, type Detection, type Detector, type Tile } from '../../restoration.js';
 import type { NetworkRunner } from '../network.js';
 import type { Session, View } from '../session.js';
@@ -8,22 +8,14 @@ import { sampleParams, writeBytes } from './samples.js';
 const RECORD_WORDS = 3;
 const FEATURES = 8;
 
-function cropOf({ data, step, width }: Colours, box: Box): Colours['data'] {
-  const crop = new (data.constructor as new (length: number) => Colours['data'])(box.width * box.height * step);
-  for (let y = 0; y < box.height; y++) {
-    const first = ((box.top + y) * width + box.left) * step;
-    crop.set(data.subarray(first, first + box.width * step), y * box.width * step);
-  }
-  return crop;
-}
-
 function viewsOf(session: Session, colours: Colours, seen: Box): Record<'upright' | 'turned', View> {
   const { width, height } = seen;
   const pixels = width * height;
   const [columns, rows] = [Math.min(width, colours.width - seen.left), Math.min(height, colours.height - seen.top)];
+  const inside = { ...seen, width: columns, height: rows };
   const views = { upright: session.allocate(FEATURES * pixels), turned: session.allocate(FEATURES * pixels) };
   const own = {
-    samples: writeBytes(session, cropOf(colours, { ...seen, width: columns, height: rows })),
+    samples: writeBytes(session, cropOf(colours.data, colours.width, inside, colours.step)),
     tones: session.allocate(4 * pixels),
     details: session.allocate(4 * pixels),
   };
