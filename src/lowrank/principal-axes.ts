@@ -32,7 +32,7 @@ export interface AxesPlan {
   /** Whether the rank is that of the whole fit, so that a centre outside the components' span adds one to it. */
   countsCentre: boolean;
   mostRank: number;
-  /** A typical column's number of values. */
+  /** The number of values that a typical column's centre was learnt from. */
   observations: number;
 }
 

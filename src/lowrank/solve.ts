@@ -93,7 +93,7 @@ export async function solve(
       balanced: 'prior' in solution.scoring,
       countsCentre: cap === 'entry',
       mostRank,
-      observations: observed / cols,
+      observations: (observed / cols) * ((solution.learntRows ?? rows) / rows),
     };
     const noise = solution.noise.map((variance, col) => (plan.balanced && profile.constant[col] ? 0 : variance));
     return { ...solution, axes: principalAxes({ ...solution, noise }, plan), scoreUnit: scoreUnitOf(solution) };

@@ -52,3 +52,14 @@ test.each([
   expect(gross.filter((flag, at) => flag && !flags[at])).toHaveLength(0);
   expect(disagreements(flags, shifted)).toBeLessThan(0.002 * rows * cols);
 });
+
+test.each([
+  [0, 1],
+  [0.02, 2],
+])(
+  'a matrix that is learnt from few of its rows, with one component and an offset of %d, has rank %d',
+  async (offset, rank) => {
+    const { matrix } = lowRankMatrix({ rows: 400_000, cols: 3, rank: 1, noise: 0.01, outliers: 0.01, offset });
+    expect((await decompose(matrix)).rank).toBe(rank);
+  },
+);

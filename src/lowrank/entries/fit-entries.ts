@@ -224,6 +224,7 @@ export async function fitEntries(
     noise,
     scoring,
     rankLimit,
+    learntRows: chosen?.length,
     farthest,
     tau: typicalCap(request, caps),
     iterations: sweeps,
