@@ -75,7 +75,7 @@ describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
     expect(held()).toBe(0);
   });
 
-  test('20 calls on one back end, and then 20 back ends, leave nothing behind', async () => {
+  test('100 calls on one back end, and then 100 back ends, leave nothing behind', async () => {
     const traffic = await WATCHERS[backend]();
     const held = () => traffic.live?.size ?? tf.memory().numDataBuffers;
     const opened = await OPENERS[backend]();
@@ -84,7 +84,7 @@ describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
     const problems = { responses: lines.data, designs: lines.basis, coefficients: lines.weights };
     const rule = { cap: 1, lineScales: upload(1, 4), entryScales: upload(1, 12) };
     const counts = [];
-    for (let call = 0; call < 20; call++) {
+    for (let call = 0; call < 100; call++) {
       await opened.regress(lines, { cap: 3, share: 0.5, widening: 2 });
       opened.release((await opened.project(lines, rule, lines.basis)).products, opened.transpose(lines.data));
       await opened.gram(lines.basis);
@@ -94,7 +94,7 @@ describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
     expect(new Set(counts).size).toBe(1);
     expect(counts[0]).toBeGreaterThan(0);
     await opened.close();
-    for (let call = 0; call < 20; call++)
+    for (let call = 0; call < 100; call++)
       await decompose(
         [
           [1, 2],
