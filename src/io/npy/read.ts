@@ -2,6 +2,7 @@ import { readSync } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
 import { boxesOf, copyBox, productOf, stridesOf } from '../../batch/axes.js';
 import type { ArraySource, Box, ReadItems, Step } from '../../batch/axes.js';
+import { bytesOf } from '../../core/bytes.js';
 import { InputError } from '../../core/errors.js';
 import { checkShape, type Floats, type Matrix } from '../../core/matrix.js';
 import { statInput, withFileErrors } from '../file-errors.js';
@@ -91,7 +92,7 @@ export class NpyReader implements ArraySource {
     if (!inOrder) return readAhead(read, others, itemSize, this.single);
     return (first, count, into) => {
       if (header.type !== `f${into.BYTES_PER_ELEMENT}` || header.bigEndian) return read(first, count, into);
-      this.readBytes(new Uint8Array(into.buffer, into.byteOffset, into.byteLength), first * itemSize);
+      this.readBytes(bytesOf(into), first * itemSize);
     };
   }
 
