@@ -5,12 +5,12 @@ import { readDamage, readRegion } from '../inpaint/drawn-mask.js';
 import { fullScale, type Image } from '../inpaint/image.js';
 import { inpaintImage } from '../inpaint/inpaint.js';
 import { shareOf } from '../inpaint/morphology.js';
-import { overlayOf } from '../inpaint/overlay.js';
 import { qualityOf } from '../inpaint/quality.js';
 import { loadDetector } from '../io/detector-file.js';
 import { readDictionary } from '../io/dictionary-file.js';
-import { encodeImage, fieldsLostIn, formatOf, lossesIn } from '../io/image-file.js';
+import { formatOf } from '../io/image-file.js';
 import { writeFiles } from '../io/output-files.js';
+import { writeRepair } from '../io/repair-files.js';
 import { IMAGE, nameOf, openImage, openMatching, type ImageInput } from './image-input.js';
 import {
   checkOptions,
@@ -180,17 +180,7 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
     const [before, after] = clean
       ? [await qualityOf(image, clean, run), await qualityOf(result.image, clean, run)]
       : [];
-    if (out) {
-      await write(out, [await encodeImage(out, result.image, metadata)]);
-      const losses = lossesIn(out, image);
-      if (losses.length > 0) warnings.push(`${out} cannot keep ${losses.join(' or ')}; use PNG or TIFF for that`);
-      const fields = fieldsLostIn(out, metadata);
-      if (fields) warnings.push(`${out} cannot keep the ${fields} of ${name}; use the input's format for that`);
-    }
-    const { dpi } = metadata;
-    if (maskOut)
-      await write(maskOut, [await encodeImage(maskOut, { data: result.mask, width, height, channels: 1 }, { dpi })]);
-    if (overlayOut) await write(overlayOut, [await encodeImage(overlayOut, overlayOf(image, result.mask), { dpi })]);
+    warnings.push(...(await writeRepair(write, { out, maskOut, overlayOut }, { name, image, metadata }, result)));
     run.signal?.throwIfAborted();
     return {
       ...result,
