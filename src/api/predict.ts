@@ -46,7 +46,7 @@ export async function applyModel(
   const started = performance.now();
   const { interval, level = USUAL_LEVEL, signal } = options;
   signal?.throwIfAborted();
-  const result = await withBackend(options, { values: 0 }, () => predictRows(model, rows, interval, level));
+  const result = await withBackend(options, { values: 0 }, async () => predictRows(model, rows, interval, level));
   if (options.level !== undefined && !interval) result.warnings.push('level has no effect without an interval');
   return { ...result, seconds: (performance.now() - started) / 1000 };
 }

@@ -4,7 +4,6 @@ import { firstIndices } from '../core/matrix.js';
 import { Run } from '../core/run.js';
 import { Pipeline, type Engines, type Sink } from '../regression/pipeline.js';
 import type { FitRecord, Obstacle } from '../regression/record.js';
-import { loadDistributions } from '../regression/student.js';
 import { planOf } from '../regression/request.js';
 import { ProblemReader, type Stack } from '../regression/stack.js';
 import type { Chunk } from './chunk.js';
@@ -74,7 +73,6 @@ export async function fitChunk(
 ): Promise<ChunkResult> {
   const stack = stackOf(chunk);
   const result = makeResult(chunk.shape, request, backend);
-  if (request.stats) await loadDistributions();
   const pipeline = new Pipeline(stack, planOf(request), engines, new Run(request.seed, signal));
   await pipeline.fitAll(new ResultWriter(result, request, new ProblemReader(stack)));
   return result;

@@ -11,7 +11,7 @@ import type { FitRecord, Obstacle } from './record.js';
 import { planOf, type ModelRequest } from './request.js';
 import { solve, type Solver } from './solvers/solve.js';
 import type { ProblemReader, Stack } from './stack.js';
-import { loadDistributions, studentCutoff } from './student.js';
+import { studentCutoff } from './student.js';
 
 export type { Method } from './request.js';
 export type Status = 'converged' | 'optimal' | 'time-limit' | 'max-iterations' | 'exact-fit';
@@ -175,7 +175,6 @@ export async function fitRegression(
     await pipeline.runStages(fitter, [...plan.fitting, plan.inferring]);
     const { record } = fitter;
     check(record.open(0, pipeline.reader.count));
-    await loadDistributions();
 
     const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
     const { tau, scale, loss } = record;

@@ -114,7 +114,6 @@ export class FitRecord {
     return this.orNaN(this.fields.freedoms, term);
   }
 
-  /** After `loadDistributions`. */
   pValue(term: number): number {
     const [size, error] = [Math.abs(this.coefficients[term]), this.standardError(term)];
     // In an exact fit a coefficient is certain, and either is zero or is not.

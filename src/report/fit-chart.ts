@@ -35,7 +35,7 @@ function gridOf({ model }: ChartFacts['result'], label: string, points: Point[])
   return { axis: { label, dated, ...view }, grid: along((share) => low * (1 - share) + high * share) };
 }
 
-async function curveChart(facts: ChartFacts, name: string, points: Point[]): Promise<Markup> {
+function curveChart(facts: ChartFacts, name: string, points: Point[]): Markup {
   const { result, rival, method, response, level, weights } = facts;
   const { axis, grid } = gridOf(result, name, points);
   const weight = weights && median(Float64Array.from(usedRows(facts), (row) => weights.values[row]));
@@ -49,14 +49,14 @@ async function curveChart(facts: ChartFacts, name: string, points: Point[]): Pro
   };
   const trace = (values: Float64Array): Curve['points'] =>
     Array.from(grid, (x, step) => ({ x, y: values[step] })).filter(({ y }) => Number.isFinite(y));
-  const curveOf = async (model: RegressionModel, kind: Curve['kind']): Promise<Curve> => ({
+  const curveOf = (model: RegressionModel, kind: Curve['kind']): Curve => ({
     kind,
-    points: trace((await predictRows(model, rows, undefined, level)).fitted),
+    points: trace(predictRows(model, rows, undefined, level).fitted),
   });
-  const curves = [...(rival ? [await curveOf(rival.model, 'rival')] : []), await curveOf(result.model, 'fit')];
+  const curves = [...(rival ? [curveOf(rival.model, 'rival')] : []), curveOf(result.model, 'fit')];
   const bands: Band[] = [];
   for (const kind of result.model.covariance && result.scale > 0 ? (['prediction', 'confidence'] as const) : []) {
-    const { bounds } = await predictRows(result.model, rows, kind, level);
+    const { bounds } = predictRows(result.model, rows, kind, level);
     if (bounds) bands.push({ kind, points: [...trace(bounds.lower), ...trace(bounds.upper).reverse()] });
   }
   // The bands stay in view where there are inliers. Beyond them a polynomial's would soon fill the chart.
@@ -79,9 +79,9 @@ async function curveChart(facts: ChartFacts, name: string, points: Point[]): Pro
   });
 }
 
-export async function fitCharts(facts: ChartFacts, plot: Plot): Promise<Markup[]> {
+export function fitCharts(facts: ChartFacts, plot: Plot): Markup[] {
   const { result, rival, onlyColumn, observed, response, method } = facts;
-  if (onlyColumn) return [await curveChart(facts, onlyColumn.name, plot(onlyColumn.values, observed))];
+  if (onlyColumn) return [curveChart(facts, onlyColumn.name, plot(onlyColumn.values, observed))];
   if (facts.predictors.length === 0) return [];
   const panel = ({ fitted }: Fit, kind: Curve['kind'], title: string, note: string): Markup => {
     const points = plot(fitted, observed);

@@ -44,14 +44,14 @@ function coefficientTable(content: PageContent): Markup {
   return tableOf([header, ...rows]);
 }
 
-export async function pageOf(content: PageContent): Promise<string> {
+export function pageOf(content: PageContent): string {
   const { result, source, method, readings, warnings } = content;
   const mark = markerOf(content);
   const { plot, thinning } = plotterOf(content, mark);
   const charts = [
-    ...(await fitCharts(content, plot)),
+    ...fitCharts(content, plot),
     fittedResidualChart(content, plot),
-    await quantileChart(content, mark),
+    quantileChart(content, mark),
     rowResidualChart(content, plot),
   ];
   const isCapped = result.tau !== Infinity;

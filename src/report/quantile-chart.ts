@@ -1,5 +1,5 @@
 // The normal Q–Q plot of a fit's residuals.
-import { loadDistributions, studentCutoff } from '../regression/student.js';
+import { studentCutoff } from '../regression/student.js';
 import { drawChart } from './chart.js';
 import { usedRows, type FitFacts } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
@@ -35,10 +35,9 @@ function standardResiduals({ result: { residuals, caps, tau, scale }, weights }:
   );
 }
 
-export async function quantileChart(facts: FitFacts, mark: Marker): Promise<Markup> {
+export function quantileChart(facts: FitFacts, mark: Marker): Markup {
   if (!(facts.result.scale > 0))
     return markup`<figure><figcaption>${TITLE}</figcaption><p class="note">There is none, as the fit leaves no noise to measure.</p></figure>`;
-  await loadDistributions();
   const standard = standardResiduals(facts);
   const rows = usedRows(facts).sort((a, b) => standard[a] - standard[b]);
   const at = (rank: number): { x: number; y: number } => ({

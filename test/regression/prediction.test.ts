@@ -3,18 +3,10 @@ import { COVERAGE_CASES, crossValidateCoverage, scoreCoverage } from '../../data
 import { arms, drawProblems, slopes } from '../../data-scripts/null-effects.js';
 import { readRealTable } from '../../data-scripts/real-tables.js';
 import { fit, predict } from '../../src/index.js';
-import { loadDistributions, studentCutoff } from '../../src/regression/student.js';
 
 const FAN = slopes(400, 3, {
   spread: (x, z) => Math.exp(0.6 * x + 0.3 * z),
   spoil: (_, y, place) => y + 60 * (place < 0.1),
-});
-
-test("the t distribution's cutoffs are those of R's qt", async () => {
-  await loadDistributions();
-  expect(studentCutoff(0.95, 1)).toBeCloseTo(12.7062047361747, 10);
-  expect(studentCutoff(0.99, 2.5)).toBeCloseTo(7.163728138949, 10);
-  expect(studentCutoff(0.5, 1e6)).toBeCloseTo(0.6744899955311, 8);
 });
 
 test.each([

@@ -164,7 +164,7 @@ test("readings and rivals are shown, and users' text in them stays text", async 
     lines: line.x.map((_, row) => row + 2),
   };
   expect(summaryOf(facts)).toContain('<i> was read as dates');
-  const html = await pageOf(facts);
+  const html = pageOf(facts);
   expect(html).toMatch(/rival fit is nearly as good but differs in &#60;i&#62;,.*&#60;i&#62; was read as dates/s);
   expect(html).not.toMatch(/<i>|no rival/);
 });

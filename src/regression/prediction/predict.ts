@@ -4,7 +4,7 @@ import { rowsWhere } from '../../core/matrix.js';
 import { designOf } from '../../formula/design.js';
 import type { Frame } from '../../formula/evaluate.js';
 import { numericVariable, predictorVariable, type Variable } from '../../formula/variables.js';
-import { loadDistributions, studentCutoff } from '../student.js';
+import { studentCutoff } from '../student.js';
 import { breaksAlias } from './aliases.js';
 import { errorAt } from './covariance.js';
 import { formulaOf, type RegressionModel } from './model.js';
@@ -57,12 +57,7 @@ function relativeNoise({ spread }: RegressionModel, inputs: RowInputs, headroom:
   });
 }
 
-async function boundsOf(
-  model: RegressionModel,
-  inputs: RowInputs,
-  kind: IntervalKind,
-  level: number,
-): Promise<Prediction['bounds']> {
+function boundsOf(model: RegressionModel, inputs: RowInputs, kind: IntervalKind, level: number): Prediction['bounds'] {
   const { covariance, noise } = model;
   if (!covariance || !noise) {
     const cause =
@@ -71,7 +66,6 @@ async function boundsOf(
         : 'has no standard errors; fit it to more rows';
     throw new OptionError('interval', `needs a model with a covariance, but this one ${cause}`);
   }
-  await loadDistributions();
   const { fitted } = inputs;
   const cutoff = studentCutoff(level, (kind === 'confidence' ? covariance : noise).degreesOfFreedom);
   const [scale, noises] = [scaleAt(noise, level), kind === 'prediction' && relativeNoise(model, inputs, Infinity)];
@@ -122,12 +116,12 @@ function aliasWarnings(model: RegressionModel, inputs: SpreadInputs, rows: NewRo
     : [];
 }
 
-export async function predictRows(
+export function predictRows(
   model: RegressionModel,
   rows: NewRows,
   interval: IntervalKind | undefined,
   level: number,
-): Promise<Prediction> {
+): Prediction {
   const formula = formulaOf(model);
   const variables = formula.variables.map((node, place) =>
     predictorVariable(node, rows, () => model.predictors[place].levels !== undefined),
@@ -160,7 +154,7 @@ export async function predictRows(
     fitted,
     dropped,
     incomplete: dropped.filter((row) => !explained.has(row)),
-    bounds: interval && (await boundsOf(model, inputs, interval, level)),
+    bounds: interval && boundsOf(model, inputs, interval, level),
     judged,
     warnings: [
       ...unseen.map(
