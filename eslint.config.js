@@ -1,13 +1,25 @@
+import { isBuiltin } from 'node:module';
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const IO_MODULES = ['node:fs', 'node:fs/*', 'node:child_process', 'sharp'];
+// Only these may use Node. All else in src runs in a browser too, and reaches the platform through src/platform.
+const NODE_FILES = [
+  'src/{cli,io}/**',
+  'src/platform/!(*.browser).{ts,cts}',
+  'src/api/{batch-arrays,device-choice,doctor,gpu-candidates,node-flag,separate-video}.ts',
+];
+const PORTABLE = 'This file must run in a browser too: see "The platform" in docs/architecture.md.';
+const NODE_GLOBALS = ['process', 'Buffer', 'require', 'global', 'setImmediate', '__dirname'];
+
 const NAMED_BACKENDS = [
   '**/backend/simd/*',
   '**/backend/tensor/*',
   '**/backend/webgpu/*',
   '**/backend/open.js',
+  '**/backend/devices.js',
+  '**/platform/gpu.js',
+  '**/platform/tensorflow.js',
   '@tensorflow/*',
 ];
 
@@ -16,7 +28,17 @@ const NAME_TEST = {
   message: 'Ask a back end for a capability, not for its name.',
 };
 
-/** Files in `folder` may import from the listed folders of src only. */
+/** ESLint's own rule does not see `import()`. */
+function checkPortableImports(context) {
+  const check = ({ source }) => {
+    const name = source?.value ?? '';
+    if (isBuiltin(name) || /^(node:|sharp$|webgpu$)|\/package\.js$/.test(name))
+      context.report({ node: source, message: PORTABLE });
+  };
+  return { 'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration': check };
+}
+
+/** Files in `folder` may import from the platform, and from the listed folders of src only. */
 function layer(folder, allowed, alsoBanned = []) {
   const banned = [
     'core',
@@ -64,17 +86,27 @@ export default typescript.config(
     files: ['kernels/**'],
     rules: { eqeqeq: 'off', '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
   },
-  layer('core', [], IO_MODULES),
+  {
+    files: ['src/**'],
+    ignores: NODE_FILES,
+    plugins: { portable: { rules: { imports: { create: checkPortableImports } } } },
+    rules: {
+      'portable/imports': 'error',
+      'no-restricted-globals': ['error', ...NODE_GLOBALS.map((name) => ({ name, message: PORTABLE }))],
+    },
+  },
+  layer('platform', ['core']),
+  layer('core', []),
   layer('backend', ['core']),
-  layer('formula', ['core'], IO_MODULES),
-  layer('regression', ['core', 'backend', 'formula'], [...IO_MODULES, ...NAMED_BACKENDS]),
-  layer('batch', ['core', 'backend', 'regression'], [...IO_MODULES, ...NAMED_BACKENDS]),
-  layer('lowrank', ['core', 'backend'], [...IO_MODULES, ...NAMED_BACKENDS]),
-  layer('video', ['core', 'backend', 'lowrank'], [...IO_MODULES, ...NAMED_BACKENDS]),
-  layer('inpaint', ['core', 'backend'], [...IO_MODULES, ...NAMED_BACKENDS]),
-  layer('samples', ['core'], IO_MODULES),
+  layer('formula', ['core']),
+  layer('regression', ['core', 'backend', 'formula'], NAMED_BACKENDS),
+  layer('batch', ['core', 'backend', 'regression'], NAMED_BACKENDS),
+  layer('lowrank', ['core', 'backend'], NAMED_BACKENDS),
+  layer('video', ['core', 'backend', 'lowrank'], NAMED_BACKENDS),
+  layer('inpaint', ['core', 'backend'], NAMED_BACKENDS),
+  layer('samples', ['core']),
   layer('io', ['core', 'formula', 'regression', 'batch', 'lowrank', 'video', 'inpaint', 'report']),
-  layer('report', ['core', 'regression'], IO_MODULES),
+  layer('report', ['core', 'regression']),
   layer('api', [
     'core',
     'backend',

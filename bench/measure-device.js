@@ -1,4 +1,5 @@
 // One process of the benchmark of batches on a device.
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { cpuSeconds } from './harness.js';
 import { stackProblems } from '../data-scripts/batch.js';
@@ -42,7 +43,9 @@ const TASKS = {
   },
 
   async tensor() {
-    const tf = await (await load('backend/tensor/tensorflow.js')).loadTensorflow();
+    // This starts TensorFlow.js.
+    await fit([1, 2, 3, 4], [2, 4, 6, 9], { backend: 'tensor' });
+    const tf = createRequire(pathToFileURL(`${checkout}/`))('@tensorflow/tfjs-core');
     let operations = 0;
     for (const kernel of tf.getKernelsForBackend(tf.getBackend())) {
       const { kernelFunc } = kernel;

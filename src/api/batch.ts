@@ -2,12 +2,12 @@ import type { Workload } from '../backend/backend.js';
 import type { BatchSource } from '../batch/chunk.js';
 import type { BatchRequest } from '../batch/results.js';
 import { runBatch, shapesOf, type Executor, type FittedChunk } from '../batch/run-batch.js';
-import { queueAddressOf } from '../io/queue/address.js';
 import { blankFigures, collectFigures, type BatchFigures } from './batch-collect.js';
 import { toBatchSource, type BatchInput } from './batch-input.js';
 import { BatchTally } from './batch-tally.js';
 import type { MatrixInput } from './matrix-input.js';
 import { idleOptionWarnings, modelOf, modelRules, namesOf, type ModelOptions } from './model-options.js';
+import { openQueue, QUEUE } from './node-only.js';
 import type { VectorInput } from './observations.js';
 import { BOOLEAN, checkOptions, COMMON_RULES, deviceFor, startRun, threadsOf, wholeNumber } from './options.js';
 import type { CommonOptions, CommonResult } from './options.js';
@@ -57,8 +57,7 @@ export function batchRequestOf(options: BatchOptions, columns?: number): BatchRe
     standardErrors: BOOLEAN,
     outlierMasks: BOOLEAN,
     chunkSize: wholeNumber(1, 1e9),
-    // The usual complaint would quote the value, and with it a password.
-    queue: { expected: 'a URL', accepts: (value) => Boolean(queueAddressOf(value)) },
+    queue: QUEUE,
   });
   const { backend = 'auto', seed = 0, stats = false, standardErrors = false, outlierMasks = false } = options;
   return { ...modelOf(options), backend, seed, stats, standardErrors, outlierMasks };
@@ -74,10 +73,7 @@ function deviceJobOf(source: BatchSource, chunkSize: number): Workload['job'] {
 
 async function openExecutor(source: BatchSource, chunkSize: number, options: BatchOptions): Promise<Executor> {
   const { backend = 'auto', queue, signal } = options;
-  if (queue !== undefined) {
-    const { QueueExecutor } = await import('../io/queue/queue-executor.js');
-    return QueueExecutor.open(queueAddressOf(queue), source.files, signal);
-  }
+  if (queue !== undefined) return openQueue(queue, source, signal);
   const chunks = shapesOf(source, { problems: chunkSize, values: THREAD_CHUNK_VALUES });
   let count = 0;
   while (count < CHUNKS_PER_BOOT * threadsOf(options) && !chunks.next().done) count++;

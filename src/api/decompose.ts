@@ -2,6 +2,7 @@ import { InputError, OptionError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
 import { checkModel, type DecompositionModel } from '../lowrank/model.js';
 import { splitMatrix, splitWorkload, type Split, type SplitRequest } from '../lowrank/split.js';
+import { makeTensor } from '../platform/tensorflow.js';
 import { isTensor, toMatrix, type MatrixInput, type TensorLike } from './matrix-input.js';
 import { checkOptions, COMMON_RULES, either, oneOf, POSITIVE, startRun, wholeNumber, withBackend } from './options.js';
 import type { CommonOptions, CommonResult } from './options.js';
@@ -45,7 +46,7 @@ export async function decompose(
     throw new OptionError('output', "can be 'tensor' only for a tf.Tensor input");
   }
   const result = await decomposeMatrix(matrix, options, copied);
-  const tensors = options.output === 'tensor' ? await toTensors(result) : {};
+  const tensors = options.output === 'tensor' ? toTensors(result) : {};
   return { ...result, ...tensors, seconds: (performance.now() - started) / 1000 };
 }
 
@@ -89,12 +90,11 @@ export async function decomposeMatrix(
 
 type Parts = Pick<DecomposeResult, 'lowRank' | 'sparse' | 'outliers'>;
 
-async function toTensors({ lowRank, sparse, outliers }: Parts): Promise<Record<keyof Parts, TensorLike>> {
-  const tf = (await import('../backend/tensor/tensorflow.js')).tensorflowCore();
+function toTensors({ lowRank, sparse, outliers }: Parts): Record<keyof Parts, TensorLike> {
   const shape: [number, number] = [lowRank.rows, lowRank.cols];
   return {
-    lowRank: tf.tensor2d(Float32Array.from(lowRank.data), shape),
-    sparse: tf.tensor2d(Float32Array.from(sparse.data), shape),
-    outliers: tf.tensor2d(outliers.data, shape, 'bool'),
+    lowRank: makeTensor(Float32Array.from(lowRank.data), shape),
+    sparse: makeTensor(Float32Array.from(sparse.data), shape),
+    outliers: makeTensor(outliers.data, shape),
   };
 }

@@ -1,16 +1,17 @@
 // Whether `auto` gives a job to a GPU. It does so only on the evidence of a trial, which is kept for later jobs.
 import { cpus } from 'node:os';
 import type { BackendName, JobKind, Workload } from '../backend/backend.js';
-import { findCandidates, type Candidate } from '../backend/gpus.js';
+import { findCandidates, type Candidate } from './gpu-candidates.js';
 import { firstLineOf } from '../core/errors.js';
-import { VERSION } from '../core/version.js';
 import { keyOf, readVerdicts, storeVerdict, type Circumstances, type Verdict } from '../io/verdict-cache.js';
+import { VERSION } from '../platform/assets.js';
+import { warn } from '../platform/runtime.js';
 import { failed, measureDevice } from './device-trial.js';
 import type { CommonOptions } from './options.js';
 import { TRIAL_SIZES } from './trial-sizes.js';
 
 /** `threads` is the number that `simd` would have. */
-type Caller = Pick<CommonOptions, 'signal' | 'onProgress'> & { threads: number };
+export type Caller = Pick<CommonOptions, 'signal' | 'onProgress'> & { threads: number };
 
 // A device must save this share of the time, as one trial is a rough measure.
 const LEAST_GAIN = 0.2;
@@ -37,7 +38,7 @@ async function knownVerdicts(): Promise<Verdict[]> {
 /** A failure may pass, so it holds for this process alone. */
 function leaveOut(circumstances: Circumstances, error: unknown): void {
   const fault = firstLineOf(error);
-  process.emitWarning(`auto leaves out ${circumstances.backend}: ${fault}`);
+  warn(`auto leaves out ${circumstances.backend}: ${fault}`);
   measured.set(keyOf(circumstances), { ...circumstances, date: new Date().toISOString(), ...failed(fault) });
 }
 

@@ -1,7 +1,7 @@
 // What works on this machine. Each part is tried, not just looked for.
 import { availableParallelism } from 'node:os';
 import type { BackendName, JobKind } from '../backend/backend.js';
-import { findCandidates } from '../backend/gpus.js';
+import { findCandidates } from './gpu-candidates.js';
 import { messageOf } from '../core/errors.js';
 import { locateFfmpeg } from '../io/ffmpeg/locate.js';
 import { loadSharp } from '../io/sharp.js';
@@ -81,7 +81,7 @@ const DEVICES: Record<BackendName, (options: CommonOptions) => Promise<Omit<Back
     detail: `WebAssembly SIMD on the CPU, up to ${threadsOf(options)} thread(s)`,
   }),
   tensor: async () => {
-    const { tensorDevice, tensorflowCore } = await import('../backend/tensor/tensorflow.js');
+    const { tensorDevice, tensorflowCore } = await import('../platform/tensorflow.js');
     return tensorDevice(tensorflowCore());
   },
   webgpu: async () => {

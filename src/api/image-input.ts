@@ -1,10 +1,19 @@
 import { InputError } from '../core/errors.js';
 import { checkImageSize, type Image } from '../inpaint/image.js';
 import type { ImageFile } from '../io/image-file.js';
+import { readImage } from './node-only.js';
 import { describe, type Rule } from './options.js';
 
+/** A canvas's `ImageData`: red, green, blue and alpha. */
+export interface CanvasPixels {
+  data: Uint8ClampedArray;
+  width: number;
+  height: number;
+  channels?: undefined;
+}
+
 /** The path of a PNG, JPEG, WebP or TIFF file, or its pixels. */
-export type ImageInput = string | (Omit<Image, 'data'> & { data: Image['data'] | Uint8ClampedArray });
+export type ImageInput = string | (Omit<Image, 'data'> & { data: Image['data'] | Uint8ClampedArray }) | CanvasPixels;
 
 export const IMAGE: Rule = {
   expected: "an image's path, or { data, width, height, channels }",
@@ -18,10 +27,10 @@ export function nameOf(input: ImageInput, role: string): string {
 /** `role` names an image that has no path, in messages. */
 export async function openImage(input: ImageInput, role: string): Promise<ImageFile> {
   if (!IMAGE.accepts(input)) throw new InputError(`${role} must be ${IMAGE.expected}; got ${describe(input)}`);
-  // The readers of files are slow to load, and most videos need none.
-  if (typeof input === 'string') return (await import('../io/image-file.js')).readImage(input);
-  const { width, height, channels } = input;
-  if (![width, height].every((size) => Number.isInteger(size) && size > 0) || ![1, 2, 3, 4].includes(channels)) {
+  if (typeof input === 'string') return readImage(input);
+  const { width, height, channels = input.data instanceof Uint8ClampedArray ? 4 : undefined } = input;
+  const isSized = [width, height].every((size) => Number.isInteger(size) && size > 0);
+  if (!isSized || !channels || ![1, 2, 3, 4].includes(channels)) {
     throw new InputError(`${role} must have a whole width and height, and 1 to 4 channels; got ${describe(input)}`);
   }
   checkImageSize(input, role);

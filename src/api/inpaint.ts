@@ -6,12 +6,9 @@ import { fullScale, type Image } from '../inpaint/image.js';
 import { inpaintImage } from '../inpaint/inpaint.js';
 import { shareOf } from '../inpaint/morphology.js';
 import { qualityOf } from '../inpaint/quality.js';
-import { loadDetector } from '../io/detector-file.js';
-import { readDictionary } from '../io/dictionary-file.js';
-import { formatOf } from '../io/image-file.js';
-import { writeFiles } from '../io/output-files.js';
-import { writeRepair } from '../io/repair-files.js';
+import { loadDetector } from './detector.js';
 import { IMAGE, nameOf, openImage, openMatching, type ImageInput } from './image-input.js';
+import { IMAGE_PATH, readDictionary, withRepairFiles } from './node-only.js';
 import {
   checkOptions,
   COMMON_RULES,
@@ -66,11 +63,6 @@ export interface InpaintResult extends CommonResult {
   psnrAfter?: number;
   ssimAfter?: number;
 }
-
-const IMAGE_PATH: Rule = {
-  expected: 'the path of a .png, .jpg, .webp or .tif file',
-  accepts: (value) => typeof value === 'string' && formatOf(value) !== undefined,
-};
 
 function isDictionary(value: unknown): boolean {
   const { side = 0, atoms } = (value ?? {}) as Partial<Dictionary>;
@@ -168,7 +160,7 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
   const request = { preset, tau, dictionary, sensitivity, damage, maxWidth, grow, loadDetector };
 
   const inputs = [input, mask, region, reference, options.dictionary].filter(isPath);
-  return writeFiles([out, maskOut, overlayOut].filter(isPath), inputs, async (write) => {
+  return withRepairFiles({ out, maskOut, overlayOut }, inputs, async (write) => {
     const result = await withBackend(
       options,
       { values: WORK_PER_PIXEL * width * height, job: { kind: 'inpaint', size: width * height } },
@@ -180,7 +172,7 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
     const [before, after] = clean
       ? [await qualityOf(image, clean, run), await qualityOf(result.image, clean, run)]
       : [];
-    warnings.push(...(await writeRepair(write, { out, maskOut, overlayOut }, { name, image, metadata }, result)));
+    warnings.push(...(await write({ name, image, metadata }, result)));
     run.signal?.throwIfAborted();
     return {
       ...result,

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { CHECKING_FLAG, freeAddressSpace, RESERVED_BYTES } from '../backend/simd/address-space.js';
+import { CHECKING_FLAG, freeAddressSpace, RESERVED_BYTES } from '../platform/memory.js';
 
 /** The flag that this process would need to have all its memories, if Node knows it and it was not given. */
 export function missingNodeFlag(): string | undefined {

@@ -1,10 +1,13 @@
-import { availableParallelism } from 'node:os';
-import { inspect } from 'node:util';
 import type { Backend, BackendChoice, BackendName, Workload } from '../backend/backend.js';
 import { deviceTroubleOf, openBackend } from '../backend/open.js';
 import { InputError, OptionError } from '../core/errors.js';
 import { Run, type Progress } from '../core/run.js';
+import { describe, warn } from '../platform/runtime.js';
+import { coreCount } from '../platform/threads.js';
+import { chooseDevice } from './node-only.js';
 import { TRIAL_SIZES } from './trial-sizes.js';
+
+export { describe };
 
 /** What every function accepts. */
 export interface CommonOptions {
@@ -74,10 +77,6 @@ export const COMMON_RULES: Record<keyof CommonOptions, Rule> = {
   onProgress: FUNCTION,
 };
 
-export function describe(value: unknown): string {
-  return inspect(value, { depth: 0, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity });
-}
-
 export function checkOption(name: string, value: unknown, rule: Rule): void {
   if (value !== undefined && !rule.accepts(value)) {
     throw new OptionError(name, `must be ${rule.expected}; got ${describe(value)}`);
@@ -102,7 +101,7 @@ export function startRun({ seed = 0, signal, onProgress }: CommonOptions): Run {
 }
 
 export function threadsOf(options: CommonOptions): number {
-  return Math.min(options.threads ?? MAX_THREADS, availableParallelism());
+  return Math.min(options.threads ?? MAX_THREADS, coreCount());
 }
 
 /** The caller closes it. */
@@ -113,7 +112,6 @@ export function backendFor(options: CommonOptions, workload: Workload): Promise<
 /** The GPU that `auto` takes for this job, if any. */
 export async function deviceFor(options: CommonOptions, job: Workload['job']): Promise<BackendName | undefined> {
   if ((options.backend ?? 'auto') !== 'auto' || !job || job.size < TRIAL_SIZES[job.kind].size) return undefined;
-  const { chooseDevice } = await import('./device-choice.js');
   return chooseDevice(job, { ...options, threads: threadsOf(options) });
 }
 
@@ -137,7 +135,7 @@ export async function withBackend<Result>(
   } catch (error) {
     const trouble = deviceTroubleOf(error);
     if (!trouble) throw error;
-    process.emitWarning(`${trouble}; starting again on the simd back end`);
+    warn(`${trouble}; starting again on the simd back end`);
   }
   return runOn(options.backend);
 }

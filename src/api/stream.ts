@@ -1,10 +1,13 @@
 import { InputError } from '../core/errors.js';
+import { warn as emitWarning } from '../platform/runtime.js';
 import { DEFAULT_FRAME_RATE, toGrey, type Frame } from '../video/clip.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
 import { liveFeed, WARM_UP } from '../video/previews.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
 import { openPipeline } from '../video/separator.js';
 import { VIDEO_SETTINGS } from '../video/settings.js';
+import { checkedPixels, checkFormat, type DecodedVideo } from './decoded-video.js';
+import type { CanvasPixels } from './image-input.js';
 import {
   backendFor,
   checkOptions,
@@ -16,13 +19,13 @@ import {
   wholeNumber,
   type Rule,
 } from './options.js';
-import { checkedPixels, checkFormat, type DecodedVideo } from './video-input.js';
 import { followingWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from './video-options.js';
 import { openView } from './video-view.js';
 
-type Pixels = Uint8Array | Uint8ClampedArray;
+type Pixels = Uint8Array | Uint8ClampedArray | CanvasPixels;
+type TimedFrame = { pixels: Pixels; seconds: number };
 /** A frame with no time of its own is timed by `framesPerSecond`. */
-type LiveFrame = Pixels | { pixels: Pixels; seconds: number };
+type LiveFrame = Pixels | TimedFrame;
 
 const PICTURES = ['background', 'foreground', 'overlay'] as const;
 type PictureName = (typeof PICTURES)[number];
@@ -60,11 +63,32 @@ const RULES: Record<keyof StreamOptions, Rule> = {
   warmUp: wholeNumber(1, MOST_WARM_UP),
 };
 
+const isTimed = (frame: LiveFrame): frame is TimedFrame => (frame as Partial<TimedFrame> | null)?.pixels !== undefined;
+const isCanvas = (pixels: Pixels): pixels is CanvasPixels =>
+  (pixels as Partial<CanvasPixels> | null)?.data instanceof Uint8ClampedArray;
+
+/** In the video's own channels, with no alpha. */
+function fromCanvas({ data, width, height }: CanvasPixels, index: number, video: LiveVideo): Uint8Array {
+  if (width !== video.width || height !== video.height || data.length !== 4 * width * height) {
+    throw new InputError(
+      `frame ${index} must be an ImageData of ${video.width} × ${video.height}; got ${width} × ${height} in ${data.length} bytes`,
+    );
+  }
+  const colours = new Uint8Array(3 * width * height);
+  for (let from = 0, at = 0; at < colours.length; from += 4, at += 3) {
+    colours[at] = data[from];
+    colours[at + 1] = data[from + 1];
+    colours[at + 2] = data[from + 2];
+  }
+  return video.channels === 1 ? toGrey(colours) : colours;
+}
+
 async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGenerator<Frame> {
   let index = 0;
   for await (const frame of video.frames) {
-    const timed = !ArrayBuffer.isView(frame) && frame?.pixels !== undefined;
-    const pixels = checkedPixels(timed ? frame.pixels : frame, index, video);
+    const timed = isTimed(frame);
+    const given = timed ? frame.pixels : frame;
+    const pixels = isCanvas(given) ? fromCanvas(given, index, video) : checkedPixels(given, index, video);
     const seconds = timed ? frame.seconds : index / (video.framesPerSecond ?? DEFAULT_FRAME_RATE);
     if (!Number.isFinite(seconds))
       throw new InputError(`frame ${index} must have a finite time; got ${describe(seconds)}`);
@@ -110,7 +134,7 @@ export async function* streamBackground(
   try {
     const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
     const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
-    const { onWarning: warn = (warning: string): void => process.emitWarning(warning) } = options;
+    const { onWarning: warn = emitWarning } = options;
     for (const warning of view.warnings) warn(warning);
     const separator = new PixelSeparator(pipeline, feed, { ...view, rank, tau, framesPerSecond, warn });
     for await (const frame of separateFrames(pipeline, separator, feed.frames())) {

@@ -1,14 +1,13 @@
 // The calling thread and its workers. Each takes whole chunks, so all of a fit is spread, and not its kernels alone.
-import { createRequire } from 'node:module';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
 import type { BackendChoice, BackendName } from '../backend/backend.js';
 import { deviceTroubleOf } from '../backend/open.js';
-import { affordableThreads } from '../backend/simd/address-space.js';
 import type { Chunk } from '../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../batch/results.js';
 import type { Executor } from '../batch/run-batch.js';
 import { firstLineOf } from '../core/errors.js';
+import { affordableThreads } from '../platform/memory.js';
+import { nextTurn, warn } from '../platform/runtime.js';
+import { startBatchThread } from '../platform/threads.js';
 import type { Assignment } from './batch-thread.js';
 import { ChunkFitter } from './chunk-fitter.js';
 
@@ -21,34 +20,30 @@ const CHUNKS_PER_THREAD = 3;
 class WorkerThread {
   ready = false;
   readonly waiting: ((result?: ChunkResult) => void)[] = [];
-  private readonly worker = new Worker(createRequire(import.meta.url).resolve('#batch-thread'), {
-    execArgv: [],
-  });
-
-  constructor() {
-    this.worker.on('message', (result?: ChunkResult) => {
+  private readonly worker = startBatchThread({
+    onMessage: (result?: ChunkResult) => {
       if (result) this.waiting.shift()?.(result);
       else this.ready = true;
-    });
-    this.worker.on('error', (error) => process.emitWarning(`a capfit worker thread failed: ${error.message}`));
-    this.worker.on('exit', () => {
+    },
+    onError: (message) => warn(`a capfit worker thread failed: ${message}`),
+    onExit: () => {
       this.ready = false;
       for (const settle of this.waiting.splice(0)) settle();
-    });
-  }
+    },
+  });
 
   fit({ bytes, shape }: Chunk, request: BatchRequest): Promise<ChunkResult | undefined> {
-    this.worker.postMessage({ buffer: bytes.buffer, shape, request } satisfies Assignment);
+    this.worker.post({ buffer: bytes.buffer, shape, request } satisfies Assignment);
     return new Promise((settle) => this.waiting.push(settle));
   }
 
-  stop(): Promise<number> {
-    return this.worker.terminate();
+  stop(): Promise<unknown> {
+    return this.worker.stop();
   }
 }
 
 function warnOfFailure(error: unknown): void {
-  process.emitWarning(`${deviceTroubleOf(error) ?? firstLineOf(error)}; going on with the simd back end`);
+  warn(`${deviceTroubleOf(error) ?? firstLineOf(error)}; going on with the simd back end`);
 }
 
 export class ThreadExecutor implements Executor {

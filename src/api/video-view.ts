@@ -1,5 +1,6 @@
 // What the user knows of the camera's view: where to watch, and how it looks when empty.
 import { InputError, OptionError } from '../core/errors.js';
+import { readRegion } from '../inpaint/drawn-mask.js';
 import { coloursOf, type Image } from '../inpaint/image.js';
 import { fullSizeOf, toGrey, type Clip, type FrameFormat, type Size } from '../video/clip.js';
 import { resize } from '../video/resize.js';
@@ -64,7 +65,6 @@ async function ignoredPixels(
     const image = await openFullSize(region, 'the region', { width, height });
     // With no picture to compare it with, it is taken as a drawing.
     const blank = { width, height, channels: 1 as const, data: new Uint8Array(width * height).fill(128) };
-    const { readRegion } = await import('../inpaint/drawn-mask.js');
     const drawn = readRegion(image, blank, nameOf(region, 'the region'));
     warnings.push(...drawn.warnings);
     drawn.marks.forEach((bit, at) => (ignored[at] = bit ? 0 : 255));

@@ -1,36 +1,28 @@
 import { AddressSpaceError, DeviceError, firstLineOf, UnavailableError } from '../core/errors.js';
+import { warn } from '../platform/runtime.js';
 import type { Backend, BackendChoice, BackendName, Workload } from './backend.js';
+import { findTensorDevice, findWebgpuDevice, HAS_TENSOR, type Device } from './devices.js';
 import { checkKnownAnswer } from './known-answer.js';
 import { SimdBackend } from './simd/simd-backend.js';
 
 const checks = new WeakMap<object, Promise<void>>();
 
 /** Opens a back end on a device, once that has passed its check. A failure is not remembered, as it may pass. */
-async function checked(device: object, label: string, open: () => Backend): Promise<Backend> {
-  if (!checks.has(device)) {
-    const backend = open();
+async function checked({ identity, label, open }: Device, workload: Workload): Promise<Backend> {
+  if (!checks.has(identity)) {
+    const backend = open(workload);
     const check = checkKnownAnswer(backend, label).finally(() => backend.close());
-    checks.set(device, check);
-    check.catch(() => checks.delete(device));
+    checks.set(identity, check);
+    check.catch(() => checks.delete(identity));
   }
-  await checks.get(device);
-  return open();
+  await checks.get(identity);
+  return open(workload);
 }
 
 const OPENERS: Record<BackendName, (threads: number, workload: Workload) => Promise<Backend>> = {
   simd: async (threads, workload) => new SimdBackend(threads, workload),
-  async tensor(_, workload) {
-    const { loadTensorflow } = await import('./tensor/tensorflow.js');
-    const { TensorBackend } = await import('./tensor/tensor-backend.js');
-    const tf = await loadTensorflow();
-    return checked(tf.backend(), `TensorFlow.js's ${tf.getBackend()} back end`, () => new TensorBackend(tf, workload));
-  },
-  async webgpu(_, workload) {
-    const { findGpu } = await import('./webgpu/device.js');
-    const { WebgpuBackend } = await import('./webgpu/webgpu-backend.js');
-    const { device, name } = await findGpu();
-    return checked(device, `the GPU (${name})`, () => new WebgpuBackend(device, workload));
-  },
+  tensor: async (_, workload) => checked(await findTensorDevice(), workload),
+  webgpu: async (_, workload) => checked(await findWebgpuDevice(), workload),
 };
 
 /** Here `auto` is the CPU, and only it falls back. A back end asked for by name works, or fails with a remedy. */
@@ -39,8 +31,8 @@ export async function openBackend(choice: BackendChoice, threads: number, worklo
   try {
     return await OPENERS.simd(threads, workload);
   } catch (error) {
-    if (!(error instanceof UnavailableError) || error instanceof AddressSpaceError) throw error;
-    process.emitWarning(`${error.message}. Using the slower tensor back end.`);
+    if (!HAS_TENSOR || !(error instanceof UnavailableError) || error instanceof AddressSpaceError) throw error;
+    warn(`${error.message}. Using the slower tensor back end.`);
     return OPENERS.tensor(threads, workload);
   }
 }

@@ -1,5 +1,6 @@
 // A run of consecutive problems in one block of bytes, which is the unit that threads and machines are given.
 import type { Floats } from '../core/matrix.js';
+import { sharedBuffer } from '../platform/threads.js';
 
 export interface ChunkShape {
   problems: number;
@@ -91,7 +92,7 @@ export class ChunkStore {
     const bytes = bytesOf(shape);
     const spare = this.free.pop();
     // Untouched pages cost nothing, and the margin lets the buffer serve chunks that are a little larger.
-    return chunkIn(spare && spare.byteLength >= bytes ? spare : new SharedArrayBuffer(Math.ceil(1.25 * bytes)), shape);
+    return chunkIn(spare && spare.byteLength >= bytes ? spare : sharedBuffer(Math.ceil(1.25 * bytes)), shape);
   }
 
   giveBack({ bytes }: Chunk): void {

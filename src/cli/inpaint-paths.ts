@@ -1,7 +1,7 @@
 // Which files `capfit inpaint` reads and writes, where its arguments name folders.
 import { basename, extname, join, parse, sep } from 'node:path';
 import { InputError, OptionError } from '../core/errors.js';
-import { formatOf } from '../io/image-file.js';
+import { formatOf } from '../io/image-format.js';
 import { listFiles } from '../io/list-files.js';
 import { isFolder } from '../io/output-folder.js';
 

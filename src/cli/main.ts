@@ -2,7 +2,7 @@
 // Commands load the library only when they run, so that --help is quick.
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../core/errors.js';
-import { VERSION } from '../core/version.js';
+import { VERSION } from '../platform/assets.js';
 import { addBackground } from './background.js';
 import { addBatch } from './batch.js';
 import { complaintOf } from './common.js';

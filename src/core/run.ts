@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { nextTurn } from '../platform/runtime.js';
 import { seededRandom, type Random } from './random.js';
 
 export interface Progress {

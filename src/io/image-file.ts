@@ -1,11 +1,11 @@
 // Single images, read and written with their values as they are stored: no colour profile is applied, and no depth is lost.
 import { readFile } from 'node:fs/promises';
-import { extname } from 'node:path';
 import type { Sharp } from 'sharp';
 import { firstLineOf, InputError } from '../core/errors.js';
 import { checkImageSize, type Image } from '../inpaint/image.js';
 import { withExif } from './exif.js';
 import { statInput, withFileErrors } from './file-errors.js';
+import { formatOf, FORMATS, type Format } from './image-format.js';
 import { asChunks, DEFAULT_DPI, isText, MM_PER_INCH, metadataOf, withIptc, type Metadata } from './image-metadata.js';
 import { withChunks } from './png-chunks.js';
 import { loadSharp, spaceOf } from './sharp.js';
@@ -16,24 +16,11 @@ export interface ImageFile {
   warnings: string[];
 }
 
-type Format = 'png' | 'jpeg' | 'webp' | 'tiff';
-const FORMATS: Record<string, Format | undefined> = {
-  '.png': 'png',
-  '.jpg': 'jpeg',
-  '.jpeg': 'jpeg',
-  '.webp': 'webp',
-  '.tif': 'tiff',
-  '.tiff': 'tiff',
-};
 const SETTINGS = {
   jpeg: { quality: 98, chromaSubsampling: '4:4:4' },
   webp: { lossless: true, exact: true },
   tiff: { compression: 'deflate' },
 } as const;
-
-export function formatOf(path: string): Format | undefined {
-  return FORMATS[extname(path).toLowerCase()];
-}
 
 export async function readImage(path: string): Promise<ImageFile> {
   if (!(await statInput(path)).isFile())

@@ -2,7 +2,7 @@
 import type { Image } from '../inpaint/image.js';
 import { overlayOf } from '../inpaint/overlay.js';
 import { encodeImage, fieldsLostIn, lossesIn, type ImageFile } from './image-file.js';
-import type { WriteFile } from './output-files.js';
+import { writeFiles, type WriteFile } from './output-files.js';
 
 export interface RepairPaths {
   out?: string;
@@ -10,12 +10,14 @@ export interface RepairPaths {
   overlayOut?: string;
 }
 
-/** Writes those that have a path, and returns a warning for whatever their formats cannot keep. `mask` is 255 or 0. */
-export async function writeRepair(
+type Source = Pick<ImageFile, 'image' | 'metadata'> & { name: string };
+/** Returns a warning for whatever the files' formats cannot keep. `mask` is 255 or 0. */
+export type WriteRepair = (source: Source, repair: { image: Image; mask: Uint8Array }) => Promise<string[]>;
+
+async function writeRepair(
   write: WriteFile,
   { out, maskOut, overlayOut }: RepairPaths,
-  { name, image, metadata }: Pick<ImageFile, 'image' | 'metadata'> & { name: string },
-  repair: { image: Image; mask: Uint8Array },
+  ...[{ name, image, metadata }, repair]: Parameters<WriteRepair>
 ): Promise<string[]> {
   const warnings: string[] = [];
   if (out) {
@@ -30,4 +32,14 @@ export async function writeRepair(
     await write(maskOut, [await encodeImage(maskOut, { ...image, data: repair.mask, channels: 1 }, { dpi })]);
   if (overlayOut) await write(overlayOut, [await encodeImage(overlayOut, overlayOf(image, repair.mask), { dpi })]);
   return warnings;
+}
+
+/** Checks the paths before `job` starts, and puts the files in place when it has ended. */
+export function withRepairFiles<Result>(
+  paths: RepairPaths,
+  inputs: string[],
+  job: (write: WriteRepair) => Promise<Result>,
+): Promise<Result> {
+  const targets = [paths.out, paths.maskOut, paths.overlayOut].filter((path) => path !== undefined);
+  return writeFiles(targets, inputs, (write) => job((source, repair) => writeRepair(write, paths, source, repair)));
 }

@@ -1,11 +1,12 @@
 // The pictures that show a frame's objects.
+import { searchable } from '../platform/runtime.js';
 
 // Half of the way to this colour. A grey frame gives a colour overlay, as no grey would show on every object.
 const TINT = [255, 32, 32];
 
 /** Calls `visit` with the first pixel of each run of the mask and the pixel after its last. */
 function forEachRun(mask: Uint8Array, visit: (start: number, end: number) => void): void {
-  const bytes = Buffer.from(mask.buffer, mask.byteOffset, mask.length);
+  const bytes = searchable(mask);
   for (let start = bytes.indexOf(255); start >= 0;) {
     const end = bytes.indexOf(0, start);
     visit(start, end < 0 ? mask.length : end);

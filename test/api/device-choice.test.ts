@@ -9,7 +9,7 @@ import { regressions } from '../../src/samples/numbers.js';
 import { ROOT, scratchFolders } from '../support/helpers.js';
 
 const machine = vi.hoisted(() => ({}));
-vi.mock('../../src/backend/gpus.js', () => ({
+vi.mock('../../src/api/gpu-candidates.js', () => ({
   findCandidates: async () => (
     machine.searches++,
     [{ backend: 'tensor', device: machine.device, confirm: machine.confirm }]

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, test } from 'vitest';
-import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { loadTensorflow } from '../../src/platform/tensorflow.js';
 import { fit, InputError } from '../../src/index.js';
 
 const X = [1, 2, 3, 4, 5, 6, 7];

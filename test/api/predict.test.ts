@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, test } from 'vitest';
-import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { loadTensorflow } from '../../src/platform/tensorflow.js';
 import { fit, InputError, predict } from '../../src/index.js';
 import { ROOT } from '../support/helpers.js';
 

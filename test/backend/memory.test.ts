@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { lowRankMatrix, relativeError } from '../../data-scripts/low-rank-matrix.js';
-import { CHECKING_FLAG } from '../../src/backend/simd/address-space.js';
+import { CHECKING_FLAG } from '../../src/platform/memory.js';
 import { Arena } from '../../src/backend/simd/arena.js';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { decompose, InputError } from '../../src/index.js';

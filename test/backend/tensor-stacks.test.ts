@@ -6,7 +6,7 @@ import type { StackJob } from '../../src/backend/program/stack.js';
 import { builtIn, declare, eachTerm, keep, repeat, routine, sum, when } from '../../src/backend/program/statements.js';
 import { numberOf, where, type Variable } from '../../src/backend/program/values.js';
 import { TensorStacks } from '../../src/backend/tensor/stacks/tensor-stacks.js';
-import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { loadTensorflow } from '../../src/platform/tensorflow.js';
 import { fitBatch } from '../../src/index.js';
 import { range } from '../support/primitive-reference.js';
 import { interpret, ownValues } from '../support/program-reference.js';

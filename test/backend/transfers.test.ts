@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { loadTensorflow } from '../../src/platform/tensorflow.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';
 import { decompose, fitBatch } from '../../src/index.js';
 import { corruptedMatrix, regressions } from '../../src/samples/numbers.js';

@@ -3,7 +3,7 @@ import { batchRequestOf } from '../../src/api/batch.js';
 import { toBatchSource } from '../../src/api/batch-input.js';
 import { withBackend } from '../../src/api/options.js';
 import { ThreadExecutor } from '../../src/api/thread-executor.js';
-import { findCandidates } from '../../src/backend/gpus.js';
+import { findCandidates } from '../../src/api/gpu-candidates.js';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { sizeOf } from '../../src/backend/program/stack.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';

@@ -1,6 +1,6 @@
 // Vitest runs this before each file of the tests on native TensorFlow.
 import { afterEach, expect } from 'vitest';
-import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { loadTensorflow } from '../../src/platform/tensorflow.js';
 
 const tf = await loadTensorflow();
 

@@ -1,6 +1,6 @@
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { TensorBackend } from '../../src/backend/tensor/tensor-backend.js';
-import { loadTensorflow } from '../../src/backend/tensor/tensorflow.js';
+import { loadTensorflow } from '../../src/platform/tensorflow.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';
 import { WebgpuBackend } from '../../src/backend/webgpu/webgpu-backend.js';
 

@@ -1,7 +1,6 @@
 // The WebAssembly memories of this thread. A process can have only so many, so calls that run at once share them.
-import { isMainThread } from 'node:worker_threads';
-import { AddressSpaceError, firstLineOf, InputError } from '../../core/errors.js';
-import { CHECKING_FLAG, freeAddressSpace } from './address-space.js';
+import { AddressSpaceError, InputError } from '../../core/errors.js';
+import { MEMORY_LIMIT, reserveMemory } from '../../platform/memory.js';
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 65536;
@@ -10,9 +9,6 @@ const ALIGNMENT = 64;
 // Calls share a memory while they expect to need this much together, which leaves room for a poor guess.
 const SHARED_BYTES = 1 << 30;
 const MOST_HEAPS = 32;
-// Under a limit a memory takes this share of the free addresses. The rest are for JavaScript's own arrays, and for threads
-// that may be starting.
-const LIMITED_SHARE = isMainThread ? 1 / 2 : 1 / 16;
 
 interface Block {
   address: number;
@@ -34,15 +30,11 @@ export class Heap {
   private expectedBytes = 0;
 
   private constructor() {
-    this.mostPages = Math.min(MAX_PAGES, Math.floor((LIMITED_SHARE * freeAddressSpace()) / PAGE_BYTES));
-    try {
-      this.memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: this.mostPages, shared: true });
-    } catch (error) {
-      throw new AddressSpaceError(
-        `WebAssembly cannot reserve its memory (${firstLineOf(error)}), as under a limit on the address space; ` +
-          `lift it with "ulimit -v unlimited", or start Node 20.15 or later with ${CHECKING_FLAG}, for example in NODE_OPTIONS`,
-      );
-    }
+    [this.memory, this.mostPages] = reserveMemory(MAX_PAGES * PAGE_BYTES, (bytes) => {
+      const maximum = Math.floor(bytes / PAGE_BYTES);
+      // Any page may make a shared memory, though it may not send it. Growing an unshared one would detach our views.
+      return [new WebAssembly.Memory({ initial: FIRST_PAGES, maximum, shared: true }), maximum] as const;
+    });
   }
 
   /** The caller must `leave` it with the same number. */
@@ -109,9 +101,7 @@ export class Heap {
       );
     }
     if (needed >= this.mostPages) {
-      throw new AddressSpaceError(
-        `the job needs more than the ${this.mostPages >> 4} MiB that the limit on the address space leaves; raise "ulimit -v", or use a smaller input`,
-      );
+      throw new AddressSpaceError(`the job needs more than the ${this.mostPages >> 4} MiB that ${MEMORY_LIMIT}`);
     }
     // Untouched pages cost nothing, and every growth interrupts all threads.
     this.memory.grow(Math.min(this.mostPages, needed + 256) - pages);

@@ -40,6 +40,7 @@ const FAILED = 32;
 const COUNTER_BYTES = 256;
 const HEADER = 7;
 const MAX_ARGS = 25;
+export const BOARD_BYTES = COUNTER_BYTES + 8 * (HEADER + MAX_ARGS);
 // Jobs follow each other within microseconds, and waking a sleeping thread takes far longer.
 const SPINS = 50_000;
 
@@ -53,7 +54,8 @@ export class JobBoard {
     module: WebAssembly.Module,
     private readonly memory: WebAssembly.Memory,
     private readonly thread: number,
-    readonly shared = new SharedArrayBuffer(COUNTER_BYTES + 8 * (HEADER + MAX_ARGS)),
+    shared: ArrayBufferLike,
+    private readonly maySleep = true,
   ) {
     this.kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels;
     this.counters = new Int32Array(shared, 0, COUNTER_BYTES / 4);
@@ -76,17 +78,23 @@ export class JobBoard {
     if (Atomics.exchange(this.counters, FAILED, 0)) throw new Error(`the ${kernel} kernel trapped`);
   }
 
-  /** A worker's whole life; it ends when the thread is terminated. */
-  serve(): never {
-    for (;;) {
+  /** A worker's whole life, until `dismiss`. */
+  serve(): void {
+    while (Atomics.load(this.counters, UNCLAIMED) >= 0) {
       this.waitWhile(UNCLAIMED, 0);
       this.takeTasks();
     }
   }
 
+  /** A browser takes seconds to terminate a thread that is asleep. */
+  dismiss(): void {
+    Atomics.store(this.counters, UNCLAIMED, -1);
+    Atomics.notify(this.counters, UNCLAIMED);
+  }
+
   private waitWhile(counter: number, value: number): void {
     for (let spin = 0; spin < SPINS; spin++) if (Atomics.load(this.counters, counter) !== value) return;
-    Atomics.wait(this.counters, counter, value);
+    if (this.maySleep) Atomics.wait(this.counters, counter, value);
   }
 
   private takeTasks(): void {

@@ -23,7 +23,7 @@ export interface RegressionExports extends Record<`${string}At` | 'rowPitch' | '
 }
 
 export function openRegressionKernels({ memory }: Arena): RegressionExports {
-  return new WebAssembly.Instance(kernelModule('#regression-kernels'), { env: { memory } })
+  return new WebAssembly.Instance(kernelModule('regression'), { env: { memory } })
     .exports as unknown as RegressionExports;
 }
 

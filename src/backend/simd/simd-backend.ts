@@ -19,7 +19,7 @@ import type { OutlierBlock } from '../outliers.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
 import type { Problems } from '../problems.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
-import { affordableThreads } from './address-space.js';
+import { affordableThreads } from '../../platform/memory.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';
 import { FactorRunner } from './factors.js';
 import { kernelModule } from './kernel-module.js';

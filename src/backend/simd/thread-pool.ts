@@ -1,14 +1,12 @@
-import { createRequire } from 'node:module';
-import { Worker } from 'node:worker_threads';
+import { warn } from '../../platform/runtime.js';
+import { MAY_SLEEP, sharedBuffer, startKernelThread, type Thread } from '../../platform/threads.js';
 import type { Arena } from './arena.js';
-import { JobBoard, type KernelName } from './job-board.cjs';
+import { BOARD_BYTES, JobBoard, type KernelName } from './job-board.cjs';
 import { kernelModule } from './kernel-module.js';
 import type { WorkerSetup } from './worker.cjs';
 
 // A task of about this many operations hides the cost of claiming it, and leaves no thread waiting long at the end.
 const OPERATIONS_PER_TASK = 200_000;
-
-const { resolve } = createRequire(import.meta.url);
 
 export interface KernelCall {
   items: number;
@@ -22,7 +20,7 @@ export interface KernelCall {
 /** The calling thread and `threads − 1` workers. */
 export class ThreadPool {
   private readonly board: JobBoard;
-  private readonly workers: Worker[] = [];
+  private readonly workers: Thread[] = [];
   private readonly prepared: Promise<ArrayBuffer[]>[] = [];
 
   constructor(
@@ -32,10 +30,11 @@ export class ThreadPool {
   ) {
     const { memory } = arena;
     const module = kernelModule();
-    this.board = new JobBoard(module, memory, 0);
+    const board = sharedBuffer(BOARD_BYTES);
+    this.board = new JobBoard(module, memory, 0, board, MAY_SLEEP);
     for (let thread = 1; thread < threads; thread++) {
       const own = resultBytes.filter((_, index) => index % (threads - 1) === thread - 1);
-      this.start({ module, memory, board: this.board.shared, thread, resultBytes: own });
+      this.start({ module, memory, board, thread, resultBytes: own });
     }
   }
 
@@ -56,16 +55,20 @@ export class ThreadPool {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.workers.map((worker) => worker.terminate()));
+    this.board.dismiss();
+    await Promise.all(this.workers.map((worker) => worker.stop()));
   }
 
   /** A worker that cannot start claims no task, so the others do its share and the result is the same. */
-  private start(workerData: WorkerSetup): void {
-    const worker = new Worker(resolve('#simd-worker'), { workerData, execArgv: [] });
+  private start(setup: WorkerSetup): void {
+    let settle: (buffers: ArrayBuffer[]) => void = () => undefined;
+    if (setup.resultBytes.length > 0) this.prepared.push(new Promise((resolve) => (settle = resolve)));
+    const worker = startKernelThread({
+      onMessage: settle,
+      onError: (message) => warn(`a capfit worker thread did not start: ${message}`),
+      onExit: () => settle([]),
+    });
     this.workers.push(worker);
-    if (workerData.resultBytes.length > 0) {
-      this.prepared.push(new Promise((settle) => worker.once('message', settle).once('exit', () => settle([]))));
-    }
-    worker.on('error', (error) => process.emitWarning(`a capfit worker thread did not start: ${error.message}`));
+    worker.post(setup);
   }
 }

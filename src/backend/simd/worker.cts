@@ -1,10 +1,10 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { listenToParent, postToParent } from '../../platform/parent.cjs';
 import { JobBoard } from './job-board.cjs';
 
 export interface WorkerSetup {
   module: WebAssembly.Module;
   memory: WebAssembly.Memory;
-  board: SharedArrayBuffer;
+  board: ArrayBufferLike;
   thread: number;
   /** Sizes of result buffers to prepare and send back before serving. */
   resultBytes: number[];
@@ -18,7 +18,8 @@ function touchedBuffer(bytes: number): ArrayBuffer {
   return view.buffer;
 }
 
-const { module: kernels, memory, board, thread, resultBytes } = workerData as WorkerSetup;
-const buffers = resultBytes.map(touchedBuffer);
-parentPort?.postMessage(buffers, buffers);
-new JobBoard(kernels, memory, thread, board).serve();
+listenToParent(({ module: kernels, memory, board, thread, resultBytes }: WorkerSetup) => {
+  const buffers = resultBytes.map(touchedBuffer);
+  postToParent(buffers, buffers);
+  new JobBoard(kernels, memory, thread, board).serve();
+});

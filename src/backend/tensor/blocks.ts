@@ -1,5 +1,5 @@
 import type { Tensor2D } from '@tensorflow/tfjs-core';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 
 type Kernel = (first: number, count: number) => Tensor2D[];
 

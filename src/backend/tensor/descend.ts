@@ -2,7 +2,7 @@
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
 import { DOUBLINGS, FIRST_RATE, LEAST_MOVE } from '../constants.js';
 import { choose, exceeds, within } from './per-line.js';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 
 // Residuals are limited to ± this, so that their squares stay finite and a mask can multiply them.
 const RESIDUAL_LIMIT = 1e16;

@@ -1,7 +1,7 @@
 // `NetworkKernels` in stock operations.
 import type { Tensor, Tensor4D } from '@tensorflow/tfjs-core';
 import { KERNEL_SIDES, spentAfter, type Convolution, type FeatureMap, type Network } from '../network.js';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 
 function convolve(tf: Tf, { shape, inputs, outputs, weights }: Convolution, input: Tensor4D): Tensor {
   const side = KERNEL_SIDES[shape];

@@ -10,7 +10,7 @@ import {
   type Predictions,
 } from '../patches.js';
 import { solveEach } from './per-line.js';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 
 const SIZE = PATCH_SIDE ** 2;
 const BLOCK_PATCHES = 512;

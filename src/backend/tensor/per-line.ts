@@ -1,6 +1,6 @@
 // What stock operations lack, for many lines at once. A line is the last axis. Call these inside `tidy`.
 import type { Tensor } from '@tensorflow/tfjs-core';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 
 /** A finite stand-in for a limit that every size is within, so that no difference is NaN. */
 export const NO_LIMIT = 1e38;

@@ -2,7 +2,7 @@
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
 import { DAMPING, STEP_LIMIT } from '../constants.js';
 import { exceeds, NO_LIMIT, orderStatistic, solveEach } from './per-line.js';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 
 export interface TensorLines {
   data: Tensor2D;

@@ -29,7 +29,7 @@ import { infer } from './network.js';
 import { lassoLines, predictPatches } from './patches.js';
 import { projectLines, regressLines, type TensorLines } from './regress.js';
 import { TensorStacks } from './stacks/tensor-stacks.js';
-import type { Tf } from './tensorflow.js';
+import type { Tf } from '../../platform/tensorflow.js';
 import { learnLayer, renderLayer, type TensorLayer } from './video.js';
 
 // Stock operations keep a dozen temporaries the size of their input, so lines go through in blocks of this many values.

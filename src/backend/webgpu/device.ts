@@ -1,8 +1,6 @@
-// Finds the WebGPU device: TensorFlow.js's own where the host program uses one, and otherwise one from Dawn.
-import { existsSync } from 'node:fs';
-import { AddressSpaceError, firstLineOf, UnavailableError } from '../../core/errors.js';
-import { freeAddressSpace } from '../simd/address-space.js';
-import { hostTensorflow } from '../tensor/tensorflow.js';
+// Finds the WebGPU device: TensorFlow.js's own where the host program uses one, and otherwise one from the platform.
+import { firstLineOf, UnavailableError } from '../../core/errors.js';
+import { ADAPTER_REMEDY, hostDevice, openWebgpu } from '../../platform/gpu.js';
 
 export interface Gpu {
   device: GPUDevice;
@@ -15,9 +13,6 @@ export interface Gpu {
 }
 
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|software|basic render|warp/i;
-const LINUX_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
-// With less, a driver may crash where it should have failed.
-const DRIVER_BYTES = 2 ** 30;
 const losses = new WeakMap<GPUDevice, { reason?: string }>();
 /** It is kept for later calls, as shaders take longer to compile than most jobs take to run. */
 let own: Promise<Gpu> | undefined;
@@ -42,22 +37,8 @@ function gpuOf(device: GPUDevice, info: Partial<GPUAdapterInfo> = {}): Gpu {
   };
 }
 
-async function openDawn(): Promise<Gpu> {
-  if (freeAddressSpace() < DRIVER_BYTES) {
-    throw new AddressSpaceError(
-      'the limit on the address space leaves too little for a GPU driver; raise "ulimit -v", or use the simd back end',
-    );
-  }
-  const dawn = await import('webgpu').catch((error: unknown) => {
-    const remedy =
-      (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND'
-        ? 'run "npm install webgpu"'
-        : 'it is installed, but runs only on x64 or arm64, and needs glibc 2.34 on Linux, or macOS 26: move to such a system';
-    throw new UnavailableError(
-      `the webgpu back end cannot load Dawn (${firstLineOf(error)}); ${remedy}, or use the simd back end`,
-    );
-  });
-  const instance = dawn.create([]);
+async function openOwn(): Promise<Gpu> {
+  const instance = await openWebgpu();
   try {
     const adapter = await instance.requestAdapter({ powerPreference: 'high-performance' });
     if (!adapter) throw new Error('there is no adapter');
@@ -66,27 +47,20 @@ async function openDawn(): Promise<Gpu> {
     return { ...gpuOf(device, adapter.info), instance };
   } catch (error) {
     throw new UnavailableError(
-      `the webgpu back end found no GPU (${firstLineOf(error)}); install your card's Vulkan, Metal or Direct3D 12 driver, or use the simd back end`,
+      `the webgpu back end found no GPU (${firstLineOf(error)}); ${ADAPTER_REMEDY}, or use the simd back end`,
     );
   }
 }
 
-/** False where a search is sure to fail. Dawn would print its own complaints about that. */
-export function mayHaveGpu(): boolean {
-  const isOpen = own !== undefined || hostTensorflow()?.getBackend() === 'webgpu';
-  return isOpen || process.platform !== 'linux' || LINUX_DEVICES.some((path) => existsSync(path));
-}
+export const hasOpenGpu = (): boolean => own !== undefined || hostDevice() !== undefined;
 
 export async function findGpu(): Promise<Gpu> {
-  const tf = hostTensorflow();
-  if (tf?.getBackend() === 'webgpu') {
-    const { device } = tf.backend() as unknown as { device: GPUDevice };
-    return gpuOf(device, device.adapterInfo);
-  }
+  const device = hostDevice();
+  if (device) return gpuOf(device, device.adapterInfo);
   const earlier = own;
   const gpu = await earlier?.catch(() => undefined);
   if (gpu && !lossOf(gpu.device)) return gpu;
   // Another call may have opened a new one meanwhile.
-  if (own === earlier) own = openDawn();
+  if (own === earlier) own = openOwn();
   return own as Promise<Gpu>;
 }

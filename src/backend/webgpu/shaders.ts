@@ -1,8 +1,7 @@
 // Turns the files of kernels/wgsl into pipelines. A file names what it needs in a `// uses:` line, gets the constants that
 // it mentions, and is called by the names of its bindings and of the fields of its `Params`, which it reads as `p`.
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { DeviceError } from '../../core/errors.js';
+import { shaderText } from '../../platform/assets.js';
 import * as SHARED from '../constants.js';
 
 /** Threads in a workgroup, and the side of a tile. The shaders' loops are written for these two. */
@@ -29,7 +28,6 @@ export interface Program {
   fields: { name: string; isFloat: boolean }[];
 }
 
-const require = createRequire(import.meta.url);
 const programs = new WeakMap<GPUDevice, Map<string, Program>>();
 
 /** The size for own-system.wgsl. `kind` names the unknowns in a message. */
@@ -46,7 +44,7 @@ function sourceOf({ files, code = '', sizes }: Kernel): string {
   const needed = new Set(files);
   let source = `@group(0) @binding(0) var<uniform> p: Params;\n${code}`;
   for (const file of needed) {
-    const text = readFileSync(require.resolve(`#wgsl/${file}`), 'utf8');
+    const text = shaderText(file);
     for (const used of /^\/\/ uses: (.*)/m.exec(text)?.[1].split(' ') ?? []) needed.add(used);
     source += text;
   }

@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
-import { createRequire } from 'node:module';
 import { resolve, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { UnavailableError } from '../../core/errors.js';
+import { packageRequire } from '../../platform/package.js';
 
 export interface Ffmpeg {
   path: string;
@@ -13,12 +13,11 @@ export interface Ffmpeg {
   everyFrame: string[];
 }
 
-const require = createRequire(import.meta.url);
 const VERSION_TIMEOUT_MS = 20_000;
 
 function packagedPath(name: string): string | undefined {
   try {
-    const exported = require(name) as string | { path: string } | null;
+    const exported = packageRequire(name) as string | { path: string } | null;
     return typeof exported === 'string' ? exported : exported?.path;
   } catch {
     return undefined;

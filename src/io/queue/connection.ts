@@ -28,13 +28,19 @@ export function causeOf(error: unknown, { options: { password } }: QueueAddress)
   return password ? line.replaceAll(password, '***') : line;
 }
 
+function refuseMissing(error: unknown): never {
+  throw new UnavailableError(
+    `a queue needs two more packages (${firstLineOf(error)}); run "npm install bullmq ioredis"`,
+  );
+}
+
 /** The first attempt must succeed. `settings` say what happens after that. */
 export async function connect(address: QueueAddress, settings: RedisOptions): Promise<Connection> {
-  const [bull, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]).catch((error) => {
-    throw new UnavailableError(
-      `a queue needs two more packages (${firstLineOf(error)}); run "npm install bullmq ioredis"`,
-    );
-  });
+  // A bundler lets an import fail only if it is caught on the spot.
+  const [bull, { Redis }] = await Promise.all([
+    import('bullmq').catch(refuseMissing),
+    import('ioredis').catch(refuseMissing),
+  ]);
   // BullMQ asks that a command wait for a connection that is being remade.
   const redis = new Redis({
     ...address.options,

@@ -3,7 +3,7 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import type { ArrayFiles, Chunk, ChunkShape } from '../../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../../batch/results.js';
-import { VERSION } from '../../core/version.js';
+import { VERSION } from '../../platform/assets.js';
 
 export const QUEUE_NAME = 'capfit';
 /** What an unfinished batch leaves is kept so long for another run of it. */

@@ -1,11 +1,11 @@
 // The worker's side of a queue. A fit may block the calling thread for any time, and a job's lock must be renewed
 // meanwhile. So another thread deals with Redis, and asks this one to read, fit and log.
-import { createRequire } from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { chunkIn, type ArrayFiles, type Chunk } from '../../batch/chunk.js';
 import type { BatchRequest, ChunkResult } from '../../batch/results.js';
 import { firstLineOf, UnavailableError } from '../../core/errors.js';
+import { packageRequire } from '../../platform/package.js';
 import type { QueueAddress } from './address.js';
 import type { Answer, Call, FromThread, ThreadData, ToThread } from './serve-thread.js';
 
@@ -37,7 +37,7 @@ async function answerTo({ id, buffer, shape, first, task }: Call, service: Servi
 /** Serves until the signal. If Redis goes away meanwhile, it waits for it. */
 export async function serveQueue(address: QueueAddress, service: Service): Promise<void> {
   const { concurrency, log, signal } = service;
-  const thread = new Worker(createRequire(import.meta.url).resolve('#queue-thread'), {
+  const thread = new Worker(packageRequire.resolve('#queue-thread'), {
     execArgv: [],
     workerData: { address, concurrency } satisfies ThreadData,
   });

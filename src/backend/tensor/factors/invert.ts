@@ -1,7 +1,7 @@
 // Inverts a symmetric matrix for each line by the sweep operator (Goodnight, 1979). A line is the last axis.
 import type { Tensor3D } from '@tensorflow/tfjs-core';
 import { DAMPING, LEAST_PIVOT } from '../../constants.js';
-import type { Tf } from '../tensorflow.js';
+import type { Tf } from '../../../platform/tensorflow.js';
 
 /**
  * `system` is (size + 1) × size × lines: a matrix, and a right-hand side as the last row. The result holds minus the

@@ -5,7 +5,7 @@ import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '.
 import { binStart, TALLY_FIELDS, VARIABLE_FIELDS, type JudgeRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';
 import { NO_LIMIT, within } from '../per-line.js';
-import type { Tf } from '../tensorflow.js';
+import type { Tf } from '../../../platform/tensorflow.js';
 import { multiplicities, pairProducts, type TensorEntries, type TensorFactor } from './pairs.js';
 
 /** The variables' fields are columns, and the observations' are rows. */

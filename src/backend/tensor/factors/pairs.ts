@@ -1,6 +1,6 @@
 // Packed triangles in stock operations. A line is the last axis. Call these inside `tidy`.
 import type { Tensor2D } from '@tensorflow/tfjs-core';
-import type { Tf } from '../tensorflow.js';
+import type { Tf } from '../../../platform/tensorflow.js';
 
 export interface TensorFactor {
   means: Tensor2D;

@@ -4,7 +4,7 @@ import { limitedFloats } from '../../backend.js';
 import { DAMPING } from '../../constants.js';
 import { pairAt, pairCount, type PosteriorRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';
-import type { Tf } from '../tensorflow.js';
+import type { Tf } from '../../../platform/tensorflow.js';
 import { solveAndInvert } from './invert.js';
 import { mapPairs, multiplicities, secondMoments, type TensorEntries, type TensorFactor } from './pairs.js';
 

@@ -1,7 +1,7 @@
 // TensorFlow.js kernels that run only once their result is read. So one that nothing needs never runs, and one that is
 // asked for twice runs once.
 import type { NamedAttrMap, Tensor } from '@tensorflow/tfjs-core';
-import type { Tf } from '../tensorflow.js';
+import type { Tf } from '../../../platform/tensorflow.js';
 
 export type Shape = readonly number[];
 export type DataType = 'float32' | 'int32' | 'bool';

@@ -2,7 +2,7 @@
 import { sizeOf, type StackDevice, type StackJob } from '../../program/stack.js';
 import { builtIn, type Routine, type Statement } from '../../program/statements.js';
 import type { Kind, Variable } from '../../program/values.js';
-import type { Tf } from '../tensorflow.js';
+import type { Tf } from '../../../platform/tensorflow.js';
 import { Graph, isNode, isUniform, type HostValues, type Operand } from './graph.js';
 import { Interpreter } from './interpreter.js';
 import { Stack } from './stack.js';

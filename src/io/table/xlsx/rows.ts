@@ -1,9 +1,9 @@
 // One sheet's rows, read by read-excel-file.
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../../core/errors.js';
 import { MILLISECONDS_PER_DAY as DAY } from '../../../core/reading.js';
+import { packageRequire } from '../../../platform/package.js';
 import { booleanText, timestampText, timeText } from '../typed-cells.js';
 import { tagsOf, WORKBOOK, type Archive } from './archive.js';
 import { guardSheet } from './guard.js';
@@ -33,7 +33,7 @@ async function parse(
   source: string,
   signal?: AbortSignal,
 ): Promise<Cell[][]> {
-  const worker = new Worker(createRequire(import.meta.url).resolve('#xlsx-thread'), {
+  const worker = new Worker(packageRequire.resolve('#xlsx-thread'), {
     execArgv: [],
     workerData: { parts, number },
   });

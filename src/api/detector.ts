@@ -1,15 +1,13 @@
 // The damage detector's weights, which ship with the package. docs/detector.md describes the file.
-import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { firstLineOf, UnavailableError } from '../core/errors.js';
 import { parseDetector, type Detector } from '../inpaint/detector/model.js';
+import { detectorBytes } from '../platform/assets.js';
 
-const { resolve } = createRequire(import.meta.url);
 let loaded: Detector | undefined;
 
 export async function loadDetector(): Promise<Detector> {
   try {
-    return (loaded ??= parseDetector(await readFile(resolve('#detector-weights'))));
+    return (loaded ??= parseDetector(detectorBytes()));
   } catch (error) {
     throw new UnavailableError(
       `the damage detector's weights cannot be loaded (${firstLineOf(error)}); reinstall capfit`,

@@ -1,17 +1,17 @@
-import { createRequire } from 'node:module';
+// TensorFlow.js: the host program's, or our own for the `tensor` back end.
 import type * as Core from '@tensorflow/tfjs-core';
-import { firstLineOf, UnavailableError } from '../../core/errors.js';
+import { firstLineOf, UnavailableError } from '../core/errors.js';
+// Its packages are CommonJS, and `require` spares Node a scan of their source for named exports.
+import { packageRequire } from './package.js';
 
 export type Tf = typeof Core;
 
-// Both packages are CommonJS, and `require` spares Node a scan of their source for named exports.
-const require = createRequire(import.meta.url);
 export const CUDA_PACKAGE = '@tensorflow/tfjs-node-gpu';
 let cudaFailure: string | undefined;
 let starting: Promise<void> | undefined;
 
 export function tensorflowCore(): Tf {
-  return require('@tensorflow/tfjs-core') as Tf;
+  return packageRequire('@tensorflow/tfjs-core') as Tf;
 }
 
 /** TensorFlow.js if anything in this process has loaded it, which it marks with a global. */
@@ -19,9 +19,14 @@ export function hostTensorflow(): Tf | undefined {
   return '_tfengine' in globalThis ? tensorflowCore() : undefined;
 }
 
+/** A tensor that the caller disposes of. Bytes become booleans. */
+export function makeTensor(values: Float32Array | Uint8Array, shape: [number, number]): Core.Tensor {
+  return tensorflowCore().tensor2d(values, shape, values instanceof Uint8Array ? 'bool' : 'float32');
+}
+
 function hasCudaPackage(): boolean {
   try {
-    return Boolean(require.resolve(CUDA_PACKAGE));
+    return Boolean(packageRequire.resolve(CUDA_PACKAGE));
   } catch {
     return false;
   }
@@ -41,7 +46,7 @@ function startCuda(): boolean {
   // TensorFlow would otherwise reserve nearly all of the card's memory, and leave none for a second process.
   process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
   try {
-    require(CUDA_PACKAGE);
+    packageRequire(CUDA_PACKAGE);
     return true;
   } catch (error) {
     cudaFailure = firstLineOf(error);
@@ -52,7 +57,7 @@ function startCuda(): boolean {
 
 /** The native back end calls these in its operations, and newer versions of Node drop them. */
 function supplyUtilFunctions(): void {
-  const util = require('node:util') as Record<string, unknown>;
+  const util = packageRequire('node:util') as Record<string, unknown>;
   util.isNullOrUndefined ??= (value: unknown): boolean => value === null || value === undefined;
   util.isArray ??= Array.isArray;
 }
@@ -78,7 +83,7 @@ export function tensorDevice(tf: Tf): { gpu: boolean; detail: string } {
 async function startWasm(tf: Tf): Promise<void> {
   const handlers = process.listeners('uncaughtException');
   const rejectionHandlers = process.listeners('unhandledRejection');
-  require('@tensorflow/tfjs-backend-wasm');
+  packageRequire('@tensorflow/tfjs-backend-wasm');
   if (!(await tf.setBackend('wasm'))) throw new Error('its WebAssembly back end did not start');
   // Its loader adds handlers that rethrow, which would overrule those of the host program.
   for (const added of process.listeners('uncaughtException')) {

@@ -1,12 +1,13 @@
 // The real GPUs that `auto` may try, found without starting more than it must.
 import { execFile } from 'node:child_process';
-import { createRequire } from 'node:module';
+import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
+import type { BackendName } from '../backend/backend.js';
+import { findGpu, hasOpenGpu } from '../backend/webgpu/device.js';
 import { UnavailableError } from '../core/errors.js';
-import type { BackendName } from './backend.js';
-import { CUDA_PACKAGE, loadTensorflow, mayUseCuda, tensorDevice } from './tensor/tensorflow.js';
-import { findGpu, mayHaveGpu } from './webgpu/device.js';
+import { packageRequire } from '../platform/package.js';
+import { CUDA_PACKAGE, loadTensorflow, mayUseCuda, tensorDevice } from '../platform/tensorflow.js';
 
 export interface Candidate {
   backend: BackendName;
@@ -17,10 +18,16 @@ export interface Candidate {
 }
 
 const QUERY_MILLISECONDS = 5000;
+const LINUX_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
+
+/** False where a search is sure to fail. Dawn would print its own complaints about that. */
+function mayHaveGpu(): boolean {
+  return hasOpenGpu() || process.platform !== 'linux' || LINUX_DEVICES.some((path) => existsSync(path));
+}
 
 function withVersion(device: string, name: string): string {
   try {
-    const { version } = createRequire(import.meta.url)(`${name}/package.json`) as { version: string };
+    const { version } = packageRequire(`${name}/package.json`) as { version: string };
     return `${device}, by ${name} ${version}`;
   } catch {
     return device;

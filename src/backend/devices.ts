@@ -1,0 +1,25 @@
+// The back ends beside `simd`. Each is loaded only if it is asked for.
+import type { Backend, Workload } from './backend.js';
+
+export interface Device {
+  /** The same object for as long as the device is the same. */
+  identity: object;
+  /** Names it in a message. */
+  label: string;
+  open(workload: Workload): Backend;
+}
+
+/** Whether `auto` can take `tensor` where the SIMD kernels do not load. */
+export const HAS_TENSOR: boolean = true;
+
+export async function findTensorDevice(): Promise<Device> {
+  const { loadTensorflow } = await import('../platform/tensorflow.js');
+  const { TensorBackend } = await import('./tensor/tensor-backend.js');
+  const tf = await loadTensorflow();
+  const label = `TensorFlow.js's ${tf.getBackend()} back end`;
+  return { identity: tf.backend(), label, open: (workload) => new TensorBackend(tf, workload) };
+}
+
+export async function findWebgpuDevice(): Promise<Device> {
+  return (await import('./webgpu/open.js')).findWebgpuDevice();
+}

@@ -1,0 +1,8 @@
+import type { Device } from '../devices.js';
+import { findGpu } from './device.js';
+import { WebgpuBackend } from './webgpu-backend.js';
+
+export async function findWebgpuDevice(): Promise<Device> {
+  const { device, name } = await findGpu();
+  return { identity: device, label: `the GPU (${name})`, open: (workload) => new WebgpuBackend(device, workload) };
+}
