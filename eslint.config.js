@@ -81,6 +81,7 @@ export default typescript.config(
       '@typescript-eslint/await-thenable': 'error',
     },
   },
+  { files: ['examples/browser/**', 'test/browser/**'], languageOptions: { globals: globals.browser } },
   {
     // In AssemblyScript == is the plain comparison, and every kernel has the same leading parameters.
     files: ['kernels/**'],

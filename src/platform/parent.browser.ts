@@ -1,6 +1,7 @@
 export function listenToParent<Message>(onMessage: (message: Message) => unknown): void {
-  // A rejection would not reach the parent, which would wait for ever.
+  // The parent hears only of errors, and would otherwise wait for ever.
   self.onmessage = ({ data }) => Promise.resolve(onMessage(data)).catch(reportError);
+  self.onmessageerror = () => reportError(new Error('the shared memory did not arrive'));
 }
 
 export function postToParent(message: unknown, transfer: ArrayBuffer[] = []): void {

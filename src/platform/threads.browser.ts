@@ -15,6 +15,12 @@ export function sharedBuffer(bytes: number): ArrayBufferLike {
   return coreCount() > 1 ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
 }
 
+function addressOf(script: string): string {
+  const address = addresses.get(script) ?? URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
+  addresses.set(script, address);
+  return address;
+}
+
 function start<Message>(script: string, { onMessage, onError, onExit }: ThreadListener<Message>): Thread {
   let worker: Worker | undefined;
   const stop = async (): Promise<void> => {
@@ -25,20 +31,24 @@ function start<Message>(script: string, { onMessage, onError, onExit }: ThreadLi
     onError(message || 'if the page has a Content-Security-Policy, add blob: to its worker-src');
     void stop();
   };
-  try {
-    if (!addresses.has(script))
-      addresses.set(script, URL.createObjectURL(new Blob([script], { type: 'text/javascript' })));
-    worker = new Worker(addresses.get(script) as string);
+  // The listener hears of a failure after the call, as it would in Node.
+  const attempt = (step: () => void): void => {
+    try {
+      step();
+    } catch (error) {
+      queueMicrotask(() => fail(messageOf(error)));
+    }
+  };
+  attempt(() => {
+    worker = new Worker(addressOf(script));
     worker.onmessage = ({ data }) => onMessage(data);
     worker.onerror = (event) => {
       // The job goes on without the thread, so the page's own handlers should not hear of it.
       event.preventDefault();
       fail(event.message);
     };
-  } catch (error) {
-    queueMicrotask(() => fail(messageOf(error)));
-  }
-  return { post: (message) => worker?.postMessage(message), stop };
+  });
+  return { post: (message) => attempt(() => worker?.postMessage(message)), stop };
 }
 
 export function startKernelThread<Message>(listener: ThreadListener<Message>): Thread {

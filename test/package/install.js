@@ -6,6 +6,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync,
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'capfit-install-'));
@@ -14,10 +15,13 @@ const run = (file, args, options) =>
 
 const CONSUMER = `
 import { decompose, extractBackground, fitBatch, inpaint, type Matrix } from 'capfit';
+import { fit, inpaint as inPage } from 'capfit/browser';
 export const found: Uint8Array = (await inpaint('damaged.png', { backend: 'webgpu' })).mask;
 export const fits: Matrix = (await fitBatch([{ x: [1, 2], y: [3, 4] }], { queue: 'redis://host' })).coefficients;
 export const lowRank: Matrix = (await decompose([[1, 2], [2, 4]], { rank: 'auto' })).lowRank;
 export const frames: number = (await extractBackground('clip.mp4', { onFrame: ({ mask }) => mask[0] })).frames;
+export const slope: number | null = (await fit([1, 2], [3, 4])).coefficients[1];
+export const repaired = await inPage(new ImageData(8, 8));
 // @ts-expect-error The types must know the options.
 await decompose([[1]], { cap: 'pixel' });
 `;
@@ -62,6 +66,23 @@ function checkInstall(name, source, bareNode) {
   const attempt = (...args) => spawnSync(join(cwd, 'node_modules/.bin/capfit'), args, { ...bare, encoding: 'utf8' });
   assert.equal(attempt(...batch).stderr, '');
   assert.match(attempt(...batch, '--queue', 'redis://127.0.0.1:1').stderr, /npm install bullmq ioredis/);
+
+  // None of the optional peers is installed here, and a bundler must not ask for them.
+  for (const [entry, said] of [
+    ['capfit', /capfit was bundled/],
+    ['capfit/browser', /^simd\n$/],
+  ]) {
+    const contents = `import { fit } from '${entry}'; console.log((await fit([1, 2, 3], [2, 4, 7])).backend);`;
+    buildSync({
+      stdin: { contents, resolveDir: cwd },
+      bundle: true,
+      platform: 'node',
+      format: 'esm',
+      outfile: join(cwd, 'bundle.js'),
+    });
+    const { stdout, stderr } = spawnSync(process.execPath, ['bundle.js'], { cwd, encoding: 'utf8' });
+    assert.match(stdout + stderr, said);
+  }
 
   writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
   const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];

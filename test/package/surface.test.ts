@@ -31,6 +31,7 @@ test("the library's exports and their members keep their names and types", async
   await expect(`${lines.sort().join('\n')}\n`).toMatchFileSnapshot(pinned('library'));
   expect(Object.keys(JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).exports)).toEqual([
     '.',
+    './browser',
     './package.json',
   ]);
 });

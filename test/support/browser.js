@@ -11,7 +11,6 @@ export const CHROMIUM =
     .find(existsSync);
 
 const QUIET = [
-  '--disable-gpu',
   '--disable-quic',
   '--no-first-run',
   '--disable-background-networking',
@@ -19,7 +18,10 @@ const QUIET = [
   '--disable-sync',
 ];
 
-export const openBrowser = () => chromium.launch({ executablePath: CHROMIUM, args: QUIET });
+const SOFTWARE_GPU = ['--enable-unsafe-webgpu', '--use-webgpu-adapter=swiftshader'];
+
+export const openBrowser = ({ webgpu = false } = {}) =>
+  chromium.launch({ executablePath: CHROMIUM, args: [...QUIET, ...(webgpu ? SOFTWARE_GPU : ['--disable-gpu'])] });
 
 /** Opens a file with the network off. `troubles` gathers errors, and requests for anything but files. */
 export async function openPage(browser, path, width) {
