@@ -7,6 +7,7 @@ import { VIDEO_BENCHMARKS } from './background.js';
 import { benchBatch, benchBatchAccuracy, benchBatchScaling } from './batch.js';
 import { benchBatchDevices } from './batch-devices.js';
 import { benchBatchShapes } from './batch-shapes.js';
+import { benchBrowser } from './browser.js';
 import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
@@ -40,6 +41,7 @@ const BENCHMARKS = {
   paper: benchPaper,
   'host-share': benchHostShare,
   'start-up': benchStartUp,
+  browser: benchBrowser,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const sequences = names[0] === 'cdnet' ? names.slice(1) : [];

@@ -8,7 +8,9 @@ export function warn(message: string): void {
 /** A timer would wait 4 ms, or a second in a hidden tab. */
 export function nextTurn(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
-  port2.postMessage(undefined);
+  // The message goes there and back, as Chromium queues a timer that is due only after the first.
+  port2.onmessage = () => port2.postMessage(undefined);
+  port1.postMessage(undefined);
   return new Promise((resolve) => {
     port1.onmessage = () => {
       port1.close();
