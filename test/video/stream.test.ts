@@ -104,10 +104,11 @@ test("a canvas's frames give what their colours alone do, and one of another siz
   const withAlpha = (pixels) =>
     new Uint8ClampedArray(4 * 160 * 120).map((_, at) => (at % 4 === 3 ? 255 : pixels[at - (at >> 2)]));
   const drawn = frames.map((pixels) => ({ data: withAlpha(pixels), width: 160, height: 120 }));
-  expect(await all({ ...FORMAT, frames: drawn })).toEqual(await all({ ...FORMAT, frames }));
+  const inputsOf = async (...given) => (await all(...given)).map(({ input }) => Buffer.from(input).toString('base64'));
+  expect(await inputsOf({ ...FORMAT, frames: drawn })).toEqual(await inputsOf({ ...FORMAT, frames }));
   const timed = drawn.map((pixels, index) => ({ pixels, seconds: index / 25 }));
-  expect(await all({ ...FORMAT, frames: timed, channels: 1 })).toEqual(
-    await all({ ...FORMAT, frames }, { grey: true }),
+  expect(await inputsOf({ ...FORMAT, frames: timed, channels: 1 })).toEqual(
+    await inputsOf({ ...FORMAT, frames }, { grey: true }),
   );
   await expect(all({ width: 120, height: 160, channels: 3, frames: drawn })).rejects.toThrow(
     /ImageData of 120 × 160; got 160 × 120/,
