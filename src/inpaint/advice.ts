@@ -12,6 +12,15 @@ const NIGHT_SHARE = 0.7;
 const LEAST_STARS = 10;
 const STAR_PIXELS = 100;
 
+/** What to do about each doubt, which depends on the command. */
+export type Remedies = Record<'large' | 'stars' | 'clear', string>;
+
+const BY_FLAGS: Remedies = {
+  large: 'check it with --overlay-out, and if sound detail has gone, lower --sensitivity or give --region',
+  stars: 'check it with --overlay-out, and keep them with --region, --max-width or --damage dark',
+  clear: 'if they are erased damage, give the same file as --mask too',
+};
+
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
@@ -27,7 +36,14 @@ function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
 }
 
 /** Warnings about the repair of the picture with this name. `searched` is false where a mask was given. */
-export function doubtsAbout(name: string, before: Image, after: Image, mask: Uint8Array, searched: boolean): string[] {
+export function doubtsAbout(
+  name: string,
+  before: Image,
+  after: Image,
+  mask: Uint8Array,
+  searched: boolean,
+  remedies = BY_FLAGS,
+): string[] {
   const share = shareOf(mask);
   if (!searched) {
     return share > LARGE_GIVEN_SHARE
@@ -35,12 +51,10 @@ export function doubtsAbout(name: string, before: Image, after: Image, mask: Uin
       : [];
   }
   return [
-    share > LARGE_SHARE &&
-      `${percent(share)} of ${name} was changed; check it with --overlay-out, and if sound detail has gone, lower --sensitivity or give --region`,
+    share > LARGE_SHARE && `${percent(share)} of ${name} was changed; ${remedies.large}`,
     share > 0 &&
       tookStars(before, after, mask) &&
-      `${name} is dark, and light points were removed from it: stars and distant lamps look like dust; check it with --overlay-out, and keep them with --region, --max-width or --damage dark`,
-    hasErasedPixels(before) &&
-      `${name} has clear pixels, which stay clear; if they are erased damage, give the same file as --mask too`,
+      `${name} is dark, and light points were removed from it: stars and distant lamps look like dust; ${remedies.stars}`,
+    hasErasedPixels(before) && `${name} has clear pixels, which stay clear; ${remedies.clear}`,
   ].filter((warning) => warning !== false);
 }

@@ -5,12 +5,11 @@ import { automaticCap } from './caps.js';
 import { detect, type Detection } from './detector/detect.js';
 import type { Detector } from './detector/model.js';
 import { completeDetection } from './detector/scales.js';
-import { DETECTION } from './detector/settings.js';
 import { withEstimate } from './estimate.js';
 import { coloursOf, type Image, type Size } from './image.js';
 import { confirmedImpulseRate } from './impulses.js';
 import { findInks, hasExactColours, withSoundPixels, type Inks } from './ink.js';
-import { repairMarks } from './marks.js';
+import { boldnessOf, repairMarks } from './marks.js';
 import { eachPiece } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 
@@ -19,6 +18,17 @@ export interface Search {
   /** From 0 to 1. */
   sensitivity: number;
   region?: Uint8Array;
+}
+
+/** What a search leaves, from which a repair at any sensitivity is quickly made. */
+export interface Findings {
+  /** The picture with its exact damage repaired. */
+  rest: Image;
+  /** 1 at the exact damage, and a typical pixel's cap there. */
+  exact: Uint8Array;
+  tau: number;
+  /** Of all other damage. Absent where random values are too dense for the detector. */
+  detection?: Detection;
 }
 
 // An ink is confirmed if the detector finds this share of its pixels.
@@ -48,9 +58,9 @@ function unconfirmed({ labels }: Inks, doubted: boolean[], { logOdds }: Detectio
   return own;
 }
 
-export async function repairBlind(backend: Backend, image: Image, search: Search, run: Run): Promise<Repaired> {
+/** The sensitivity settles the exact damage here, as the detector is shown the picture without it. */
+export async function searchBlind(backend: Backend, image: Image, search: Search, run: Run): Promise<Findings> {
   const { detector, sensitivity, region } = search;
-  const boldness = (2 * sensitivity - 1) * DETECTION.sensitivityRange;
   const colours = coloursOf(image);
   let inks = findInks(colours);
   // Without their cores, smooth strokes would look like nothing that the detector knows.
@@ -69,17 +79,28 @@ export async function repairBlind(backend: Backend, image: Image, search: Search
     inks = withSoundPixels(inks, unconfirmed(inks, doubted, detection, image));
   }
   const rate = confirmedImpulseRate(colours, inks);
-  const cap = automaticCap(colours, inks, rate, Math.exp(boldness));
-  const exact = await repairByClasses(backend, colours, cap, run, cap.searches ? SEARCH_STRIDE : undefined);
+  const cap = automaticCap(colours, inks, rate, Math.exp(boldnessOf(sensitivity)));
+  const exact = await repairByClasses(backend, colours, cap, run, cap.searches ? { earlyStride: SEARCH_STRIDE } : {});
   const replaced = exact.missing.includes(1);
   const rest = replaced ? withEstimate(image, exact.planes.splice(0), exact.missing) : image;
-  if (rate > DENSE_RATE) return { image: rest, mask: exact.missing, filled: exact.missing, tau: exact.tau };
+  const findings = { rest, exact: exact.missing, tau: exact.tau };
+  if (rate > DENSE_RATE) return findings;
   if (replaced || !detection) detection = await detect(backend, detector, { ...colours, data: rest.data }, run);
 
   const context = { region, explained: replaced && !inks.inks.some(({ blended }) => blended) };
   await completeDetection(backend, detector, { ...colours, data: rest.data }, detection, context, run);
-  const marks = await repairMarks(backend, rest, detection, boldness, run);
-  for (let pixel = exact.missing.indexOf(1); pixel >= 0; pixel = exact.missing.indexOf(1, pixel + 1))
+  return { ...findings, detection };
+}
+
+export async function repairFindings(
+  backend: Backend,
+  { rest, exact, tau, detection }: Findings,
+  sensitivity: number,
+  run: Run,
+): Promise<Repaired> {
+  if (!detection) return { image: rest, mask: exact, filled: exact, tau };
+  const marks = await repairMarks(backend, rest, detection, boldnessOf(sensitivity), run);
+  for (let pixel = exact.indexOf(1); pixel >= 0; pixel = exact.indexOf(1, pixel + 1))
     marks.mask[pixel] = marks.filled[pixel] = 1;
-  return { ...marks, tau: replaced ? exact.tau : marks.tau };
+  return { ...marks, tau: exact.includes(1) ? tau : marks.tau };
 }

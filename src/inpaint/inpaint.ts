@@ -3,7 +3,7 @@ import type { Backend } from '../backend/backend.js';
 import { PATCH_SIDE } from '../backend/constants.js';
 import { OptionError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
-import { repairBlind } from './blind.js';
+import { repairFindings, searchBlind } from './blind.js';
 import { fixedCap, knownDamage, type DamageModel } from './caps.js';
 import type { Detector } from './detector/model.js';
 import { fitDictionary, PAPER_SIDE, SAMPLED_PATCHES, samplePatches, type Dictionary } from './dictionary.js';
@@ -13,8 +13,7 @@ import { PAPER_CAP, repairByLasso } from './lasso-repair.js';
 import { withinLimits, type Limits } from './limits.js';
 import { dilated, whereSet } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
-import { addGrain } from './texture/grain.js';
-import { synthesise } from './texture/synthesis.js';
+import { restoreTexture } from './texture/restore.js';
 
 export interface InpaintRequest extends Limits {
   preset: 'default' | 'paper';
@@ -47,7 +46,8 @@ async function repairByPatches(backend: Backend, image: Image, request: InpaintR
   if (mask) return { ...(await repairWith(backend, image, knownDamage(mask), run)), smoothed: whereSet(mask, 255) };
   if (tau !== 'auto' && preset !== 'paper')
     return repairWith(backend, image, fixedCap(coloursOf(image), tau * WHITE), run);
-  return repairBlind(backend, image, { detector: await request.loadDetector(), sensitivity, region }, run);
+  const search = { detector: await request.loadDetector(), sensitivity, region };
+  return repairFindings(backend, await searchBlind(backend, image, search, run), sensitivity, run);
 }
 
 function dictionaryOf(backend: Backend, image: Image, run: Run): Promise<Dictionary> {
@@ -101,12 +101,7 @@ async function repairWhole(backend: Backend, image: Image, request: InpaintReque
         tau: repaired.tau,
       };
   }
-  const { smoothed } = repaired;
-  if (smoothed) {
-    const textured = await synthesise(repaired.image, whereSet(smoothed), run);
-    for (let pixel = textured.indexOf(1); pixel >= 0; pixel = textured.indexOf(1, pixel + 1)) smoothed[pixel] = 0;
-    addGrain(repaired.image, smoothed);
-  }
+  if (repaired.smoothed) await restoreTexture(repaired.image, repaired.smoothed, run);
   return repaired;
 }
 

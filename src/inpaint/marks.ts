@@ -13,17 +13,30 @@ import { eachPiece, whereSet } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 import { removeTint } from './tint.js';
 
+const LEAST_LOG_ODDS = Math.log(DETECTION.leastChance / (1 - DETECTION.leastChance));
+
+/** What a sensitivity adds to all log odds. */
+export function boldnessOf(sensitivity: number): number {
+  return (2 * sensitivity - 1) * DETECTION.sensitivityRange;
+}
+
+/** Up to 255, from one of a detection's log odds. It is 0 where the pixel is too likely sound to join a mark. */
+export function chanceAt(logOdds: number, boldness: number): number {
+  const own = logOdds * ODDS_STEP + boldness;
+  return own >= LEAST_LOG_ODDS ? Math.round(255 * chanceOf(own)) : 0;
+}
+
+/** Whether a pixel of this chance makes a mark of itself and its neighbours. */
+export function isSeed(chance: number): boolean {
+  return chance >= 255 * DETECTION.seedChance;
+}
+
 /** Each pixel's chance of being damaged, up to 255, or 0 where it is part of no mark. */
 function chancesOf({ logOdds }: Detection, image: Image, boldness: number): Uint8Array {
-  const { leastChance, seedChance } = DETECTION;
-  const least = Math.log(leastChance / (1 - leastChance));
   const chances = new Uint8Array(logOdds.length);
-  for (let pixel = 0; pixel < chances.length; pixel++) {
-    const own = logOdds[pixel] * ODDS_STEP + boldness;
-    if (own >= least) chances[pixel] = Math.round(255 * chanceOf(own));
-  }
+  for (let pixel = 0; pixel < chances.length; pixel++) chances[pixel] = chanceAt(logOdds[pixel], boldness);
   eachPiece(whereSet(chances), image, (pixels) => {
-    if (pixels.every((pixel) => chances[pixel] < 255 * seedChance)) for (const pixel of pixels) chances[pixel] = 0;
+    if (!pixels.some((pixel) => isSeed(chances[pixel]))) for (const pixel of pixels) chances[pixel] = 0;
   });
   return chances;
 }

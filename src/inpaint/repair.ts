@@ -29,6 +29,13 @@ export interface Repaired {
   smoothed?: Uint8Array;
 }
 
+export interface Effort {
+  /** The step between patches in all passes but the last. */
+  earlyStride?: number;
+  /** Whether the classes are learnt from the picture. If not, only the patches that hold damage are looked at. */
+  learning?: boolean;
+}
+
 const FILLING_PASSES = 4;
 const SEARCHING_PASSES = 8;
 const LEARNING_PASSES = 5;
@@ -47,13 +54,12 @@ function spreadPatches(count: number, share: number): Int32Array {
   return Int32Array.from(chosen);
 }
 
-/** `earlyStride` is the step between patches in all passes but the last. */
 export async function repairByClasses(
   backend: Backend,
   colours: Colours,
   model: DamageModel,
   run: Run,
-  earlyStride = STRIDE,
+  { earlyStride = STRIDE, learning = true }: Effort = {},
 ): Promise<Repair> {
   const { width, height } = colours;
   const { missing } = model;
@@ -65,7 +71,8 @@ export async function repairByClasses(
   const variances: number[] = [];
 
   for (let pass = 0; pass < passes; pass++) {
-    const [last, learns] = [pass === passes - 1, pass >= passes - 1 - LEARNING_PASSES && pass < passes - 1];
+    const last = pass === passes - 1;
+    const learns = learning && !last && pass >= passes - 1 - LEARNING_PASSES;
     const stride = last ? 1 : earlyStride;
     const lefts = cornersAlong(width, PATCH_SIDE, stride, pass % stride);
     const allTops = cornersAlong(height, PATCH_SIDE, stride, (pass >> 1) % stride);

@@ -86,12 +86,12 @@ function inherit(coarse: Matches, { width }: Level, target: number): number {
 }
 
 /** The matches of the finest level, or none if there is too little to copy from. */
-async function match(level: Level, radius: number, run: Run): Promise<Matches | undefined> {
+async function match(level: Level, radius: number, budget: number, run: Run): Promise<Matches | undefined> {
   const matches = new Matches(level, run.random);
   if (matches.sources.length < SYNTHESIS.leastSources) return undefined;
   const pixels = pixelsOf(level.hole);
-  const coarse = radius > SYNTHESIS.coarsestRadius ? await match(halved(level), radius / 2, run) : undefined;
-  const affordable = Math.floor(SYNTHESIS.patchBudget / matches.targets.length);
+  const coarse = radius > SYNTHESIS.coarsestRadius ? await match(halved(level), radius / 2, budget, run) : undefined;
+  const affordable = Math.floor(budget / matches.targets.length);
   if (coarse) matches.start((target) => inherit(coarse, level, target));
   else matches.peel(distancesTo(level.hole, level.width, 0), Math.min(SYNTHESIS.peelTries, 10 + 10 * affordable));
   const rounds = Math.min(SYNTHESIS.mostRounds, Math.max(SYNTHESIS.leastRounds, affordable));
@@ -122,8 +122,11 @@ function paste(matches: Matches, image: Image, box: Box): void {
   }
 }
 
-/** Fills the wide parts of the mask afresh, in place, and returns them. The rest of it must have been repaired. */
-export async function synthesise(image: Image, mask: Uint8Array, run: Run): Promise<Uint8Array> {
+/**
+ * Fills the wide parts of the mask afresh, in place, and returns them. The rest of it must have been repaired. A hole that is
+ * a part of a longer one gets its `share` of the work that the whole would get.
+ */
+export async function synthesise(image: Image, mask: Uint8Array, run: Run, share = 1): Promise<Uint8Array> {
   const { width, height } = image;
   const done = new Uint8Array(mask.length);
   const cores = eroded(mask, width, SYNTHESIS.wideRadius);
@@ -146,7 +149,8 @@ export async function synthesise(image: Image, mask: Uint8Array, run: Run): Prom
     const box = { left, top, width: right - left, height: bottom - top };
     const hole = new Uint8Array(box.width * box.height);
     for (const pixel of pixels) hole[(Math.floor(pixel / width) - top) * box.width + (pixel % width) - left] = 1;
-    const matches = await match(finestLevel(colours, box, hole, cropOf(wide, width, box)), radius, run);
+    const level = finestLevel(colours, box, hole, cropOf(wide, width, box));
+    const matches = await match(level, radius, share * SYNTHESIS.patchBudget, run);
     if (matches) {
       paste(matches, image, box);
       for (const pixel of pixels) done[pixel] = 1;

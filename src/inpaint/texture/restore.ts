@@ -1,0 +1,13 @@
+// What a smooth prediction lacks is put back: texture in the wide holes, and grain in the others.
+import type { Run } from '../../core/run.js';
+import type { Image } from '../image.js';
+import { whereSet } from '../morphology.js';
+import { addGrain } from './grain.js';
+import { synthesise } from './synthesis.js';
+
+/** In place. `smoothed` is as in `Repaired`, and is used up. `share` is as in `synthesise`. */
+export async function restoreTexture(image: Image, smoothed: Uint8Array, run: Run, share = 1): Promise<void> {
+  const textured = await synthesise(image, whereSet(smoothed), run, share);
+  for (let pixel = textured.indexOf(1); pixel >= 0; pixel = textured.indexOf(1, pixel + 1)) smoothed[pixel] = 0;
+  addGrain(image, smoothed);
+}
