@@ -1,0 +1,34 @@
+// Fills a hole in a crop, in place. Neither way reads what the hole held.
+import type { Backend } from '../backend/backend.js';
+import { PATCH_SIDE } from '../backend/constants.js';
+import type { Run } from '../core/run.js';
+import { knownDamage } from '../inpaint/caps.js';
+import { putEstimate, startEstimate } from '../inpaint/estimate.js';
+import { coloursOf, padded, resized, type Image } from '../inpaint/image.js';
+import { whereSet } from '../inpaint/morphology.js';
+import { repairByClasses, type Effort } from '../inpaint/repair.js';
+import { restoreTexture } from '../inpaint/texture/restore.js';
+
+// On a crop, learning the classes takes five to ten times as long as the fill, and gains under half a decibel.
+const EFFORT: Effort = { learning: false, earlyStride: 3 };
+
+/** A smooth fill, which is shown until the real one is ready. */
+export function fillDraft(crop: Image, hole: Uint8Array): void {
+  putEstimate(crop, startEstimate(coloursOf(crop), hole), hole);
+}
+
+/** The patch model's fill, with texture and grain. The hole is this `share` of its stroke. */
+export async function fillHole(
+  backend: Backend,
+  crop: Image,
+  hole: Uint8Array,
+  share: number,
+  run: Run,
+): Promise<void> {
+  const image = padded(crop, PATCH_SIDE);
+  const missing = padded({ ...crop, data: hole, channels: 1 }, PATCH_SIDE).data as Uint8Array;
+  const { planes } = await repairByClasses(backend, coloursOf(image), knownDamage(missing), run, EFFORT);
+  putEstimate(image, planes, missing);
+  await restoreTexture(image, whereSet(missing, 255), run, share);
+  if (image !== crop) crop.data.set(resized(image, crop.width, crop.height).data);
+}
