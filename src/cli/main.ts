@@ -15,6 +15,7 @@ import { addInpaint } from './inpaint.js';
 import { addPredict } from './predict.js';
 import { addPsnr } from './psnr.js';
 import { relaunchIfLimited } from './relaunch.js';
+import { addRetouch } from './retouch.js';
 import { addWorker } from './worker.js';
 
 const BAD_INPUT = 2;
@@ -50,6 +51,7 @@ addWorker(program);
 addBackground(program);
 addDecompose(program);
 addInpaint(program);
+addRetouch(program);
 addDictionary(program);
 addPsnr(program);
 addDoctor(program);

@@ -1,6 +1,10 @@
-import { gzipSync } from 'node:zlib';
+import { deflateSync, gzipSync } from 'node:zlib';
 
-const SIGNATURE_BYTES = 8;
+const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
+const SIGNATURE_BYTES = SIGNATURE.length;
+const BIT_DEPTH = 8;
+// By the number of channels, from 1.
+const COLOUR_TYPES = [0, 4, 2, 6];
 
 export function bigEndian(value: number): Buffer {
   const bytes = Buffer.alloc(4);
@@ -14,6 +18,8 @@ export function chunk(type: string, data: Uint8Array): Buffer {
   const gzipped = gzipSync(body, { level: 0, memLevel: 1, windowBits: 9 });
   return Buffer.concat([bigEndian(data.length), body, bigEndian(gzipped.readUInt32LE(gzipped.length - 8))]);
 }
+
+const END = chunk('IEND', new Uint8Array());
 
 export function typeOf(whole: Buffer): string {
   return whole.toString('latin1', 4, 8);
@@ -33,4 +39,20 @@ export function chunksOf(png: Buffer): Buffer[] {
 export function withChunks(png: Buffer, added: Buffer[]): Buffer {
   const [header, ...rest] = chunksOf(png).filter((own) => typeOf(own) !== 'pHYs');
   return Buffer.concat([png.subarray(0, SIGNATURE_BYTES), header, ...added, ...rest]);
+}
+
+/** An 8-bit PNG file with no filter, at this level of zlib's, and with these chunks before its pixels. */
+export function unfilteredPng(
+  data: Uint8Array,
+  { width, height, channels }: { width: number; height: number; channels: number },
+  level: number,
+  added: Buffer[] = [],
+): Buffer {
+  const format = Uint8Array.of(BIT_DEPTH, COLOUR_TYPES[channels - 1], 0, 0, 0);
+  const header = chunk('IHDR', Buffer.concat([bigEndian(width), bigEndian(height), format]));
+  // Each row follows a 0, which says that it has no filter.
+  const pitch = width * channels;
+  const rows = new Uint8Array((pitch + 1) * height);
+  for (let y = 0; y < height; y++) rows.set(data.subarray(y * pitch, (y + 1) * pitch), y * (pitch + 1) + 1);
+  return Buffer.concat([SIGNATURE, header, ...added, chunk('IDAT', deflateSync(rows, { level })), END]);
 }

@@ -1,0 +1,171 @@
+// What is behind the page: it carries out commands, keeps the automatic repair in step with the slider, and saves.
+import { EventEmitter, once } from 'node:events';
+import type { Backend } from '../backend/backend.js';
+import type { Box } from '../core/colours.js';
+import { messageOf } from '../core/errors.js';
+import type { Progress } from '../core/run.js';
+import type { RetouchFiles } from '../io/retouch-files.js';
+import type { Retouchable } from '../io/retouch-server.js';
+import { Editor } from '../retouch/editor.js';
+import {
+  FIRST_STEP,
+  LAST_STEP,
+  SOUND,
+  type Command,
+  type Reply,
+  type Status,
+  type Stroke,
+} from '../retouch/protocol.js';
+import type { CommonOptions } from './options.js';
+import { SearchThread, type SearchNews } from './retouch-search.js';
+
+// Work in the background is reported no more often than this, as the page fetches tiles again each time.
+const REPORT_MILLISECONDS = 250;
+
+export class RetouchJob extends EventEmitter implements Retouchable {
+  readonly editor: Editor;
+  readonly search: SearchThread;
+  /** Count the commands that changed something, and the saves. */
+  edits = 0;
+  saves = 0;
+  private readonly stopper = new AbortController();
+  private revision = 0;
+  private step = FIRST_STEP;
+  private searching?: Progress = { stage: 'searching', done: 0 };
+  private adjustable = true;
+  private base: { step?: number; warnings: string[] } = { warnings: [] };
+  private searchFailure?: string;
+  private saved: { step: number; last?: Stroke } = { step: FIRST_STEP };
+  private saving: Promise<unknown> = Promise.resolve();
+  private changed: Box[] = [];
+  private timer?: NodeJS.Timeout;
+
+  /** `backend` is for the strokes. */
+  constructor(
+    readonly files: RetouchFiles,
+    backend: Backend,
+    options: CommonOptions,
+  ) {
+    super();
+    // There is a listener for each open page.
+    this.setMaxListeners(0);
+    const onChange = (boxes: Box[]): void => {
+      this.revision++;
+      this.changed = this.changed.concat(boxes);
+      this.search.pause(boxes.length > 0 && this.editor.drafts > 0);
+      if (boxes.length > 0) this.publishSoon();
+      else this.publish();
+    };
+    this.editor = new Editor(files.image, { backend, seed: options.seed ?? 0, signal: this.stopper.signal, onChange });
+    this.search = new SearchThread(files.image, options, (news) => this.hear(news));
+    this.search.repairAt(this.step);
+  }
+
+  get status(): Status {
+    const { editor, revision, step, searching, adjustable, saved, searchFailure } = this;
+    const failures = [
+      searchFailure && `the automatic repair stopped (${searchFailure}); strokes and saving still work`,
+      editor.failure ? `a stroke has only its draft (${messageOf(editor.failure)}); undo it, or try to save` : '',
+    ];
+    return {
+      revision,
+      step,
+      searching,
+      adjustable,
+      catchingUp: this.catchingUp,
+      drafts: editor.failure ? 0 : editor.drafts,
+      canRedo: editor.canRedo,
+      unsaved: step !== saved.step || editor.strokes.at(-1) !== saved.last,
+      warnings: [...this.files.warnings, ...this.base.warnings, ...failures.flatMap((failure) => failure || [])],
+    };
+  }
+
+  async carryOut(command: Command): Promise<Reply> {
+    const notice = command.kind === 'save' ? await this.saveInTurn() : this.edit(command);
+    this.publish();
+    return { revision: this.revision, notice };
+  }
+
+  /** A save that is already writing is finished first. */
+  async close(): Promise<void> {
+    this.stopper.abort(new Error('capfit retouch was stopped'));
+    await Promise.allSettled([this.saving, this.editor.finish(), this.search.close()]);
+    clearTimeout(this.timer);
+  }
+
+  private get catchingUp(): boolean {
+    return this.base.step !== this.step && this.searchFailure === undefined;
+  }
+
+  private edit(command: Command): string {
+    const { editor } = this;
+    this.edits++;
+    if (command.kind === 'sensitivity') {
+      if (this.adjustable && command.step !== this.step) {
+        this.step = command.step;
+        this.search.repairAt(this.catchingUp ? this.step : undefined);
+      }
+      return '';
+    }
+    if (command.kind === 'undo') return editor.undo() ? 'Undone.' : 'There is nothing to undo.';
+    if (command.kind !== 'stroke') return editor.redo() ? 'Redone.' : 'There is nothing to redo.';
+    const { tool, radius, points } = command;
+    const count = editor.add({ tool, radius, points });
+    if (count > 0)
+      return `${tool === 'eraser' ? 'Protected' : 'Repaired'} ${count.toLocaleString('en')} pixel${count > 1 ? 's' : ''}.`;
+    return tool === 'snap'
+      ? 'No scratch stands out under that stroke. Make it about three times as wide as the scratch, or use the brush.'
+      : 'That stroke covers no pixel of the picture.';
+  }
+
+  private saveInTurn(): Promise<string> {
+    const saved = this.saving.then(() => this.save());
+    this.saving = saved.catch(() => undefined);
+    return saved;
+  }
+
+  private async save(): Promise<string> {
+    const { editor, files } = this;
+    do {
+      while (this.catchingUp) await once(this, 'update', { signal: this.stopper.signal });
+      await editor.finish();
+    } while (this.catchingUp || editor.drafts > 0);
+    const state = { step: this.step, last: editor.strokes.at(-1) };
+    await files.save(editor.flatten());
+    this.saved = state;
+    this.saves++;
+    this.emit('saved');
+    return `Saved ${files.out} and ${files.maskOut}.`;
+  }
+
+  private hear(news: SearchNews): void {
+    const { editor } = this;
+    if (news.kind === 'progress') {
+      this.searching = news.progress;
+    } else if (news.kind === 'steps') {
+      this.searching = undefined;
+      this.adjustable = news.steps.some((step) => step > 0 && step <= LAST_STEP);
+      editor.setSteps(news.steps);
+    } else if (news.kind === 'repair' && news.repair.step === this.step && this.catchingUp) {
+      this.base = { step: this.step, warnings: news.repair.warnings };
+      editor.setBase(news.repair);
+    } else if (news.kind === 'failure') {
+      // The tint must not promise a repair that will never come.
+      [this.searchFailure, this.searching, this.adjustable] = [news.message, undefined, false];
+      this.step = this.base.step ?? FIRST_STEP;
+      const { width, height } = this.files.image;
+      if (this.base.step === undefined) editor.setSteps(new Uint8Array(width * height).fill(SOUND));
+    }
+    this.publishSoon();
+  }
+
+  private publishSoon(): void {
+    this.timer ??= setTimeout(() => this.publish(), REPORT_MILLISECONDS);
+  }
+
+  private publish(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.emit('update', this.changed.splice(0));
+  }
+}

@@ -1,0 +1,64 @@
+// The only files that `retouch` touches: the picture that it reads, and the repair and the mask that it writes.
+import { join, parse } from 'node:path';
+import { resized, type Image } from '../inpaint/image.js';
+import { readImage, type ImageFile } from './image-file.js';
+import type { Metadata } from './image-metadata.js';
+import { writeFiles, type WriteFile } from './output-files.js';
+import { writeRepair } from './repair-files.js';
+
+interface Repair {
+  image: Image;
+  mask: Uint8Array;
+}
+
+export class RetouchFiles {
+  readonly image: Image;
+  readonly metadata: Metadata;
+  /** About the picture, and about what the output's format cannot keep. */
+  readonly warnings: string[];
+
+  private constructor(
+    readonly input: string,
+    readonly out: string,
+    readonly maskOut: string,
+    file: ImageFile,
+  ) {
+    ({ image: this.image, metadata: this.metadata, warnings: this.warnings } = file);
+  }
+
+  static async open(input: string, out: string, maskOut?: string): Promise<RetouchFiles> {
+    const { dir, name } = parse(out);
+    const files = new RetouchFiles(input, out, maskOut ?? join(dir, `${name}.mask.png`), await readImage(input));
+    await files.rehearse();
+    return files;
+  }
+
+  async save(repair: Repair): Promise<void> {
+    await this.staged((write) => this.write(write, repair));
+  }
+
+  private staged(job: (write: WriteFile) => Promise<unknown>): Promise<unknown> {
+    return writeFiles([this.out, this.maskOut], [this.input], job);
+  }
+
+  private write(write: WriteFile, repair: Repair): Promise<string[]> {
+    return writeRepair(write, this, { name: this.input, image: repair.image, metadata: this.metadata }, repair);
+  }
+
+  /** Stages one row and one column, as a format may limit either, and then fails on purpose so that nothing is kept. */
+  private async rehearse(): Promise<void> {
+    const { image } = this;
+    const enough = new Error('rehearsed');
+    const line = (width: number, height: number): Repair => ({
+      image: resized(image, width, height),
+      mask: new Uint8Array(width * height),
+    });
+    await this.staged(async (write) => {
+      await this.write(write, line(image.width, 1));
+      this.warnings.push(...(await this.write(write, line(1, image.height))));
+      throw enough;
+    }).catch((error: unknown) => {
+      if (error !== enough) throw error;
+    });
+  }
+}
