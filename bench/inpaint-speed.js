@@ -34,7 +34,7 @@ async function benchLasso(folder, scratch, targets) {
 }
 
 /** A real scan, repeated to this size. */
-async function tiledScan(width, height) {
+export async function tiledScan(width, height) {
   const { image } = await readImage(join(process.env.CAPFIT_DATA, 'photos/real/film-c50.jpg'));
   const data = new Uint8Array(3 * width * height);
   for (let at = 0; at < data.length; at++) {

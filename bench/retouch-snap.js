@@ -110,7 +110,9 @@ async function scoreOf(backend, { damaged, clean, truth }, lines) {
   };
 }
 
-export async function benchSnap(folder) {
+export async function benchSnap() {
+  if (!process.env.CAPFIT_DATA) return console.log('The snap is scored on real photographs: set CAPFIT_DATA.\n');
+  const folder = join(process.env.CAPFIT_DATA, 'photos');
   const random = makeRandom(1);
   const kinds = {};
   for (const kind of ['scratch', 'hair', 'crease']) kinds[kind] = await scoredCases(join(folder, 'scored', kind));

@@ -19,6 +19,8 @@ import { benchInpaint } from './inpaint.js';
 import { benchInpaintSpeed } from './inpaint-speed.js';
 import { benchIntervals } from './intervals.js';
 import { benchPaper } from './paper.js';
+import { benchRetouch } from './retouch.js';
+import { benchSnap } from './retouch-snap.js';
 import { benchStartUp } from './start-up.js';
 
 const BENCHMARKS = {
@@ -38,6 +40,8 @@ const BENCHMARKS = {
   ...VIDEO_BENCHMARKS,
   inpaint: benchInpaint,
   'inpaint-speed': benchInpaintSpeed,
+  retouch: benchRetouch,
+  'retouch-snap': benchSnap,
   paper: benchPaper,
   'host-share': benchHostShare,
   'start-up': benchStartUp,

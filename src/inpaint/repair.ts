@@ -30,8 +30,9 @@ export interface Repaired {
 }
 
 export interface Effort {
-  /** The step between patches in all passes but the last. */
+  /** The steps between patches in the early passes, and in the last. */
   earlyStride?: number;
+  lastStride?: number;
   /** Whether the classes are learnt from the picture. If not, only the patches that hold damage are looked at. */
   learning?: boolean;
 }
@@ -59,7 +60,7 @@ export async function repairByClasses(
   colours: Colours,
   model: DamageModel,
   run: Run,
-  { earlyStride = STRIDE, learning = true }: Effort = {},
+  { earlyStride = STRIDE, lastStride = 1, learning = true }: Effort = {},
 ): Promise<Repair> {
   const { width, height } = colours;
   const { missing } = model;
@@ -73,7 +74,7 @@ export async function repairByClasses(
   for (let pass = 0; pass < passes; pass++) {
     const last = pass === passes - 1;
     const learns = learning && !last && pass >= passes - 1 - LEARNING_PASSES;
-    const stride = last ? 1 : earlyStride;
+    const stride = last ? lastStride : earlyStride;
     const lefts = cornersAlong(width, PATCH_SIDE, stride, pass % stride);
     const allTops = cornersAlong(height, PATCH_SIDE, stride, (pass >> 1) % stride);
     const learntShare = LEARNT_PATCHES / (lefts.length * allTops.length);

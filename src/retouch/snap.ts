@@ -8,23 +8,29 @@ import type { Stroke } from './protocol.js';
 import type { Capsule } from './raster.js';
 import { stripAlong, type Strip } from './strip.js';
 
-export const SNAP = {
+const SNAP = {
   /** A wider stroke is sampled more thinly, to this radius. */
-  mostRadius: 32,
+  mostRadius: 24,
+  /** Each row is averaged with so many on each side, which quietens grain and leaves a scratch as it is. */
+  blurRows: 2,
   /** A ridge's height counts in deviations of the ground's own ridges, which are measured in runs of so many rows. */
   groundRows: 48,
   /** In grey levels, for flat ground. */
   leastDeviation: 0.6,
   /** What a step aside costs, and a row at the stroke's rim, against the logarithm of one plus a height. */
-  turnCost: 0.3,
-  rimCost: 0.2,
-  /** The line is a scratch where its mean height over so many rows each way reaches the first, and on while above the second. */
-  heightRows: 4,
-  seedHeight: 4,
-  leastHeight: 1.5,
-  /** The scratch reaches out to this share of its contrast, and its soft edge so many pixels further. */
-  edgeShare: 0.3,
-  softEdge: 1,
+  turnCost: 1,
+  rimCost: 0.6,
+  /** The line is a scratch where its mean height, over so many rows each way, is above the least, if it reaches a seed's. */
+  heightRows: 10,
+  leastHeight: 1.2,
+  seedHeight: 2.5,
+  /** A speck is too short for such a mean, and is a seed from this height. */
+  speckHeight: 6,
+  /** The scratch's width is a median over so many rows each way. */
+  widthRows: 16,
+  /** It reaches out to this share of its contrast, and its soft edge so many pixels further. */
+  edgeShare: 0.4,
+  softEdge: 0.75,
 };
 
 /** For one sign: at each place within the stroke, the height of the best ridge there, and that ridge's half-width. */
@@ -37,16 +43,19 @@ interface Ridges {
 /** Where a ridge's sides start and end, counted from its middle. */
 const sideOf = (halfWidth: number): [number, number] => [halfWidth + 2, halfWidth + 2 + Math.max(1, halfWidth >> 1)];
 
-/** The mean over columns `from` to `to` of a row and its two neighbours. */
+/** The mean over columns `from` to `to` of a row and its neighbours. */
 type Mean = (row: number, from: number, to: number) => number;
 
-function meansOf({ rows, reach, values }: Strip): Mean {
+function meansOf({ rows, reach, values }: Strip, span: number): Mean {
   const breadth = 2 * reach + 1;
   const sums = new Float32Array(rows * (breadth + 1));
   for (let row = 0; row < rows; row++) {
-    const [own, above, below] = [row, Math.max(0, row - 1), Math.min(rows - 1, row + 1)].map((at) => at * breadth);
-    for (let x = 0, at = row * (breadth + 1); x < breadth; x++, at++)
-      sums[at + 1] = sums[at] + (values[above + x] + values[own + x] + values[below + x]) / 3;
+    const [first, last] = [Math.max(0, row - span), Math.min(rows - 1, row + span)];
+    for (let x = 0, at = row * (breadth + 1); x < breadth; x++, at++) {
+      let total = 0;
+      for (let y = first; y <= last; y++) total += values[y * breadth + x];
+      sums[at + 1] = sums[at] + total / (last + 1 - first);
+    }
   }
   return (row, from, to) => {
     const middle = row * (breadth + 1) + reach;
@@ -116,16 +125,20 @@ function bestLine({ heights }: Ridges, radius: number): { columns: Int32Array; s
   return { columns, score };
 }
 
-/** The rows in which a line of these heights is a scratch. */
-function scratchedRows(heights: Float32Array, span: number): number[] {
-  const means = boxMean(heights, heights.length, span);
-  const rows: number[] = [];
+/** The stretches, each from its first row to past its last, in which a line of these heights is a scratch. */
+function stretchesOf(heights: Float32Array): [number, number][] {
+  const { heightRows, leastHeight, seedHeight, speckHeight } = SNAP;
+  const means = boxMean(heights, heights.length, heightRows);
+  const stretches: [number, number][] = [];
   for (let first = 0, end = 0; first < means.length; first = ++end) {
-    while (end < means.length && means[end] >= SNAP.leastHeight) end++;
-    if (!means.subarray(first, end).some((mean) => mean >= SNAP.seedHeight)) continue;
-    for (let row = first; row < end; row++) rows.push(row);
+    while (end < means.length && means[end] >= leastHeight) end++;
+    const own = heights.subarray(first, end);
+    if (!own.some((height, at) => height >= speckHeight || means[first + at] >= seedHeight)) continue;
+    // The mean spreads a scratch beyond its ends.
+    const isHigh = (height: number): boolean => height >= seedHeight;
+    if (own.some(isHigh)) stretches.push([first + own.findIndex(isHigh), first + own.findLastIndex(isHigh) + 1]);
   }
-  return rows;
+  return stretches;
 }
 
 /** The last column, going this way from a ridge's middle, that still stands out from the ground on that side. */
@@ -142,10 +155,10 @@ function edgeOf(mean: Mean, row: number, middle: number, halfWidth: number, sign
 export function snap(colours: Colours, stroke: Stroke): Capsule[] {
   const spacing = Math.max(1, stroke.radius / SNAP.mostRadius);
   const radius = Math.ceil(stroke.radius / spacing);
-  const halfWidths = [0, 1, 2, 3, 5, 8, 12, 18].filter((half) => half <= 0.6 * radius);
+  const halfWidths = [0, 1, 2, 3, 5, 8, 12].filter((half) => half <= 0.6 * radius);
   const around = 2 * radius + 2;
   const strip = stripAlong(colours, stroke, around + sideOf(Math.max(...halfWidths))[1], spacing);
-  const mean = meansOf(strip);
+  const mean = meansOf(strip, SNAP.blurRows);
   const [light, dark] = ridgesOf(mean, strip.rows, radius, around, halfWidths).map((ridges) => ({
     ...ridges,
     ...bestLine(ridges, radius),
@@ -153,10 +166,15 @@ export function snap(colours: Colours, stroke: Stroke): Capsule[] {
   const line = light.score >= dark.score ? light : dark;
   const placeOf = (row: number): number => row * (2 * radius + 1) + line.columns[row];
   const heights = Float32Array.from(line.columns, (_, row) => line.heights[placeOf(row)]);
-  return scratchedRows(heights, SNAP.heightRows).map((row) => {
-    const [from, to] = [-1, 1].map((way) =>
-      strip.pointAt(row, edgeOf(mean, row, line.columns[row] - radius, line.halfWidths[placeOf(row)], line.sign, way)),
-    );
-    return { from, to, radius: (0.5 + SNAP.softEdge) * spacing };
-  });
+  const widths = Float64Array.from(line.columns, (_, row) => line.halfWidths[placeOf(row)]);
+  return stretchesOf(heights).flatMap(([first, end]) =>
+    Array.from({ length: end - first }, (_, index) => {
+      const row = first + index;
+      // A scratch keeps its width, so a blot of the picture that it crosses is not taken with it.
+      const nearby = widths.slice(Math.max(first, row - SNAP.widthRows), Math.min(end, row + SNAP.widthRows + 1));
+      const [middle, halfWidth] = [line.columns[row] - radius, Math.ceil(median(nearby))];
+      const [from, to] = [-1, 1].map((way) => strip.pointAt(row, edgeOf(mean, row, middle, halfWidth, line.sign, way)));
+      return { from, to, radius: (0.5 + SNAP.softEdge) * spacing };
+    }),
+  );
 }

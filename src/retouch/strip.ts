@@ -59,8 +59,8 @@ function brightnessNear(colours: Colours, x: number, y: number): number {
   const { width, height } = colours;
   const across = Math.min(width - 1, Math.max(0, x - 0.5));
   const down = Math.min(height - 1, Math.max(0, y - 0.5));
-  const u = across % 1;
-  const v = down % 1;
+  const u = across - Math.floor(across);
+  const v = down - Math.floor(down);
   const pixel = Math.floor(down) * width + Math.floor(across);
   const right = u > 0 ? 1 : 0;
   const below = v > 0 ? pixel + width : pixel;

@@ -122,6 +122,14 @@ function paste(matches: Matches, image: Image, box: Box): void {
   }
 }
 
+/** The parts of a mask that get texture, if there are any. */
+export function wideParts(mask: Uint8Array, width: number): Uint8Array | undefined {
+  const cores = eroded(mask, width, SYNTHESIS.wideRadius);
+  if (!cores.includes(1) || !mask.includes(0)) return undefined;
+  // Half as much again takes in the corners of a square.
+  return dilated(cores, width, 1.5 * SYNTHESIS.wideRadius + 1).map((bit, pixel) => bit & mask[pixel]);
+}
+
 /**
  * Fills the wide parts of the mask afresh, in place, and returns them. The rest of it must have been repaired. A hole that is
  * a part of a longer one gets its `share` of the work that the whole would get.
@@ -129,10 +137,8 @@ function paste(matches: Matches, image: Image, box: Box): void {
 export async function synthesise(image: Image, mask: Uint8Array, run: Run, share = 1): Promise<Uint8Array> {
   const { width, height } = image;
   const done = new Uint8Array(mask.length);
-  const cores = eroded(mask, width, SYNTHESIS.wideRadius);
-  if (!cores.includes(1) || !mask.includes(0)) return done;
-  // Half as much again takes in the corners of a square.
-  const wide = dilated(cores, width, 1.5 * SYNTHESIS.wideRadius + 1).map((bit, pixel) => bit & mask[pixel]);
+  const wide = wideParts(mask, width);
+  if (!wide) return done;
   const depths = distancesTo(wide, width, 0);
   const colours = coloursOf(image);
   const pieces: number[][] = [];

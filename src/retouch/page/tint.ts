@@ -3,7 +3,7 @@ import { PROTECTED } from '../protocol.js';
 import type { Tile } from './tile-store.js';
 
 const packed = (...rgba: number[]): number => new Uint32Array(Uint8Array.from(rgba).buffer)[0];
-const REPAIRED_TINT = packed(255, 0, 255, 125);
+const REPAIRED_TINT = packed(255, 0, 255, 95);
 const PROTECTED_TINT = packed(0, 210, 255, 70);
 
 const tints = new WeakMap<Tile, { step: number; canvas: OffscreenCanvas }>();
