@@ -52,7 +52,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     const onChange = (boxes: Box[]): void => {
       this.revision++;
       this.changed = this.changed.concat(boxes);
-      this.search.pause(boxes.length > 0 && this.editor.drafts > 0);
+      this.search.pause(this.drafts > 0);
       if (boxes.length > 0) this.publishSoon();
       else this.publish();
     };
@@ -73,7 +73,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
       searching,
       adjustable,
       catchingUp: this.catchingUp,
-      drafts: editor.failure ? 0 : editor.drafts,
+      drafts: this.drafts,
       canRedo: editor.canRedo,
       unsaved: step !== saved.step || editor.strokes.at(-1) !== saved.last,
       warnings: [...this.files.warnings, ...this.base.warnings, ...failures.flatMap((failure) => failure || [])],
@@ -82,6 +82,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
 
   async carryOut(command: Command): Promise<Reply> {
     const notice = command.kind === 'save' ? await this.saveInTurn() : this.edit(command);
+    this.revision++;
     this.publish();
     return { revision: this.revision, notice };
   }
@@ -95,6 +96,11 @@ export class RetouchJob extends EventEmitter implements Retouchable {
 
   private get catchingUp(): boolean {
     return this.base.step !== this.step && this.searchFailure === undefined;
+  }
+
+  /** Those that are being worked on. */
+  private get drafts(): number {
+    return this.editor.failure ? 0 : this.editor.drafts;
   }
 
   private edit(command: Command): string {

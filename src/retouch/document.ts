@@ -32,11 +32,11 @@ export const DOCUMENT = `<!doctype html>
     <button>Carry on there</button>
   </form>
 </div>
-<main id="stage" tabindex="0" aria-busy="true" aria-label="The picture. Arrows move the brush, and Enter starts and ends a stroke.">
+<div id="stage" role="application" tabindex="0" aria-busy="true" aria-label="The picture. Arrows move the brush, and Enter starts and ends a stroke.">
   <canvas id="picture"></canvas>
   <svg aria-hidden="true"><g id="drawing"><g id="trails"></g><g id="outline"><circle/><circle/></g></g></svg>
   <span id="badge" hidden>Before</span>
-</main>
+</div>
 <footer>
   <p role="status"><span id="notice"></span> <span id="activity">Connecting…</span></p>
   <progress id="progress" aria-label="The search" hidden></progress>

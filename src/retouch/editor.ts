@@ -17,6 +17,7 @@ import { snap } from './snap.js';
 import { Tiles, type TileSource } from './tiles.js';
 
 export interface EditorSetup {
+  /** The editor's alone, as a kernel's results last only until its next call. */
   backend: Backend;
   seed: number;
   /** Stops the fills for good. */

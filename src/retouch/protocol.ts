@@ -39,7 +39,7 @@ export interface Reply {
 }
 
 export interface Status {
-  /** Counts the changes to the picture. */
+  /** Rises with every command, and every change to the picture. */
   revision: number;
   step: number;
   /** How far the search is, until it has ended. */

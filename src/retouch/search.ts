@@ -56,6 +56,7 @@ export class Search {
     for (let at = 0; at < values.length; at++)
       values[at] = image.data[marked[Math.floor(at / channels)] * channels + (at % channels)];
     const warnings = doubtsAbout('the picture', this.image, image, mask, true, ON_THE_PAGE);
+    if (marked.length === 0) warnings.push('no damage was found at this sensitivity; draw over any that you see');
     return { step, pixels: Int32Array.from(marked), values, warnings };
   }
 

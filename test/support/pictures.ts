@@ -41,3 +41,10 @@ export function errorWhere(a, b, isCounted = () => true) {
   });
   return Math.sqrt(total / count);
 }
+
+/** A grainy slope with soft light specks, from faint to plain. */
+export function dustyPicture(width, height) {
+  const slope = drawn(width, height, (x, y) => [70 + x / 2, 90 + y / 2, 110]);
+  const coverAt = (x, y) => (0.08 + (0.6 * x) / width) * Math.exp(-(((x % 16) - 8) ** 2 + ((y % 16) - 8) ** 2) / 2.5);
+  return grainy(covered(slope, 255, coverAt), 3);
+}

@@ -47,3 +47,17 @@ export async function drag(page, points, steps = 1) {
   for (const place of rest) await page.mouse.move(...place, { steps });
   await page.mouse.up();
 }
+
+/** From the centre of a pixel. */
+export function distanceToPath(points, x, y) {
+  const distances = points.map(([toX, toY], index) => {
+    const [fromX, fromY] = points[Math.max(0, index - 1)];
+    const [dx, dy, u, v] = [toX - fromX, toY - fromY, x + 0.5 - fromX, y + 0.5 - fromY];
+    const share = Math.min(1, Math.max(0, (u * dx + v * dy) / (dx * dx + dy * dy) || 0));
+    return Math.hypot(u - share * dx, v - share * dy);
+  });
+  return Math.min(...distances);
+}
+
+/** A path through x, y, x, y, … */
+export const path = (...numbers) => numbers.flatMap((x, at) => (at % 2 ? [] : [[x, numbers[at + 1]]]));

@@ -9,5 +9,5 @@ export function setText(id: string, text: string): void {
 
 /** The server's messages are written for a terminal. One may start with a file's name, so its case stays. */
 export function asSentence(message: string): string {
-  return `${message.replace(/^(the|that|there|a|cannot) /, (word) => word[0].toUpperCase() + word.slice(1))}.`;
+  return `${message.replace(/^(the|that|there|a|no|cannot) /, (word) => word[0].toUpperCase() + word.slice(1))}.`;
 }

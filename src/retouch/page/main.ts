@@ -48,7 +48,8 @@ class Page {
     const { connection } = this;
     this.update = update;
     for (const box of update.changed) this.store.outdate(box, update.revision);
-    if (!this.sliding && connection.pending.every(({ kind }) => kind === 'save')) this.controls.setStep(update.step);
+    const current = update.revision >= this.promised && connection.pending.every(({ kind }) => kind === 'save');
+    if (current && !this.sliding) this.controls.setStep(update.step);
     for (const command of connection.undelivered.splice(0)) void this.send(command);
     this.refresh();
   }
@@ -102,6 +103,7 @@ class Page {
       });
     }
     slider.addEventListener('input', () => (this.sliding = true));
+    slider.addEventListener('pointerup', () => (this.sliding = false));
     slider.addEventListener('change', () => {
       this.sliding = false;
       void this.send({ kind: 'sensitivity', step: slider.valueAsNumber });
