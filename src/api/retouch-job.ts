@@ -1,5 +1,6 @@
 // What is behind the page: it carries out commands, keeps the automatic repair in step with the slider, and saves.
 import { EventEmitter, once } from 'node:events';
+import { setTimeout as pause } from 'node:timers/promises';
 import type { Backend } from '../backend/backend.js';
 import type { Box } from '../core/colours.js';
 import { messageOf } from '../core/errors.js';
@@ -13,21 +14,26 @@ import {
   SOUND,
   type Command,
   type Reply,
+  type Side,
   type Status,
   type Stroke,
+  type TilePlace,
 } from '../retouch/protocol.js';
+import type { Tile } from '../retouch/tiles.js';
 import type { CommonOptions } from './options.js';
 import { SearchThread, type SearchNews } from './retouch-search.js';
 
 // Work in the background is reported no more often than this, as the page fetches tiles again each time.
-const REPORT_MILLISECONDS = 250;
+const REPORT_MILLISECONDS = 400;
+// After an edit the fills wait until the page has asked for no tile for a while, as they would hold up the draft.
+const [QUIET_MILLISECONDS, MOST_WAIT_MILLISECONDS] = [80, 1000];
 
 export class RetouchJob extends EventEmitter implements Retouchable {
-  readonly editor: Editor;
   readonly search: SearchThread;
   /** Count the commands that changed something, and the saves. */
   edits = 0;
   saves = 0;
+  private readonly editor: Editor;
   private readonly stopper = new AbortController();
   private revision = 0;
   private step = FIRST_STEP;
@@ -38,6 +44,8 @@ export class RetouchJob extends EventEmitter implements Retouchable {
   private saved: { step: number; last?: Stroke } = { step: FIRST_STEP };
   private saving: Promise<unknown> = Promise.resolve();
   private changed: Box[] = [];
+  private lastEdit = -Infinity;
+  private quietAt = 0;
   private timer?: NodeJS.Timeout;
 
   /** `backend` is for the strokes. */
@@ -56,9 +64,17 @@ export class RetouchJob extends EventEmitter implements Retouchable {
       if (boxes.length > 0) this.publishSoon();
       else this.publish();
     };
-    this.editor = new Editor(files.image, { backend, seed: options.seed ?? 0, signal: this.stopper.signal, onChange });
+    const giveWay = async (): Promise<void> => {
+      while (performance.now() < this.quietAt) await pause(this.quietAt - performance.now());
+    };
+    const { signal } = this.stopper;
+    this.editor = new Editor(files.image, { backend, seed: options.seed ?? 0, signal, giveWay, onChange });
     this.search = new SearchThread(files.image, options, (news) => this.hear(news));
     this.search.repairAt(this.step);
+  }
+
+  get strokes(): Stroke[] {
+    return this.editor.strokes;
   }
 
   get status(): Status {
@@ -80,10 +96,22 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     };
   }
 
+  /** Nothing if the picture has no such tile. */
+  tileAt(side: Side, place: TilePlace): Tile | undefined {
+    const tiles = this.editor[side];
+    const awaited = performance.now() < this.quietAt;
+    const tile = tiles.has(place) ? tiles.at(place) : undefined;
+    if (awaited)
+      this.quietAt = Math.min(performance.now() + QUIET_MILLISECONDS, this.lastEdit + MOST_WAIT_MILLISECONDS);
+    return tile;
+  }
+
   async carryOut(command: Command): Promise<Reply> {
     const notice = command.kind === 'save' ? await this.saveInTurn() : this.edit(command);
     this.revision++;
     this.publish();
+    this.lastEdit = performance.now();
+    this.quietAt = this.lastEdit + QUIET_MILLISECONDS;
     return { revision: this.revision, notice };
   }
 

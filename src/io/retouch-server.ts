@@ -6,9 +6,10 @@ import { basename } from 'node:path';
 import type { Box } from '../core/colours.js';
 import { commandFrom } from '../retouch/commands.js';
 import { DOCUMENT } from '../retouch/document.js';
-import type { Editor } from '../retouch/editor.js';
-import { LIMITS, type Command, type Reply, type Status, type Stroke, type Update } from '../retouch/protocol.js';
+import { LIMITS } from '../retouch/protocol.js';
+import type { Command, Reply, Side, Status, Stroke, TilePlace, Update } from '../retouch/protocol.js';
 import { STYLE } from '../retouch/style.js';
+import type { Tile } from '../retouch/tiles.js';
 import { asChunks, isText } from './image-metadata.js';
 import { readJson, Refusal, send, serveLocally, type LocalServer } from './local-server.js';
 import { bigEndian, unfilteredPng } from './png-chunks.js';
@@ -17,8 +18,9 @@ import type { RetouchFiles } from './retouch-files.js';
 /** It emits `update`, with the boxes that have changed, whenever its status has. */
 export interface Retouchable extends EventEmitter {
   readonly files: RetouchFiles;
-  readonly editor: Editor;
+  readonly strokes: Stroke[];
   readonly status: Status;
+  tileAt(side: Side, place: TilePlace): Tile | undefined;
   carryOut(command: Command): Promise<Reply>;
 }
 
@@ -47,7 +49,7 @@ function streamUpdates(job: Retouchable, response: ServerResponse): void {
   let sent: Stroke[] = [];
   const update = (changed: Box[]): void => {
     if (response.writableLength > MOST_UNREAD_BYTES) return void response.destroy();
-    const { strokes } = job.editor;
+    const { strokes } = job;
     const kept = sent.findLastIndex((stroke, index) => stroke === strokes[index]) + 1;
     const message: Update = { ...picture, ...job.status, changed, kept, added: strokes.slice(kept) };
     sent = strokes;
@@ -69,9 +71,8 @@ export async function serveRetouch(job: Retouchable, port: number): Promise<Loca
   const tileAt = (path: string): Buffer => {
     const [, side, ...numbers] = TILE_PATH.exec(path) ?? [];
     const [level, column, row] = numbers.map(Number);
-    const tiles = side === 'before' ? job.editor.before : job.editor.after;
-    if (!side || !tiles.has({ level, column, row })) throw new Refusal(404, 'there is no such page or tile');
-    const tile = tiles.at({ level, column, row });
+    const tile = side && job.tileAt(side as Side, { level, column, row });
+    if (!tile) throw new Refusal(404, 'there is no such page or tile');
     const png = unfilteredPng(tile.data, tile, 0, colourChunks);
     return Buffer.concat([bigEndian(png.length), png, tile.marks ?? new Uint8Array()]);
   };

@@ -22,6 +22,8 @@ export interface EditorSetup {
   seed: number;
   /** Stops the fills for good. */
   signal?: AbortSignal;
+  /** Awaited before each piece's fill, so that more urgent work can go first. */
+  giveWay?(): Promise<void>;
   /** Called when these boxes look different, and with none when the fills have ended. */
   onChange(boxes: Box[]): void;
 }
@@ -164,11 +166,12 @@ export class Editor {
   }
 
   private async fillDrafts(): Promise<void> {
-    const { backend, seed, signal, onChange } = this.setup;
+    const { backend, seed, signal, giveWay, onChange } = this.setup;
     const between = new Run(seed, signal);
     try {
       do {
         await between.checkpoint();
+        await giveWay?.();
         const [under, bases] = [this.nextLayer(), this.bases];
         if (under < 0) break;
         const layer = this.layers.list[under];

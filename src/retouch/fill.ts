@@ -5,13 +5,15 @@ import type { Run } from '../core/run.js';
 import { knownDamage } from '../inpaint/caps.js';
 import { putEstimate, startEstimate } from '../inpaint/estimate.js';
 import { coloursOf, padded, resized, type Image } from '../inpaint/image.js';
-import { whereSet } from '../inpaint/morphology.js';
+import { eroded, whereSet } from '../inpaint/morphology.js';
 import { repairByClasses, type Effort } from '../inpaint/repair.js';
-import { restoreTexture } from '../inpaint/texture/restore.js';
-import { wideParts } from '../inpaint/texture/synthesis.js';
+import { addGrain } from '../inpaint/texture/grain.js';
+import { synthesise, wideParts } from '../inpaint/texture/synthesis.js';
 
 // On a crop, learning the classes and taking every patch would take about ten times as long, to gain under a decibel.
 const EFFORT: Effort = { learning: false, earlyStride: 3, lastStride: 2 };
+// In pixels.
+const JOIN = 4;
 
 /** A smooth fill, which is shown until the real one is ready. */
 export function fillDraft(crop: Image, hole: Uint8Array): void {
@@ -28,12 +30,13 @@ export async function fillHole(
 ): Promise<void> {
   const image = padded(crop, PATCH_SIDE);
   const missing = padded({ ...crop, data: hole, channels: 1 }, PATCH_SIDE).data as Uint8Array;
-  // Texture replaces whatever the wide parts hold, so the patch model is spared them.
-  const wide = wideParts(missing, image.width);
-  if (wide) fillDraft(image, missing);
-  const narrow = wide ? missing.map((bit, at) => bit - wide[at]) : missing;
-  const { planes } = await repairByClasses(backend, coloursOf(image), knownDamage(narrow), run, EFFORT);
-  putEstimate(image, planes, narrow);
-  await restoreTexture(image, whereSet(missing, 255), run, share);
+  // Texture goes first, as it replaces whatever the wide parts hold. The patch model then fills the rest, and joins the
+  // texture to the picture along its rim, where a seam would show on smooth shading.
+  if (wideParts(missing, image.width)) fillDraft(image, missing);
+  const textured = eroded(await synthesise(image, missing, run, share), image.width, JOIN);
+  const rest = missing.map((bit, at) => bit - textured[at]);
+  const { planes } = await repairByClasses(backend, coloursOf(image), knownDamage(rest), run, EFFORT);
+  putEstimate(image, planes, rest);
+  addGrain(image, whereSet(rest, 255));
   if (image !== crop) crop.data.set(resized(image, crop.width, crop.height).data);
 }

@@ -70,6 +70,9 @@ export function coarsestLevel({ width, height }: Size): number {
   return Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / TILE)));
 }
 
+/** The original, or the picture as it now is. */
+export type Side = 'before' | 'after';
+
 export interface TilePlace {
   level: number;
   column: number;

@@ -28,9 +28,10 @@ const SNAP = {
   speckHeight: 6,
   /** The scratch's width is a median over so many rows each way. */
   widthRows: 16,
-  /** It reaches out to this share of its contrast, and its soft edge so many pixels further. */
+  /** It reaches out to this share of its contrast, and its soft edge so much further, with more for each pixel of half-width. */
   edgeShare: 0.4,
-  softEdge: 0.75,
+  softEdge: 0.6,
+  softEdgePerWidth: 0.5,
 };
 
 /** For one sign: at each place within the stroke, the height of the best ridge there, and that ridge's half-width. */
@@ -174,7 +175,7 @@ export function snap(colours: Colours, stroke: Stroke): Capsule[] {
       const nearby = widths.slice(Math.max(first, row - SNAP.widthRows), Math.min(end, row + SNAP.widthRows + 1));
       const [middle, halfWidth] = [line.columns[row] - radius, Math.ceil(median(nearby))];
       const [from, to] = [-1, 1].map((way) => strip.pointAt(row, edgeOf(mean, row, middle, halfWidth, line.sign, way)));
-      return { from, to, radius: (0.5 + SNAP.softEdge) * spacing };
+      return { from, to, radius: (0.5 + SNAP.softEdge + SNAP.softEdgePerWidth * halfWidth) * spacing };
     }),
   );
 }

@@ -73,7 +73,7 @@ test('a command must be a short JSON body, posted from the page', async () => {
     await send(' '.repeat(270_000)),
     await send(undefined, { ...JSON_TYPE, 'content-length': 1e9 }),
   ]).toEqual([405, 403, 403, 415, 400, 413, 413]);
-  expect(server.job.editor.strokes).toEqual([]);
+  expect(server.job.strokes).toEqual([]);
 });
 
 test.each([

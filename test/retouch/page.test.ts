@@ -61,7 +61,8 @@ describe.skipIf(!CHROMIUM)('the page in Chromium', () => {
 
   beforeAll(async () => {
     const tagged = sharp(DUSTY.data, { raw: DUSTY })
-      .withDensity(600).withIccProfile('p3')
+      .withDensity(600)
+      .withIccProfile('p3')
       .withExif({ IFD0: { Make: 'Pinhole Works' } });
     const { icc, exif } = await sharp(await tagged.png().toBuffer()).metadata();
     const metadata = { profile: (profile = icc), exif: exif.subarray(exif.indexOf('II')), dpi: [600, 600] };

@@ -5,9 +5,9 @@ import { whereSet } from '../morphology.js';
 import { addGrain } from './grain.js';
 import { synthesise } from './synthesis.js';
 
-/** In place. `smoothed` is as in `Repaired`, and is used up. `share` is as in `synthesise`. */
-export async function restoreTexture(image: Image, smoothed: Uint8Array, run: Run, share = 1): Promise<void> {
-  const textured = await synthesise(image, whereSet(smoothed), run, share);
+/** In place. `smoothed` is as in `Repaired`, and is used up. */
+export async function restoreTexture(image: Image, smoothed: Uint8Array, run: Run): Promise<void> {
+  const textured = await synthesise(image, whereSet(smoothed), run);
   for (let pixel = textured.indexOf(1); pixel >= 0; pixel = textured.indexOf(1, pixel + 1)) smoothed[pixel] = 0;
   addGrain(image, smoothed);
 }

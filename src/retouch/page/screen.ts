@@ -1,6 +1,6 @@
 // Draws the part of the picture that is in view, from the tiles of the level that suits the zoom.
-import { coarsestLevel, TILE, tilesOver, type TilePlace } from '../protocol.js';
-import { pathOf, type Side, type TileStore } from './tile-store.js';
+import { coarsestLevel, TILE, tilesOver, type Side, type TilePlace } from '../protocol.js';
+import { pathOf, type Tile, type TileStore } from './tile-store.js';
 import { tintOf } from './tint.js';
 import type { View } from './view.js';
 
@@ -28,6 +28,9 @@ function checkerboard(): OffscreenCanvas {
 export class Screen {
   private readonly context: CanvasRenderingContext2D;
   private readonly checks: CanvasPattern;
+  /** While the view and the look stay the same, only a tile that has changed is drawn. */
+  private scene = '';
+  private readonly drawn = new Map<string, Tile>();
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
@@ -43,8 +46,13 @@ export class Screen {
   draw(look: Look): number {
     const { canvas, context, view, store } = this;
     const [width, height] = view.middle.map((half) => Math.round(2 * half * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    context.clearRect(0, 0, width, height);
+    const scene = [width, height, view.scale, view.left, view.top, look.side, look.step].join();
+    if (scene !== this.scene) {
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+      context.clearRect(0, 0, width, height);
+      this.drawn.clear();
+      this.scene = scene;
+    }
     const [scale, coarsest] = [view.scale * devicePixelRatio, coarsestLevel(view.picture)];
     const level = Math.min(coarsest, Math.max(0, Math.floor(LEVEL_SLACK - Math.log2(scale))));
     context.imageSmoothingEnabled = scale < 2 && scale !== 1;
@@ -71,6 +79,8 @@ export class Screen {
     for (let up = 0; level + up <= coarsestLevel(view.picture); up++) {
       const tile = this.store.at(pathOf(side, { level: level + up, column: column >> up, row: row >> up }));
       if (!tile) continue;
+      if (this.drawn.get(`${column}/${row}`) === tile) return;
+      this.drawn.set(`${column}/${row}`, tile);
       const unit = 2 ** (level + up);
       const from = [(left / unit) % TILE, (top / unit) % TILE, (right - left) / unit, (bottom - top) / unit] as const;
       const to = [x, y, endX - x, endY - y] as const;

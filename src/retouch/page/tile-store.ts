@@ -1,8 +1,6 @@
 // The tiles that the page has fetched. One that is out of date stays on show until its successor has come.
 import type { Box, Size } from '../../core/colours.js';
-import { coarsestLevel, tileName, tilesOver, type TilePlace } from '../protocol.js';
-
-export type Side = 'before' | 'after';
+import { coarsestLevel, tileName, tilesOver, type Side, type TilePlace } from '../protocol.js';
 
 export interface Tile {
   bitmap: ImageBitmap;
