@@ -8,7 +8,7 @@ import { capsulesOf, rasterise } from '../dist/retouch/raster.js';
 import { landscape } from '../dist/samples/picture.js';
 import { CHROMIUM, openBrowser } from '../test/support/browser.js';
 import { drag, settled, startRetouch } from '../test/support/retouch.js';
-import { compare, figure, printTable, timed, verdict } from './harness.js';
+import { compare, figure, printTable, verdict } from './harness.js';
 import { tiledScan } from './inpaint-speed.js';
 
 const [WIDTH, HEIGHT] = [6000, 4000];
@@ -137,14 +137,14 @@ export async function benchRetouch(scratch) {
     const searched = since();
     const strokes = await benchStrokes(page);
     const slider = await benchSlider(page);
-    const saving = await timed(async () => (await clocked(page, 'click', () => page.click('#save')), {}));
+    const saving = await clocked(page, 'click', () => page.click('#save'));
     const waits = {
       'from the command to the picture': opened,
       'from the command to the automatic repair': searched,
       'from a move of the slider to its tint': slider.tint,
       'a brush stroke of 1000 pixels right after that, to its first repair': slider.first,
       'from that stroke until the whole repair has caught up': slider.last,
-      'saving as PNG': saving.seconds,
+      'saving as PNG': saving.last,
     };
     const rows = Object.entries(waits).map(([name, seconds]) => [name, figure(seconds, 2)]);
     printTable('retouch: other waits', ['Wait', 'Seconds'], rows);

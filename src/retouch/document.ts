@@ -40,6 +40,7 @@ export const DOCUMENT = `<!doctype html>
 <footer>
   <p role="status"><span id="notice"></span> <span id="activity">Connecting…</span></p>
   <progress id="progress" aria-label="The search" hidden></progress>
+  <button id="to-warnings" hidden></button>
 </footer>
 <aside aria-label="Controls">
   <fieldset>
@@ -56,7 +57,7 @@ export const DOCUMENT = `<!doctype html>
   <div class="slider">
     <label for="sensitivity">Sensitivity</label><span id="sensitivity-value"></span>
     <input id="sensitivity" type="range" min="0" max="${LAST_STEP}" value="${FIRST_STEP}" aria-keyshortcuts=", .">
-    <p id="fixed" class="note" hidden>The sensitivity makes no difference to this picture.</p>
+    <p id="fixed" class="note" hidden>The slider has no marks to add or drop in this picture.</p>
   </div>
   <fieldset>
     <legend>View <span id="zoom"></span></legend>
@@ -72,7 +73,7 @@ export const DOCUMENT = `<!doctype html>
     </div>
     <p class="note"><i class="repaired"></i>Repaired <i class="protected"></i>Protected</p>
   </fieldset>
-  <ul id="warnings" aria-label="Warnings"></ul>
+  <ul id="warnings" tabindex="-1" aria-label="Warnings"></ul>
   <p class="note">Save writes <span id="out"></span> and its mask.</p>
   <details open>
     <summary>Shortcuts</summary>

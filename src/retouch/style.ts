@@ -5,7 +5,7 @@ export const STYLE = `
 :root { color-scheme: dark; --line: #474747; --dim: #b8b8b8; --accent: #8ec2ff; accent-color: var(--accent) }
 body {
   margin: 0; height: 100dvh; font: 14px/1.4 system-ui, sans-serif; color: #f0f0f0; background: #292929; display: grid;
-  grid-template: 'head head' auto 'alerts alerts' auto 'stage side' minmax(0, 1fr) 'foot side' auto / minmax(0, 1fr) 300px;
+  grid-template: 'head head' auto 'stage side' minmax(0, 1fr) 'foot side' auto / minmax(0, 1fr) 300px;
 }
 p, dl, dd, ul { margin: 0 }
 :focus-visible, .button:has(:focus-visible) { outline: 2px solid #fff; outline-offset: 2px }
@@ -24,7 +24,7 @@ button:hover, .button:hover { border-color: var(--dim) }
 .button input { position: absolute; inset: 0; width: 100%; height: 100%; margin: 0; opacity: 0; cursor: inherit }
 kbd { padding: 0 4px; font: 11px/16px system-ui, sans-serif; color: #d8d8d8; border: 1px solid #6e6e6e; border-radius: 3px }
 
-#alerts { grid-area: alerts; background: #6b1f1f; overflow-wrap: anywhere }
+#alerts { grid-area: stage; align-self: start; z-index: 1; max-height: 100%; overflow: auto; background: #6b1f1f; overflow-wrap: anywhere }
 #alerts > * { padding: 8px 12px }
 #handover { display: flex; flex-wrap: wrap; gap: 8px; align-items: center; padding-top: 0 }
 #address { flex: 1; min-width: 160px; height: 36px; padding: 0 8px; font: inherit }
@@ -42,6 +42,7 @@ circle { fill: none; stroke: #000; stroke-width: 3; vector-effect: non-scaling-s
 
 footer { grid-area: foot; display: flex; gap: 12px; align-items: center; height: 44px; padding: 0 12px; border-top: 1px solid var(--line) }
 footer p { flex: 1; max-height: 100%; overflow: auto; overflow-wrap: anywhere; font-size: 13px }
+#to-warnings { min-height: 28px; color: #ffd479; white-space: nowrap }
 #activity { color: var(--dim) } progress { width: min(200px, 30%) }
 
 aside { grid-area: side; display: flex; flex-direction: column; gap: 14px; padding: 12px; overflow-y: auto; border-left: 1px solid var(--line) }
@@ -60,7 +61,7 @@ i.protected { margin-left: 10px; background: #00d2ff }
 dl { display: grid; grid-template-columns: auto 1fr; gap: 4px 10px; margin-top: 6px }
 
 @media (max-width: 700px) {
-  body { grid-template: 'head' auto 'alerts' auto 'stage' minmax(160px, 1fr) 'foot' auto 'side' minmax(0, 38dvh) / minmax(0, 1fr) }
+  body { grid-template: 'head' auto 'stage' minmax(160px, 1fr) 'foot' auto 'side' minmax(0, 38dvh) / minmax(0, 1fr) }
   aside { display: grid; grid-template-columns: 1fr 1fr; grid-auto-rows: max-content; gap: 8px 16px; border: 0; border-top: 1px solid var(--line) }
   aside > :not(.slider) { grid-column: 1 / 3 }
   header button { padding: 0 9px } button, .button { min-height: 40px }

@@ -49,6 +49,7 @@ export class Controls {
     byId('zoom-out').addEventListener('click', () => zoomBy(1 / ZOOM_STEP));
     byId('actual').addEventListener('click', () => zoomBy(1 / (view.scale * devicePixelRatio)));
     byId('fit').addEventListener('click', () => view.fit());
+    byId('to-warnings').addEventListener('click', () => byId('warnings').focus());
     this.show();
   }
 

@@ -42,6 +42,9 @@ export function showStatus(update: Update, connection: Connection, trouble: stri
   byId('save').ariaDisabled = String(saving);
 
   const [list, warnings] = [byId('warnings'), update.warnings.map(asSentence)];
+  // In a small window the list is out of sight.
+  byId('to-warnings').hidden = warnings.length === 0;
+  setText('to-warnings', `${warnings.length} warning${warnings.length > 1 ? 's' : ''}`);
   if (list.textContent !== warnings.join(''))
     list.replaceChildren(
       ...warnings.map((textContent) => Object.assign(document.createElement('li'), { textContent })),
