@@ -30,7 +30,7 @@ const [QUIET_MILLISECONDS, MOST_WAIT_MILLISECONDS] = [80, 1000];
 
 export class RetouchJob extends EventEmitter implements Retouchable {
   readonly search: SearchThread;
-  /** Count the commands that changed something, and the saves. */
+  /** The numbers of edits that were asked for, and of saves that were made. */
   edits = 0;
   saves = 0;
   private readonly editor: Editor;

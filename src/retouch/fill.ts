@@ -12,7 +12,7 @@ import { synthesise, wideParts } from '../inpaint/texture/synthesis.js';
 
 // On a crop, learning the classes and taking every patch would take about ten times as long, to gain under a decibel.
 const EFFORT: Effort = { learning: false, earlyStride: 3, lastStride: 2 };
-// In pixels.
+// The width of the rim, in pixels, along which texture is joined to the picture.
 const JOIN = 4;
 
 /** A smooth fill, which is shown until the real one is ready. */
