@@ -9,6 +9,7 @@ import { eroded, whereSet } from '../inpaint/morphology.js';
 import { repairByClasses, type Effort } from '../inpaint/repair.js';
 import { addGrain } from '../inpaint/texture/grain.js';
 import { synthesise, wideParts } from '../inpaint/texture/synthesis.js';
+import { levelSeam } from './seam.js';
 
 // On a crop, learning the classes and taking every patch would take about ten times as long, to gain under a decibel.
 const EFFORT: Effort = { learning: false, earlyStride: 3, lastStride: 2 };
@@ -33,7 +34,9 @@ export async function fillHole(
   // Texture goes first, as it replaces whatever the wide parts hold. The patch model then fills the rest, and joins the
   // texture to the picture along its rim, where a seam would show on smooth shading.
   if (wideParts(missing, image.width)) fillDraft(image, missing);
-  const textured = eroded(await synthesise(image, missing, run, share), image.width, JOIN);
+  const copied = await synthesise(image, missing, run, share);
+  if (copied.includes(1)) levelSeam(image, copied);
+  const textured = eroded(copied, image.width, JOIN);
   const rest = missing.map((bit, at) => bit - textured[at]);
   const { planes } = await repairByClasses(backend, coloursOf(image), knownDamage(rest), run, EFFORT);
   putEstimate(image, planes, rest);
