@@ -7,7 +7,7 @@ import typescript from 'typescript-eslint';
 const NODE_FILES = [
   'src/{cli,io}/**',
   'src/platform/!(*.browser).{ts,cts}',
-  'src/api/{batch-arrays,device-choice,doctor,gpu-candidates,node-flag,separate-video}.ts',
+  'src/api/{batch-arrays,device-choice,doctor,gpu-candidates,node-flag,retouch*,separate-video}.ts',
 ];
 const PORTABLE = 'This file must run in a browser too: see "The platform" in docs/architecture.md.';
 const NODE_GLOBALS = ['process', 'Buffer', 'require', 'global', 'setImmediate', '__dirname'];

@@ -1,3 +1,4 @@
+import type { Workload } from '../backend/backend.js';
 import { OptionError } from '../core/errors.js';
 import { doubtsAbout } from '../inpaint/advice.js';
 import { isPatchSide, MAX_ATOMS, type Dictionary } from '../inpaint/dictionary.js';
@@ -96,6 +97,10 @@ const RULES: Record<keyof InpaintOptions, Rule> = {
 // The detector and the passes over each pixel repay a thread far sooner than one pass over a value does.
 const WORK_PER_PIXEL = 20;
 
+export function inpaintWorkload({ width, height }: Image): Workload {
+  return { values: WORK_PER_PIXEL * width * height, job: { kind: 'inpaint', size: width * height } };
+}
+
 const isPath = (value: unknown): value is string => typeof value === 'string';
 
 function checkCombination({ mask, tau = 'auto', preset, sensitivity, damage = 'any', maxWidth }: InpaintOptions): void {
@@ -143,7 +148,6 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
   const { preset = 'default', tau = 'auto', sensitivity = 0.5, grow = 0 } = settled;
   const run = startRun(options);
   const { image, metadata, warnings } = await openImage(input, 'the image');
-  const { width, height } = image;
   const name = nameOf(input, 'the image');
   const beside = async (other: ImageInput, role: string): Promise<Image> =>
     (await openMatching(other, role, image, name)).image;
@@ -161,11 +165,8 @@ export async function inpaint(input: ImageInput, options: InpaintOptions = {}): 
 
   const inputs = [input, mask, region, reference, options.dictionary].filter(isPath);
   return withRepairFiles({ out, maskOut, overlayOut }, inputs, async (write) => {
-    const result = await withBackend(
-      options,
-      { values: WORK_PER_PIXEL * width * height, job: { kind: 'inpaint', size: width * height } },
-      (backend) =>
-        inpaintImage(backend, image, { ...request, mask: known?.marks, region: searched?.marks }, startRun(options)),
+    const result = await withBackend(options, inpaintWorkload(image), (backend) =>
+      inpaintImage(backend, image, { ...request, mask: known?.marks, region: searched?.marks }, startRun(options)),
     );
     if (known?.erased) makeOpaque(result.image, result.mask);
     if (preset === 'default') warnings.push(...doubtsAbout(name, image, result.image, result.mask, !known));

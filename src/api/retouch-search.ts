@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import type { Progress } from '../core/run.js';
 import type { Image } from '../inpaint/image.js';
+import { packageRequire } from '../platform/package.js';
 import type { BaseRepair } from '../retouch/search.js';
 import type { CommonOptions, CommonResult } from './options.js';
 
@@ -23,8 +24,6 @@ export type SearchNews =
   | { kind: 'repair'; repair: BaseRepair }
   | { kind: 'failure'; message: string; badInput?: boolean };
 
-// Through dist, so that it is found from the sources too.
-const THREAD = new URL('../../dist/api/retouch-thread.js', import.meta.url);
 // The thread gets so long to close its back end.
 const GRACE_MILLISECONDS = 2000;
 
@@ -37,7 +36,7 @@ export class SearchThread {
 
   constructor(image: Image, { backend, threads, seed }: CommonOptions, listener: (news: SearchNews) => void) {
     const workerData: SearchSetup = { image, options: { backend, threads, seed }, paused: this.paused };
-    const worker = (this.worker = new Worker(THREAD, { workerData, execArgv: [] }));
+    const worker = (this.worker = new Worker(packageRequire.resolve('#retouch-thread'), { workerData, execArgv: [] }));
     this.exited = new Promise((resolve) => worker.once('exit', resolve));
     this.opened = new Promise((resolve, reject) => {
       const hear = (news: SearchNews): void => {

@@ -2,13 +2,11 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { InputError, messageOf } from '../core/errors.js';
 import { Run, type Progress } from '../core/run.js';
-import { loadDetector } from '../io/detector-file.js';
 import { Search } from '../retouch/search.js';
+import { loadDetector } from './detector.js';
+import { inpaintWorkload } from './inpaint.js';
 import { withBackend } from './options.js';
 import type { SearchNews, SearchOrder, SearchSetup } from './retouch-search.js';
-
-// As in `inpaint`.
-const WORK_PER_PIXEL = 20;
 
 const port = parentPort as MessagePort;
 const { image, options, paused } = workerData as SearchSetup;
@@ -52,9 +50,8 @@ async function repairOnDemand(search: Search): Promise<void> {
 }
 
 try {
-  const size = image.width * image.height;
   const detector = await loadDetector();
-  await withBackend(options, { values: WORK_PER_PIXEL * size, job: { kind: 'inpaint', size } }, async (backend) => {
+  await withBackend(options, inpaintWorkload(image), async (backend) => {
     tell({ kind: 'opened', backend: backend.name });
     const search = await Search.of(backend, image, detector, new Run(options.seed ?? 0, stopper.signal, report));
     tell({ kind: 'steps', steps: search.steps() });

@@ -3,8 +3,7 @@ import { join, parse } from 'node:path';
 import { resized, type Image } from '../inpaint/image.js';
 import { readImage, type ImageFile } from './image-file.js';
 import type { Metadata } from './image-metadata.js';
-import { writeFiles, type WriteFile } from './output-files.js';
-import { writeRepair } from './repair-files.js';
+import { withRepairFiles } from './repair-files.js';
 
 interface Repair {
   image: Image;
@@ -34,15 +33,14 @@ export class RetouchFiles {
   }
 
   async save(repair: Repair): Promise<void> {
-    await this.staged((write) => this.write(write, repair));
+    await this.staged((write) => write(repair));
   }
 
-  private staged(job: (write: WriteFile) => Promise<unknown>): Promise<unknown> {
-    return writeFiles([this.out, this.maskOut], [this.input], job);
-  }
-
-  private write(write: WriteFile, repair: Repair): Promise<string[]> {
-    return writeRepair(write, this, { name: this.input, image: repair.image, metadata: this.metadata }, repair);
+  private staged(job: (write: (repair: Repair) => Promise<string[]>) => Promise<unknown>): Promise<unknown> {
+    const { input: name, metadata } = this;
+    return withRepairFiles(this, [name], (write) =>
+      job((repair) => write({ name, image: repair.image, metadata }, repair)),
+    );
   }
 
   /** Stages one row and one column, as a format may limit either, and then fails on purpose so that nothing is kept. */
@@ -54,8 +52,8 @@ export class RetouchFiles {
       mask: new Uint8Array(width * height),
     });
     await this.staged(async (write) => {
-      await this.write(write, line(image.width, 1));
-      this.warnings.push(...(await this.write(write, line(1, image.height))));
+      await write(line(image.width, 1));
+      this.warnings.push(...(await write(line(1, image.height))));
       throw enough;
     }).catch((error: unknown) => {
       if (error !== enough) throw error;

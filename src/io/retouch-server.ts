@@ -3,7 +3,9 @@ import type { EventEmitter } from 'node:events';
 import { readdir, readFile } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
 import { basename } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Box } from '../core/colours.js';
+import { packageRequire } from '../platform/package.js';
 import { commandFrom } from '../retouch/commands.js';
 import { DOCUMENT } from '../retouch/document.js';
 import { LIMITS } from '../retouch/protocol.js';
@@ -24,8 +26,7 @@ export interface Retouchable extends EventEmitter {
   carryOut(command: Command): Promise<Reply>;
 }
 
-// Through dist, so that they are found from the sources too.
-const SCRIPTS = new URL('../../dist/retouch/', import.meta.url);
+const SCRIPTS = new URL('dist/retouch/', pathToFileURL(packageRequire.resolve('#package')));
 const TILE_PATH = /^(before|after)\/(\d{1,2})\/(\d{1,6})\/(\d{1,6})$/;
 const MOST_BODY_BYTES = 64 * LIMITS.points;
 // A page that has stopped reading is dropped when so much waits for it. It connects again when it wakes.
