@@ -53,7 +53,7 @@ async function printSpeeds(scratch) {
       );
       rows.push([job, ...times.map(({ seconds }) => figure(seconds, 2))]);
     }
-    printTable(['Seconds', 'Node', 'A page', 'An isolated page'], rows);
+    printTable('browser: seconds', ['Job', 'Node', 'A page', 'An isolated page'], rows);
   } finally {
     await browser.close();
     for (const { close } of sites) close();
@@ -64,7 +64,7 @@ export async function benchBrowser(scratch) {
   const sizes = {};
   for (const name of Object.keys(inPage)) sizes[name] = await sizesOf(scratch, name);
   const rows = Object.entries(sizes).map(([name, both]) => [name, ...both.map((size) => figure(size, 0))]);
-  printTable(['kB after gzip', 'esbuild', 'Vite'], rows);
+  printTable('browser: kilobytes after gzip', ['Function', 'esbuild', 'Vite'], rows);
   console.log(`fit under ${MOST_KILOBYTES} kB: ${verdict(Math.max(...sizes.fit) < MOST_KILOBYTES)}\n`);
   if (CHROMIUM) await printSpeeds(scratch);
   else console.log('The speeds are left out: install chromium, or set CAPFIT_CHROMIUM.');

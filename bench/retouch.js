@@ -82,10 +82,14 @@ async function strokeAndUndo(page, points) {
 
 async function benchStrokes(page) {
   const rows = [];
-  const timeAll = async (label) => {
+  const timeAll = async (label, isDefault = true) => {
     for (const [name, points] of Object.entries(STROKES)) {
       const [times] = await compare([() => strokeAndUndo(page, points)], REPEATS);
-      rows.push({ ...times, cells: [`${label}, ${await page.textContent('#size-value')}`, name] });
+      rows.push({
+        ...times,
+        usual: isDefault && name !== 'corner to corner',
+        cells: [`${label}, ${await page.textContent('#size-value')}`, name],
+      });
     }
   };
   for (const tool of ['snap', 'eraser', 'brush']) {
@@ -94,7 +98,7 @@ async function benchStrokes(page) {
   }
   // So wide a brush needs texture.
   for (let press = 0; press < 4; press++) await page.keyboard.press(']');
-  await timeAll('brush');
+  await timeAll('brush', false);
   for (let press = 0; press < 4; press++) await page.keyboard.press('[');
   printTable(
     'retouch: seconds from the end of a stroke',
@@ -148,11 +152,19 @@ export async function benchRetouch(scratch) {
     };
     const rows = Object.entries(waits).map(([name, seconds]) => [name, figure(seconds, 2)]);
     printTable('retouch: other waits', ['Wait', 'Seconds'], rows);
-    const slowest = Math.max(slider.first, ...strokes.map(({ first }) => first));
+    const slowest = (stage, some) => Math.max(...some.map((times) => times[stage]));
+    const targets = {
+      "every stroke's first repair": slowest('first', [slider, ...strokes]),
+      'the final repair, of up to 1000 pixels at the default sizes': slowest(
+        'last',
+        strokes.filter(({ usual }) => usual),
+      ),
+      "every stroke's final repair": slowest('last', strokes),
+    };
     printTable(
       'retouch targets',
-      ['Target', 'Measured', 'Verdict'],
-      [["every stroke's first repair: ≤ 1 s", `${figure(slowest, 2)} s`, verdict(slowest <= 1)]],
+      ['Within 1 s', 'Measured', 'Verdict'],
+      Object.entries(targets).map(([name, seconds]) => [name, `${figure(seconds, 2)} s`, verdict(seconds <= 1)]),
     );
   } finally {
     await browser.close();

@@ -13,6 +13,8 @@ import { levelSeam } from './seam.js';
 
 // On a crop, learning the classes and taking every patch would take about ten times as long, to gain under a decibel.
 const EFFORT: Effort = { learning: false, earlyStride: 3, lastStride: 2 };
+// Of the search for texture that `inpaint` would make. A long stroke then takes a third less time, and loses 0.1 dB.
+const TEXTURE_EFFORT = 1 / 3;
 // The width of the rim, in pixels, along which texture is joined to the picture.
 const JOIN = 4;
 
@@ -34,7 +36,7 @@ export async function fillHole(
   // Texture goes first, as it replaces whatever the wide parts hold. The patch model then fills the rest, and joins the
   // texture to the picture along its rim, where a seam would show on smooth shading.
   if (wideParts(missing, image.width)) fillDraft(image, missing);
-  const copied = await synthesise(image, missing, run, share);
+  const copied = await synthesise(image, missing, run, TEXTURE_EFFORT * share);
   if (copied.includes(1)) levelSeam(image, copied);
   const textured = eroded(copied, image.width, JOIN);
   const rest = missing.map((bit, at) => bit - textured[at]);
