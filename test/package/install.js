@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
+import { post, startRetouch } from '../support/retouch.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'capfit-install-'));
@@ -26,7 +27,7 @@ export const repaired = await inPage(new ImageData(8, 8));
 await decompose([[1]], { cap: 'pixel' });
 `;
 
-function checkInstall(name, source, bareNode) {
+async function checkInstall(name, source, bareNode) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
@@ -56,6 +57,18 @@ function checkInstall(name, source, bareNode) {
   assert.ok(backends.tensor.available, backends.tensor.detail);
   assert.match(backends.webgpu.detail, /npm install webgpu/);
   assert.match(ffmpeg.detail, /@ffmpeg-installer/);
+
+  const retouch = await startRetouch(
+    ['out/background.png', '--out', 'retouched.png', '--no-open'],
+    bare,
+    'node_modules/.bin/capfit',
+  );
+  try {
+    assert.equal((await fetch(`${retouch.line}page/main.js`)).status, 200);
+    assert.match((await (await post(retouch.line, { kind: 'save' })).json()).notice, /^Saved retouched.png/);
+  } finally {
+    await retouch.stop();
+  }
 
   // Enough chunks to start a thread, whose failure would be a warning.
   writeFileSync(
@@ -102,10 +115,10 @@ try {
   const bareNode = join(scratch, 'bin');
   mkdirSync(bareNode);
   symlinkSync(process.execPath, join(bareNode, 'node'));
-  if (process.argv[2] === 'git') checkInstall('repository', `git+${pathToFileURL(root).href}`, bareNode);
+  if (process.argv[2] === 'git') await checkInstall('repository', `git+${pathToFileURL(root).href}`, bareNode);
   else {
     run('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: root });
-    checkInstall(
+    await checkInstall(
       'tarball',
       join(
         scratch,

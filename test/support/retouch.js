@@ -6,8 +6,8 @@ import { fileURLToPath } from 'node:url';
 const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 /** Resolves with the first line that it prints. `output` grows as it prints more. */
-export async function startRetouch(args, options) {
-  const child = spawn(process.execPath, [CLI, 'retouch', ...args], options);
+export async function startRetouch(args, options, cli = CLI) {
+  const child = spawn(process.execPath, [cli, 'retouch', ...args], options);
   const output = { stdout: '', stderr: '' };
   for (const name of Object.keys(output)) child[name].on('data', (text) => (output[name] += text));
   const ended = once(child, 'close').then(([status]) => status);
