@@ -62,7 +62,8 @@ async function printSpeeds(scratch) {
 
 export async function benchBrowser(scratch) {
   const sizes = {};
-  for (const name of Object.keys(inPage)) sizes[name] = await sizesOf(scratch, name);
+  for (const name of Object.keys(inPage).filter((name) => !name.endsWith('Error')))
+    sizes[name] = await sizesOf(scratch, name);
   const rows = Object.entries(sizes).map(([name, both]) => [name, ...both.map((size) => figure(size, 0))]);
   printTable('browser: kilobytes after gzip', ['Function', 'esbuild', 'Vite'], rows);
   console.log(`fit under ${MOST_KILOBYTES} kB: ${verdict(Math.max(...sizes.fit) < MOST_KILOBYTES)}\n`);

@@ -11,6 +11,7 @@ export type { VectorInput } from './api/observations.js';
 export { predict, type PredictOptions, type PredictResult } from './api/predict.js';
 export { psnr, type PsnrResult } from './api/psnr.js';
 export { streamBackground, type LiveVideo, type StreamedFrame, type StreamOptions } from './api/stream.js';
+export { InputError, UnavailableError } from './core/errors.js';
 export type { Matrix } from './core/matrix.js';
 export type { Progress } from './core/run.js';
 export type { Dictionary } from './inpaint/dictionary.js';

@@ -8,7 +8,8 @@ import { inpaintImage } from '../inpaint/inpaint.js';
 import { shareOf } from '../inpaint/morphology.js';
 import { qualityOf } from '../inpaint/quality.js';
 import { loadDetector } from './detector.js';
-import { IMAGE, nameOf, openImage, openMatching, type ImageInput } from './image-input.js';
+import { IMAGE, nameOf, type ImageInput } from './image-input.js';
+import { openImage, openMatching } from './open-image.js';
 import { IMAGE_PATH, readDictionary, withRepairFiles } from './node-only.js';
 import {
   checkOptions,

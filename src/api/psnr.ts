@@ -1,5 +1,6 @@
 import { qualityOf, type Quality } from '../inpaint/quality.js';
-import { nameOf, openImage, openMatching, type ImageInput } from './image-input.js';
+import { nameOf, type ImageInput } from './image-input.js';
+import { openImage, openMatching } from './open-image.js';
 import { checkOptions, COMMON_RULES, startRun, withBackend, type CommonOptions, type CommonResult } from './options.js';
 
 export interface PsnrResult extends CommonResult, Quality {}

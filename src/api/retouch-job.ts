@@ -42,6 +42,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
   private base: { step?: number; warnings: string[] } = { warnings: [] };
   private searchFailure?: string;
   private saved: { step: number; last?: Stroke } = { step: FIRST_STEP };
+  private pendingSaves = 0;
   private saving: Promise<unknown> = Promise.resolve();
   private changed: Box[] = [];
   private lastEdit = -Infinity;
@@ -69,7 +70,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     };
     const { signal } = this.stopper;
     this.editor = new Editor(files.image, { backend, seed: options.seed ?? 0, signal, giveWay, onChange });
-    this.search = new SearchThread(files.image, options, (news) => this.hear(news));
+    this.search = new SearchThread(files.image, options, (news) => this.onNews(news));
     this.search.repairAt(this.step);
   }
 
@@ -91,7 +92,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
       catchingUp: this.catchingUp,
       drafts: this.drafts,
       canRedo: editor.canRedo,
-      unsaved: step !== saved.step || editor.strokes.at(-1) !== saved.last,
+      unsaved: this.pendingSaves > 0 || step !== saved.step || editor.strokes.at(-1) !== saved.last,
       warnings: [...this.files.warnings, ...this.base.warnings, ...failures.flatMap((failure) => failure || [])],
     };
   }
@@ -141,8 +142,8 @@ export class RetouchJob extends EventEmitter implements Retouchable {
       }
       return '';
     }
-    if (command.kind === 'undo') return editor.undo() ? 'Undone.' : 'There is nothing to undo.';
-    if (command.kind !== 'stroke') return editor.redo() ? 'Redone.' : 'There is nothing to redo.';
+    if (command.kind === 'undo') return editor.undo() ? 'The last stroke is undone.' : 'There is nothing to undo.';
+    if (command.kind !== 'stroke') return editor.redo() ? 'The stroke is back.' : 'There is nothing to redo.';
     const { tool, radius, points } = command;
     const count = editor.add({ tool, radius, points });
     if (count > 0)
@@ -153,7 +154,8 @@ export class RetouchJob extends EventEmitter implements Retouchable {
   }
 
   private saveInTurn(): Promise<string> {
-    const saved = this.saving.then(() => this.save());
+    this.pendingSaves++;
+    const saved = this.saving.then(() => this.save()).finally(() => this.pendingSaves--);
     this.saving = saved.catch(() => undefined);
     return saved;
   }
@@ -172,7 +174,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     return `Saved ${files.out} and ${files.maskOut}.`;
   }
 
-  private hear(news: SearchNews): void {
+  private onNews(news: SearchNews): void {
     const { editor } = this;
     if (news.kind === 'progress') {
       this.searching = news.progress;

@@ -39,12 +39,12 @@ export class SearchThread {
     const worker = (this.worker = new Worker(packageRequire.resolve('#retouch-thread'), { workerData, execArgv: [] }));
     this.exited = new Promise((resolve) => worker.once('exit', resolve));
     this.opened = new Promise((resolve, reject) => {
-      const hear = (news: SearchNews): void => {
+      const onNews = (news: SearchNews): void => {
         if (news.kind === 'opened') resolve(news.backend);
         if (news.kind === 'failure') reject(new (news.badInput ? InputError : UnavailableError)(news.message));
         listener(news);
       };
-      worker.on('message', hear).on('error', (error) => hear({ kind: 'failure', message: messageOf(error) }));
+      worker.on('message', onNews).on('error', (error) => onNews({ kind: 'failure', message: messageOf(error) }));
     });
   }
 

@@ -10,7 +10,7 @@ import type { SearchNews, SearchOrder, SearchSetup } from './retouch-search.js';
 
 const port = parentPort as MessagePort;
 const { image, options, paused } = workerData as SearchSetup;
-const tell = (news: SearchNews): void => port.postMessage(news);
+const post = (news: SearchNews): void => port.postMessage(news);
 const stopper = new AbortController();
 let wanted: number | undefined;
 let current = new AbortController();
@@ -28,7 +28,7 @@ function giveWay(): void {
 }
 
 function report(progress: Progress): void {
-  tell({ kind: 'progress', progress });
+  post({ kind: 'progress', progress });
   giveWay();
 }
 
@@ -41,7 +41,7 @@ async function repairOnDemand(search: Search): Promise<void> {
     const { signal } = (current = new AbortController());
     try {
       const repair = await search.repairAt(wanted, new Run(options.seed ?? 0, signal, giveWay));
-      tell({ kind: 'repair', repair });
+      post({ kind: 'repair', repair });
       if (!signal.aborted) wanted = undefined;
     } catch (error) {
       if (error !== signal.reason) throw error;
@@ -52,13 +52,13 @@ async function repairOnDemand(search: Search): Promise<void> {
 try {
   const detector = await loadDetector();
   await withBackend(options, inpaintWorkload(image), async (backend) => {
-    tell({ kind: 'opened', backend: backend.name });
+    post({ kind: 'opened', backend: backend.name });
     const search = await Search.of(backend, image, detector, new Run(options.seed ?? 0, stopper.signal, report));
-    tell({ kind: 'steps', steps: search.steps() });
+    post({ kind: 'steps', steps: search.steps() });
     await repairOnDemand(search);
     return {};
   });
 } catch (error) {
-  tell({ kind: 'failure', message: messageOf(error), badInput: error instanceof InputError });
+  post({ kind: 'failure', message: messageOf(error), badInput: error instanceof InputError });
 }
 port.close();

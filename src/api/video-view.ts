@@ -4,7 +4,8 @@ import { readRegion } from '../inpaint/drawn-mask.js';
 import { coloursOf, type Image } from '../inpaint/image.js';
 import { fullSizeOf, toGrey, type Clip, type FrameFormat, type Size } from '../video/clip.js';
 import { resize } from '../video/resize.js';
-import { IMAGE, nameOf, openImage, type ImageInput } from './image-input.js';
+import { IMAGE, nameOf, type ImageInput } from './image-input.js';
+import { openImage } from './open-image.js';
 import { either, oneOf, POSITIVE, type Rule } from './options.js';
 
 export interface ViewOptions {

@@ -1,4 +1,5 @@
 // The only files that `retouch` touches: the picture that it reads, and the repair and the mask that it writes.
+import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { resized, type Image } from '../inpaint/image.js';
 import { readImage, type ImageFile } from './image-file.js';
@@ -28,7 +29,9 @@ export class RetouchFiles {
   static async open(input: string, out: string, maskOut?: string): Promise<RetouchFiles> {
     const { dir, name } = parse(out);
     const files = new RetouchFiles(input, out, maskOut ?? join(dir, `${name}.mask.png`), await readImage(input));
-    await files.rehearse();
+    await files.dryRun();
+    if (existsSync(out))
+      files.warnings.push(`${out} exists already, and Save will replace it; to build on it, retouch that file instead`);
     return files;
   }
 
@@ -44,9 +47,9 @@ export class RetouchFiles {
   }
 
   /** Stages one row and one column, as a format may limit either, and then fails on purpose so that nothing is kept. */
-  private async rehearse(): Promise<void> {
+  private async dryRun(): Promise<void> {
     const { image } = this;
-    const enough = new Error('rehearsed');
+    const enough = new Error('the dry run is over');
     const line = (width: number, height: number): Repair => ({
       image: resized(image, width, height),
       mask: new Uint8Array(width * height),

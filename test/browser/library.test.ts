@@ -54,9 +54,9 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     beforeAll(async () => void ({ page, said, close } = await open()));
     afterAll(() => close());
 
-    test('has the seven functions, and no SharedArrayBuffer', async () => {
+    test('has the seven functions and the errors, and no SharedArrayBuffer', async () => {
       const found = await page.evaluate(() => [Object.keys(capfit).sort(), typeof SharedArrayBuffer]);
-      expect(found).toEqual([Object.keys(JOBS).sort(), 'undefined']);
+      expect(found).toEqual([['InputError', 'UnavailableError', ...Object.keys(JOBS).sort()], 'undefined']);
     });
 
     test.each(Object.keys(JOBS))("gets Node's result from %s on simd", async (job) => {

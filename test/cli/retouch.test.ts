@@ -79,3 +79,12 @@ test('with no browser it goes on, and Ctrl-C warns of unsaved work, again after 
   expect(output.stderr).toMatch(/stopped with unsaved work/);
   expect(existsSync(join(cwd, 'out.png'))).toBe(false);
 });
+
+test('an output that exists gets a warning', async () => {
+  const out = join(scratch(), 'yesterday.png');
+  writeFileSync(out, 'hand work');
+  const { stop, output } = await start(['--out', out, '--no-open', '--quiet']);
+  await stop();
+  expect(output.stderr).toMatch(/^warning: .*yesterday.png exists already, and Save will replace it/);
+  expect(readFileSync(out, 'utf8')).toBe('hand work');
+});

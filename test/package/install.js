@@ -16,15 +16,17 @@ const run = (file, args, options) =>
 
 const CONSUMER = `
 import { decompose, extractBackground, fitBatch, inpaint, type Matrix } from 'capfit';
-import { fit, inpaint as inPage } from 'capfit/browser';
 export const found: Uint8Array = (await inpaint('damaged.png', { backend: 'webgpu' })).mask;
 export const fits: Matrix = (await fitBatch([{ x: [1, 2], y: [3, 4] }], { queue: 'redis://host' })).coefficients;
 export const lowRank: Matrix = (await decompose([[1, 2], [2, 4]], { rank: 'auto' })).lowRank;
 export const frames: number = (await extractBackground('clip.mp4', { onFrame: ({ mask }) => mask[0] })).frames;
-export const slope: number | null = (await fit([1, 2], [3, 4])).coefficients[1];
-export const repaired = await inPage(new ImageData(8, 8));
 // @ts-expect-error The types must know the options.
 await decompose([[1]], { cap: 'pixel' });
+`;
+
+const PAGE = `
+import { inpaint } from 'capfit/browser';
+export const found: Uint8Array = (await inpaint(new ImageData(8, 8))).mask;
 `;
 
 async function checkInstall(name, source, bareNode) {
@@ -97,17 +99,14 @@ async function checkInstall(name, source, bareNode) {
     assert.match(stdout + stderr, said);
   }
 
-  writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
-  const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
-  const compiler = [
-    join(root, 'node_modules/typescript/bin/tsc'),
-    '--noEmit',
-    '--strict',
-    '--module',
-    'nodenext',
-    ...types,
-  ];
-  run(process.execPath, [...compiler, 'consumer.ts'], { cwd, stdio: 'inherit' });
+  const compiler = [join(root, 'node_modules/typescript/bin/tsc'), '--noEmit', '--strict', '--module', 'nodenext'];
+  for (const [text, types] of [
+    [CONSUMER, ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')]],
+    [PAGE, ['--typeRoots', join(scratch, 'none'), '--lib', 'es2022,dom']],
+  ]) {
+    writeFileSync(join(cwd, 'consumer.ts'), text);
+    run(process.execPath, [...compiler, ...types, 'consumer.ts'], { cwd, stdio: 'inherit' });
+  }
   console.log(`installed from a ${name} and ran the demo`);
 }
 

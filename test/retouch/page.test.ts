@@ -33,7 +33,7 @@ async function valuesOf(name) {
 describe.skipIf(!CHROMIUM)('the page in Chromium', () => {
   const troubles = [];
   let browser, page, server, profile;
-  const start = () => startRetouch([NAME, '--out', 'saved/out.png', '--no-open', '--threads', '1'], { cwd });
+  const start = (name = NAME) => startRetouch([name, '--out', 'saved/out.png', '--no-open', '--threads', '1'], { cwd });
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
@@ -68,10 +68,11 @@ describe.skipIf(!CHROMIUM)('the page in Chromium', () => {
     const metadata = { profile: (profile = icc), exif: exif.subarray(exif.indexOf('II')), dpi: [600, 600] };
     writeFileSync(join(cwd, NAME), await encodeImage(NAME, DAMAGED, metadata));
     [browser, server] = await Promise.all([openBrowser(), start()]);
-    page = await browser.newPage({ viewport: { width: 800, height: 500 }, hasTouch: true });
-    page.on('pageerror', (error) => troubles.push(error.message));
-    page.on('console', (message) => /Content.Security/.test(message.text()) && troubles.push(message.text()));
-    page.on('request', (request) => request.url().startsWith(server.line) || troubles.push(request.url()));
+    const context = await browser.newContext({ viewport: { width: 800, height: 500 }, hasTouch: true });
+    page = await context.newPage();
+    context.on('weberror', (failure) => troubles.push(failure.error().message));
+    context.on('console', (message) => /Content.Security/.test(message.text()) && troubles.push(message.text()));
+    context.on('request', (request) => request.url().startsWith(server.line) || troubles.push(request.url()));
     await page.goto(server.line);
     await settled(page);
   });
@@ -178,10 +179,22 @@ describe.skipIf(!CHROMIUM)('the page in Chromium', () => {
     await server.stop();
     await shows(/has stopped, or cannot be reached/);
     const old = server;
+    const handTo = async (address) => {
+      await page.fill('#address', address);
+      return (await Promise.all([page.context().waitForEvent('page'), page.press('#address', 'Enter')]))[0];
+    };
+    // A run on another picture of the same size takes nothing, and the edits are still there to hand on.
+    writeFileSync(join(cwd, 'other.png'), await encodeImage('other.png', DUSTY));
+    server = await start('other.png');
+    const other = await handTo(server.line);
+    await other.getByText(`they are for ${NAME}, of 128 × 96 pixels`).waitFor();
+    await other.close();
+    await server.stop();
     server = await start();
-    await page.fill('#address', server.line);
-    await press('Enter');
-    await page.waitForURL(server.line);
+    const next = await handTo(server.line);
+    await page.close();
+    page = next;
+    await page.waitForSelector('#undo[aria-disabled=false]');
     await settled(page);
     expect([await page.inputValue('#sensitivity'), await isTinted([80, 48])]).toEqual(['20', true]);
     troubles.splice(0, Infinity, ...troubles.filter((trouble) => !trouble.startsWith(old.line)));

@@ -20,10 +20,9 @@ class Page {
   /** The trail of each stroke whose repair is not on show yet, with the revision that has it. */
   private readonly trails = new Map<SVGElement, number>();
   /** The last revision that a reply named. Updates come another way, and may be behind it. */
-  private promised = 0;
+  private acknowledged = 0;
   private trouble = '';
   private sliding = false;
-  private leaving = false;
   private frame = 0;
 
   constructor(
@@ -41,14 +40,14 @@ class Page {
     watchKeys(view, brush, this.controls);
     this.watchCommands();
     this.watchLeaving(brush);
-    this.takeHandover();
+    void this.takeHandover();
   }
 
   take(update: Update): void {
     const { connection } = this;
     this.update = update;
     for (const box of update.changed) this.store.outdate(box, update.revision);
-    const current = update.revision >= this.promised && connection.pending.every(({ kind }) => kind === 'save');
+    const current = update.revision >= this.acknowledged && connection.pending.every(({ kind }) => kind === 'save');
     if (current && !this.sliding) this.controls.setStep(update.step);
     for (const command of connection.undelivered.splice(0)) void this.send(command);
     this.refresh();
@@ -62,8 +61,8 @@ class Page {
     const { view, update, connection } = this;
     this.frame = 0;
     showStatus(update, connection, this.trouble);
-    const lacked = this.screen.draw(this.controls.look);
-    const shown = Math.min(update.revision, lacked - 1);
+    const staleSince = this.screen.draw(this.controls.look);
+    const shown = Math.min(update.revision, staleSince - 1);
     for (const [trail, revision] of this.trails) {
       if (revision > shown) continue;
       trail.remove();
@@ -71,7 +70,7 @@ class Page {
     }
     byId('drawing').setAttribute('transform', `translate(${view.left} ${view.top}) scale(${view.scale})`);
     setText('zoom', `${Math.round(100 * view.scale * devicePixelRatio)}%`);
-    const waiting = connection.pending.length > 0 || shown < Math.max(update.revision, this.promised);
+    const waiting = connection.pending.length > 0 || shown < Math.max(update.revision, this.acknowledged);
     view.stage.ariaBusy = String(waiting || update.catchingUp || update.drafts > 0);
   }
 
@@ -81,7 +80,7 @@ class Page {
     this.refresh();
     try {
       const { revision, notice } = await this.connection.send(command);
-      this.promised = revision;
+      this.acknowledged = revision;
       if (trail) this.trails.set(trail, revision);
       setText('notice', notice);
     } catch (error) {
@@ -113,27 +112,30 @@ class Page {
   private watchLeaving(brush: Brush): void {
     const { connection } = this;
     addEventListener('beforeunload', (event) => {
-      if (!this.leaving && (brush.isDown || hasUnsavedWork(this.update, connection))) event.preventDefault();
+      if (brush.isDown || hasUnsavedWork(this.update, connection)) event.preventDefault();
     });
     byId('handover').addEventListener('submit', (event) => {
       event.preventDefault();
-      this.leaving = true;
       handOver(byId<HTMLInputElement>('address').value, this.update, [
         { kind: 'sensitivity', step: this.controls.slider.valueAsNumber },
         ...connection.strokes.map((stroke) => ({ kind: 'stroke' as const, ...stroke })),
         ...connection.undelivered,
-      ]);
+      ]).then(
+        () => setText('notice', 'Once the new tab shows your edits, you can close this one.'),
+        (error: Error) => setText('notice', asSentence(error.message)),
+      );
     });
   }
 
-  private takeHandover(): void {
+  private async takeHandover(): Promise<void> {
     try {
-      for (const command of takeOver(this.update)) {
+      for (const command of await takeOver(this.update)) {
         if (command.kind === 'sensitivity') this.controls.setStep(command.step);
         void this.send(command);
       }
     } catch (error) {
       this.trouble = `The edits in the address were not taken over: ${(error as Error).message}.`;
+      this.refresh();
     }
   }
 }

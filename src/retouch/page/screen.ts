@@ -64,7 +64,7 @@ export class Screen {
       places.map((place) => pathOf(side as Side, place)),
     );
     store.want([...shown, ...other, pathOf(look.side, { level: coarsest, column: 0, row: 0 })]);
-    return Math.min(...shown.map((path) => store.firstLacked(path)));
+    return Math.min(...shown.map((path) => store.staleSince(path)));
   }
 
   private drawTile({ level, column, row }: TilePlace, { side, step }: Look): void {

@@ -11,8 +11,8 @@ export interface Tile {
 interface Slot {
   tile?: Tile;
   /** The first revision that the tile lacks, and the first that came while it was being fetched. */
-  lacks: number;
-  missed: number;
+  staleSince: number;
+  changedInFetch: number;
   fetching: boolean;
 }
 
@@ -48,15 +48,19 @@ export class TileStore {
   }
 
   /** Infinite if the tile is up to date. */
-  firstLacked(path: string): number {
-    return this.slots.get(path)?.lacks ?? 0;
+  staleSince(path: string): number {
+    return this.slots.get(path)?.staleSince ?? 0;
   }
 
   outdate(box: Box, revision: number): void {
     for (let level = 0; level <= coarsestLevel(this.picture); level++) {
       for (const place of tilesOver(box, level)) {
         const slot = this.slots.get(pathOf('after', place));
-        if (slot) [slot.lacks, slot.missed] = [Math.min(slot.lacks, revision), Math.min(slot.missed, revision)];
+        if (slot)
+          [slot.staleSince, slot.changedInFetch] = [
+            Math.min(slot.staleSince, revision),
+            Math.min(slot.changedInFetch, revision),
+          ];
       }
     }
   }
@@ -65,7 +69,7 @@ export class TileStore {
   want(paths: string[]): void {
     this.wanted = paths;
     for (const path of paths) {
-      const slot = this.slots.get(path) ?? { lacks: 0, missed: Infinity, fetching: false };
+      const slot = this.slots.get(path) ?? { staleSince: 0, changedInFetch: Infinity, fetching: false };
       this.slots.delete(path);
       this.slots.set(path, slot);
     }
@@ -80,17 +84,17 @@ export class TileStore {
   private fetchMore(): void {
     for (const path of this.wanted) {
       const slot = this.slots.get(path) as Slot;
-      if (this.fetches < MOST_FETCHES && slot.lacks < Infinity && !slot.fetching) void this.refresh(path, slot);
+      if (this.fetches < MOST_FETCHES && slot.staleSince < Infinity && !slot.fetching) void this.refresh(path, slot);
     }
   }
 
   private async refresh(path: string, slot: Slot): Promise<void> {
-    [slot.fetching, slot.missed] = [true, Infinity];
+    [slot.fetching, slot.changedInFetch] = [true, Infinity];
     this.fetches++;
     try {
       const tile = await fetchTile(path);
       slot.tile?.bitmap.close();
-      [slot.tile, slot.lacks] = [tile, slot.missed];
+      [slot.tile, slot.staleSince] = [tile, slot.changedInFetch];
       this.onArrival();
     } catch {
       // The connection tells the user if the server has gone.
