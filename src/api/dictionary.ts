@@ -3,7 +3,7 @@ import { fitDictionary, PAPER_SIDE, SAMPLED_PATCHES, samplePatches, type Diction
 import { coloursOf, padded } from '../inpaint/image.js';
 import { dictionaryText } from '../io/dictionary-file.js';
 import { writeFiles } from '../io/output-files.js';
-import { type ImageInput } from './image-input.js';
+import type { ImageInput } from './image-input.js';
 import { openImage } from './open-image.js';
 import {
   checkOptions,

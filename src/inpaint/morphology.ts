@@ -63,6 +63,12 @@ export function eroded(mask: Uint8Array, width: number, radius: number): Uint8Ar
   return mask.includes(1) ? within(distancesTo(mask, width, 0), radius, 0) : new Uint8Array(mask.length);
 }
 
+export function pixelsOf(mask: Uint8Array): number[] {
+  const pixels: number[] = [];
+  for (let pixel = mask.indexOf(1); pixel >= 0; pixel = mask.indexOf(1, pixel + 1)) pixels.push(pixel);
+  return pixels;
+}
+
 /** Calls `visit` with the pixels of each connected piece. */
 export function eachPiece(mask: Uint8Array, size: Size, visit: (pixels: number[]) => void): void {
   const left = mask.slice();

@@ -41,18 +41,19 @@ export function withChunks(png: Buffer, added: Buffer[]): Buffer {
   return Buffer.concat([png.subarray(0, SIGNATURE_BYTES), header, ...added, ...rest]);
 }
 
-/** An 8-bit PNG file with no filter, at this level of zlib's, and with these chunks before its pixels. */
-export function unfilteredPng(
-  data: Uint8Array,
+/** Makes 8-bit PNG files of one format with no filter, at this level of zlib's, and with these chunks before their pixels. */
+export function unfilteredEncoder(
   { width, height, channels }: { width: number; height: number; channels: number },
   level: number,
   added: Buffer[] = [],
-): Buffer {
+): (data: Uint8Array) => Buffer {
   const format = Uint8Array.of(BIT_DEPTH, COLOUR_TYPES[channels - 1], 0, 0, 0);
   const header = chunk('IHDR', Buffer.concat([bigEndian(width), bigEndian(height), format]));
   // Each row follows a 0, which says that it has no filter.
   const pitch = width * channels;
   const rows = new Uint8Array((pitch + 1) * height);
-  for (let y = 0; y < height; y++) rows.set(data.subarray(y * pitch, (y + 1) * pitch), y * (pitch + 1) + 1);
-  return Buffer.concat([SIGNATURE, header, ...added, chunk('IDAT', deflateSync(rows, { level })), END]);
+  return (data) => {
+    for (let y = 0; y < height; y++) rows.set(data.subarray(y * pitch, (y + 1) * pitch), y * (pitch + 1) + 1);
+    return Buffer.concat([SIGNATURE, header, ...added, chunk('IDAT', deflateSync(rows, { level })), END]);
+  };
 }

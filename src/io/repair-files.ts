@@ -10,14 +10,21 @@ export interface RepairPaths {
   overlayOut?: string;
 }
 
+export interface Repair {
+  image: Image;
+  /** 255 or 0. */
+  mask: Uint8Array;
+}
+
 type Source = Pick<ImageFile, 'image' | 'metadata'> & { name: string };
-/** Returns a warning for whatever the files' formats cannot keep. `mask` is 255 or 0. */
-export type WriteRepair = (source: Source, repair: { image: Image; mask: Uint8Array }) => Promise<string[]>;
+/** Returns a warning for whatever the files' formats cannot keep. */
+export type WriteRepair = (source: Source, repair: Repair) => Promise<string[]>;
 
 async function writeRepair(
   write: WriteFile,
   { out, maskOut, overlayOut }: RepairPaths,
-  ...[{ name, image, metadata }, repair]: Parameters<WriteRepair>
+  { name, image, metadata }: Source,
+  repair: Repair,
 ): Promise<string[]> {
   const warnings: string[] = [];
   if (out) {

@@ -4,12 +4,7 @@ import { join, parse } from 'node:path';
 import { resized, type Image } from '../inpaint/image.js';
 import { readImage, type ImageFile } from './image-file.js';
 import type { Metadata } from './image-metadata.js';
-import { withRepairFiles } from './repair-files.js';
-
-interface Repair {
-  image: Image;
-  mask: Uint8Array;
-}
+import { withRepairFiles, type Repair } from './repair-files.js';
 
 export class RetouchFiles {
   readonly image: Image;

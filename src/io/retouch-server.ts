@@ -14,7 +14,7 @@ import { STYLE } from '../retouch/style.js';
 import type { Tile } from '../retouch/tiles.js';
 import { asChunks, isText } from './image-metadata.js';
 import { readJson, Refusal, send, serveLocally, type LocalServer } from './local-server.js';
-import { bigEndian, unfilteredPng } from './png-chunks.js';
+import { bigEndian, unfilteredEncoder } from './png-chunks.js';
 import type { RetouchFiles } from './retouch-files.js';
 
 /** It emits `update`, with the boxes that have changed, whenever its status has. */
@@ -74,7 +74,7 @@ export async function serveRetouch(job: Retouchable, port: number): Promise<Loca
     const [level, column, row] = numbers.map(Number);
     const tile = side && job.tileAt(side as Side, { level, column, row });
     if (!tile) throw new Refusal(404, 'there is no such page or tile');
-    const png = unfilteredPng(tile.data, tile, 0, colourChunks);
+    const png = unfilteredEncoder(tile, 0, colourChunks)(tile.data);
     return Buffer.concat([bigEndian(png.length), png, tile.marks ?? new Uint8Array()]);
   };
 

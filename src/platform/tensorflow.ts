@@ -3,6 +3,7 @@ import type * as Core from '@tensorflow/tfjs-core';
 import { firstLineOf, UnavailableError } from '../core/errors.js';
 // Its packages are CommonJS, and `require` spares Node a scan of their source for named exports.
 import { packageRequire } from './package.js';
+import { warn } from './runtime.js';
 
 export type Tf = typeof Core;
 
@@ -50,7 +51,7 @@ function startCuda(): boolean {
     return true;
   } catch (error) {
     cudaFailure = firstLineOf(error);
-    process.emitWarning(`${CUDA_PACKAGE} did not load (${cudaFailure}), so the tensor back end runs on the CPU`);
+    warn(`${CUDA_PACKAGE} did not load (${cudaFailure}), so the tensor back end runs on the CPU`);
     return false;
   }
 }

@@ -7,6 +7,7 @@ import { doubtsAbout, type Remedies } from '../inpaint/advice.js';
 import { repairFindings, searchBlind, type Findings } from '../inpaint/blind.js';
 import type { Detector } from '../inpaint/detector/model.js';
 import { padded, resized, type Image } from '../inpaint/image.js';
+import { pixelsOf } from '../inpaint/morphology.js';
 import { restoreTexture } from '../inpaint/texture/restore.js';
 import { wholeOf } from './boxes.js';
 import { FIRST_STEP, LAST_STEP } from './protocol.js';
@@ -50,8 +51,7 @@ export class Search {
     await run.checkpoint();
     const { width, height, channels } = this.image;
     const [image, mask] = [resized(repaired.image, width, height), this.unpadded(repaired.mask)];
-    const marked: number[] = [];
-    for (let pixel = mask.indexOf(1); pixel >= 0; pixel = mask.indexOf(1, pixel + 1)) marked.push(pixel);
+    const marked = pixelsOf(mask);
     const values = image.data.slice(0, marked.length * channels);
     for (let at = 0; at < values.length; at++)
       values[at] = image.data[marked[Math.floor(at / channels)] * channels + (at % channels)];

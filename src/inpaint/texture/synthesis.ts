@@ -3,7 +3,7 @@
 import { cropOf } from '../../core/colours.js';
 import type { Run } from '../../core/run.js';
 import { brightnessAt, colourChannels, coloursOf, levelWriter, type Box, type Colours, type Image } from '../image.js';
-import { boxAround, dilated, DISTANCE_STEPS, distancesTo, eachPiece, eroded } from '../morphology.js';
+import { boxAround, dilated, DISTANCE_STEPS, distancesTo, eachPiece, eroded, pixelsOf } from '../morphology.js';
 import { boxMean, fillSmoothly } from '../planes.js';
 import { Matches, PATCH_RADIUS, type Level } from './patch-match.js';
 
@@ -67,12 +67,6 @@ function halved(fine: Level): Level {
     }
   }
   return { values, depth, width, height, hole, barred };
-}
-
-function pixelsOf(mask: Uint8Array): number[] {
-  const pixels: number[] = [];
-  for (let pixel = mask.indexOf(1); pixel >= 0; pixel = mask.indexOf(1, pixel + 1)) pixels.push(pixel);
-  return pixels;
 }
 
 /** A fine target's source: at twice the offset of the coarse target over it. */
