@@ -9,12 +9,19 @@ import { BASELINE, figure, mean, printTable, verdict } from './harness.js';
 const RISES = { scan: 1.5, dust: 2.5, scratch: 2.5, hair: 5.5, crease: 8, hotpixel: 6, caption: 4, watermark: 1.5 };
 const baseline = BASELINE && (await import(pathToFileURL(join(BASELINE, 'dist/index.js')))).inpaint;
 
+/** The paths of each damaged picture in a folder, with its truth and its mask. */
+export async function scoredPictures(folder) {
+  const names = (await readdir(folder)).filter((file) => file.includes('.damaged.'));
+  return names.map((name) => {
+    const beside = (role) => join(folder, name.replace(/damaged.*/, `${role}.png`));
+    return { damaged: join(folder, name), clean: beside('clean'), mask: beside('mask') };
+  });
+}
+
 async function risesOf(repair, folder, masked) {
   const rises = [];
-  for (const name of (await readdir(folder)).filter((file) => file.includes('.damaged.'))) {
-    const beside = (role) => join(folder, name.replace(/damaged.*/, `${role}.png`));
-    const options = { reference: beside('clean'), mask: masked ? beside('mask') : undefined };
-    const { psnrBefore, psnrAfter } = await repair(join(folder, name), options);
+  for (const { damaged, clean, mask } of await scoredPictures(folder)) {
+    const { psnrBefore, psnrAfter } = await repair(damaged, { reference: clean, mask: masked ? mask : undefined });
     rises.push(psnrAfter - psnrBefore);
   }
   return rises;

@@ -4,12 +4,13 @@ import { join } from 'node:path';
 import { makeRandom } from '../data-scripts/random.js';
 import { openBackend } from '../dist/backend/open.js';
 import { neighboursOf } from '../dist/inpaint/image.js';
-import { eachPiece, whereSet } from '../dist/inpaint/morphology.js';
+import { eachPiece, pixelsOf, whereSet } from '../dist/inpaint/morphology.js';
 import { readImage } from '../dist/io/image-file.js';
 import { maskIn, wholeOf } from '../dist/retouch/boxes.js';
 import { Editor } from '../dist/retouch/editor.js';
 import { capsulesOf, rasterise } from '../dist/retouch/raster.js';
 import { figure, mean, percent, printTable } from './harness.js';
+import { scoredPictures } from './inpaint-photos.js';
 
 const RADIUS = 10;
 const LEAST_LENGTH = 30;
@@ -45,11 +46,9 @@ function roughLines(mask, size, { uniform }) {
 
 async function scoredCases(folder) {
   const cases = [];
-  for (const name of (await readdir(folder)).filter((file) => file.includes('.damaged.'))) {
-    const read = async (file) => (await readImage(join(folder, file))).image;
-    const [damaged, clean, mask] = await Promise.all(
-      [name, ...['clean', 'mask'].map((role) => name.replace(/damaged.*/, `${role}.png`))].map(read),
-    );
+  for (const paths of await scoredPictures(folder)) {
+    const read = async (path) => (await readImage(path)).image;
+    const [damaged, clean, mask] = await Promise.all([paths.damaged, paths.clean, paths.mask].map(read));
     cases.push({ damaged, clean, truth: whereSet(mask.data.filter((_, at) => at % mask.channels === 0)) });
   }
   return cases;
@@ -85,8 +84,7 @@ async function retouched(backend, image, tool, lines) {
 /** All is counted under the strokes, as the picture has other damage too. */
 async function scoreOf(backend, { damaged, clean, truth }, lines) {
   const patches = lines.flatMap((points) => rasterise(capsulesOf({ points, radius: RADIUS }), clean));
-  const under = [];
-  maskIn(wholeOf(clean), patches).forEach((bit, pixel) => bit && under.push(pixel));
+  const under = pixelsOf(maskIn(wholeOf(clean), patches));
   const total = (valueAt) => under.reduce((sum, pixel) => sum + valueAt(pixel), 0);
   const errorAt = ({ data, channels }, pixel) => {
     let error = 0;
