@@ -7,7 +7,8 @@ import typescript from 'typescript-eslint';
 const NODE_FILES = [
   'src/{cli,io}/**',
   'src/platform/!(*.browser).{ts,cts}',
-  'src/api/{batch-arrays,device-choice,doctor,gpu-candidates,node-flag,retouch*,separate-video}.ts',
+  'src/api/doctor.ts',
+  'src/jobs/{batch/arrays,devices/{candidates,choice,node-flag},retouch/*,video/separate}.ts',
 ];
 const PORTABLE = 'This file must run in a browser too: see "The platform" in docs/architecture.md.';
 const NODE_GLOBALS = ['process', 'Buffer', 'require', 'global', 'setImmediate', '__dirname'];
@@ -22,6 +23,10 @@ const NAMED_BACKENDS = [
   '**/platform/tensorflow.js',
   '@tensorflow/*',
 ];
+
+const ALGORITHMS = ['formula', 'regression', 'batch', 'lowrank', 'video', 'inpaint', 'retouch'];
+const BELOW_JOBS = ['core', 'backend', ...ALGORITHMS, 'samples', 'io', 'report'];
+const FOLDERS = [...BELOW_JOBS, 'jobs', 'api', 'cli'];
 
 const NAME_TEST = {
   selector: 'BinaryExpression[left.property.name=/^(name|backend)$/] > Literal[value=/^(simd|tensor|webgpu)$/]',
@@ -40,29 +45,18 @@ function checkPortableImports(context) {
 
 /** Files in `folder` may import from the platform, and from the listed folders of src only. */
 function layer(folder, allowed, alsoBanned = []) {
-  const banned = [
-    'core',
-    'backend',
-    'formula',
-    'regression',
-    'batch',
-    'lowrank',
-    'video',
-    'inpaint',
-    'retouch',
-    'samples',
-    'io',
-    'report',
-    'api',
-    'cli',
-  ].filter((name) => name !== folder && !allowed.includes(name));
+  const banned = FOLDERS.filter((name) => name !== folder && !allowed.includes(name));
   const message = 'Imports point down only: see docs/architecture.md.';
-  const group = [...banned.map((name) => `**/${name}/**`), '**/index.js', ...alsoBanned];
+  const regex = `\\.\\./(${banned.join('|')})/`;
+  const patterns = [
+    { regex, message },
+    { group: ['**/index.js', ...alsoBanned], message },
+  ];
   const dynamic = `ImportExpression[source.value=/\\.\\.\\u002F(${[...banned, 'index'].join('|')})\\b/]`;
   return {
     files: [`src/${folder}/**`],
     rules: {
-      'no-restricted-imports': ['error', { patterns: [{ group, message }] }],
+      'no-restricted-imports': ['error', { patterns }],
       'no-restricted-syntax': ['error', { selector: dynamic, message }, NAME_TEST],
     },
   };
@@ -108,21 +102,11 @@ export default typescript.config(
   layer('inpaint', ['core', 'backend'], NAMED_BACKENDS),
   layer('retouch', ['core', 'backend', 'inpaint'], NAMED_BACKENDS),
   layer('samples', ['core']),
-  layer('io', ['core', 'formula', 'regression', 'batch', 'lowrank', 'video', 'inpaint', 'retouch', 'report']),
+  layer('io', ['core', ...ALGORITHMS, 'report']),
   layer('report', ['core', 'regression']),
-  layer('api', [
-    'core',
-    'backend',
-    'formula',
-    'regression',
-    'batch',
-    'lowrank',
-    'video',
-    'inpaint',
-    'retouch',
-    'samples',
-    'io',
-    'report',
-  ]),
-  layer('cli', ['core', 'samples', 'io', 'report', 'api']),
+  layer('jobs', BELOW_JOBS),
+  // A trial of a GPU runs the public functions, as a user would. It is loaded only when it is needed.
+  { ...layer('jobs', [...BELOW_JOBS, 'api']), files: ['src/jobs/devices/trial-jobs.ts'] },
+  layer('api', [...BELOW_JOBS, 'jobs']),
+  layer('cli', ['core', 'samples', 'io', 'report', 'jobs', 'api']),
 );

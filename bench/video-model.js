@@ -1,4 +1,4 @@
-import { separateVideo } from '../dist/api/separate-video.js';
+import { separateVideo } from '../dist/jobs/video/separate.js';
 import { VIDEO_SETTINGS } from '../dist/video/settings.js';
 import { libraryOf } from './harness.js';
 

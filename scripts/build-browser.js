@@ -36,7 +36,7 @@ const EMBEDDED = {
       ? { KERNEL_SCRIPT: '', BATCH_SCRIPT: '' }
       : {
           KERNEL_SCRIPT: await scriptOf('src/backend/simd/worker.cts'),
-          BATCH_SCRIPT: await scriptOf('src/api/batch-thread.ts'),
+          BATCH_SCRIPT: await scriptOf('src/jobs/batch/thread.ts'),
         },
 };
 

@@ -3,7 +3,7 @@
 //   gains 1 × entries, or 0    summary 6 × lines, out
 //   table (the basis transposed) and wholeGram (float64) are read only when frozen < rank
 // Scratch: 2.75 pitches, then (rank + 4) × pitchOf(rank) and 8 × rank × (rank + 1) bytes, plus 64.
-import { DAMPING, STEP_LIMIT } from '../../src/backend/constants';
+import { DAMPING, STEP_LIMIT } from '../../src/backend/line-constants';
 import { solveSymmetric } from './cholesky';
 import { fillFrom, multiplyAdd, pitchOf, sumIntegerLanes, sumLanes } from './layout';
 import { addCombination, dotProducts } from './line';

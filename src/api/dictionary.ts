@@ -3,8 +3,8 @@ import { fitDictionary, PAPER_SIDE, SAMPLED_PATCHES, samplePatches, type Diction
 import { coloursOf, padded } from '../inpaint/image.js';
 import { dictionaryText } from '../io/dictionary-file.js';
 import { writeFiles } from '../io/output-files.js';
-import type { ImageInput } from './image-input.js';
-import { openImage } from './open-image.js';
+import type { ImageInput } from '../jobs/image/input.js';
+import { openImage } from '../jobs/image/open.js';
 import {
   checkOptions,
   COMMON_RULES,
@@ -13,7 +13,7 @@ import {
   withBackend,
   type CommonOptions,
   type CommonResult,
-} from './options.js';
+} from '../jobs/options.js';
 
 export interface DictionaryOptions extends CommonOptions {
   /** A file to store the dictionary in. */

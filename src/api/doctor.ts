@@ -1,14 +1,14 @@
 // What works on this machine. Each part is tried, not just looked for.
 import { availableParallelism } from 'node:os';
 import type { BackendName, JobKind } from '../backend/backend.js';
-import { findCandidates } from './gpu-candidates.js';
+import { findCandidates } from '../jobs/devices/candidates.js';
 import { messageOf } from '../core/errors.js';
 import { locateFfmpeg } from '../io/ffmpeg/locate.js';
 import { loadSharp } from '../io/sharp.js';
 import { cachePath, type Verdict } from '../io/verdict-cache.js';
 import { decompose } from './decompose.js';
-import { leastSizeFor, verdictOn } from './device-choice.js';
-import type { Timing } from './doctor-bench.js';
+import { leastSizeFor, verdictOn } from '../jobs/devices/choice.js';
+import type { Timing } from '../jobs/devices/timings.js';
 import {
   checkOptions,
   COMMON_RULES,
@@ -16,8 +16,8 @@ import {
   withBackend,
   type CommonOptions,
   type CommonResult,
-} from './options.js';
-import { TRIAL_SIZES } from './trial-sizes.js';
+} from '../jobs/options.js';
+import { TRIAL_SIZES } from '../jobs/devices/trial-sizes.js';
 
 export interface Finding {
   available: boolean;
@@ -145,7 +145,7 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
   const isTimed = timed && simd.available;
   const verdicts = await evidenceOn(having('available'), options, isTimed);
   const bench = isTimed
-    ? await (await import('./doctor-bench.js')).benchBackends(having('available'), having('gpu'), options)
+    ? await (await import('../jobs/devices/timings.js')).benchBackends(having('available'), having('gpu'), options)
     : undefined;
   const machine = {
     node: process.versions.node,

@@ -1,7 +1,14 @@
 import { qualityOf, type Quality } from '../inpaint/quality.js';
-import { nameOf, type ImageInput } from './image-input.js';
-import { openImage, openMatching } from './open-image.js';
-import { checkOptions, COMMON_RULES, startRun, withBackend, type CommonOptions, type CommonResult } from './options.js';
+import { nameOf, type ImageInput } from '../jobs/image/input.js';
+import { openImage, openMatching } from '../jobs/image/open.js';
+import {
+  checkOptions,
+  COMMON_RULES,
+  startRun,
+  withBackend,
+  type CommonOptions,
+  type CommonResult,
+} from '../jobs/options.js';
 
 export interface PsnrResult extends CommonResult, Quality {}
 

@@ -2,9 +2,9 @@
 import { OptionError } from '../core/errors.js';
 import { RetouchFiles } from '../io/retouch-files.js';
 import { serveRetouch } from '../io/retouch-server.js';
-import { settleOptions } from './inpaint.js';
-import { backendFor, checkOption, wholeNumber, type CommonOptions, type CommonResult } from './options.js';
-import { RetouchJob } from './retouch-job.js';
+import { prepareInpaintOptions } from '../jobs/image/inpaint-options.js';
+import { backendFor, checkOption, wholeNumber, type CommonOptions, type CommonResult } from '../jobs/options.js';
+import { RetouchJob } from '../jobs/retouch/job.js';
 
 export interface RetouchOptions extends Pick<CommonOptions, 'backend' | 'threads' | 'seed'> {
   out: string;
@@ -27,7 +27,7 @@ const STROKE_VALUES = 30_000_000;
 /** Resolves when the page can be opened. Whatever would stop a save is refused here, before anyone has done any work. */
 export async function startRetouching(input: string, { port = 0, ...options }: RetouchOptions): Promise<Retouching> {
   checkOption('port', port, wholeNumber(0, 65_535));
-  await settleOptions(options);
+  await prepareInpaintOptions(options);
   const files = await RetouchFiles.open(input, options.out, options.maskOut);
   // A piece of a stroke is too small for a GPU, so only the search runs on the back end that was asked for.
   const strokes = await backendFor({ threads: options.threads }, { values: STROKE_VALUES });

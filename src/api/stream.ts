@@ -1,39 +1,18 @@
-import { InputError } from '../core/errors.js';
 import { warn as emitWarning } from '../platform/runtime.js';
-import { DEFAULT_FRAME_RATE, toGrey, type Frame } from '../video/clip.js';
+import { DEFAULT_FRAME_RATE } from '../video/clip.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
 import { liveFeed, WARM_UP } from '../video/previews.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
 import { openPipeline } from '../video/separator.js';
 import { VIDEO_SETTINGS } from '../video/settings.js';
-import { checkedPixels, checkFormat, type DecodedVideo } from './decoded-video.js';
-import type { CanvasPixels } from './image-input.js';
-import {
-  backendFor,
-  checkOptions,
-  describe,
-  either,
-  listOf,
-  oneOf,
-  startRun,
-  wholeNumber,
-  type Rule,
-} from './options.js';
-import { followingWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from './video-options.js';
-import { openView } from './video-view.js';
-
-type Pixels = Uint8Array | Uint8ClampedArray | CanvasPixels;
-type TimedFrame = { pixels: Pixels; seconds: number };
-/** A frame with no time of its own is timed by `framesPerSecond`. */
-type LiveFrame = Pixels | TimedFrame;
+import { checkFormat } from '../jobs/video/decoded.js';
+import { abortable, checkedFrames, type LiveVideo } from '../jobs/video/live-frames.js';
+import { backendFor, checkOptions, either, listOf, oneOf, startRun, wholeNumber, type Rule } from '../jobs/options.js';
+import { followingWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from '../jobs/video/model-options.js';
+import { openView } from '../jobs/video/view.js';
 
 const PICTURES = ['background', 'foreground', 'overlay'] as const;
 type PictureName = (typeof PICTURES)[number];
-
-/** Frames that come once, as from a camera. Each is copied, so the source may reuse its buffer. */
-export interface LiveVideo extends Omit<DecodedVideo, 'frames'> {
-  frames: AsyncIterable<LiveFrame> | Iterable<LiveFrame>;
-}
 
 export interface StreamOptions extends ModelOptions {
   /** The cap, with intensities from 0 to 1. Default `auto`. */
@@ -62,54 +41,6 @@ const RULES: Record<keyof StreamOptions, Rule> = {
   },
   warmUp: wholeNumber(1, MOST_WARM_UP),
 };
-
-const isTimed = (frame: LiveFrame): frame is TimedFrame => (frame as Partial<TimedFrame> | null)?.pixels !== undefined;
-const isCanvas = (pixels: Pixels): pixels is CanvasPixels =>
-  (pixels as Partial<CanvasPixels> | null)?.data instanceof Uint8ClampedArray;
-
-/** In the video's own channels, with no alpha. */
-function fromCanvas({ data, width, height }: CanvasPixels, index: number, video: LiveVideo): Uint8Array {
-  if (width !== video.width || height !== video.height || data.length !== 4 * width * height) {
-    throw new InputError(
-      `frame ${index} must be an ImageData of ${video.width} × ${video.height}; got ${width} × ${height} in ${data.length} bytes`,
-    );
-  }
-  const colours = new Uint8Array(3 * width * height);
-  for (let from = 0, at = 0; at < colours.length; from += 4, at += 3) {
-    colours[at] = data[from];
-    colours[at + 1] = data[from + 1];
-    colours[at + 2] = data[from + 2];
-  }
-  return video.channels === 1 ? toGrey(colours) : colours;
-}
-
-async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGenerator<Frame> {
-  let index = 0;
-  for await (const frame of video.frames) {
-    const timed = isTimed(frame);
-    const given = timed ? frame.pixels : frame;
-    const pixels = isCanvas(given) ? fromCanvas(given, index, video) : checkedPixels(given, index, video);
-    const seconds = timed ? frame.seconds : index / (video.framesPerSecond ?? DEFAULT_FRAME_RATE);
-    if (!Number.isFinite(seconds))
-      throw new InputError(`frame ${index} must have a finite time; got ${describe(seconds)}`);
-    yield { index: index++, seconds, pixels: toLuma ? toGrey(pixels) : pixels };
-  }
-}
-
-/** A camera may never send its next frame, and an abort must not wait for that. */
-function abortable(source: AsyncGenerator<Frame>, signal?: AbortSignal): AsyncIterator<Frame> {
-  const next = (): Promise<IteratorResult<Frame>> =>
-    new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      const abort = (): void => reject(signal?.reason);
-      signal?.addEventListener('abort', abort);
-      void source
-        .next()
-        .then(resolve, reject)
-        .finally(() => signal?.removeEventListener('abort', abort));
-    });
-  return { next };
-}
 
 /**
  * Splits live video into background and foreground. A frame is read only when a result is asked for, so a slow consumer

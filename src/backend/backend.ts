@@ -1,5 +1,5 @@
 import type { Floats, Matrix } from '../core/matrix.js';
-import { VALUE_LIMIT } from './constants.js';
+import { VALUE_LIMIT } from './line-constants.js';
 import type { FactorKernels } from './factors.js';
 import type { NetworkKernels } from './network.js';
 import type { FindOutliers } from './outliers.js';

@@ -1,6 +1,6 @@
 // The kernels of the factor model, in which every entry has its own precision and its own cap.
 import type { DeviceMatrix } from './backend.js';
-import { HISTOGRAM_BINS } from './constants.js';
+import { HISTOGRAM_BINS } from './factor-constants.js';
 
 /** The place of (row, column ≤ row) in a packed lower triangle. */
 export function pairAt(row: number, column: number): number {

@@ -1,7 +1,7 @@
 // The kernels of video. They work on pictures: a plane of bytes per channel, with padded rows.
 import type { Matrix } from '../core/matrix.js';
 import type { DeviceMatrix } from './backend.js';
-import { SHARE_STEPS } from './constants.js';
+import { SHARE_STEPS } from './video-constants.js';
 import type { ImageSize, PictureKernels } from './host/picture-kernels.js';
 
 export interface Grid {

@@ -2,11 +2,11 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { requestOf, type BackgroundOptions } from '../api/background-options.js';
-import type { BackgroundResult } from '../api/background.js';
-import type { CommonOptions } from '../api/options.js';
-import { separateVideo } from '../api/separate-video.js';
-import type { VideoInput } from '../api/video-input.js';
+import { requestOf, type BackgroundOptions } from '../jobs/video/background-options.js';
+import type { BackgroundResult } from '../jobs/video/separate.js';
+import type { CommonOptions } from '../jobs/options.js';
+import { separateVideo } from '../jobs/video/separate.js';
+import type { VideoInput } from '../jobs/video/input.js';
 import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import { EVENT_COLUMNS, eventCells, EVENTS_FILE } from '../io/activity-log.js';
 import { statInput, withFileErrors } from '../io/file-errors.js';

@@ -1,6 +1,6 @@
 // Which videos the arguments of `capfit background` name.
 import { extname, parse, resolve } from 'node:path';
-import { checkNotUrl } from '../api/video-input.js';
+import { checkNotUrl } from '../jobs/video/input.js';
 import { InputError } from '../core/errors.js';
 import { distinctNames } from '../core/names.js';
 import { headerOf, isImageName, isTiffName } from '../io/image-sequence.js';

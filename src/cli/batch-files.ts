@@ -1,7 +1,7 @@
 // The work of `capfit batch`: tables or arrays in, and a file of results out.
-import { withArrays } from '../api/batch-arrays.js';
-import { batchRequestOf, type BatchOptions, type BatchSummary } from '../api/batch.js';
-import type { CommonOptions } from '../api/options.js';
+import { withArrays } from '../jobs/batch/arrays.js';
+import { batchRequestOf, type BatchOptions, type BatchSummary } from '../jobs/batch/stream.js';
+import type { CommonOptions } from '../jobs/options.js';
 import { InputError, OptionError } from '../core/errors.js';
 import { isArrayFile } from '../io/npy/is-array-file.js';
 import { writeFiles } from '../io/output-files.js';

@@ -1,6 +1,6 @@
 // Fits a batch into its file of results: the coefficients as .npy, or all figures as CSV.
-import type { BatchSource, FittedChunk, Grid } from '../api/batch-arrays.js';
-import { streamBatch, type BatchOptions, type BatchSummary } from '../api/batch.js';
+import type { BatchSource, FittedChunk, Grid } from '../jobs/batch/arrays.js';
+import { streamBatch, type BatchOptions, type BatchSummary } from '../jobs/batch/stream.js';
 import { npyPieces } from '../io/npy/write.js';
 import type { ScratchOf, WriteFile } from '../io/output-files.js';
 import { dialectFor, extensionOf } from '../io/output-names.js';

@@ -1,6 +1,6 @@
 // `capfit batch` on a long table, with a problem for each group of rows.
-import { groupSource } from '../api/batch-groups.js';
-import { modelOf } from '../api/model-options.js';
+import { groupSource } from '../jobs/batch/groups.js';
+import { modelOf } from '../jobs/regression/model-options.js';
 import { incompleteRows } from '../core/matrix.js';
 import { median } from '../core/statistics.js';
 import { clashWarnings } from '../io/batch-csv.js';

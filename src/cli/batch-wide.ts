@@ -1,6 +1,6 @@
 // `capfit batch --design --responses` where one of the files is a table: a sample sheet, a wide table, or weights.
-import { stackSource, type ArraySource } from '../api/batch-arrays.js';
-import { modelOf } from '../api/model-options.js';
+import { stackSource, type ArraySource } from '../jobs/batch/arrays.js';
+import { modelOf } from '../jobs/regression/model-options.js';
 import { InputError } from '../core/errors.js';
 import { clashWarnings } from '../io/batch-csv.js';
 import { writeFiles } from '../io/output-files.js';

@@ -1,6 +1,6 @@
 // What all commands share: their options, and how they talk.
 import type { Command } from 'commander';
-import type { CommonOptions } from '../api/options.js';
+import type { CommonOptions } from '../jobs/options.js';
 import { InputError, messageOf, OptionError } from '../core/errors.js';
 import { ProgressBar } from './progress-bar.js';
 

@@ -1,7 +1,7 @@
 // The work of `capfit decompose`: a matrix and perhaps a model in; its parts, a summary, a page and a model out.
 import { join } from 'node:path';
-import { decomposeMatrix, type DecomposeOptions, type DecomposeResult } from '../api/decompose.js';
-import type { CommonOptions } from '../api/options.js';
+import { decomposeMatrix, type DecomposeOptions, type DecomposeResult } from '../jobs/decompose-matrix.js';
+import type { CommonOptions } from '../jobs/options.js';
 import type { Sink } from '../core/matrix.js';
 import { planOutputs } from '../io/decomposition-outputs.js';
 import { withFileErrors } from '../io/file-errors.js';

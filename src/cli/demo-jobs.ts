@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { extractBackground } from '../api/background.js';
 import { fit } from '../api/fit.js';
 import { inpaint } from '../api/inpaint.js';
-import { checkOptions, COMMON_RULES, type CommonOptions } from '../api/options.js';
+import { checkOptions, COMMON_RULES, type CommonOptions } from '../jobs/options.js';
 import { InputError } from '../core/errors.js';
 import { writeClip } from '../io/ffmpeg/write-clip.js';
 import { withFileErrors } from '../io/file-errors.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { Timing } from '../api/doctor-bench.js';
+import type { Timing } from '../jobs/devices/timings.js';
 import type { Evidence } from '../api/doctor.js';
-import type { CommonOptions } from '../api/options.js';
+import type { CommonOptions } from '../jobs/options.js';
 import { runCommand, withCommonOptions, type CommonFlags, type Outcome } from './common.js';
 
 /** In Markdown, for a bug report. */

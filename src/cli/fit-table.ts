@@ -1,9 +1,9 @@
 // The work of `capfit fit`: a table in; a summary, rows, a page and a model out.
-import { fitColumns, requestOf, type Columns } from '../api/fit-columns.js';
-import { RIVALS_REMEDY, TIES_REMEDY } from '../api/fit-warnings.js';
-import type { FitOptions, FitResult } from '../api/fit.js';
-import { precisionOf } from '../api/observations.js';
-import type { CommonOptions } from '../api/options.js';
+import { fitColumns, requestOf, type Columns } from '../jobs/regression/fit-columns.js';
+import { RIVALS_REMEDY, TIES_REMEDY } from '../jobs/regression/fit-warnings.js';
+import type { FitOptions, FitResult } from '../jobs/regression/fit-columns.js';
+import { precisionOf } from '../jobs/regression/observations.js';
+import type { CommonOptions } from '../jobs/options.js';
 import { InputError } from '../core/errors.js';
 import { modelText } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';

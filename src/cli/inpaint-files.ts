@@ -1,6 +1,7 @@
 // `capfit inpaint` on one file, or on a list in which a bad file does not stop the rest.
-import { inpaint, settleOptions, type InpaintOptions, type InpaintResult } from '../api/inpaint.js';
-import type { CommonOptions } from '../api/options.js';
+import { inpaint, type InpaintResult } from '../api/inpaint.js';
+import { prepareInpaintOptions, type InpaintOptions } from '../jobs/image/inpaint-options.js';
+import type { CommonOptions } from '../jobs/options.js';
 import { InputError, OptionError } from '../core/errors.js';
 import { resolveLinks } from '../io/output-folder.js';
 import { rounded, type CommonFlags, type Outcome } from './common.js';
@@ -50,7 +51,7 @@ function adviceFor(flags: InpaintFlags): string[] {
 
 export async function inpaintFiles(paths: string[], flags: InpaintFlags, common: CommonOptions): Promise<Outcome> {
   const { mask, region, tau, dictionary, preset, sensitivity, damage, maxWidth, grow } = flags;
-  const options = await settleOptions({
+  const options = await prepareInpaintOptions({
     ...common,
     mask,
     region,

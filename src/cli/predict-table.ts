@@ -1,6 +1,6 @@
 // The work of `capfit predict`: a model and a table in, fitted values out.
-import type { CommonOptions } from '../api/options.js';
-import { applyModel, checkPredictOptions, type PredictOptions } from '../api/predict.js';
+import type { CommonOptions } from '../jobs/options.js';
+import { applyModel, checkPredictOptions, type PredictOptions } from '../jobs/regression/apply-model.js';
 import { readModel } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
 import { outNameWarnings } from '../io/output-names.js';

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
-import { missingNodeFlag } from '../api/node-flag.js';
+import { missingNodeFlag } from '../jobs/devices/node-flag.js';
 import { STOP_SIGNALS } from './common.js';
 
 const MARK = 'CAPFIT_RELAUNCHED';

@@ -1,5 +1,5 @@
 // `retouch` reports when it starts and not when it ends, and an interrupt may be a mistake, so it does not use `runCommand`.
-import type { RetouchJob } from '../api/retouch-job.js';
+import type { RetouchJob } from '../jobs/retouch/job.js';
 import { startRetouching, type RetouchOptions } from '../api/retouch.js';
 import { openBrowser } from '../io/open-browser.js';
 import { STOP_SIGNALS, warn, type CommonFlags } from './common.js';

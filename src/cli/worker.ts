@@ -8,7 +8,7 @@ export function addWorker(program: Command): void {
     .requiredOption('--queue <url>', 'the Redis server, as redis://HOST:PORT');
   withCommonOptions(command).action((flags: CommonFlags & { queue: string }) =>
     runCommand(flags, async (common) => {
-      const { serveBatches } = await import('../api/batch-worker.js');
+      const { serveBatches } = await import('../api/worker.js');
       const summary = await serveBatches(flags.queue, common, (line) => flags.quiet || console.error(line));
       return { json: summary, text: [`fitted ${summary.problems} problem(s) in ${summary.chunks} chunk(s)`] };
     }),

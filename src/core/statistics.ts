@@ -80,3 +80,6 @@ export function quantile(values: Floats, share: number, measure?: (value: number
   }
   return count === 0 ? 0 : select(kept, count, Math.floor(share * (count - 1)));
 }
+
+/** The share of false alarms that an automatic cap allows, as in Benjamini and Hochberg's rule. */
+export const FALSE_ALARMS = 0.05;

@@ -1,6 +1,6 @@
 // An `Estimate` on the host, around a back end's `predict`.
 import type { Backend } from '../backend/backend.js';
-import { PATCH_SIDE } from '../backend/constants.js';
+import { PATCH_SIDE } from '../backend/patch-constants.js';
 import type { PatchModel, Predictions } from '../backend/patches.js';
 import { PASS, type Band, type DamageRule, type Estimate, type PatchMoments } from '../backend/restoration.js';
 import { quantile } from '../core/statistics.js';

@@ -1,6 +1,6 @@
 // The whole job: find the damage and fill it, keep to the user's limits, and give wide repairs texture and grain.
 import type { Backend } from '../backend/backend.js';
-import { PATCH_SIDE } from '../backend/constants.js';
+import { PATCH_SIDE } from '../backend/patch-constants.js';
 import { OptionError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
 import { repairFindings, searchBlind } from './blind.js';

@@ -1,6 +1,6 @@
 // The default dictionary: a few classes of patch, each a Gaussian shape at any contrast. They start as edges at every angle
 // and as plain textures, and are then learnt from the damaged image itself.
-import { LEAST_ENERGY, PATCH_CLASSES, PATCH_SIDE } from '../backend/constants.js';
+import { LEAST_ENERGY, PATCH_CLASSES, PATCH_SIDE } from '../backend/patch-constants.js';
 import { pairAt, pairCount } from '../backend/factors.js';
 import type { PatchModel } from '../backend/patches.js';
 import { PASS, type PatchMoments } from '../backend/restoration.js';

@@ -2,7 +2,7 @@
 // learns the patch classes afresh. Rows go through in bands, to bound memory. Every pixel gets all of its patches, so the
 // bands leave no seams.
 import type { Backend } from '../backend/backend.js';
-import { PATCH_SIDE } from '../backend/constants.js';
+import { PATCH_SIDE } from '../backend/patch-constants.js';
 import type { Run } from '../core/run.js';
 import { GOLDEN_SHARE, quantile } from '../core/statistics.js';
 import type { DamageModel } from './caps.js';

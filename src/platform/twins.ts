@@ -11,5 +11,5 @@ export type Seam = [
   Twins<typeof import('./tensorflow.js'), typeof import('./tensorflow.browser.js')>,
   Twins<typeof import('./threads.js'), typeof import('./threads.browser.js')>,
   Twins<typeof import('../backend/devices.js'), typeof import('../backend/devices.browser.js')>,
-  Twins<typeof import('../api/node-only.js'), typeof import('../api/node-only.browser.js')>,
+  Twins<typeof import('../jobs/node-only.js'), typeof import('../jobs/node-only.browser.js')>,
 ];

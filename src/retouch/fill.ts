@@ -1,6 +1,6 @@
 // Fills a hole in a crop, in place. Neither way reads what the hole held.
 import type { Backend } from '../backend/backend.js';
-import { PATCH_SIDE } from '../backend/constants.js';
+import { PATCH_SIDE } from '../backend/patch-constants.js';
 import type { Run } from '../core/run.js';
 import { knownDamage } from '../inpaint/caps.js';
 import { putEstimate, startEstimate } from '../inpaint/estimate.js';

@@ -1,6 +1,6 @@
 // The automatic repair that strokes are laid over: the stages of `inpaint`, with one search for every sensitivity.
 import type { Backend } from '../backend/backend.js';
-import { PATCH_SIDE } from '../backend/constants.js';
+import { PATCH_SIDE } from '../backend/patch-constants.js';
 import { cropOf } from '../core/colours.js';
 import type { Run } from '../core/run.js';
 import { doubtsAbout, type Remedies } from '../inpaint/advice.js';

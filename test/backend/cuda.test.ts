@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { TRIALS } from '../../src/api/trials.js';
+import { TRIALS } from '../../src/jobs/devices/trial-jobs.js';
 import { fit, inpaint } from '../../src/index.js';
 import { damage } from '../../src/samples/damage.js';
 import { regressions } from '../../src/samples/numbers.js';

@@ -38,7 +38,7 @@ test.skipIf(process.platform === 'win32')(
     writeFileSync(join(folder, '@tensorflow/tfjs-node-gpu/package.json'), '{ "version": "4.22.0" }');
     writeFileSync(join(folder, 'nvidia-smi'), '#!/bin/sh\necho "A card, 550.54"');
     chmodSync(join(folder, 'nvidia-smi'), 0o755);
-    const search = `import('./dist/api/gpu-candidates.js').then(({ findCandidates }) => findCandidates()).then((found) =>
+    const search = `import('./dist/jobs/devices/candidates.js').then(({ findCandidates }) => findCandidates()).then((found) =>
     console.log(JSON.stringify(found.filter(({ backend }) => backend === 'tensor'))))`;
     const { stdout } = await runModule(
       `import { Worker } from 'node:worker_threads';

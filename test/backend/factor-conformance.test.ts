@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { DAMPING, LEAST_PIVOT } from '../../src/backend/constants.js';
+import { LEAST_PIVOT } from '../../src/backend/factor-constants.js';
+import { DAMPING } from '../../src/backend/line-constants.js';
 import { Arena } from '../../src/backend/simd/arena.js';
 import { OPENERS } from '../support/backends.js';
 import {

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { makeRandom } from '../../data-scripts/random.js';
-import { loadDetector } from '../../src/api/detector.js';
+import { loadDetector } from '../../src/jobs/image/detector.js';
 import { OPENERS } from '../support/backends.js';
 import { largestDifference } from '../support/helpers.js';
 import { inferReference } from '../support/network-reference.js';

@@ -10,7 +10,7 @@ import { HostEstimate } from '../../src/inpaint/host-estimate.js';
 import { coloursOf } from '../../src/inpaint/image.js';
 import { findInks } from '../../src/inpaint/ink.js';
 import { firstModel } from '../../src/inpaint/patch-model.js';
-import { loadDetector } from '../../src/api/detector.js';
+import { loadDetector } from '../../src/jobs/image/detector.js';
 import { damage } from '../../src/samples/damage.js';
 import { landscape } from '../../src/samples/picture.js';
 import { HAS_WEBGPU, OPENERS } from '../support/backends.js';

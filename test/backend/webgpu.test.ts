@@ -1,9 +1,9 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { batchRequestOf } from '../../src/api/batch.js';
-import { toBatchSource } from '../../src/api/batch-input.js';
-import { withBackend } from '../../src/api/options.js';
-import { ThreadExecutor } from '../../src/api/thread-executor.js';
-import { findCandidates } from '../../src/api/gpu-candidates.js';
+import { batchRequestOf } from '../../src/jobs/batch/stream.js';
+import { toBatchSource } from '../../src/jobs/batch/input.js';
+import { withBackend } from '../../src/jobs/options.js';
+import { ThreadExecutor } from '../../src/jobs/batch/thread-executor.js';
+import { findCandidates } from '../../src/jobs/devices/candidates.js';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { sizeOf } from '../../src/backend/program/stack.js';
 import { findGpu } from '../../src/backend/webgpu/device.js';
@@ -26,7 +26,7 @@ import { watchWebgpu } from '../support/traffic.js';
 
 const MATRIX = corruptedMatrix(90, 70, 2);
 const LARGE = { values: 0, job: { kind: 'decompose', size: 1e9 } };
-vi.mock('../../src/api/device-choice.js', () => ({ chooseDevice: async () => 'webgpu' }));
+vi.mock('../../src/jobs/devices/choice.js', () => ({ chooseDevice: async () => 'webgpu' }));
 
 async function use(backend, job) {
   return job(backend).finally(() => backend.close());

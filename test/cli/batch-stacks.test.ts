@@ -2,7 +2,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withArrays } from '../../src/api/batch-arrays.js';
+import { withArrays } from '../../src/jobs/batch/arrays.js';
 import { fitBatch } from '../../src/index.js';
 import { headerOf } from '../../src/io/npy/header.js';
 import { NpyReader } from '../../src/io/npy/read.js';

@@ -4,7 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { writeBatch } from '../support/batch-files.js';
 import { makeProblems } from '../../data-scripts/batch.js';
-import { withArrays } from '../../src/api/batch-arrays.js';
+import { withArrays } from '../../src/jobs/batch/arrays.js';
 import { ChunkStore, fillChunk } from '../../src/batch/chunk.js';
 import { fitBatch } from '../../src/index.js';
 import { headerOf } from '../../src/io/npy/header.js';

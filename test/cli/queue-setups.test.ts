@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer as createTlsServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { batchRequestOf } from '../../src/api/batch.js';
+import { batchRequestOf } from '../../src/jobs/batch/stream.js';
 import { ChunkStore } from '../../src/batch/chunk.js';
 import { queueAddressOf } from '../../src/io/queue/address.js';
 import { clusterRefusalFor } from '../../src/io/queue/connection.js';

@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { describe, expect, test, vi } from 'vitest';
 import { MaskScore } from '../../data-scripts/f-measure.js';
 import { streetClip } from '../../src/samples/street-clip.js';
-import { openClip } from '../../src/api/video-input.js';
+import { openClip } from '../../src/jobs/video/input.js';
 import { extractBackground } from '../../src/index.js';
 import { locateFfmpeg } from '../../src/io/ffmpeg/locate.js';
 import { sampledIndices, toGrey } from '../../src/video/clip.js';

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { lowRankMatrix } from '../../data-scripts/low-rank-matrix.js';
 import { ALCOHOL_ROWS, flaggedRows, readRealMatrix } from '../../data-scripts/matrix-scores.js';
 import { makeRandom } from '../../data-scripts/random.js';
-import { startRun, withBackend } from '../../src/api/options.js';
+import { startRun, withBackend } from '../../src/jobs/options.js';
 import { firstIndices } from '../../src/core/matrix.js';
 import { decompose } from '../../src/index.js';
 import { columnMedians } from '../../src/lowrank/column-medians.js';

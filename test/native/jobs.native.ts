@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { makeProblems, stackProblems } from '../../data-scripts/batch.js';
-import { TRIALS } from '../../src/api/trials.js';
+import { TRIALS } from '../../src/jobs/devices/trial-jobs.js';
 import { tensorflowCore } from '../../src/platform/tensorflow.js';
 import { fitBatch } from '../../src/index.js';
 import { largestDifference, ROOT, runProgram } from '../support/helpers.js';

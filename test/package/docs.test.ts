@@ -1,4 +1,5 @@
 // Runs what the docs show. A block that needs the network or other machines is marked `console` in place of `sh`.
+// A `text` block straight after an `sh` block is what its last command prints, where … stands for anything.
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -15,6 +16,23 @@ const blocksOf = (page, language) =>
   [...textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)]
     .filter((block) => block[1] === language)
     .map((block) => block[2]);
+const commandsOf = (page) =>
+  [...textOf(page).matchAll(/^```sh\n([^`]*)```\n(?:\n```text\n([^`]*)```)?/gm)].flatMap(([, block, output]) =>
+    block
+      .trim()
+      .split('\n')
+      .map((line, index, { length }) => ({
+        command: line.replace(/\s+#.*/, ''),
+        output: index === length - 1 ? output : undefined,
+      })),
+  );
+const untimed = (text) => text.replace(/[\d.]+ m?s\b(?=\)?\.?$)|(?<= in )[\d.]+ m?s\b/gm, 'TIME');
+const patternOf = (output) =>
+  new RegExp(
+    `^${untimed(output)
+      .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+      .replace(/^ *…\n|…/gm, '[^]*')}$`,
+  );
 const wordsOf = (command) => command.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'(.*)'$/, '$1'));
 const cwd = scratchFolders()();
 
@@ -40,12 +58,12 @@ describe.each(PAGES)('%s', (page) => {
     expect(broken.map(([link]) => link)).toEqual([]);
   });
 
-  for (const line of blocksOf(page, 'sh').flatMap((block) => block.trim().split('\n'))) {
-    const command = line.replace(/\s+#.*/, '');
+  for (const { command, output } of commandsOf(page)) {
     test(command, async () => {
       expect(command).toMatch(/^npx capfit /);
-      const { status, stderr } = await capfit(wordsOf(command).slice(2), { cwd });
+      const { status, stdout, stderr } = await capfit(wordsOf(command).slice(2), { cwd });
       expect(status, stderr).toBe(0);
+      if (output) expect(untimed(stdout + stderr)).toMatch(patternOf(output));
     });
   }
 

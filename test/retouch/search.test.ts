@@ -2,7 +2,7 @@ import { afterAll, expect, test } from 'vitest';
 import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
 import { Run } from '../../src/core/run.js';
 import { inpaint } from '../../src/index.js';
-import { loadDetector } from '../../src/api/detector.js';
+import { loadDetector } from '../../src/jobs/image/detector.js';
 import { Layers } from '../../src/retouch/layers.js';
 import { Search } from '../../src/retouch/search.js';
 import { damage } from '../../src/samples/damage.js';

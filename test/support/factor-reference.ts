@@ -1,7 +1,8 @@
 // The factor kernels in plain float64, written from their definitions. Entries are arrays of rows, and a factor is a list
 // of lines, each with a `mean` and a full `covariance`.
 import { inverse, Matrix } from 'ml-matrix';
-import { DAMPING, HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../src/backend/constants.js';
+import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../src/backend/factor-constants.js';
+import { DAMPING } from '../../src/backend/line-constants.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const dot = (a, b) => sum(a.map((value, at) => value * b[at]));

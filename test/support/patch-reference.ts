@@ -1,6 +1,6 @@
 // The inpainting kernels in float64, by the textbook formulas.
 import { inverse, Matrix } from 'ml-matrix';
-import { LEAST_ENERGY, LEAST_FREEDOM, PATCH_SIDE, PATCH_SLACK } from '../../src/backend/constants.js';
+import { LEAST_ENERGY, LEAST_FREEDOM, PATCH_SIDE, PATCH_SLACK } from '../../src/backend/patch-constants.js';
 
 const SIZE = PATCH_SIDE ** 2;
 const PLACES = [...Array(SIZE).keys()];

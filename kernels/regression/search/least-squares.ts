@@ -1,6 +1,6 @@
 // Least squares on chosen rows, for four fits, by normal equations. A step solves for the change in the
 // coefficients, so float32 error in the equations slows it and does not limit the final accuracy.
-import { DAMPING, STEP_LIMIT } from '../../../src/backend/constants';
+import { DAMPING, STEP_LIMIT } from '../../../src/backend/line-constants';
 import { multiplyAdd, multiplySubtract } from '../../simd/layout';
 import { addTo, BLOCK_PITCH, BLOCK_ROWS, Lanes, splat } from './lanes';
 

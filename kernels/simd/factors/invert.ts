@@ -1,5 +1,6 @@
 // Inverts a tile of symmetric matrices by the sweep operator (Goodnight, 1979). They are packed lower triangles.
-import { DAMPING, LEAST_PIVOT } from '../../../src/backend/constants';
+import { LEAST_PIVOT } from '../../../src/backend/factor-constants';
+import { DAMPING } from '../../../src/backend/line-constants';
 import { multiplySubtract } from '../layout';
 import { pairCount } from './tile';
 

@@ -5,7 +5,7 @@
 //   byObservation 4 × observations, out
 //   partial groups × (variables × 4, then the histogram), unpadded, out: each group's part of the other sums
 // Scratch: 64 × (2 × pairs + terms + 3 × BLOCK + 3) bytes.
-import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../../src/backend/constants';
+import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../../src/backend/factor-constants';
 import { multiplyAdd, multiplySubtract, pitchOf } from '../layout';
 import { addProduct, copyItems, pairCount } from './tile';
 

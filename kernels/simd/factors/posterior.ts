@@ -3,7 +3,7 @@
 //   means terms × lines and covariances pairs × lines, in place    prior pairs, unpadded    gains 1 × lines
 //   energies 1 × lines, out    sums tiles × pairs, unpadded, out: each tile's part of the summary's covariance
 // Scratch: 64 × (pairs + 4 × terms + 4 + 2 × RUN) bytes.
-import { DAMPING } from '../../../src/backend/constants';
+import { DAMPING } from '../../../src/backend/line-constants';
 import { multiplyAdd, multiplySubtract, pitchOf, sumLanes } from '../layout';
 import { solveAndInvert } from './invert';
 import { addProduct, pairCount, RUN } from './tile';

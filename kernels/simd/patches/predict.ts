@@ -3,7 +3,13 @@
 //   precisions: classes × 36 × 36    pairs: the same as 666 pairs (i ≤ j) × classes, with those off the diagonal doubled
 //   rows: the top of each row of patches and its place in the results. No two of one call may overlap.
 // Items: rows of patches. Scratch: 16 KiB.
-import { LEAST_ENERGY, LEAST_FREEDOM, PATCH_CLASSES, PATCH_SIDE, PATCH_SLACK } from '../../../src/backend/constants';
+import {
+  LEAST_ENERGY,
+  LEAST_FREEDOM,
+  PATCH_CLASSES,
+  PATCH_SIDE,
+  PATCH_SLACK,
+} from '../../../src/backend/patch-constants';
 import { multiplyAdd, multiplySubtract, sumLanes } from '../layout';
 import { subtractMultiple } from '../line';
 

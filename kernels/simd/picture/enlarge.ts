@@ -1,9 +1,10 @@
 // From pictures back to a frame's full size, where a pixel of a picture is a square of `factor` pixels of an image.
 // Each kernel covers `columns` × `rows` pixels of its images, which have `pitch` bytes a row; pictures have `width` bytes
 // a row and `plane` bytes a channel.
-import { BLACK_OFFSET } from '../../../src/backend/constants';
 import { copyBytes } from './resample';
 
+/** Added to grey levels before one is divided by another, because near black their ratio is all noise. */
+export const BLACK_OFFSET = 16.0;
 // A gain has 8 bits after its point, and a rate 15.
 const UNIT_GAIN: f32 = 256;
 const UNIT_RATE = 32767;

@@ -1,5 +1,5 @@
 // Redraws the outline of an enlarged mask from the frame's own pixels. Shapes are as in `enlarge.ts`.
-import { BLACK_OFFSET } from '../../../src/backend/constants';
+import { BLACK_OFFSET } from './enlarge';
 
 // An object that differs less than this from its background, in a channel, shows no edge to follow.
 const LEAST_CONTRAST = 6;

@@ -2,7 +2,7 @@
 //   basis rank × (channels × pixels)    noise 2 × pixels    weights 1 × rank
 //   picture, background: a plane of `pixels` bytes per channel    losses, levels: one plane
 // `width`, and so `pixels`, is a multiple of 16.
-import { FAINT_LOSS, LOSS_AT_CAP, LOSS_LIMIT, SHARE_STEPS } from '../../../src/backend/constants';
+import { FAINT_LOSS, LOSS_AT_CAP, LOSS_LIMIT, SHARE_STEPS } from '../../../src/backend/video-constants';
 import { multiplyAdd, opaque } from '../layout';
 import { COLOUR_UNIT, drawModel, highColourSquares, highFloats, lowColourSquares, lowFloats } from './compare';
 import { distances, residuals, ROUNDER, toWords } from './compare';

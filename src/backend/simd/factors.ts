@@ -1,7 +1,7 @@
 // Stages the work of `kernels/simd/factors`.
 import { rowVector } from '../../core/matrix.js';
 import type { Backend, DeviceMatrix } from '../backend.js';
-import { HISTOGRAM_BINS } from '../constants.js';
+import { HISTOGRAM_BINS } from '../factor-constants.js';
 import {
   OBSERVATION_FIELDS,
   pairCount,

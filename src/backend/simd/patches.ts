@@ -1,6 +1,6 @@
 // Stages the work of `kernels/simd/patches`.
 import type { DeviceMatrix, Lines } from '../backend.js';
-import { PATCH_CLASSES, PATCH_SIDE } from '../constants.js';
+import { PATCH_CLASSES, PATCH_SIDE } from '../patch-constants.js';
 import { predictionsFrom, SUM_PLANES, type PatchJob, type PatchModel, type Predictions } from '../patches.js';
 import { addressOf, strideOf, type Arena } from './arena.js';
 import { Staging } from './staging.js';

@@ -1,6 +1,6 @@
 // `RegressionKernels.descend` in stock operations: Algorithm 1 of the paper, with all restarts as one tensor.
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
-import { DOUBLINGS, FIRST_RATE, LEAST_MOVE } from '../constants.js';
+import { DOUBLINGS, FIRST_RATE, LEAST_MOVE } from '../descent-constants.js';
 import { choose, exceeds, within } from './per-line.js';
 import type { Tf } from '../../platform/tensorflow.js';
 

@@ -1,6 +1,6 @@
 // `PatchKernels` in stock operations.
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
-import { LEAST_ENERGY, LEAST_FREEDOM, PATCH_CLASSES, PATCH_SIDE, PATCH_SLACK } from '../constants.js';
+import { LEAST_ENERGY, LEAST_FREEDOM, PATCH_CLASSES, PATCH_SIDE, PATCH_SLACK } from '../patch-constants.js';
 import {
   patchOffsets,
   predictionsFrom,

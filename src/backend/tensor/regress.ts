@@ -1,6 +1,6 @@
 // `Backend.regress` and `Backend.project` in stock operations. Call these inside `tidy`.
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
-import { DAMPING, STEP_LIMIT } from '../constants.js';
+import { DAMPING, STEP_LIMIT } from '../line-constants.js';
 import { exceeds, NO_LIMIT, orderStatistic, solveEach } from './per-line.js';
 import type { Tf } from '../../platform/tensorflow.js';
 

@@ -1,6 +1,6 @@
 // `VideoKernels` in stock operations. Call these inside `tidy`.
 import type { Tensor, Tensor2D, Tensor3D, Tensor4D } from '@tensorflow/tfjs-core';
-import { FAINT_LOSS, LOSS_AT_CAP, LOSS_LIMIT } from '../constants.js';
+import { FAINT_LOSS, LOSS_AT_CAP, LOSS_LIMIT } from '../video-constants.js';
 import { roundedShares, type Grid, type LayerUpdate, type RenderJob } from '../video.js';
 import { exceeds, solveEach, within } from './per-line.js';
 import type { Tf } from '../../platform/tensorflow.js';

@@ -1,6 +1,6 @@
 // Stages the work of `kernels/wgsl/regression/descend.wgsl`. Nothing is read back before its end.
 import { DeviceError } from '../../core/errors.js';
-import { DOUBLINGS } from '../constants.js';
+import { DOUBLINGS } from '../descent-constants.js';
 import type { Problems } from '../problems.js';
 import type { Matrices } from './matrices.js';
 import { shifted } from './session.js';

@@ -1,5 +1,5 @@
 // Stages the work of `kernels/wgsl/patches/predict.wgsl`.
-import { PATCH_CLASSES, PATCH_SIDE } from '../constants.js';
+import { PATCH_CLASSES, PATCH_SIDE } from '../patch-constants.js';
 import { predictionsFrom, SUM_PLANES, type PatchJob, type PatchModel, type Predictions } from '../patches.js';
 import type { Session, View } from './session.js';
 import { unknowns } from './shaders.js';

@@ -1,7 +1,7 @@
 // New components are the singular vectors of the standardised residuals that noise could not have produced. Outliers are
 // clipped there, and not left out: a pattern that several rows share is structure, however far from the model it lies.
 import type { Backend, DeviceMatrix } from '../../backend/backend.js';
-import { OUTLIER_PULL } from '../../backend/constants.js';
+import { OUTLIER_PULL } from '../../backend/factor-constants.js';
 import type { Judgement, Tally } from '../../backend/factors.js';
 import type { Matrix, Shape } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';

@@ -1,6 +1,6 @@
 // The noise of entry (i, j) has the variance rows[i] × noise[j]. Both are the inliers' squares over their degrees of
 // freedom, shrunk toward the other lines' so that a short line cannot close in on a few of its entries.
-import { LEAST_CUT, TAIL_CUT } from '../../backend/constants.js';
+import { LEAST_CUT, TAIL_CUT } from '../../backend/factor-constants.js';
 import type { Judgement, JudgeRule, Tally } from '../../backend/factors.js';
 import { median, sum } from '../../core/statistics.js';
 import { RESOLUTION, resolvableCap } from '../fit.js';

@@ -1,6 +1,6 @@
 // Rows fitted to a factor model that stays as it is: new rows, or those that a tall matrix had no need to learn from.
 import type { Backend } from '../../backend/backend.js';
-import { LEAST_CUT } from '../../backend/constants.js';
+import { LEAST_CUT } from '../../backend/factor-constants.js';
 import { firstIndices, type Matrix } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';
 import { median } from '../../core/statistics.js';

@@ -1,5 +1,5 @@
 // Local minima that sweeps do not leave: a line that has settled on its outliers, and a component that exists only to match them.
-import { LEAST_CUT } from '../../backend/constants.js';
+import { LEAST_CUT } from '../../backend/factor-constants.js';
 import type { Tally } from '../../backend/factors.js';
 import { firstIndices } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';

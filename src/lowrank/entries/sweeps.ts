@@ -1,7 +1,7 @@
 // The fit of the factor model. A sweep judges every entry, renews the noise levels and the cap, and solves the columns and
 // the rows on the inliers. The rank grows from zero, as a model that starts at full rank spends components on outliers.
 import type { DeviceMatrix } from '../../backend/backend.js';
-import { LEAST_CUT } from '../../backend/constants.js';
+import { LEAST_CUT } from '../../backend/factor-constants.js';
 import type { Judgement } from '../../backend/factors.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';

@@ -1,8 +1,7 @@
 // Where the outliers begin. On a logarithmic scale the residuals of sound entries thin out, however heavy their tails,
 // and outliers make a second hump. The cap goes in the valley between, as in thresholding by a histogram's minimum.
-import { FALSE_ALARMS } from '../../backend/constants.js';
 import { binStart } from '../../backend/factors.js';
-import { sum } from '../../core/statistics.js';
+import { FALSE_ALARMS, sum } from '../../core/statistics.js';
 
 // The search starts at about four times the median, which is under three standard deviations of normal noise.
 const BINS_PAST_MEDIAN = 8;

@@ -1,5 +1,5 @@
 // The automatic cap: grows a start from its closest half to all of its inliers. docs/fit.md has the rule.
-import { FALSE_ALARMS } from '../../backend/constants.js';
+import { FALSE_ALARMS } from '../../core/statistics.js';
 import { keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { valueOf, where, type Value } from '../../backend/program/values.js';
 import { reseatGroups } from './groups.js';

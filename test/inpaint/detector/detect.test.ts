@@ -4,7 +4,7 @@ import { afterAll, expect, test } from 'vitest';
 import { Run } from '../../../src/core/run.js';
 import { detect, ODDS_STEP, VALUE_STEP } from '../../../src/inpaint/detector/detect.js';
 import { coloursOf } from '../../../src/inpaint/image.js';
-import { loadDetector } from '../../../src/api/detector.js';
+import { loadDetector } from '../../../src/jobs/image/detector.js';
 import { damage } from '../../../src/samples/damage.js';
 import { landscape } from '../../../src/samples/picture.js';
 import { OPENERS } from '../../support/backends.js';

@@ -1,6 +1,7 @@
 // Inverts a symmetric matrix for each line by the sweep operator (Goodnight, 1979). A line is the last axis.
 import type { Tensor3D } from '@tensorflow/tfjs-core';
-import { DAMPING, LEAST_PIVOT } from '../../constants.js';
+import { LEAST_PIVOT } from '../../factor-constants.js';
+import { DAMPING } from '../../line-constants.js';
 import type { Tf } from '../../../platform/tensorflow.js';
 
 /**

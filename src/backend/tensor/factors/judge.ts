@@ -1,7 +1,7 @@
 // `FactorKernels.judge` in stock operations, for blocks of variables.
 import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 import { limitedFloats } from '../../backend.js';
-import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../constants.js';
+import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../factor-constants.js';
 import { binStart, TALLY_FIELDS, VARIABLE_FIELDS, type JudgeRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';
 import { NO_LIMIT, within } from '../per-line.js';

@@ -1,7 +1,7 @@
 // `FactorKernels.posterior` in stock operations, for blocks of lines.
 import type { Tensor2D, Tensor3D } from '@tensorflow/tfjs-core';
 import { limitedFloats } from '../../backend.js';
-import { DAMPING } from '../../constants.js';
+import { DAMPING } from '../../line-constants.js';
 import { pairAt, pairCount, type PosteriorRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';
 import type { Tf } from '../../../platform/tensorflow.js';

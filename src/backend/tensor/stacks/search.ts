@@ -1,5 +1,5 @@
 // The `search` primitive. All candidates of all problems run side by side, as far as memory allows.
-import { LEAST_FALL } from '../../constants.js';
+import { LEAST_FALL } from '../../program/search-constants.js';
 import { concat, flatIndices, gather, reduce, reshape, slice } from './arrays.js';
 import { arithmetic, clip, select, unary } from './elementwise.js';
 import { folded, isNode, type Graph, type Node, type Operand } from './graph.js';

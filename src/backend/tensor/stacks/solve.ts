@@ -1,5 +1,5 @@
 // The search's damped normal equations, by Gauss–Jordan elimination.
-import { DAMPING, STEP_LIMIT } from '../../constants.js';
+import { DAMPING, STEP_LIMIT } from '../../line-constants.js';
 import { concat, pick, reduce, reshape, transpose } from './arrays.js';
 import { arithmetic, select, unary, widen } from './elementwise.js';
 import type { Graph, Node } from './graph.js';

@@ -1,6 +1,6 @@
 // Stages `FactorKernels.judge`.
 import { limitedFloats, type DeviceMatrix } from '../../backend.js';
-import { HISTOGRAM_BINS } from '../../constants.js';
+import { HISTOGRAM_BINS } from '../../factor-constants.js';
 import { judgementFromValues, OBSERVATION_FIELDS, stackFields, TALLY_FIELDS, VARIABLE_FIELDS } from '../../factors.js';
 import type { Factor, Judgement, JudgeRule, WeightedEntries } from '../../factors.js';
 import type { Matrices } from '../matrices.js';

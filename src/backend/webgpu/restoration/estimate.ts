@@ -2,7 +2,7 @@
 // at the end.
 import type { Colours, Size } from '../../../core/colours.js';
 import { quantile } from '../../../core/statistics.js';
-import { PATCH_CLASSES, PATCH_SIDE } from '../../constants.js';
+import { PATCH_CLASSES, PATCH_SIDE } from '../../patch-constants.js';
 import { pairCount } from '../../factors.js';
 import type { PatchModel } from '../../patches.js';
 import { PASS, type Band, type DamageRule, type Estimate, type PatchMoments } from '../../restoration.js';

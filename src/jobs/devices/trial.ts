@@ -1,0 +1,40 @@
+// Times a GPU against `simd` on a short job, and holds its result against that of `simd`.
+import type { BackendName } from '../../backend/backend.js';
+import type { Verdict } from '../../io/verdict-cache.js';
+import type { CommonOptions } from '../options.js';
+import type { Trial } from './trial-jobs.js';
+
+export type Measurement = Pick<Verdict, 'seconds' | 'simdSeconds' | 'startSeconds' | 'fault'>;
+
+// The first run compiles the shaders.
+const FIRST_RUN_SECONDS = 60;
+// The second is stopped once it has plainly lost.
+const MOST_TIMES_SLOWER = 2;
+
+export const failed = (fault: string): Measurement => ({ seconds: null, simdSeconds: null, startSeconds: 0, fault });
+
+/** It throws if the device fails, which may pass and so is no verdict. */
+export async function measureDevice(
+  { run, gap }: Trial,
+  backend: BackendName,
+  { threads, signal }: CommonOptions,
+): Promise<Measurement> {
+  const within = async (seconds: number): Promise<Awaited<ReturnType<Trial['run']>> | undefined> => {
+    const limit = AbortSignal.timeout(Math.ceil(1000 * seconds));
+    try {
+      return await run({ backend, threads, signal: AbortSignal.any([limit, ...(signal ? [signal] : [])]) });
+    } catch (error) {
+      if (!limit.aborted) throw error;
+      return undefined;
+    }
+  };
+  const first = await within(FIRST_RUN_SECONDS);
+  if (!first) return failed(`the trial took more than ${FIRST_RUN_SECONDS} s`);
+  const expected = await run({ backend: 'simd', threads, signal });
+  if (!(gap.between(first.values, expected.values) <= gap.limit))
+    return failed('its result differed from that of simd');
+  const second = await within(MOST_TIMES_SLOWER * expected.seconds);
+  if (!second) return failed(`it was more than ${MOST_TIMES_SLOWER} times slower than simd`);
+  const { seconds } = second;
+  return { seconds, simdSeconds: expected.seconds, startSeconds: Math.max(0, first.seconds - seconds) };
+}

@@ -1,0 +1,67 @@
+// The options that one regression and a batch have in common.
+import { firstIndices } from '../../core/matrix.js';
+import type { FitRequest } from '../../regression/fit.js';
+import { BOOLEAN, either, oneOf, POSITIVE, type Rule } from '../options.js';
+
+export interface ModelOptions {
+  /** Default true. */
+  intercept?: boolean;
+  /** Default `acls`, the capped loss. The others are least squares, adaptive Huber and least trimmed squares. */
+  method?: 'acls' | 'ols' | 'huber' | 'lts';
+  /** The cap, in the units of y. Default `auto`, which follows the noise. `paper` is √n / log log n. */
+  tau?: number | 'auto' | 'paper';
+  /** Default `auto`, which gives each row its own cap if the noise varies with the predictors. `constant` never does. */
+  spread?: 'auto' | 'constant';
+  /** A name for each column of x. Default `x1`, `x2`, … */
+  names?: readonly string[];
+}
+
+export const USUAL_LEVEL = 0.95;
+export const LEVEL: Rule = {
+  expected: 'a share between 0 and 1, such as 0.95',
+  accepts: (value) => typeof value === 'number' && value > 0 && value < 1,
+};
+
+function namesRule(count?: number): Rule {
+  return {
+    expected: `an array of ${count ?? 'some'} string(s), one for each column of x`,
+    accepts: (value) =>
+      Array.isArray(value) &&
+      value.length === (count ?? value.length) &&
+      value.every((name) => typeof name === 'string'),
+  };
+}
+
+/** `columns` is the number of predictors, where that is known. */
+export function modelRules(columns?: number): Record<keyof ModelOptions, Rule> {
+  return {
+    intercept: BOOLEAN,
+    method: oneOf('acls', 'ols', 'huber', 'lts'),
+    tau: either(oneOf('auto', 'paper'), POSITIVE),
+    spread: oneOf('auto', 'constant'),
+    names: namesRule(columns),
+  };
+}
+
+/** The options with their defaults. */
+export function modelOf(options: ModelOptions): Pick<FitRequest, 'intercept' | 'method' | 'tau' | 'spread'> {
+  const { intercept = true, method = 'acls', tau = 'auto', spread = 'auto' } = options;
+  return { intercept, method, tau, spread };
+}
+
+export function namesOf(intercept: boolean, columns: number, given?: readonly string[]): string[] {
+  return [...(intercept ? ['(Intercept)'] : []), ...(given ?? firstIndices(columns).map((column) => `x${column + 1}`))];
+}
+
+/** Warnings for the options that were given but change nothing. */
+export function idleOptionWarnings(options: ModelOptions, solver: FitRequest['solver'] = 'auto'): string[] {
+  const { method, tau } = modelOf(options);
+  const warnings: string[] = [];
+  if (tau !== 'auto' && (method === 'ols' || method === 'lts'))
+    warnings.push(`tau has no effect on the method ${method}`);
+  if (options.spread === undefined) return warnings;
+  if (method !== 'acls') warnings.push(`spread has no effect on the method ${method}`);
+  else if (tau !== 'auto') warnings.push('spread has no effect unless tau is auto, as a given cap holds for all rows');
+  else if (solver !== 'auto') warnings.push(`spread has no effect with the solver ${solver}, which keeps one cap`);
+  return warnings;
+}

@@ -1,0 +1,88 @@
+import { OptionError } from '../../core/errors.js';
+import { OUTPUTS, type OutputName } from '../../io/video-outputs.js';
+import type { MotionEvent } from '../../video/events.js';
+import type { SeparatedFrame } from '../../video/separate.js';
+import { modelOf, type VideoRequest } from '../../video/separator.js';
+import { BOOLEAN, checkOptions, either, FUNCTION, listOf, oneOf, POSITIVE, type Rule } from '../options.js';
+import { MODEL_RULES, type ModelOptions } from './model-options.js';
+
+export interface BackgroundOptions extends ModelOptions {
+  /** The folder for the output files. Without it nothing is written. */
+  out?: string;
+  /** Default: the four streams and the still. `activity.csv` and `events.csv` are always written. */
+  write?: readonly OutputName[];
+  /** Default `mp4`. */
+  format?: 'mp4' | 'png';
+  /** What an outlier is: a `pixel`, or a whole `frame` as in the paper. Default `pixel`, or `frame` with `tau: 'paper'`. */
+  cap?: 'pixel' | 'frame';
+  /** The cap, with intensities from 0 to 1. Default `auto`. `Infinity` gives ordinary PCA. */
+  tau?: number | 'auto' | 'paper';
+  /** Default true: a truncated file gives the frames before the cut, with a warning. If false, it is refused. */
+  partial?: boolean;
+  /** The seconds for which something must be in view to be an object. Default 0.35, and up to 0.5 at low frame rates. */
+  minDuration?: number;
+  /** The share of the frame that an object must cover at some time. Default 0. */
+  minArea?: number;
+  /** The seconds that a clip shows before and after its event. Default 2. */
+  padding?: number;
+  /** Gets each event as it ends. */
+  onEvent?: (event: MotionEvent) => unknown;
+  /** Gets every frame, in order. The next one waits for the promise that it returns. */
+  onFrame?: (frame: SeparatedFrame) => unknown;
+}
+
+const SECONDS: Rule = {
+  expected: 'a number of seconds, 0 or more',
+  accepts: (value) => Number.isFinite(value) && Number(value) >= 0,
+};
+
+const RULES: Record<keyof BackgroundOptions, Rule> = {
+  ...MODEL_RULES,
+  out: { expected: "a folder's path", accepts: (value) => typeof value === 'string' && value !== '' },
+  write: {
+    expected: `a list of ${listOf(OUTPUTS)}`,
+    accepts: (value) => Array.isArray(value) && value.every((name) => OUTPUTS.includes(name)),
+  },
+  format: oneOf('mp4', 'png'),
+  cap: oneOf('pixel', 'frame'),
+  tau: either({ ...oneOf('auto', 'paper'), expected: 'auto, paper' }, POSITIVE),
+  partial: BOOLEAN,
+  minDuration: SECONDS,
+  minArea: {
+    expected: 'a share of the frame, from 0 to 1',
+    accepts: (value) => SECONDS.accepts(value) && Number(value) <= 1,
+  },
+  padding: SECONDS,
+  onEvent: FUNCTION,
+  onFrame: FUNCTION,
+};
+
+/** Checks the options, each by itself and all together. */
+export function requestOf(options: BackgroundOptions): VideoRequest {
+  checkOptions(options, RULES);
+  const { shrink = 'auto', rank = 'auto', tau = 'auto', cap = tau === 'paper' ? 'frame' : 'pixel', write } = options;
+  if (options.out === undefined && (write ?? options.format))
+    throw new OptionError('out', 'must name a folder when write or format is given');
+  if (options.padding !== undefined && !write?.some((name) => name === 'clips' || name === 'report'))
+    throw new OptionError('padding', 'is for clips, and none are asked for; add clips or report to what is written');
+  if (tau === 'paper' && cap === 'pixel') {
+    throw new OptionError(
+      'tau',
+      'paper is a distance between whole frames; use the frame cap with it, or give a number',
+    );
+  }
+  const request = { rank, tau, cap };
+  if (modelOf(request) === 'frame' && shrink !== 'auto' && shrink > 1) {
+    throw new OptionError(
+      'shrink',
+      'is for the pixel cap alone, as the frame cap and PCA measure whole frames; leave it out',
+    );
+  }
+  const forPixels = (['settle', 'background'] as const).find((name) => (options[name] ?? 'auto') !== 'auto');
+  if (modelOf(request) === 'frame' && forPixels)
+    throw new OptionError(
+      forPixels,
+      'is for the pixel cap alone, as the frame cap and PCA fit one model; leave it out',
+    );
+  return request;
+}

@@ -1,0 +1,55 @@
+import { InputError } from '../../core/errors.js';
+import type { ReadOptions } from '../../io/ffmpeg/decoder.js';
+import { openVideoFile, type RecordedClip } from '../../io/ffmpeg/video-file.js';
+import { openVideoStream } from '../../io/ffmpeg/video-stream.js';
+import { statInput } from '../../io/file-errors.js';
+import { isTiffName, listFrames, openImageSequence } from '../../io/image-sequence.js';
+import { DEFAULT_FRAME_RATE, inGrey, sampledIndices, type Clip, type Frame } from '../../video/clip.js';
+import { checkedPixels, checkFormat, type DecodedVideo } from './decoded.js';
+
+/**
+ * The path of a video file, a TIFF stack or a folder of frames; the paths of frames; the bytes of an encoded stream, which is
+ * read once; or decoded frames.
+ */
+export type VideoInput = string | readonly string[] | AsyncIterable<Uint8Array> | DecodedVideo;
+
+const URL_SCHEME = /^([a-z][\w+.-]+):\/\//i;
+
+/** The message does not repeat a URL, which may hold a password. */
+export function checkNotUrl(path: string): void {
+  const scheme = URL_SCHEME.exec(path)?.[1];
+  if (!scheme) return;
+  throw new InputError(
+    `capfit opens no ${scheme}:// address itself; pipe the camera in: ` +
+      'ffmpeg -i URL -c copy -f matroska - | capfit background - --out DIR --write events',
+  );
+}
+
+function decodedClip(video: DecodedVideo): Clip {
+  checkFormat(video, Array.isArray(video?.frames), 'the video must be a path, or');
+  const { width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = video;
+  const frames = Array.from(video.frames, (frame, index) => checkedPixels(frame, index, video));
+  async function* read(stride: number, paired?: boolean): AsyncGenerator<Frame> {
+    for (const index of sampledIndices(frames.length, stride, paired))
+      yield { index, pixels: frames[index], seconds: index / framesPerSecond };
+  }
+  return { width, height, channels, frameCount: frames.length, framesPerSecond, even: true, warnings: [], read };
+}
+
+export async function openClip(video: VideoInput, options: ReadOptions): Promise<RecordedClip> {
+  if (Array.isArray(video) && video.length > 0 && video.every((path) => typeof path === 'string'))
+    return openImageSequence(video, options);
+  if (Symbol.asyncIterator in Object(video)) return openVideoStream(video as AsyncIterable<Uint8Array>, options);
+  if (typeof video !== 'string') {
+    const clip = decodedClip(video as DecodedVideo);
+    return options.grey ? inGrey(clip) : clip;
+  }
+  checkNotUrl(video);
+  const stats = await statInput(video);
+  if (stats.isDirectory()) return openImageSequence(await listFrames(video), options);
+  if (!stats.isFile())
+    throw new InputError(
+      `${video} is not a regular file; save it to a file first, or pipe it to "capfit background -"`,
+    );
+  return isTiffName(video) ? openImageSequence([video], options) : openVideoFile(video, options);
+}

@@ -1,0 +1,45 @@
+// What a clip and a live stream have in common.
+import type { Workload } from '../../backend/backend.js';
+import { MAX_FACTOR } from '../../backend/host/picture-kernels.js';
+import { valuesPerFrame, type FrameFormat } from '../../video/clip.js';
+import { automaticShrink } from '../../video/context.js';
+import {
+  BOOLEAN,
+  COMMON_RULES,
+  either,
+  FUNCTION,
+  oneOf,
+  wholeNumber,
+  type CommonOptions,
+  type Rule,
+} from '../options.js';
+import { VIEW_RULES, type ViewOptions } from './view.js';
+
+export interface ModelOptions extends CommonOptions, ViewOptions {
+  /** The highest rank to use. Default `auto`. */
+  rank?: number | 'auto';
+  /** The model sees frames so many times smaller each way, from 1 to 8. Default `auto`: to 160,000 pixels or fewer. */
+  shrink?: number | 'auto';
+  /** Convert colour to grey first. */
+  grey?: boolean;
+  /** Gets the model's warnings as they arise, such as that the camera has moved. */
+  onWarning?: (warning: string) => void;
+}
+
+export const MODEL_RULES: Record<keyof ModelOptions, Rule> = {
+  ...COMMON_RULES,
+  ...VIEW_RULES,
+  rank: either(oneOf('auto'), { expected: 'a whole number of 1 or more', accepts: wholeNumber(1, Infinity).accepts }),
+  shrink: either(oneOf('auto'), wholeNumber(1, MAX_FACTOR)),
+  grey: BOOLEAN,
+  onWarning: FUNCTION,
+};
+
+export function shrinkOf(format: FrameFormat, { shrink = 'auto' }: ModelOptions): number {
+  return shrink === 'auto' ? automaticShrink(format) : shrink;
+}
+
+/** The pixel model takes a frame at a time, so what threads can share is one frame's work: shrinking it, and the rest. */
+export function followingWorkload(format: FrameFormat, factor: number): Workload {
+  return { values: valuesPerFrame(format) * (1 / 8 + 1 / factor ** 2) };
+}
