@@ -7,7 +7,7 @@ export { product } from './product';
 export { project } from './project';
 export { regress } from './regress';
 export { transpose } from './transpose';
-export { judge } from './factors/judge';
+export { classify } from './factors/classify';
 export { pairs } from './factors/pairs';
 export { posterior } from './factors/posterior';
 export { convolve } from './network/convolve';

@@ -46,7 +46,7 @@ export interface PosteriorSummary {
 }
 
 /** The entries are variables × observations. The arrays have a value for each of the one, or of the other. */
-export interface JudgeRule {
+export interface ClassifyRule {
   /** `size` is the variable's whole variance, and `slack` a variance that only widens its cap. */
   variables: Record<(typeof VARIABLE_FIELDS)[number], Float32Array>;
   observations: Record<(typeof OBSERVATION_FIELDS)[number], Float32Array>;
@@ -58,10 +58,10 @@ export const VARIABLE_FIELDS = ['noise', 'size', 'slack', 'leastCap', 'mostCap']
 export const OBSERVATION_FIELDS = ['noise', 'rounding', 'pull'] as const;
 export const TALLY_FIELDS = ['inliers', 'outliers', 'freedom', 'squares'] as const;
 
-/** For each line: two counts, and over its inliers the sums of `keep` and of r² / v, as `judge` names them. */
+/** For each line: two counts, and over its inliers the sums of `keep` and of r² / v, as `classify` names them. */
 export type Tally = Record<(typeof TALLY_FIELDS)[number], Float32Array>;
 
-export interface Judgement {
+export interface Classification {
   variables: Tally;
   observations: Tally;
   /** Bin b counts the entries with floor(4 log₂ z) = b − HISTOGRAM_BINS / 2. The two ends take all beyond them. */
@@ -89,7 +89,7 @@ export function tallyFromRows(values: Float32Array): Tally {
 }
 
 /** Reads the variables' tally, the observations' tally and the histogram, one after another. */
-export function judgementFromValues(values: Float32Array, variables: number): Judgement {
+export function classificationFromValues(values: Float32Array, variables: number): Classification {
   const middle = TALLY_FIELDS.length * variables;
   return {
     variables: tallyFromRows(values.subarray(0, middle)),
@@ -130,11 +130,11 @@ export interface FactorKernels {
    * s = pull × OUTLIER_PULL / max(z, OUTLIER_PULL), an outlier's are −s / V and s r / √V. A missing entry's are 0. `scores` has the
    * entries' shape. Caps may be infinite; all else is within VALUE_LIMIT, and v and pull positive.
    */
-  judge(
+  classify(
     entries: WeightedEntries,
     variables: Factor,
     observations: Factor,
-    rule: JudgeRule,
+    rule: ClassifyRule,
     scores?: DeviceMatrix,
-  ): Promise<Judgement>;
+  ): Promise<Classification>;
 }

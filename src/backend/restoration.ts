@@ -17,7 +17,7 @@ export const DETECTOR = {
   VALUE_STEP: 1 / 32,
 };
 
-/** How a pass judges a pixel, and learns from a patch. */
+/** How a pass classifies a pixel, and learns from a patch. */
 export const PASS = {
   // Residuals of sound pixels follow Student's t with so many degrees of freedom, at this multiple of the predicted variance.
   T_FREEDOM: 5,
@@ -93,7 +93,7 @@ export type PatchMoments = Float32Array | Float64Array;
 
 /** The picture as it is believed to be. */
 export interface Estimate {
-  /** Predicts a band, judges its pixels and moves them. The last pass gives a typical variance of its predictions. */
+  /** Predicts a band, classifies its pixels and moves them. The last pass gives a typical variance of its predictions. */
   update(model: PatchModel, band: Band): Promise<number | undefined>;
   /** What has been learnt since the last call. */
   takeMoments(): Promise<PatchMoments>;

@@ -10,7 +10,7 @@ export interface Needs {
   tables: number;
 }
 
-/** Values, precisions and scores; and what `judge` makes of a factor. */
+/** Values, precisions and scores; and what `classify` makes of a factor. */
 export const FACTOR_MODEL: Needs = { copies: 3, tables: 6 };
 export const LEAST_SQUARES: Needs = { copies: 1, tables: 3 };
 

@@ -11,7 +11,7 @@ import { damage } from '../../src/samples/damage.js';
 import { regressions } from '../../src/samples/numbers.js';
 import { landscape } from '../../src/samples/picture.js';
 import { OPENERS } from '../support/backends.js';
-import { judgeProblem, posteriorProblem, runJudge, runPosterior } from '../support/factor-problems.js';
+import { classifyProblem, posteriorProblem, runClassify, runPosterior } from '../support/factor-problems.js';
 import { capfit, ROOT, runProgram, scratchFolders } from '../support/helpers.js';
 import { watchTensorflow } from '../support/traffic.js';
 
@@ -38,7 +38,7 @@ test('off WebAssembly, every job agrees with simd and uses only kernels that CUD
   await inpaint(image, { backend: 'tensor', dictionary: join(ROOT, 'test/fixtures/dictionary-v1.json') });
   const backend = await OPENERS.tensor();
   await runPosterior(backend, posteriorProblem(9, 8, 3, { frozen: 1, withOutliers: true }));
-  await runJudge(backend, judgeProblem(9, 8, 3));
+  await runClassify(backend, classifyProblem(9, 8, 3));
   await backend.close();
 
   expect([...kernels]).toEqual(expect.arrayContaining(['BatchMatMul', 'Conv2D', 'Sin', 'TopK', 'Greater']));

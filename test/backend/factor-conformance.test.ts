@@ -4,11 +4,11 @@ import { DAMPING } from '../../src/backend/line-constants.js';
 import { Arena } from '../../src/backend/simd/arena.js';
 import { OPENERS } from '../support/backends.js';
 import {
-  judgeArguments,
-  judgeProblem,
+  classifyArguments,
+  classifyProblem,
   posteriorArguments,
   posteriorProblem,
-  runJudge,
+  runClassify,
   runPosterior,
 } from '../support/factor-problems.js';
 import * as reference from '../support/factor-reference.js';
@@ -61,8 +61,8 @@ const posteriorOf = remembered(
   ({ entries, basis, own, rule }) => reference.posterior(entries, basis, own, rule),
   (problem) => problem,
 );
-const judgementOf = remembered(
-  ({ entries, variables, observations, cut }) => reference.judge(entries, variables, observations, cut),
+const classificationOf = remembered(
+  ({ entries, variables, observations, cut }) => reference.classify(entries, variables, observations, cut),
   (problem) => problem,
 );
 
@@ -86,9 +86,9 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
     expectClose(actual.energies, expected.energies, tolerance);
   }
 
-  async function expectJudgement(problem, withScores = true) {
-    const actual = await runJudge(backend, problem, withScores);
-    const expected = judgementOf(problem);
+  async function expectClassification(problem, withScores = true) {
+    const actual = await runClassify(backend, problem, withScores);
+    const expected = classificationOf(problem);
     const each = (field) => expected.entries.flat().map((entry) => entry[field]);
     expectEachClose(actual.precisions, each('precision'), 5e-4);
     if (withScores) expectEachClose(actual.scores, each('score'), 5e-4);
@@ -117,8 +117,10 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
       ['caps', { fields: (i) => ({ leastCap: [2.5, 0, Infinity, 0.5][i % 4], mostCap: [1, 0.75, 9][i % 3] }) }],
       ['a cut under the least', { cut: 1.5 }],
       ['precisions of 1e12', { variance: 1e-12, cut: Infinity }],
-    ])('judge with %s matches float64', (title, options) =>
-      expectJudgement(sharedProblem(['judge', rows, cols, title], () => judgeProblem(rows, cols, terms, options))),
+    ])('classify with %s matches float64', (title, options) =>
+      expectClassification(
+        sharedProblem(['classify', rows, cols, title], () => classifyProblem(rows, cols, terms, options)),
+      ),
     );
   });
 
@@ -127,29 +129,29 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
       sharedProblem(['posterior', 200], () => posteriorProblem(40, 3, 200, { frozen: 1 })),
       5e-4,
     );
-    await expectJudgement(sharedProblem(['judge', 200], () => judgeProblem(5, 7, 200)));
+    await expectClassification(sharedProblem(['classify', 200], () => classifyProblem(5, 7, 200)));
   });
 
-  test('judge needs no scores', () => expectJudgement(judgeProblem(33, 17, 4), false));
+  test('classify needs no scores', () => expectClassification(classifyProblem(33, 17, 4), false));
 
-  test('judge takes observations whose only noise is rounding', () =>
-    expectJudgement(judgeProblem(9, 21, 2, { level: 0 })));
+  test('classify takes observations whose only noise is rounding', () =>
+    expectClassification(classifyProblem(9, 21, 2, { level: 0 })));
 
-  test('judge holds for lines that are all missing or all outliers, and for exact fits', () => {
-    const problem = judgeProblem(5, 18, 1);
+  test('classify holds for lines that are all missing or all outliers, and for exact fits', () => {
+    const problem = classifyProblem(5, 18, 1);
     const { values, precisions } = problem.entries;
     values[1].fill(Math.fround(1e14));
     values[2] = problem.observations.map(({ mean }) => mean[0] * problem.variables[2].mean[0]);
     for (const [i, row] of values.entries()) {
       for (const j of row.keys()) if (i === 3 || j === 17) [row[j], precisions[i][j]] = [NaN, 0];
     }
-    return expectJudgement(problem);
+    return expectClassification(problem);
   });
 
-  test('judge counts a negative variance as none', () => {
-    const problem = judgeProblem(4, 5, 1, { variance: 1e-12 });
+  test('classify counts a negative variance as none', () => {
+    const problem = classifyProblem(4, 5, 1, { variance: 1e-12 });
     for (const line of [...problem.variables, ...problem.observations]) line.covariance = [[-1]];
-    return expectJudgement(problem);
+    return expectClassification(problem);
   });
 
   test('a line with no inlier gets its prior', () => {
@@ -193,9 +195,9 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
     // On simd those read the padding too.
     const [entries, basis, own, rule] = posteriorArguments(backend, posteriorProblem(7, 5, 2));
     await backend.posterior(entries, basis, own, rule);
-    const judging = judgeArguments(backend, judgeProblem(7, 5, 2, { variance: 1 }));
-    await backend.judge(...judging);
-    for (const matrix of [own.means, own.covariances, judging[0].precisions, judging[4]]) {
+    const classifying = classifyArguments(backend, classifyProblem(7, 5, 2, { variance: 1 }));
+    await backend.classify(...classifying);
+    for (const matrix of [own.means, own.covariances, classifying[0].precisions, classifying[4]]) {
       const copy = backend.upload({ data: await backend.download(matrix), rows: matrix.rows, cols: matrix.cols });
       expect(await backend.gram(matrix)).toEqual(await backend.gram(copy));
     }
@@ -204,11 +206,11 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
 
 describe('on simd', () => {
   test('no result depends on the number of threads', async () => {
-    const problems = [posteriorProblem(300, 700, 6), judgeProblem(100, 1500, 6)];
+    const problems = [posteriorProblem(300, 700, 6), classifyProblem(100, 1500, 6)];
     const results = [];
     for (const name of ['simd', 'simd on three threads']) {
       const backend = await OPENERS[name]();
-      results.push([await runPosterior(backend, problems[0]), await runJudge(backend, problems[1])]);
+      results.push([await runPosterior(backend, problems[0]), await runClassify(backend, problems[1])]);
       await backend.close();
     }
     expect(results[1]).toEqual(results[0]);
@@ -217,10 +219,10 @@ describe('on simd', () => {
   test('the kernels free all that they allocate', async () => {
     const backend = await OPENERS.simd();
     const regression = posteriorArguments(backend, posteriorProblem(9, 20, 3));
-    const judging = judgeArguments(backend, judgeProblem(9, 20, 3));
+    const classifying = classifyArguments(backend, classifyProblem(9, 20, 3));
     const [allocate, free] = ['allocate', 'free'].map((method) => vi.spyOn(Arena.prototype, method));
     await backend.posterior(...regression);
-    await backend.judge(...judging);
+    await backend.classify(...classifying);
     expect(allocate).toHaveBeenCalled();
     expect(free).toHaveBeenCalledTimes(allocate.mock.calls.length);
     vi.restoreAllMocks();

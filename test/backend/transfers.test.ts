@@ -5,7 +5,12 @@ import { findGpu } from '../../src/backend/webgpu/device.js';
 import { decompose, fitBatch } from '../../src/index.js';
 import { corruptedMatrix, regressions } from '../../src/samples/numbers.js';
 import { HAS_WEBGPU, OPENERS } from '../support/backends.js';
-import { judgeArguments, judgeProblem, posteriorArguments, posteriorProblem } from '../support/factor-problems.js';
+import {
+  classifyArguments,
+  classifyProblem,
+  posteriorArguments,
+  posteriorProblem,
+} from '../support/factor-problems.js';
 import { watchTensorflow, watchWebgpu } from '../support/traffic.js';
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -58,12 +63,12 @@ describe.each(Object.keys(WATCHERS))('on %s', (backend) => {
     const held = () => traffic.live?.size ?? tf.memory().numTensors;
     const opened = await OPENERS[backend === 'tensor' ? 'tensor in small blocks' : backend]();
     const regression = posteriorArguments(opened, posteriorProblem(rows, cols, terms));
-    const judging = judgeArguments(opened, judgeProblem(rows, cols, terms));
+    const classifying = classifyArguments(opened, classifyProblem(rows, cols, terms));
     const counts = [];
     for (let call = 0; call < 3; call++) {
       for (const frozen of [0, 1, terms]) await opened.posterior(...regression.with(3, { ...regression[3], frozen }));
-      await opened.judge(...judging);
-      await opened.judge(...judging.slice(0, -1));
+      await opened.classify(...classifying);
+      await opened.classify(...classifying.slice(0, -1));
       expect(traffic.down.splice(0)).toEqual([
         ...Array(3).fill(pairs + cols),
         ...Array(2).fill(4 * (rows + cols) + 64),

@@ -20,7 +20,7 @@ import { corruptedMatrix, regressions } from '../../src/samples/numbers.js';
 import { landscape } from '../../src/samples/picture.js';
 import { streetClip } from '../../src/samples/street-clip.js';
 import { HAS_WEBGPU } from '../support/backends.js';
-import { judgeProblem, posteriorProblem, runJudge, runPosterior } from '../support/factor-problems.js';
+import { classifyProblem, posteriorProblem, runClassify, runPosterior } from '../support/factor-problems.js';
 import { filled, largestDifference, meanDifference, ROOT, runModule } from '../support/helpers.js';
 import { watchWebgpu } from '../support/traffic.js';
 
@@ -78,13 +78,16 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
   test.each([
     [90, 70, 1500],
     [1100, 9, 7000],
-  ])('%i × %i entries give the same posterior and judgement when they straddle buffers', async (rows, cols, values) => {
-    const regression = posteriorProblem(rows, cols, 3, { frozen: 1, withOutliers: true });
-    const judging = judgeProblem(rows, cols, 3);
-    const job = async (backend) => [await runPosterior(backend, regression), await runJudge(backend, judging)];
-    const [whole, split] = await withinLimits({ values, groups: 7, threadOperations: 100 }, job);
-    expect(split).toEqual(whole);
-  });
+  ])(
+    '%i × %i entries give the same posterior and classification when they straddle buffers',
+    async (rows, cols, values) => {
+      const regression = posteriorProblem(rows, cols, 3, { frozen: 1, withOutliers: true });
+      const classifying = classifyProblem(rows, cols, 3);
+      const job = async (backend) => [await runPosterior(backend, regression), await runClassify(backend, classifying)];
+      const [whole, split] = await withinLimits({ values, groups: 7, threadOperations: 100 }, job);
+      expect(split).toEqual(whole);
+    },
+  );
 
   test('patches give the same sums in bands', async () => {
     const corners = Int32Array.from({ length: 25 }, (_, i) => i);
@@ -265,7 +268,7 @@ describe.skipIf(!HAS_WEBGPU)('webgpu', () => {
       const { device } = tf.backend();
       const compile = device.createShaderModule.bind(device);
       const ours = [];
-      device.createShaderModule = (shader) => (ours.push(shader.code.includes('fn judge')), compile(shader));
+      device.createShaderModule = (shader) => (ours.push(shader.code.includes('fn classify')), compile(shader));
       const { rank } = await decompose(tf.tensor2d([[1, 2], [2, 4]]), { backend: 'webgpu' });
       console.log(JSON.stringify([rank, ours.includes(true), ...(await tf.sum(tf.ones([5000])).data())]));
       process.exit();`;

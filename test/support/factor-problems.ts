@@ -1,7 +1,7 @@
 // Inputs for the factor kernels, in the form that factor-reference.ts takes, and their way through a back end.
 import { makeRandom } from '../../data-scripts/random.js';
 import { OBSERVATION_FIELDS, VARIABLE_FIELDS } from '../../src/backend/factors.js';
-import { judge, packed, table } from './factor-reference.js';
+import { classify, packed, table } from './factor-reference.js';
 import { transpose } from './reference.js';
 
 /** Positive definite, with a diagonal of about `size`. */
@@ -43,7 +43,7 @@ export function posteriorProblem(length, lines, terms, { variance = 0.25, frozen
 }
 
 /** `fields` gives each variable's departures from the usual rule. Entries that rounding could decide are made missing. */
-export function judgeProblem(rows, cols, terms, { variance = 0.25, cut = 5, fields = () => ({}), level = 1 } = {}) {
+export function classifyProblem(rows, cols, terms, { variance = 0.25, cut = 5, fields = () => ({}), level = 1 } = {}) {
   const random = makeRandom(7);
   const near = (value) => Math.fround(value * (0.5 + random.uniform()));
   const variables = randomFactor(random, terms, rows, variance / terms).map((line, i) => ({
@@ -63,7 +63,7 @@ export function judgeProblem(rows, cols, terms, { variance = 0.25, cut = 5, fiel
     pull: near(0.5),
   }));
   const entries = randomEntries(random, variables, observations, variance);
-  judge(entries, variables, observations, cut).entries.forEach((row, i) =>
+  classify(entries, variables, observations, cut).entries.forEach((row, i) =>
     row.forEach(({ borderline }, j) => {
       if (borderline) [entries.values[i][j], entries.precisions[i][j]] = [NaN, 0];
     }),
@@ -95,8 +95,8 @@ export const posteriorArguments = (backend, { entries, basis, own, rule }) => [
   { ...rule, prior: Float32Array.from(packed(rule.prior)), gains: Float32Array.from(rule.gains) },
 ];
 
-/** The same for `Backend.judge`. The scores start as rubbish, which must be overwritten. */
-export const judgeArguments = (backend, { entries, variables, observations, cut }) => [
+/** The same for `Backend.classify`. The scores start as rubbish, which must be overwritten. */
+export const classifyArguments = (backend, { entries, variables, observations, cut }) => [
   uploadEntries(backend, entries),
   uploadFactor(backend, variables),
   uploadFactor(backend, observations),
@@ -110,11 +110,17 @@ export async function runPosterior(backend, problem) {
   return { ...summary, means: await backend.download(own.means), covariances: await backend.download(own.covariances) };
 }
 
-export async function runJudge(backend, problem, withScores = true) {
-  const [entries, variables, observations, rule, scores] = judgeArguments(backend, problem);
-  const judgement = await backend.judge(entries, variables, observations, rule, withScores ? scores : undefined);
+export async function runClassify(backend, problem, withScores = true) {
+  const [entries, variables, observations, rule, scores] = classifyArguments(backend, problem);
+  const classification = await backend.classify(
+    entries,
+    variables,
+    observations,
+    rule,
+    withScores ? scores : undefined,
+  );
   return {
-    ...judgement,
+    ...classification,
     precisions: await backend.download(entries.precisions),
     ...(withScores && { scores: await backend.download(scores) }),
   };

@@ -53,7 +53,7 @@ export function posterior(entries, basis, own, rule) {
   };
 }
 
-function judgeEntry(value, present, variable, observation, cut) {
+function classifyEntry(value, present, variable, observation, cut) {
   if (Number.isNaN(value)) return { precision: 0, score: 0, inliers: 0, outliers: 0, freedom: 0, squares: 0 };
   const r = value - dot(variable.mean, observation.mean);
   const v = variable.noise * observation.noise + observation.rounding * variable.size;
@@ -86,9 +86,9 @@ function tally(lines) {
 }
 
 /** Each line carries its own fields of the rule. An entry is `borderline` if rounding could change its side or its bin. */
-export function judge({ values, precisions }, variables, observations, cut) {
+export function classify({ values, precisions }, variables, observations, cut) {
   const entries = table(variables.length, observations.length, (i, j) =>
-    judgeEntry(values[i][j], precisions[i][j], variables[i], observations[j], cut),
+    classifyEntry(values[i][j], precisions[i][j], variables[i], observations[j], cut),
   );
   const histogram = new Array(HISTOGRAM_BINS).fill(0);
   for (const { bin } of entries.flat()) if (bin !== undefined) histogram[bin]++;

@@ -1,4 +1,4 @@
-// The second half of `FactorKernels.judge`: adds up what factors/judge left for a block of `cols` columns from row `first` on.
+// The second half of `FactorKernels.classify`: adds up what factors/classify left for a block of `cols` columns from row `first` on.
 // `summary` holds the variables' tally (4 × pitch) and the observations' (4 × cols) as the bits of floats, and then the
 // histogram as integers. It is one buffer so that it is read back at once, and atomic for the histogram's sake.
 // uses: group-sum

@@ -255,7 +255,7 @@ export class PictureKernels {
     this.kernels.blend(this.scratch, ...images, ...planes, ...extent, memory);
   }
 
-  /** Judges the pixels along the outline of `out`, the enlarged mask, one by one. */
+  /** Classifies the pixels along the outline of `out`, the enlarged mask, one by one. */
   redrawOutline(
     out: Uint8Array,
     large: Record<'image' | 'detail', Uint8Array>,

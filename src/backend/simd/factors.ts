@@ -10,7 +10,14 @@ import {
   tallyFromRows,
   VARIABLE_FIELDS,
 } from '../factors.js';
-import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
+import type {
+  Factor,
+  Classification,
+  ClassifyRule,
+  PosteriorRule,
+  PosteriorSummary,
+  WeightedEntries,
+} from '../factors.js';
 import { addressOf, strideOf, type Arena, type SimdMatrix } from './arena.js';
 import { Staging } from './staging.js';
 import type { ThreadPool } from './thread-pool.js';
@@ -69,13 +76,13 @@ export class FactorRunner {
     return summary;
   }
 
-  async judge(
+  async classify(
     entries: WeightedEntries,
     variables: Factor,
     observations: Factor,
-    rule: JudgeRule,
+    rule: ClassifyRule,
     scores?: DeviceMatrix,
-  ): Promise<Judgement> {
+  ): Promise<Classification> {
     const { arena, matrices } = this;
     const { rows, cols } = entries.values;
     const [terms, pairs, fields] = [variables.means.rows, variables.covariances.rows, TALLY_FIELDS.length];
@@ -92,7 +99,7 @@ export class FactorRunner {
     const levels = matrices.upload(stackFields(OBSERVATION_FIELDS, rule.observations));
     const tally = this.allocate(fields, cols);
     const own = [observations.means, observations.covariances, levels, tally];
-    this.pool.run('judge', {
+    this.pool.run('classify', {
       items: groups,
       operationsPerItem: tiles * TILE * rows * (2 * pairs + terms + 60),
       scratchBytes: ITEM_BYTES * (2 * pairs + terms + FIXED_ITEMS),
@@ -106,14 +113,14 @@ export class FactorRunner {
     const byVariable = new Float32Array(sums.length);
     for (let at = 0; at < sums.length; at++) byVariable[(at % fields) * rows + Math.floor(at / fields)] = sums[at];
     const counts = arena.integers(partial, groups * groupLength).subarray(fields * rows);
-    const judgement = {
+    const classification = {
       variables: tallyFromRows(byVariable),
       histogram: addUp(counts, groups, groupLength, HISTOGRAM_BINS),
       observations: tallyFromRows(await matrices.download(tally)),
     };
     matrices.release(products, rules, ...tables, levels, tally);
     arena.free(partial);
-    return judgement;
+    return classification;
   }
 
   private pairs(means: DeviceMatrix, covariances?: DeviceMatrix): DeviceMatrix {

@@ -7,7 +7,7 @@ const NAMES = [
   'convolve',
   'grade',
   'gram',
-  'judge',
+  'classify',
   'outliers',
   'pairs',
   'posterior',

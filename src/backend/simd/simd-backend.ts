@@ -12,7 +12,14 @@ import {
   type StepRule,
   type Workload,
 } from '../backend.js';
-import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
+import type {
+  Factor,
+  Classification,
+  ClassifyRule,
+  PosteriorRule,
+  PosteriorSummary,
+  WeightedEntries,
+} from '../factors.js';
 import { PictureKernels, type ImageSize } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { OutlierBlock } from '../outliers.js';
@@ -183,14 +190,14 @@ export class SimdBackend implements Backend {
     return this.factors.posterior(entries, basis, own, rule);
   }
 
-  judge(
+  classify(
     entries: WeightedEntries,
     variables: Factor,
     observations: Factor,
-    rule: JudgeRule,
+    rule: ClassifyRule,
     scores?: DeviceMatrix,
-  ): Promise<Judgement> {
-    return this.factors.judge(entries, variables, observations, rule, scores);
+  ): Promise<Classification> {
+    return this.factors.classify(entries, variables, observations, rule, scores);
   }
 
   findOutliers(block: OutlierBlock): void {

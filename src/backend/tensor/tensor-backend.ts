@@ -12,8 +12,15 @@ import {
   type StepRule,
   type Workload,
 } from '../backend.js';
-import { judgementFromValues } from '../factors.js';
-import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
+import { classificationFromValues } from '../factors.js';
+import type {
+  Factor,
+  Classification,
+  ClassifyRule,
+  PosteriorRule,
+  PosteriorSummary,
+  WeightedEntries,
+} from '../factors.js';
 import { DEVICE_TRANSFER_VALUES, HostSide } from '../host/host-side.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
@@ -22,7 +29,7 @@ import type { Problems } from '../problems.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { joinBlocks } from './blocks.js';
 import { descend } from './descend.js';
-import { judgementOf } from './factors/judge.js';
+import { classificationOf } from './factors/classify.js';
 import type { TensorEntries, TensorFactor } from './factors/pairs.js';
 import { posteriorOf } from './factors/posterior.js';
 import { infer } from './network.js';
@@ -149,19 +156,19 @@ export class TensorBackend implements Backend {
     return { covariance: values.subarray(0, own.covariances.rows), energies: values.subarray(own.covariances.rows) };
   }
 
-  async judge(
+  async classify(
     entries: WeightedEntries,
     variables: Factor,
     observations: Factor,
-    rule: JudgeRule,
+    rule: ClassifyRule,
     scores?: DeviceMatrix,
-  ): Promise<Judgement> {
+  ): Promise<Classification> {
     const inputs = [this.entries(entries), this.factor(variables), this.factor(observations)] as const;
     const request = { ...rule, withScores: Boolean(scores) };
-    const [summary, precisions, newScores] = judgementOf(this.tf, ...inputs, request, this.blockValues);
+    const [summary, precisions, newScores] = classificationOf(this.tf, ...inputs, request, this.blockValues);
     this.replace(entries.precisions, precisions);
     if (scores) this.replace(scores, newScores);
-    return judgementFromValues(await this.take(this.adopt(summary)), entries.values.rows);
+    return classificationFromValues(await this.take(this.adopt(summary)), entries.values.rows);
   }
 
   onHost(): Backend | undefined {

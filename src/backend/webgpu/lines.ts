@@ -38,8 +38,8 @@ export async function regress(matrices: Matrices, lines: Lines, rule: StepRule):
   for (const block of matrices.blocks(lines.data, Math.max(entries, dotsValues(entries, columns)))) {
     const kept = session.allocate(block.rows * entries);
     const params = { cap, share, widening, has_gains: Boolean(gains) };
-    const judging = launchOn(matrices, lines, block, { buffers: { gains, kept, summary }, params });
-    session.launch({ files: ['lines/judge'], entry: 'judge' }, judging);
+    const classifying = launchOn(matrices, lines, block, { buffers: { gains, kept, summary }, params });
+    session.launch({ files: ['lines/classify'], entry: 'classify' }, classifying);
     if (free > 0) {
       const systems = session.allocate(block.rows * columns);
       const basis = shifted(matrices.whole(lines.basis), frozen * entries);
@@ -55,8 +55,8 @@ export async function regress(matrices: Matrices, lines: Lines, rule: StepRule):
       session.launchSteps(
         { files: ['lines/step'], entry: 'step_line' },
         {
-          buffers: { ...judging.buffers, systems },
-          params: { ...judging.params, free, frozen },
+          buffers: { ...classifying.buffers, systems },
+          params: { ...classifying.params, free, frozen },
           threads: block.rows,
           operationsPerThread: (free + 3) ** 2,
         },

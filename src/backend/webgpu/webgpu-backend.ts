@@ -10,7 +10,14 @@ import type {
   StepRule,
   Workload,
 } from '../backend.js';
-import type { Factor, Judgement, JudgeRule, PosteriorRule, PosteriorSummary, WeightedEntries } from '../factors.js';
+import type {
+  Factor,
+  Classification,
+  ClassifyRule,
+  PosteriorRule,
+  PosteriorSummary,
+  WeightedEntries,
+} from '../factors.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import { DEVICE_TRANSFER_VALUES, HostSide } from '../host/host-side.js';
 import type { FeatureMap, Network } from '../network.js';
@@ -20,7 +27,7 @@ import type { StackDevice } from '../program/stack.js';
 import type { Restorer } from '../restoration.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { descend } from './descend.js';
-import { judge } from './factors/judge.js';
+import { classify } from './factors/classify.js';
 import { posterior } from './factors/posterior.js';
 import { lasso } from './lasso.js';
 import { project, regress } from './lines.js';
@@ -124,14 +131,14 @@ export class WebgpuBackend implements Backend {
     return posterior(this.matrices, entries, basis, own, rule);
   }
 
-  judge(
+  classify(
     entries: WeightedEntries,
     variables: Factor,
     observations: Factor,
-    rule: JudgeRule,
+    rule: ClassifyRule,
     scores?: DeviceMatrix,
-  ): Promise<Judgement> {
-    return judge(this.matrices, entries, variables, observations, rule, scores);
+  ): Promise<Classification> {
+    return classify(this.matrices, entries, variables, observations, rule, scores);
   }
 
   async descend(problems: Problems, steps: number): Promise<Float32Array> {

@@ -1,7 +1,7 @@
 // The factor model on a device: entry (i, j) is the column's centre, plus the product of the row's weights and the column's,
 // plus noise. Each step leaves a normal distribution for every line's weights.
 import type { Backend, DeviceMatrix, Lines } from '../../backend/backend.js';
-import { pairCount, type Factor, type Judgement, type WeightedEntries } from '../../backend/factors.js';
+import { pairCount, type Factor, type Classification, type WeightedEntries } from '../../backend/factors.js';
 import { rowVector, type Matrix } from '../../core/matrix.js';
 import { median, sum } from '../../core/statistics.js';
 import { remix } from '../factor-model.js';
@@ -65,9 +65,9 @@ export class FactorFit {
   }
 
   /** `scores` is cols × rows. */
-  judge(cut: number, fixed: boolean, scores?: DeviceMatrix): Promise<Judgement> {
+  classify(cut: number, fixed: boolean, scores?: DeviceMatrix): Promise<Classification> {
     const { rows, columns } = this.factors;
-    return this.backend.judge(this.entries.rows, columns, rows, this.levels.rule(cut, fixed), scores);
+    return this.backend.classify(this.entries.rows, columns, rows, this.levels.rule(cut, fixed), scores);
   }
 
   async solveColumns(withOutliers: boolean): Promise<void> {
@@ -171,7 +171,7 @@ export class FactorFit {
     }
   }
 
-  /** Writes 1 for each outlier of the last judgement, row by row. */
+  /** Writes 1 for each outlier of the last classification, row by row. */
   async markOutliers(flags: Uint8Array): Promise<void> {
     const precisions = await this.backend.download(this.verdictsByRow().precisions);
     for (let at = 0; at < precisions.length; at++) flags[at] = Number(precisions[at] < 0);

@@ -96,12 +96,12 @@ function typicalCap({ profile, tau }: Task, caps: Float64Array): number {
 async function extendExact(
   backend: Backend,
   task: Task,
-  { fit, judgement, sweeps }: Swept,
+  { fit, classification, sweeps }: Swept,
   cross: Cross,
   run: Run,
 ): Promise<Solution | undefined> {
-  const outliers = sum(judgement.variables.outliers);
-  const rate = outliers / (outliers + sum(judgement.variables.inliers));
+  const outliers = sum(classification.variables.outliers);
+  const rate = outliers / (outliers + sum(classification.variables.inliers));
   const [columns, rows] = (['cols', 'rows'] as const).map((side) => new LineExtender(backend, task, side, run));
   await fit.realign(fit.alignment());
   const byColumn = await columns.extendExactly(await fit.means('rows'), rate, { along: cross.rows });
@@ -164,9 +164,9 @@ async function warmStart(
 }
 
 /** What new rows are held against. The basis's own uncertainty is folded into the noise. */
-function scoringOf({ fit, cut, leastCut, judgement }: Swept): EntryScoring {
+function scoringOf({ fit, cut, leastCut, classification }: Swept): EntryScoring {
   const { noise, sizes, steps } = fit.levels;
-  const { inliers } = judgement.variables;
+  const { inliers } = classification.variables;
   const widened = noise.map((variance, col) => variance * (1 + (fit.rank + 1) / Math.max(1, inliers[col])));
   return { noise: widened, sizes, steps, prior: fit.rowPrior, cut, leastCut };
 }
@@ -210,9 +210,9 @@ export async function fitEntries(
   const [basis, scoring] = [await fit.means('columns'), scoringOf(swept)];
   const caps = Float64Array.from(firstIndices(cols), (col) => fit.levels.cap(col, cut));
   // The fit's own levels are raised toward the typical one, which would overstate a quiet column's.
-  const { freedom } = swept.judgement.variables;
+  const { freedom } = swept.classification.variables;
   const noise = fit.levels.measured.map((own, col) => (freedom[col] >= MEASURED_FREEDOM ? own : fit.levels.noise[col]));
-  const farthest = binStart(swept.judgement.histogram.findLastIndex((count) => count > 0));
+  const farthest = binStart(swept.classification.histogram.findLastIndex((count) => count > 0));
   let weights: Matrix = await fit.means('rows');
   if (!chosen) await fit.markOutliers(flags);
   fit.release();

@@ -2,7 +2,7 @@
 // clipped there, and not left out: a pattern that several rows share is structure, however far from the model it lies.
 import type { Backend, DeviceMatrix } from '../../backend/backend.js';
 import { OUTLIER_PULL } from '../../backend/factor-constants.js';
-import type { Judgement, Tally } from '../../backend/factors.js';
+import type { Classification, Tally } from '../../backend/factors.js';
 import type { Matrix, Shape } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';
 import { sum } from '../../core/statistics.js';
@@ -50,10 +50,10 @@ function countAbove(values: number[], edge: number, energy: number, { rows, cols
 }
 
 export interface Search {
-  /** cols × rows, from `judge`. */
+  /** cols × rows, from `classify`. */
   scores: DeviceMatrix;
-  judgement: Judgement;
-  /** The rows' pulls in that judgement. */
+  classification: Classification;
+  /** The rows' pulls in that classification. */
   pulls: Float32Array;
   rank: number;
   most: number;
@@ -63,8 +63,8 @@ export interface Search {
 
 /** The weights of at most `most` new components, as a matrix with a row for each, of mean square 1. */
 export async function findComponents(backend: Backend, search: Search, run: Run): Promise<Matrix<Float32Array>> {
-  const { scores, judgement, pulls, rank, most, forced } = search;
-  const { variables, observations } = judgement;
+  const { scores, classification, pulls, rank, most, forced } = search;
+  const { variables, observations } = classification;
   const residuals = new FactorModel(backend, { byRow: backend.transpose(scores), byColumn: scores });
   const rowScales = evenScales(observations, (row) => pulls[row]);
   const meanPull =

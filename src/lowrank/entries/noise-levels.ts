@@ -1,7 +1,7 @@
 // The noise of entry (i, j) has the variance rows[i] × noise[j]. Both are the inliers' squares over their degrees of
 // freedom, shrunk toward the other lines' so that a short line cannot close in on a few of its entries.
 import { LEAST_CUT, TAIL_CUT } from '../../backend/factor-constants.js';
-import type { Judgement, JudgeRule, Tally } from '../../backend/factors.js';
+import type { Classification, ClassifyRule, Tally } from '../../backend/factors.js';
 import { median, sum } from '../../core/statistics.js';
 import { RESOLUTION, resolvableCap } from '../fit.js';
 import type { ColumnLevels } from '../solution.js';
@@ -94,7 +94,7 @@ export class NoiseLevels implements ColumnLevels {
   }
 
   /** With `fixed`, the user's cap alone decides. Until then it is only the least cap, so that the fit can find its way. */
-  rule(cut: number, fixed: boolean): JudgeRule {
+  rule(cut: number, fixed: boolean): ClassifyRule {
     const { caps, rounding } = this.facts;
     const cols = this.noise.length;
     // The rows carry the common level here, which keeps a row of garbage within the kernel's range.
@@ -118,7 +118,7 @@ export class NoiseLevels implements ColumnLevels {
   }
 
   /** With `regaining`, lines that are mostly outliers get more noise. */
-  update({ variables, observations }: Judgement, regaining: boolean): void {
+  update({ variables, observations }: Classification, regaining: boolean): void {
     const { noise, measured, sizes } = this;
     const { freedom, squares } = variables;
     const shares = new Float64Array(noise.length);

@@ -8,7 +8,7 @@ import type { EntryScoring, RowResults } from '../solution.js';
 import type { FactorFit } from './factor-fit.js';
 import { centreWeights, openFit, type Task } from './start.js';
 import { rescueLines } from './stuck-lines.js';
-import { finalJudgement } from './final-judgement.js';
+import { finalClassification } from './final-classification.js';
 
 const BLOCK_ENTRIES = 1 << 20;
 const MOST_BLOCK_ROWS = 1 << 14;
@@ -33,14 +33,14 @@ async function scoreBlock(
   levels.rows.fill(Math.max(1, 1 / levels.typical / LEAST_CUT ** 2));
   for (let step = 0; step < RESISTANT_STEPS + FINAL_STEPS; step++) {
     const resistant = step < RESISTANT_STEPS;
-    const { observations } = await fit.judge(resistant ? Math.min(cut, LEAST_CUT) : cut, !resistant);
+    const { observations } = await fit.classify(resistant ? Math.min(cut, LEAST_CUT) : cut, !resistant);
     await fit.solveRows(false, precision);
     fit.learnRowSizes();
     if (step > 0) levels.updateRows(observations, resistant, false);
     if (step === RESISTANT_STEPS - 1) await rescueLines(fit, 'rows', observations, run);
     await run.finishSweep();
     if (step === RESISTANT_STEPS + FINAL_STEPS - 1)
-      await finalJudgement(fit, observations, { cut, leastCut }, precision);
+      await finalClassification(fit, observations, { cut, leastCut }, precision);
   }
 }
 

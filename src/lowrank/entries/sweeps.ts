@@ -1,14 +1,14 @@
-// The fit of the factor model. A sweep judges every entry, renews the noise levels and the cap, and solves the columns and
+// The fit of the factor model. A sweep classifies every entry, renews the noise levels and the cap, and solves the columns and
 // the rows on the inliers. The rank grows from zero, as a model that starts at full rank spends components on outliers.
 import type { DeviceMatrix } from '../../backend/backend.js';
 import { LEAST_CUT } from '../../backend/factor-constants.js';
-import type { Judgement } from '../../backend/factors.js';
+import type { Classification } from '../../backend/factors.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';
 import { sum } from '../../core/statistics.js';
 import type { Cuts } from '../solution.js';
 import type { FactorFit } from './factor-fit.js';
-import { finalJudgement } from './final-judgement.js';
+import { finalClassification } from './final-classification.js';
 import { Growth } from './growth.js';
 import { findComponents } from './new-components.js';
 import { dropLoneComponents, rescueLines, tightenColumns } from './stuck-lines.js';
@@ -23,7 +23,7 @@ export interface SweepPlan {
   /** Whether the fit starts from that of a sample. */
   warm: boolean;
   /** Says after each sweep whether to give up. `rapid` is whether the noise is falling fast. */
-  abandon?: (state: Judgement & { sweeps: number; rapid: boolean }) => boolean;
+  abandon?: (state: Classification & { sweeps: number; rapid: boolean }) => boolean;
 }
 
 export interface SweepOutcome extends Cuts {
@@ -31,7 +31,7 @@ export interface SweepOutcome extends Cuts {
   converged: boolean;
   /** Whether components were still standing out at `mostRank`. */
   limited: boolean;
-  judgement: Judgement;
+  classification: Classification;
 }
 
 const MAX_FACTOR_SWEEPS = 100;
@@ -52,7 +52,7 @@ const RAPID_CHANGE = 1;
 const EXACT_CHANGE = 2.5;
 // A valley this many times nearer than the cap is a new one, and sets the cap moving again.
 const NEW_VALLEY = 1.5;
-// The first judgement shuts out the rows that are much larger than the rest, so for a while outliers pull on their rows.
+// The first classification shuts out the rows that are much larger than the rest, so for a while outliers pull on their rows.
 const OPENING_SWEEPS = 4;
 const MAX_RESCUES = 5;
 
@@ -63,9 +63,9 @@ function meanChange(before: Float64Array, after: Float64Array): number {
 class Sweeps {
   cut = LEAST_CUT;
   count = 0;
-  judgement!: Judgement;
+  classification!: Classification;
   readonly growth: Growth;
-  /** The rows' pulls in that judgement. */
+  /** The rows' pulls in that classification. */
   private pulls!: Float32Array;
   private fixed = false;
   /** How far the last sweep moved the noise variances, as a mean logarithm. */
@@ -88,20 +88,21 @@ class Sweeps {
   async settle(): Promise<boolean> {
     while (this.count < MAX_FACTOR_SWEEPS) {
       if (await this.sweep()) return true;
-      if (this.plan.abandon?.({ ...this.judgement, sweeps: this.count, rapid: this.change > RAPID_CHANGE / 2 })) break;
+      if (this.plan.abandon?.({ ...this.classification, sweeps: this.count, rapid: this.change > RAPID_CHANGE / 2 }))
+        break;
     }
     return false;
   }
 
   /** Returns whether the fit has left a local minimum, and must settle again. */
   async escape(): Promise<boolean> {
-    const { fit, judgement, run } = this;
+    const { fit, classification, run } = this;
     if (await dropLoneComponents(fit)) return true;
-    const rows = await rescueLines(fit, 'rows', judgement.observations, run);
+    const rows = await rescueLines(fit, 'rows', classification.observations, run);
     return (
-      (await rescueLines(fit, 'columns', judgement.variables, run)) ||
+      (await rescueLines(fit, 'columns', classification.variables, run)) ||
       rows ||
-      tightenColumns(fit, judgement.variables, run)
+      tightenColumns(fit, classification.variables, run)
     );
   }
 
@@ -115,7 +116,7 @@ class Sweeps {
     const { fit, plan } = this;
     while (fit.rank < plan.forcedRank && fit.levels.exactShare < 1) {
       const scores = this.blankScores();
-      await this.judgeInto(scores);
+      await this.classifyInto(scores);
       const added = await this.search(scores, plan.forcedRank - fit.rank, true);
       fit.backend.release(scores);
       if (added.rows === 0) return;
@@ -124,9 +125,9 @@ class Sweeps {
     }
   }
 
-  private async judgeInto(scores?: DeviceMatrix): Promise<void> {
+  private async classifyInto(scores?: DeviceMatrix): Promise<void> {
     this.pulls = this.fit.levels.pulls.slice();
-    this.judgement = await this.fit.judge(this.cut, this.fixed, scores);
+    this.classification = await this.fit.classify(this.cut, this.fixed, scores);
   }
 
   private blankScores(): DeviceMatrix {
@@ -135,20 +136,20 @@ class Sweeps {
   }
 
   private search(scores: DeviceMatrix, most: number, forced: boolean): Promise<Matrix> {
-    const { fit, judgement, pulls } = this;
-    return findComponents(fit.backend, { scores, judgement, pulls, rank: fit.rank, most, forced }, this.run);
+    const { fit, classification, pulls } = this;
+    return findComponents(fit.backend, { scores, classification, pulls, rank: fit.rank, most, forced }, this.run);
   }
 
-  /** Judges the entries and renews the noise. Returns new components, if it was time to look for them. */
-  private async judge(): Promise<Matrix | undefined> {
+  /** Classifies the entries and renews the noise. Returns new components, if it was time to look for them. */
+  private async classify(): Promise<Matrix | undefined> {
     const { fit, count, growth } = this;
     const { levels } = fit;
     const scores = growth.isDue(count) ? this.blankScores() : undefined;
     growth.active &&= !growth.isOver(count);
-    await this.judgeInto(scores);
+    await this.classifyInto(scores);
     const variances = (): Float64Array => levels.noise.map((noise, col) => noise + levels.floor(col));
     const before = variances();
-    levels.update(this.judgement, this.growth.active);
+    levels.update(this.classification, this.growth.active);
     const previous = this.change;
     this.change = meanChange(before, variances());
     if (!scores) return undefined;
@@ -161,7 +162,7 @@ class Sweeps {
   }
 
   private moveCap(): void {
-    const cut = Math.min(MOST_CUT, Math.max(TIGHTEST_CUT, findValley(this.judgement.histogram)));
+    const cut = Math.min(MOST_CUT, Math.max(TIGHTEST_CUT, findValley(this.classification.histogram)));
     const tighter = cut < this.cut / NEW_VALLEY;
     if (tighter) this.change = Math.max(this.change, STEADY_CHANGE);
     if (this.growth.active || this.change >= STEADY_CHANGE) this.cut = cut;
@@ -171,7 +172,7 @@ class Sweeps {
   private async sweep(): Promise<boolean> {
     const { fit } = this;
     const { levels } = fit;
-    const added = await this.judge();
+    const added = await this.classify();
     this.moveCap();
     const settled =
       (levels.exactShare === 1 && !this.growth.active && this.change < EXACT_CHANGE) ||
@@ -201,13 +202,13 @@ export async function fitFactors(fit: FactorFit, plan: SweepPlan, run: Run): Pro
     converged = await sweeps.settle();
   }
   const { cut, count } = sweeps;
-  const cuts = { cut, leastCut: leastTrustedCut(sweeps.judgement.histogram) };
+  const cuts = { cut, leastCut: leastTrustedCut(sweeps.classification.histogram) };
   await sweeps.force();
   return {
     ...cuts,
     sweeps: count,
     converged,
     limited: sweeps.growth.limited,
-    judgement: await finalJudgement(fit, sweeps.judgement.observations, cuts),
+    classification: await finalClassification(fit, sweeps.classification.observations, cuts),
   };
 }

@@ -11,7 +11,7 @@ const STANDARD_ERRORS = 2;
 // The valley's floor is mostly outliers. Where the count is under this many times as high, they are still the likelier.
 const EVEN_ODDS = 2;
 
-/** In standard deviations, from the histogram of `judge`. It is far out when nothing rises again. */
+/** In standard deviations, from the histogram of `classify`. It is far out when nothing rises again. */
 export function findValley(histogram: Float32Array): number {
   const half = sum(histogram) / 2;
   let middle = 0;

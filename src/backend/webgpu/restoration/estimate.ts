@@ -28,7 +28,7 @@ function fillSmoothly(session: Session, fine: View, { width, height }: Size): vo
   session.free(coarse);
 }
 
-/** What judge.wgsl needs of a rule. */
+/** What classify.wgsl needs of a rule. */
 function writeRule(session: Session, rule: DamageRule): Bindings {
   if (rule.kind !== 'odds') return { buffers: {}, params: { cap: rule.kind === 'fixed' ? rule.tau : 0 } };
   const inks = Float32Array.from(rule.inks.flatMap(({ odds, strokes, clipped }) => [odds, +strokes, +clipped]));
@@ -45,7 +45,7 @@ function writeRule(session: Session, rule: DamageRule): Bindings {
 export class DeviceEstimate implements Estimate {
   /** The channels, and then a plane that is 1 where missing. */
   private readonly planes: View[];
-  private readonly judging: Bindings;
+  private readonly classifying: Bindings;
   private moments: View;
   private written?: { model: PatchModel; tables: DeviceModel };
 
@@ -69,7 +69,7 @@ export class DeviceEstimate implements Estimate {
     });
     session.free(missing);
     const { buffers, params } = writeRule(session, rule);
-    this.judging = {
+    this.classifying = {
       buffers: { ...buffers, samples },
       params: { ...params, ...sampleParams(colours), width, height, searches: rule.searches },
     };
@@ -77,7 +77,7 @@ export class DeviceEstimate implements Estimate {
   }
 
   async update(model: PatchModel, band: Band): Promise<number | undefined> {
-    const { session, judging } = this;
+    const { session, classifying } = this;
     const { width, count: channels } = this.colours;
     const { lefts, everywhere, last } = band;
     const tops = band.tops.map((top) => top - band.tops[0]);
@@ -89,11 +89,11 @@ export class DeviceEstimate implements Estimate {
     const tables = this.tablesOf(model);
     const results = predictBand(session, tables, { planes, channels, pixels, width, lefts, tops, everywhere });
     const common = {
-      buffers: { ...judging.buffers, ...tables, ...results, planes },
-      params: { ...judging.params, origin, pixels, first, end, last, lefts: lefts.length },
+      buffers: { ...classifying.buffers, ...tables, ...results, planes },
+      params: { ...classifying.params, origin, pixels, first, end, last, lefts: lefts.length },
     };
     session.launch(
-      { files: ['restoration/judge'], entry: 'judge_pixel', sizes: PASS },
+      { files: ['restoration/classify'], entry: 'classify_pixel', sizes: PASS },
       { ...common, threads: pixels, operationsPerThread: 300 },
     );
     if (band.learnt.length > 0) this.learn(common, band.learnt);
@@ -113,7 +113,11 @@ export class DeviceEstimate implements Estimate {
 
   async finish(): Promise<Float32Array[]> {
     const { session, rule } = this;
-    session.free(this.moments, ...Object.values(this.judging.buffers), ...Object.values(this.written?.tables ?? {}));
+    session.free(
+      this.moments,
+      ...Object.values(this.classifying.buffers),
+      ...Object.values(this.written?.tables ?? {}),
+    );
     const planes = await Promise.all(
       this.planes.map((plane) => session.take(plane, new Float32Array(rule.missing.length))),
     );

@@ -1,5 +1,5 @@
 // The verdicts that the user gets. A row of garbage has a noise level that excuses it, which is right for the fit but not here.
-import type { Judgement, Tally } from '../../backend/factors.js';
+import type { Classification, Tally } from '../../backend/factors.js';
 import { firstIndices } from '../../core/matrix.js';
 import type { Cuts } from '../solution.js';
 import type { FactorFit } from './factor-fit.js';
@@ -9,12 +9,12 @@ const MOST_ROW_NOISE = 30;
 const LARGE_ROW = 30;
 
 /** The tally is that of the rows in the last sweep, and `prior` the rows' if it is not the fit's own. */
-export async function finalJudgement(
+export async function finalClassification(
   fit: FactorFit,
   { inliers, outliers }: Tally,
   { cut, leastCut }: Cuts,
   prior?: Float32Array,
-): Promise<Judgement> {
+): Promise<Classification> {
   const { rows, rowSizes, typical } = fit.levels;
   // Where outliers or noise outweigh the signal, large weights only follow them, so the row gets the usual prior.
   const inflated = firstIndices(rows.length).filter(
@@ -24,5 +24,5 @@ export async function finalJudgement(
   if (inflated.length > 0) await fit.solveRows(false, prior);
   rows.forEach((noise, row) => (rows[row] = Math.min(noise, MOST_ROW_NOISE * Math.max(1, rowSizes[row]))));
   fit.levels.leastCut = leastCut;
-  return fit.judge(cut, true);
+  return fit.classify(cut, true);
 }

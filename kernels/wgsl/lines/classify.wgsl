@@ -44,7 +44,7 @@ fn spread_of(start: u32, observed: f32, thread: u32) -> f32 {
 }
 
 @compute @workgroup_size(GROUP)
-fn judge(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn classify(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let line = p.first_group + id.x;
   let start = line * p.entries;
   var seen = 0f;

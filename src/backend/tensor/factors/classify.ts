@@ -1,17 +1,17 @@
-// `FactorKernels.judge` in stock operations, for blocks of variables.
+// `FactorKernels.classify` in stock operations, for blocks of variables.
 import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 import { limitedFloats } from '../../backend.js';
 import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../factor-constants.js';
-import { binStart, TALLY_FIELDS, VARIABLE_FIELDS, type JudgeRule } from '../../factors.js';
+import { binStart, TALLY_FIELDS, VARIABLE_FIELDS, type ClassifyRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';
 import { NO_LIMIT, within } from '../per-line.js';
 import type { Tf } from '../../../platform/tensorflow.js';
 import { multiplicities, pairProducts, type TensorEntries, type TensorFactor } from './pairs.js';
 
 /** The variables' fields are columns, and the observations' are rows. */
-interface TensorJudgeRule {
-  variables: Record<keyof JudgeRule['variables'], Tensor>;
-  observations: Record<keyof JudgeRule['observations'], Tensor>;
+interface TensorClassifyRule {
+  variables: Record<keyof ClassifyRule['variables'], Tensor>;
+  observations: Record<keyof ClassifyRule['observations'], Tensor>;
   cut: number;
 }
 
@@ -21,7 +21,7 @@ type Prediction = Record<'fitted' | 'q1' | 'q2', Tensor>;
 /** A value for each entry. The tally's fields are what the entry adds to them. */
 type Verdicts = Record<'precisions' | 'scores' | 'seen' | 'z' | (typeof TALLY_FIELDS)[number], Tensor2D>;
 
-function judgeEntries(tf: Tf, entries: TensorEntries, prediction: Prediction, rule: TensorJudgeRule): Verdicts {
+function classifyEntries(tf: Tf, entries: TensorEntries, prediction: Prediction, rule: TensorClassifyRule): Verdicts {
   const { variables, observations } = rule;
   const missing = tf.isNaN(entries.values);
   const seen = tf.sub<Tensor2D>(1, tf.cast(missing, 'float32'));
@@ -71,12 +71,12 @@ function fieldTensor(tf: Tf, values: Float32Array, shape: number[]): Tensor {
  * Returns a row with the variables' tally, the observations' tally and the histogram; the new precisions; and the scores if
  * they are wanted.
  */
-export function judgementOf(
+export function classificationOf(
   tf: Tf,
   entries: TensorEntries,
   variables: TensorFactor,
   observations: TensorFactor,
-  rule: JudgeRule & { withScores: boolean },
+  rule: ClassifyRule & { withScores: boolean },
   blockValues: number,
 ): Tensor2D[] {
   const [rows, cols] = entries.values.shape;
@@ -104,10 +104,10 @@ export function judgementOf(
           field,
           fieldTensor(tf, rule.variables[field].subarray(first, first + count), [count, 1]),
         ]),
-      ) as TensorJudgeRule['variables'];
+      ) as TensorClassifyRule['variables'];
       const [values, precisions] = [entries.values, entries.precisions].map((all) => tf.slice(all, first, count));
       const own = { variables: fields, observations: levels, cut: Math.min(rule.cut, NO_LIMIT) };
-      const verdicts = judgeEntries(tf, { values, precisions }, prediction, own);
+      const verdicts = classifyEntries(tf, { values, precisions }, prediction, own);
 
       const tallyOver = (axis: number): Tensor2D =>
         tf.concat(

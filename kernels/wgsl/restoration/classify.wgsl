@@ -1,4 +1,4 @@
-// Judges and moves the pixels of a band, as in src/inpaint/host-estimate.ts and caps.ts, with a thread for each. `planes` and
+// Classifies and moves the pixels of a band, as in src/inpaint/host-estimate.ts and caps.ts, with a thread for each. `planes` and
 // `sums` are those of patches/predict, and start at the picture's pixel `origin`. The counts in `sums` become variances, or −1.
 // `labels` and `sound` have a byte for each of the picture's pixels. Without odds or a `cap`, a missing pixel stays so.
 // uses: restoration/samples
@@ -45,7 +45,7 @@ fn chance_of(pixel: u32, squares: vec2f, variances: vec2f) -> f32 {
 }
 
 @compute @workgroup_size(GROUP)
-fn judge_pixel(@builtin(global_invocation_id) id: vec3u) {
+fn classify_pixel(@builtin(global_invocation_id) id: vec3u) {
   let at = p.first_group * GROUP + id.x;
   if (at >= p.pixels) { return; }
   let share = 1 / max(sums[at], LEAST_DENSITY);

@@ -1,4 +1,4 @@
-// The first half of `FactorKernels.judge`, with a thread for each entry of a block of `rows` × `cols` from row `first` on.
+// The first half of `FactorKernels.classify`, with a thread for each entry of a block of `rows` × `cols` from row `first` on.
 // `variables` is 5 × pitch and `observations` 2 × cols, with the rule's fields as rows. Three matrices of the block's shape
 // are rewritten for factors/tally:
 //   bins     from w·u to the entry's bin, or to −1 if it is missing
@@ -52,7 +52,7 @@ fn verdict_on(item: u32, value: f32) -> Verdict {
 }
 
 @compute @workgroup_size(GROUP)
-fn judge_entry(@builtin(global_invocation_id) id: vec3u) {
+fn classify_entry(@builtin(global_invocation_id) id: vec3u) {
   let item = p.first_group * GROUP + id.x;
   if (item >= p.rows * p.cols) { return; }
   let bits = values[p.values_at + item];

@@ -1,4 +1,4 @@
-// `FactorKernels.judge` has the definition. Items: groups of `tiles` tiles of 16 observations.
+// `FactorKernels.classify` has the definition. Items: groups of `tiles` tiles of 16 observations.
 //   values, precisions and scores (or 0) variables × observations
 //   weights variables × terms    products (w wᵀ) and spreads (C) variables × pairs    rules variables × 5
 //   means terms × observations    covariances pairs × observations    levels 3 × observations
@@ -51,7 +51,7 @@ function count(histogram: usize, bins: v128): void {
  * One variable of one tile. `fitted` is followed by q₁ and q₂, a block apart, and `levels` by the tile's rounding and pull. Padding
  * has a noise of 0, and is counted with the missing entries in a spare bin.
  */
-function judgeItem(
+function classifyItem(
   values: usize,
   precisions: usize,
   scores: usize,
@@ -114,7 +114,7 @@ function judgeItem(
   }
 }
 
-export function judge(
+export function classify(
   scratch: usize,
   begin: i32,
   end: i32,
@@ -161,7 +161,7 @@ export function judge(
         addProduct(fitted + 128 * BLOCK, products + first * pairPitch, pairPitch, rows, ownSpreads, pairs);
         for (let row = first; row < first + rows; row++) {
           const entry = row * pitch + at;
-          judgeItem(
+          classifyItem(
             values + entry,
             precisions + entry,
             scores ? scores + entry : 0,

@@ -1,14 +1,20 @@
-// Stages `FactorKernels.judge`.
+// Stages `FactorKernels.classify`.
 import { limitedFloats, type DeviceMatrix } from '../../backend.js';
 import { HISTOGRAM_BINS } from '../../factor-constants.js';
-import { judgementFromValues, OBSERVATION_FIELDS, stackFields, TALLY_FIELDS, VARIABLE_FIELDS } from '../../factors.js';
-import type { Factor, Judgement, JudgeRule, WeightedEntries } from '../../factors.js';
+import {
+  classificationFromValues,
+  OBSERVATION_FIELDS,
+  stackFields,
+  TALLY_FIELDS,
+  VARIABLE_FIELDS,
+} from '../../factors.js';
+import type { Factor, Classification, ClassifyRule, WeightedEntries } from '../../factors.js';
 import type { Matrices } from '../matrices.js';
 import type { Launch, Session } from '../session.js';
 import { GROUP } from '../shaders.js';
 import { quadraticTerms } from './pairs.js';
 
-/** Adds a judged block to the summary. */
+/** Adds a classified block to the summary. */
 function tally(session: Session, common: Pick<Launch, 'buffers' | 'params'>, rows: number, cols: number): void {
   const files = ['factors/tally'];
   session.launch(
@@ -22,14 +28,14 @@ function tally(session: Session, common: Pick<Launch, 'buffers' | 'params'>, row
   );
 }
 
-export async function judge(
+export async function classify(
   matrices: Matrices,
   entries: WeightedEntries,
   variables: Factor,
   observations: Factor,
-  rule: JudgeRule,
+  rule: ClassifyRule,
   scores?: DeviceMatrix,
-): Promise<Judgement> {
+): Promise<Classification> {
   const { session } = matrices;
   const { rows: pitch, cols } = entries.values;
   const sums = TALLY_FIELDS.length * (pitch + cols);
@@ -55,7 +61,7 @@ export async function judge(
       params: { rows, cols, first, pitch, has_scores: Boolean(scores), cut: rule.cut },
     };
     session.launch(
-      { files: ['factors/judge'], entry: 'judge_entry' },
+      { files: ['factors/classify'], entry: 'classify_entry' },
       { ...common, threads: rows * cols, operationsPerThread: 100 },
     );
     tally(session, common, rows, cols);
@@ -66,5 +72,5 @@ export async function judge(
 
   const values = await session.take(summary, new Float32Array(sums + HISTOGRAM_BINS));
   values.set(new Uint32Array(values.buffer).slice(sums), sums);
-  return judgementFromValues(values, pitch);
+  return classificationFromValues(values, pitch);
 }
