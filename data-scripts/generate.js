@@ -10,7 +10,6 @@ import { makeProblems, stackProblems } from './batch.js';
 import { lowRankMatrix } from './low-rank-matrix.js';
 import { damage, landscape, streetClip } from './pictures.js';
 import { makeRandom } from './random.js';
-import { makeRegression } from './regression.js';
 
 const folder = process.argv[2] ?? 'out/inputs';
 if ((await readdir(folder).catch(() => [])).length > 0) {
@@ -37,6 +36,12 @@ const days = Array.from({ length: 28 }, (_, day) => [
 ]);
 // Each of 12 frames has 8 × 10 pixels, which brighten the faster the farther right they lie.
 const stack = Uint16Array.from({ length: 960 }, (_, at) => 100 + (at % 10) * Math.floor(at / 80) + 3 * random.normal());
+// Sales are 900 − 40 × price + 0.2 × adverts. Two weeks had empty shelves, and one figure has a digit too many.
+const weeks = Array.from({ length: 52 }, (_, week) => {
+  const [price, adverts] = [8 + 4 * random.uniform(), 10 * Math.round(100 * random.uniform())];
+  const sales = Math.round(900 - 40 * price + 0.2 * adverts + 15 * random.normal());
+  return [price.toFixed(2), adverts, Math.round(sales * ({ 11: 0.4, 12: 0.55, 37: 10 }[week] ?? 1))];
+});
 const npy = (type, shape, values) => [headerOf(type, ...shape), new Uint8Array(values.buffer)];
 
 const contents = {
@@ -46,7 +51,7 @@ const contents = {
   'times.npy': npy('<f8', [12], Float64Array.from(Array(12).keys())),
   'stack.npy': npy('<u2', [12, 8, 10], stack),
   'shops.csv': csv([['staff', 'sales', 'days'], ...shops]),
-  'sales.csv': csv([['price', 'adverts', 'sales'], ...rowsOf(makeRegression({ rows: 100, cols: 2, share: 0.1 }))]),
+  'sales.csv': csv([['price', 'adverts', 'sales'], ...weeks]),
   'genes.csv': csv([
     ['id', 'dose', 'age', 'level'],
     ...problems.flatMap((problem, i) => rowsOf(problem).map((row) => [`gene${i}`, ...row])),
