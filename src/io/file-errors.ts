@@ -8,7 +8,10 @@ const CAUSES: Record<string, string> = {
   EEXIST: 'a file has that name; choose another',
   EISDIR: 'it is a folder; name a file',
   EACCES: 'permission is denied; change the permissions or use another place',
-  EPERM: 'permission is denied; change the permissions or use another place',
+  // Windows gives either of these for a file that is open elsewhere.
+  EPERM:
+    'permission is denied, or another program has it open; close it there, change the permissions or use another place',
+  EBUSY: 'another program has it open; close it there, or use another place',
   EROFS: 'the file system is read-only; use another place',
   ENOSPC: 'the disk is full; free some space or use another disk',
   EDQUOT: 'the disk quota is used up; free some space or use another disk',

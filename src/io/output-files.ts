@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { withFileErrors } from './file-errors.js';
-import { resolveLinks, writeOutputs, type OutputPlan } from './output-folder.js';
+import { resolveLinks, writeToFolders, type OutputPlan } from './output-folder.js';
 
 export type WriteFile = (
   target: string,
@@ -18,6 +18,25 @@ function checkNamed(targets: string[]): void {
   if (unnamed !== undefined) throw new InputError(`an output needs the name of a file; got "${unnamed}"`);
 }
 
+/** A plan for each target. A link is written through, so that one to a device or a pipe is refused and not replaced. */
+async function plansOf(targets: string[], inputs?: string[]): Promise<OutputPlan[]> {
+  const paths = await Promise.all(targets.map(resolveLinks));
+  const twice = targets.find((_, index) => paths.indexOf(paths[index]) !== index);
+  if (twice) throw new InputError(`two outputs would be written to ${twice}; give each its own name`);
+  return paths.map((path) => ({ folder: dirname(path), files: [basename(path)], inputs }));
+}
+
+function writersOf(targets: string[], plans: OutputPlan[], stagings: string[]): [WriteFile, ScratchOf] {
+  const stagedOf = (target: string): string => {
+    const index = targets.indexOf(target);
+    return join(stagings[index], plans[index].files[0]);
+  };
+  return [
+    (target, content) => withFileErrors('write', target, () => writeFile(stagedOf(target), content)),
+    (target) => join(dirname(stagedOf(target)), '.capfit-scratch'),
+  ];
+}
+
 /** Checks every target before `job` starts. The job must write each of them. */
 export async function writeFiles<Result>(
   targets: string[],
@@ -25,24 +44,8 @@ export async function writeFiles<Result>(
   job: (write: WriteFile, scratchOf: ScratchOf) => Promise<Result>,
 ): Promise<Result> {
   checkNamed(targets);
-  // A link is written through, so that one to a device or a pipe is refused and not replaced.
-  const paths = await Promise.all(targets.map(resolveLinks));
-  const twice = targets.find((_, index) => paths.indexOf(paths[index]) !== index);
-  if (twice) throw new InputError(`two outputs would be written to ${twice}; give each its own name`);
-
-  const staged: string[] = [];
-  const write: WriteFile = (target, content) =>
-    withFileErrors('write', target, () => writeFile(staged[targets.indexOf(target)], content));
-  const scratchOf: ScratchOf = (target) => join(dirname(staged[targets.indexOf(target)]), '.capfit-scratch');
-  const stageRest = (): Promise<Result> => {
-    const path = paths[staged.length];
-    if (path === undefined) return job(write, scratchOf);
-    return writeOutputs({ folder: dirname(path), files: [basename(path)], inputs }, (staging) => {
-      staged.push(join(staging, basename(path)));
-      return stageRest();
-    });
-  };
-  return stageRest();
+  const plans = await plansOf(targets, inputs);
+  return writeToFolders(plans, (stagings) => job(...writersOf(targets, plans, stagings)));
 }
 
 /** A folder's outputs and named ones as one job. A named one may lie in the folder, but not in the place of its files. */
@@ -58,5 +61,6 @@ export async function writeFolderAndFiles<Result>(
     const other = paths.findIndex((path, at) => at !== index && (paths[index] + sep).startsWith(path + sep));
     if (other >= 0) throw new InputError(`${target} collides with the output ${all[other]}; give it another name`);
   }
-  return writeOutputs(plan, (staging) => writeFiles(targets, plan.inputs ?? [], (write) => job(staging, write)));
+  const plans = await plansOf(targets, plan.inputs);
+  return writeToFolders([plan, ...plans], ([staging, ...rest]) => job(staging, writersOf(targets, plans, rest)[0]));
 }

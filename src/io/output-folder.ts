@@ -1,8 +1,10 @@
 // Outputs are written into a hidden folder and moved into place together, so a failed job leaves nothing behind.
-import { lstat, mkdir, mkdtemp, readdir, realpath, rename, rm, rmdir, stat } from 'node:fs/promises';
+import { lstat, mkdir, mkdtemp, readdir, realpath, rm, rmdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { withFileErrors } from './file-errors.js';
+import { isSystemFile } from './list-files.js';
+import { replaceResults, RollbackError } from './replace-results.js';
 
 export interface OutputPlan {
   folder: string;
@@ -23,7 +25,8 @@ export function frameName(index: number, extension = 'png'): string {
 }
 
 /** Recorders name their videos with digits too, so clips are ours only if they count up from 1. */
-function areEarlierResults(folder: string, names: string[]): boolean {
+function areEarlierResults(folder: string, entries: string[]): boolean {
+  const names = entries.filter((name) => !isSystemFile(name));
   if (folder !== CLIPS) return names.every((name) => FRAME_NAME.test(name));
   return names.toSorted().every((name, index) => name === frameName(index, 'mp4'));
 }
@@ -31,7 +34,11 @@ function areEarlierResults(folder: string, names: string[]): boolean {
 /** The real path, as far as it exists. */
 export async function resolveLinks(path: string): Promise<string> {
   const whole = resolve(path);
-  return realpath(whole).catch(async () => join(await resolveLinks(dirname(whole)), basename(whole)));
+  const parent = dirname(whole);
+  // A drive that is missing is its own parent.
+  return realpath(whole).catch(async () =>
+    parent === whole ? whole : join(await resolveLinks(parent), basename(whole)),
+  );
 }
 
 async function checkTarget(target: string, isFrameFolder: boolean, inputs: string[]): Promise<void> {
@@ -68,44 +75,58 @@ async function makeFolders(folder: string, made: string[]): Promise<void> {
   }
 }
 
-/** Runs `write` on a staging folder that holds the empty frame folders, then moves what was planned into place. */
-export async function writeOutputs<Result>(
-  plan: OutputPlan,
-  write: (staging: string) => Promise<Result>,
+async function checkTargets(plan: OutputPlan, names: string[]): Promise<void> {
+  const { folder, frameFolders = [] } = plan;
+  const inputs = await Promise.all((plan.inputs ?? []).map(resolveLinks));
+  if (inputs.includes(await realpath(folder))) {
+    throw new InputError(
+      `${folder} is the input folder, and the results would be mixed with its frames; choose another output folder`,
+    );
+  }
+  for (const name of names) await checkTarget(join(folder, name), frameFolders.includes(name), inputs);
+}
+
+const stagedNames = ({ files, frameFolders = [] }: OutputPlan): string[] => [...frameFolders, ...files];
+
+/** Runs `write` on a staging folder for each plan, which holds its empty frame folders. Then moves all that was planned into place. */
+export async function writeToFolders<Result>(
+  plans: OutputPlan[],
+  write: (stagings: string[]) => Promise<Result>,
 ): Promise<Result> {
-  const { folder, files, growing = [], frameFolders = [] } = plan;
-  if (folder === '') throw new InputError("the output folder's name is empty; give one, or . for this folder");
-  const writing = <Value>(work: () => Promise<Value>): Promise<Value> => withFileErrors('write', folder, work);
   const made: string[] = [];
-  let staging: string | undefined;
+  const stagings: string[] = [];
   try {
-    const stage = await writing(async () => {
-      const inputs = await Promise.all((plan.inputs ?? []).map(resolveLinks));
-      await makeFolders(resolve(folder), made);
-      if (inputs.includes(await realpath(folder))) {
-        throw new InputError(
-          `${folder} is the input folder, and the results would be mixed with its frames; choose another output folder`,
-        );
-      }
-      for (const name of [...files, ...growing, ...frameFolders])
-        await checkTarget(join(folder, name), frameFolders.includes(name), inputs);
-      staging = await mkdtemp(join(resolve(folder), '.capfit-'));
-      for (const name of frameFolders) await mkdir(join(staging, name));
-      return staging;
-    });
-    const result = await write(stage);
-    await writing(async () => {
-      // A folder cannot be renamed over another, so the old one goes into the staging folder, to be removed with it.
-      for (const name of frameFolders) {
-        if (await lstat(join(folder, name)).catch(() => undefined))
-          await rename(join(folder, name), join(stage, `old-${name}`));
-      }
-      for (const name of [...frameFolders, ...files]) await rename(join(stage, name), join(folder, name));
-    });
+    for (const plan of plans) {
+      const { folder, growing = [], frameFolders = [] } = plan;
+      if (folder === '') throw new InputError("the output folder's name is empty; give one, or . for this folder");
+      await withFileErrors('write', folder, async () => {
+        await makeFolders(resolve(folder), made);
+        await checkTargets(plan, [...stagedNames(plan), ...growing]);
+        const staging = await mkdtemp(join(resolve(folder), '.capfit-'));
+        stagings.push(staging);
+        for (const name of frameFolders) await mkdir(join(staging, name));
+      });
+    }
+    const result = await write(stagings);
+    // What is replaced is deleted, and someone may have put their own files there during a long job.
+    for (const plan of plans) await withFileErrors('write', plan.folder, () => checkTargets(plan, stagedNames(plan)));
+    await replaceResults(
+      plans.flatMap((plan, index) =>
+        stagedNames(plan).map((name) => ({ staged: join(stagings[index], name), target: join(plan.folder, name) })),
+      ),
+    );
     made.length = 0;
     return result;
+  } catch (error) {
+    if (error instanceof RollbackError) stagings.length = 0;
+    throw error;
   } finally {
-    if (staging) await rm(staging, { recursive: true, force: true });
+    // A hidden folder that cannot be removed spoils no result, and its error would hide the job's own.
+    for (const staging of stagings) await rm(staging, { recursive: true, force: true }).catch(() => undefined);
     for (const path of made.reverse()) await rmdir(path).catch(() => undefined);
   }
+}
+
+export function writeOutputs<Result>(plan: OutputPlan, write: (staging: string) => Promise<Result>): Promise<Result> {
+  return writeToFolders([plan], ([staging]) => write(staging));
 }

@@ -49,3 +49,20 @@ test('the input is never overwritten, by whatever path it is named', async () =>
     await expect(writeOutputs(plan(folder, join(alias, input)), writeNew)).rejects.toThrow(/overwrite the input/);
   await expect(writeOutputs(plan(folder, alias), writeNew)).rejects.toThrow(/is the input folder/);
 });
+
+test.each(['.DS_Store', 'Thumbs.db', 'desktop.ini', '._000001.png'])('%s does not block a second run', async (name) => {
+  const folder = folderWith('mask/000001.png', `mask/${name}`, 'clips/000001.mp4', `clips/${name}`, name);
+  await writeOutputs({ ...plan(folder), frameFolders: ['mask', 'clips'] }, writeNew);
+  expect(listing(folder)).toEqual([name, 'a.csv', 'clips', 'mask', 'mask/000001.png'].sort());
+});
+
+test.each(['mask/holiday.png', 'mask/.notes', 'a.csv/notes.txt'])('%s, made during the job, is kept', async (name) => {
+  const folder = folderWith('mask/000001.png');
+  const job = async (staging) => {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), 'mine');
+    await writeNew(staging);
+  };
+  await expect(writeOutputs(plan(folder), job)).rejects.toThrow(/is in the way/);
+  expect([name, 'mask/000001.png'].map((own) => readFileSync(join(folder, own), 'utf8'))).toEqual(['mine', 'old']);
+});
