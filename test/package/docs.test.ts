@@ -68,8 +68,10 @@ describe.each(PAGES)('%s', (page) => {
   }
 
   blocksOf(page, 'js').forEach((program, index) => {
-    test(`program ${index + 1} prints what its last comment says`, async () => {
-      const { stdout, stderr } = await runProgram(process.execPath, ['--input-type=module', '-e', program], {
+    test(`program ${index + 1} gives what its last comment says`, async () => {
+      // A last line that is a bare value is printed.
+      const printing = program.replace(/^(?!console)(.*);( \/\/.*\n)(?![^])/m, 'console.log($1);$2');
+      const { stdout, stderr } = await runProgram(process.execPath, ['--input-type=module', '-e', printing], {
         cwd,
         env: { NO_COLOR: '1' },
       });

@@ -7,27 +7,28 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
+import semver from 'semver';
 import { post, startRetouch } from '../support/retouch.js';
+import { checkConsumers } from './consumers.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'capfit-install-'));
 const run = (file, args, options) =>
   execFileSync(file, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'], ...options });
 
-const CONSUMER = `
-import { decompose, extractBackground, fitBatch, inpaint, type Matrix } from 'capfit';
-export const found: Uint8Array = (await inpaint('damaged.png', { backend: 'webgpu' })).mask;
-export const fits: Matrix = (await fitBatch([{ x: [1, 2], y: [3, 4] }], { queue: 'redis://host' })).coefficients;
-export const lowRank: Matrix = (await decompose([[1, 2], [2, 4]], { rank: 'auto' })).lowRank;
-export const frames: number = (await extractBackground('clip.mp4', { onFrame: ({ mask }) => mask[0] })).frames;
-// @ts-expect-error The types must know the options.
-await decompose([[1]], { cap: 'pixel' });
-`;
+const MOST_PACKAGES = 69;
 
-const PAGE = `
-import { inpaint } from 'capfit/browser';
-export const found: Uint8Array = (await inpaint(new ImageData(8, 8))).mask;
-`;
+/** The install stays light, and every package in it runs on the oldest Node that capfit claims. */
+function checkPackages(cwd) {
+  const installed = JSON.parse(run('npm', ['query', ':root *'], { cwd }));
+  assert.ok(installed.length <= MOST_PACKAGES, `${installed.length} packages were installed`);
+  const { engines } = installed.find(({ name }) => name === 'capfit');
+  const stricter = installed.filter((other) => !semver.subset(engines.node, other.engines?.node ?? '*'));
+  assert.deepEqual(
+    stricter.map(({ name, engines }) => `${name} needs Node ${engines.node}`),
+    [],
+  );
+}
 
 async function checkInstall(name, source, bareNode) {
   const cwd = join(scratch, name);
@@ -38,6 +39,7 @@ async function checkInstall(name, source, bareNode) {
     cwd,
     env: { ...process.env, CC: 'false', CXX: 'false' },
   });
+  checkPackages(cwd);
 
   const bare = { cwd, env: { PATH: bareNode } };
   const capfit = (...args) => JSON.parse(run(join(cwd, 'node_modules/.bin/capfit'), [...args, '--json'], bare));
@@ -99,14 +101,7 @@ async function checkInstall(name, source, bareNode) {
     assert.match(stdout + stderr, said);
   }
 
-  const compiler = [join(root, 'node_modules/typescript/bin/tsc'), '--noEmit', '--strict', '--module', 'nodenext'];
-  for (const [text, types] of [
-    [CONSUMER, ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')]],
-    [PAGE, ['--typeRoots', join(scratch, 'none'), '--lib', 'es2022,dom']],
-  ]) {
-    writeFileSync(join(cwd, 'consumer.ts'), text);
-    run(process.execPath, [...compiler, ...types, 'consumer.ts'], { cwd, stdio: 'inherit' });
-  }
+  checkConsumers(cwd, root);
   console.log(`installed from a ${name} and ran the demo`);
 }
 

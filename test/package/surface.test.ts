@@ -19,7 +19,7 @@ test("the library's exports and their members keep their names and types", async
   const lines = checker
     .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
     .flatMap((alias) => {
-      const symbol = checker.getAliasedSymbol(alias);
+      const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
       if (symbol.flags & ts.SymbolFlags.Function) return `${alias.name}: ${textOf(symbol)}`;
       if (!(symbol.flags & ts.SymbolFlags.Interface)) return alias.name;
       const members = checker.getPropertiesOfType(checker.getDeclaredTypeOfSymbol(symbol));
