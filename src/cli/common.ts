@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type { CommonOptions } from '../jobs/options.js';
 import { InputError, messageOf, OptionError } from '../core/errors.js';
 import { ProgressBar } from './progress-bar.js';
+import { repeatedFlagWarnings } from './repeated-flags.js';
 
 export interface CommonFlags extends Pick<CommonOptions, 'backend' | 'threads' | 'seed'> {
   json?: boolean;
@@ -13,6 +14,8 @@ export interface Outcome {
   json: object;
   /** Lines, without their ends. */
   text: Iterable<string>;
+  /** No file holds the result, so `text` is more than a summary, and --quiet prints it too. */
+  textIsResult?: boolean;
   warnings?: string[];
   /** Raised once the rest has been reported, for a job that was done only in part. */
   failure?: Error;
@@ -30,7 +33,7 @@ export function withCommonOptions(command: Command): Command {
     .option('--threads <n>', 'the most threads to compute on (default: one per core)', numberOrWord)
     .option('--seed <n>', 'seed of the random choices (default: 0)', numberOrWord)
     .option('--json', 'print one JSON object and nothing else')
-    .option('--quiet', 'print no summary and no progress bar');
+    .option('--quiet', 'print no progress bar, and no summary of what is written to files');
 }
 
 /** The flags of a command that reads delimited text. */
@@ -49,7 +52,7 @@ export function withTableOptions(command: Command): Command {
 export function withModelOptions(command: Command, weightsNote = ''): Command {
   return command
     .option('--y <column>', 'the response, by name or number (default: the last column)')
-    .option('--x <columns>', 'the predictors, with commas between (default: all the others)')
+    .option('--x <columns>', 'the predictors, with commas between or repeated (default: all the others)')
     .option('--formula <text>', `in place of --y and --x, as in R: 'log(y) ~ a * b + poly(t, 2)'`)
     .option('--factor <columns>', 'predictors whose values are categories (default: those that hold text)')
     .option('--weights <column>', `each row's precision, as in R's lm; 0 leaves a row out${weightsNote}`)
@@ -96,6 +99,8 @@ export async function runCommand(
   finish?: () => void,
 ): Promise<void> {
   const { backend, threads, seed, json, quiet } = flags;
+  const repeated = repeatedFlagWarnings(flags);
+  warn(repeated);
   const stopper = new AbortController();
   const stop = (): void => (finish ? finish() : stopper.abort(new Error('interrupted; nothing was written')));
   for (const name of STOP_SIGNALS) process.once(name, stop);
@@ -117,7 +122,8 @@ export async function runCommand(
     for (const name of STOP_SIGNALS) process.off(name, stop);
   }
   warn(outcome.warnings ?? []);
-  if (json) console.log(JSON.stringify(outcome.json));
-  else if (!quiet) for (const line of outcome.text) console.log(line);
+  const warnings = [...repeated, ...((outcome.json as Pick<Outcome, 'warnings'>).warnings ?? [])];
+  if (json) console.log(JSON.stringify({ ...outcome.json, ...(warnings.length > 0 && { warnings }) }));
+  else if (!quiet || outcome.textIsResult) for (const line of outcome.text) console.log(line);
   if (outcome.failure) throw outcome.failure;
 }

@@ -10,11 +10,13 @@ import { addDecompose } from './decompose.js';
 import { addDemo } from './demo.js';
 import { addDictionary } from './dictionary.js';
 import { addDoctor } from './doctor.js';
+import { addExamples } from './examples.js';
 import { addFit } from './fit.js';
 import { addInpaint } from './inpaint.js';
 import { addPredict } from './predict.js';
 import { addPsnr } from './psnr.js';
 import { relaunchIfLimited } from './relaunch.js';
+import { watchRepeatedFlags } from './repeated-flags.js';
 import { addRetouch } from './retouch.js';
 import { addWorker } from './worker.js';
 
@@ -39,7 +41,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 const program = new Command('capfit')
-  .description('Split data into a model plus outliers, with the capped squared loss.')
+  .description(
+    'Split data into a model plus outliers, with no tuning: regressions, tables, video and damaged pictures.',
+  )
   .version(VERSION)
   .configureOutput({ outputError: (message, write) => write(hidePassword(message)) })
   .exitOverride();
@@ -55,4 +59,6 @@ addRetouch(program);
 addDictionary(program);
 addPsnr(program);
 addDoctor(program);
+[program, ...program.commands].forEach(addExamples);
+program.commands.forEach(watchRepeatedFlags);
 process.exitCode = (await relaunchIfLimited()) ?? (await program.parseAsync().then(() => 0, report));
