@@ -11,7 +11,7 @@ export interface Progress {
 
 const MILLISECONDS_PER_TURN = 20;
 
-/** What every step of one call shares: its random numbers, and its line to the caller. */
+/** What every step of one call shares: its random numbers, its abort signal and its progress reports. */
 export class Run {
   readonly random: Random;
   private sweeps = 0;

@@ -65,7 +65,7 @@ export function median(values: Float64Array): number {
 
 /**
  * Of the values, or of what `measure` makes of each. NaN is passed over, and the result is 0 when nothing is left. A long
- * array is thinned first: this is a yardstick.
+ * array is sampled first, so the result is approximate.
  */
 export function quantile(values: Floats, share: number, measure?: (value: number) => number): number {
   const stride = Math.max(1, values.length / THINNED_TO);

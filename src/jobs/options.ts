@@ -11,14 +11,15 @@ export { describe };
 
 /** What every function accepts. */
 export interface CommonOptions {
-  /** Default `auto`. */
+  /** Where to compute. Default `auto`: the CPU, or a GPU that has proved faster on this machine. */
   backend?: BackendChoice;
   /** The most threads to compute on; never more than one per core, which is the default. The result does not depend on it. */
   threads?: number;
-  /** Default 0. */
+  /** Of the random choices. Default 0. */
   seed?: number;
   /** Stops the call, which then rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Is called between steps. */
   onProgress?: (progress: Progress) => void;
 }
 

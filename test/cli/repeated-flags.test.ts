@@ -1,9 +1,13 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { addBackground } from '../../src/cli/background.js';
 import { addFit } from '../../src/cli/fit.js';
 import { repeatedFlagWarnings, watchRepeatedFlags } from '../../src/cli/repeated-flags.js';
-import { capfit } from '../support/helpers.js';
+import { capfit, scratchFolders } from '../support/helpers.js';
+
+const scratch = scratchFolders();
 
 function parse(add, line) {
   const program = new Command();
@@ -44,7 +48,9 @@ test('of flags that disagree the last counts, with a warning', () => {
 
 test('a repeated --x reaches the fit, and a warning reaches standard error and the JSON', async () => {
   const input = `a,b,c,y\n${Array.from({ length: 20 }, (_, i) => [i, (i * i) % 7, i % 3, 1 + 2 * i + 3 * ((i * i) % 7)]).join('\n')}\n`;
-  const { stdout, stderr } = await capfit('fit - --x a --x b --y c --y y --json'.split(' '), { input });
+  const cwd = scratch();
+  writeFileSync(join(cwd, 't.csv'), input);
+  const { stdout, stderr } = await capfit('fit t.csv --x a --x b --y c --y y --json'.split(' '), { cwd });
   const { names, coefficients, warnings } = JSON.parse(stdout);
   expect(names).toEqual(['(Intercept)', 'a', 'b']);
   [1, 2, 3].forEach((value, index) => expect(coefficients[index]).toBeCloseTo(value));

@@ -15,7 +15,9 @@ test("the library's exports and their members keep their names and types", async
   const textOf = (symbol) =>
     checker
       .typeToString(checker.getTypeOfSymbol(symbol), undefined, ts.TypeFormatFlags.NoTruncation)
-      .replace(/<ArrayBufferLike>| \| undefined$/g, '');
+      .replace(/<ArrayBufferLike>| \| undefined$/g, '')
+      // The compiler lists a union's literals in the order in which it first met them.
+      .replace(/(\d|"[\w-]+")( \| (\d|"[\w-]+"))+/g, (union) => union.split(' | ').sort().join(' | '));
   const lines = checker
     .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
     .flatMap((alias) => {
