@@ -1,4 +1,4 @@
-// `RegressionKernels.descend`: Algorithm 1 of the paper, for four starts at a time. Its matrices are those of `simd`.
+// `DescentKernels.descend`: Algorithm 1 of the paper, for four starts at a time. Its matrices are those of `simd`.
 import { DOUBLINGS, FIRST_RATE, LEAST_MOVE } from '../../src/backend/descent-constants';
 import { multiplyAdd, pitchOf } from '../simd/layout';
 import { allLanes, Lanes, openLanes, splat } from './search/lanes';

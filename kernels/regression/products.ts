@@ -1,4 +1,4 @@
-// The primitives that multiply a table or a square: src/backend/program/primitives.ts defines them.
+// The primitives that multiply a table or a square: src/backend/program/primitive-definitions.ts defines them.
 import { addProduct, total } from './arithmetic';
 import { rowBytes, rowPitch, terms, vectorBytes, vectorPitch } from './shape';
 

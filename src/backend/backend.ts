@@ -1,116 +1,30 @@
+// The interface that `simd`, `tensor` and `webgpu` implement. docs/kernels.md says how to add to it.
 import type { Floats, Matrix } from '../core/matrix.js';
-import { VALUE_LIMIT } from './line-constants.js';
+import type { DescentKernels } from './descent.js';
+import type { DeviceMatrix } from './device-matrix.js';
 import type { FactorKernels } from './factors.js';
+import type { ImageSize, PictureKernels } from './host/picture-kernels.js';
+import type { LineKernels } from './lines.js';
 import type { NetworkKernels } from './network.js';
 import type { FindOutliers } from './outliers.js';
 import type { PatchKernels } from './patches.js';
-import type { RegressionKernels } from './problems.js';
 import type { StackDevice } from './program/stack.js';
 import type { Restorer } from './restoration.js';
 import type { VideoKernels } from './video.js';
 
+export type { DeviceMatrix } from './device-matrix.js';
+export { VALUE_LIMIT } from './float32-limits.js';
+export type { Lines, LineSummary, StepRule } from './lines.js';
+
 export type BackendName = 'simd' | 'tensor' | 'webgpu';
 export type BackendChoice = 'auto' | BackendName;
-
-/** A float32 matrix that lives on a back end, until it is released or the back end is closed. */
-export interface DeviceMatrix {
-  readonly rows: number;
-  readonly cols: number;
-}
-
-/**
- * Many regressions on one matrix: line i of `data` is modelled as Σₖ weights[k, i] × basis[k]. The same model seen
- * from the other side is the transposed data with `basis` and `weights` exchanged.
- */
-export interface Lines {
-  /** lines × entries; NaN is a missing entry. */
-  data: DeviceMatrix;
-  /** rank × entries */
-  basis: DeviceMatrix;
-  /** rank × lines */
-  weights: DeviceMatrix;
-}
-
-/** Which entries of a line are inliers: those with |residual × gain| ≤ max(cap, widening × the line's spread). */
-export interface CapRule {
-  cap: number;
-  /** 1 × entries, all ones if absent. NaN makes the entry missing in every line. */
-  gains?: DeviceMatrix;
-  /**
-   * Asks for each line's spread: the |residual × gain| reached by `rank` of its entries (which any fit can match) and
-   * by this share of the others, rounded down to 8 significant bits.
-   */
-  share?: number;
-  widening?: number;
-}
-
-export interface StepRule extends CapRule {
-  /** So many leading weights stay as they are. With all of them frozen, the call only measures. */
-  frozen?: number;
-}
-
-/** One value per line, of the residuals before the step. */
-export interface LineSummary {
-  observed: Float32Array;
-  inliers: Float32Array;
-  /** Outliers within twice the line's cap. */
-  nearOutliers: Float32Array;
-  /** The inliers' sum of squares. */
-  squares: Float32Array;
-  /** How far the step lowers `squares`. */
-  fall: Float32Array;
-  spread: Float32Array;
-}
-
-export const SUMMARY_FIELDS = ['observed', 'inliers', 'nearOutliers', 'squares', 'fall', 'spread'] as const;
-
-/** Reads a matrix with a row per field of the summary. */
-export function summaryFromRows(values: Float32Array): LineSummary {
-  const lines = values.length / SUMMARY_FIELDS.length;
-  const [observed, inliers, nearOutliers, squares, fall, spread] = SUMMARY_FIELDS.map((_, field) =>
-    values.subarray(field * lines, (field + 1) * lines),
-  );
-  return { observed, inliers, nearOutliers, squares, fall, spread };
-}
-
-/** Residual (i, j) is divided by max(cap, lineScales[i] × entryScales[j]); a result beyond ±1, or NaN, counts as 0. */
-export interface ScaleRule {
-  /** Must be positive. */
-  cap: number;
-  lineScales: DeviceMatrix;
-  entryScales: DeviceMatrix;
-}
-
-export interface Projection {
-  /** probes × lines */
-  products: DeviceMatrix;
-  /** products × productsᵀ */
-  gram: Matrix<Float64Array>;
-  /** Each line's sum of squared standardised residuals. */
-  squares: Float32Array;
-}
-
-export { VALUE_LIMIT };
-
-export function isWithinLimit(values: Float32Array): boolean {
-  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) > VALUE_LIMIT) return false;
-  return true;
-}
-
-export function limitedFloats(data: Floats | Uint8Array, gain: number): Float32Array {
-  const values = new Float32Array(data.length);
-  for (let i = 0; i < values.length; i++) {
-    const value = data[i] * gain;
-    values[i] = Math.abs(value) > VALUE_LIMIT && Number.isFinite(data[i]) ? Math.sign(value) * VALUE_LIMIT : value;
-  }
-  return values;
-}
 
 /**
  * The kernels. Each does a whole step for all lines, and its result does not depend on the number of threads. Apart from
  * `lasso` and `descend`, one may be called before the last has resolved: they run in order, and a device answers all in one round trip.
  */
-export interface Backend extends FactorKernels, RegressionKernels, VideoKernels, PatchKernels, NetworkKernels {
+export interface Backend
+  extends LineKernels, FactorKernels, DescentKernels, VideoKernels, PatchKernels, NetworkKernels {
   /** For reports. Callers ask for the capabilities below, and never test it. */
   readonly name: BackendName;
   /** Whether any step may fail, as a GPU's does, so that the job may have to start again from its input. */
@@ -143,11 +57,8 @@ export interface Backend extends FactorKernels, RegressionKernels, VideoKernels,
   /** weightsᵀ × basis, or `count` of its rows from `first` on. */
   product(weights: DeviceMatrix, basis: DeviceMatrix, first?: number, count?: number): DeviceMatrix;
 
-  /** Picks each line's inliers by its present residuals, and moves its weights, in place, to their least squares. */
-  regress(lines: Lines, rule: StepRule): Promise<LineSummary>;
-  /** Multiplies the standardised residuals by the rows of `probes` (count × entries), without storing the residuals. */
-  project(lines: Lines, rule: ScaleRule, probes: DeviceMatrix): Promise<Projection>;
-
+  /** The kernels on the bytes of frames of this size. They run on the CPU, and are closed with the back end. */
+  openPictures(size: ImageSize, factor: number): PictureKernels;
   /** Only the CPU has it. */
   findOutliers?: FindOutliers;
 
@@ -155,6 +66,15 @@ export interface Backend extends FactorKernels, RegressionKernels, VideoKernels,
   resultBuffers(): Promise<ArrayBuffer[]>;
   /** Frees every matrix and stops every thread. */
   close(): Promise<void>;
+}
+
+/** What `tensor` or `webgpu` computes on. */
+export interface Device {
+  /** The same object for as long as the device is the same. */
+  identity: object;
+  /** Names it in a message. */
+  label: string;
+  open(workload: Workload): Backend;
 }
 
 /** What a job tells a back end about itself before it starts. */
@@ -169,5 +89,5 @@ export interface Workload {
   job?: { kind: JobKind; size: number };
 }
 
-/** Their sizes are in entries, in pixels, and in the values of all problems. */
+/** The size of such a job is, in this order, its entries, its pixels, or the values of all its problems. */
 export type JobKind = 'decompose' | 'inpaint' | 'batch';

@@ -1,13 +1,5 @@
 // The back ends beside `simd`. Each is loaded only if it is asked for.
-import type { Backend, Workload } from './backend.js';
-
-export interface Device {
-  /** The same object for as long as the device is the same. */
-  identity: object;
-  /** Names it in a message. */
-  label: string;
-  open(workload: Workload): Backend;
-}
+import type { Device } from './backend.js';
 
 /** Whether `auto` can take `tensor` where the SIMD kernels do not load. */
 export const HAS_TENSOR: boolean = true;

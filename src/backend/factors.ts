@@ -1,5 +1,5 @@
 // The kernels of the factor model, in which every entry has its own precision and its own cap.
-import type { DeviceMatrix } from './backend.js';
+import type { DeviceMatrix } from './device-matrix.js';
 import { HISTOGRAM_BINS } from './factor-constants.js';
 
 /** The place of (row, column ≤ row) in a packed lower triangle. */

@@ -1,4 +1,4 @@
-// Numbers that define the least-squares steps on lines.
+// Numbers that define a least-squares step. `regress`, `posterior` and the regression's search all take such steps.
 // The AssemblyScript and the shaders take them from here, so they are plain literals.
 
 /**
@@ -8,5 +8,3 @@
 export const DAMPING = 1e-5;
 /** A step that would move a weight farther than this is not taken, so that products of factors stay within float32. */
 export const STEP_LIMIT = 1e16;
-/** Finite values are limited on upload to ± this, so that sums of their squares stay within float32. */
-export const VALUE_LIMIT = 1e14;

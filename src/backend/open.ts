@@ -1,7 +1,8 @@
 import { AddressSpaceError, DeviceError, firstLineOf, UnavailableError } from '../core/errors.js';
 import { warn } from '../platform/runtime.js';
 import type { Backend, BackendChoice, BackendName, Workload } from './backend.js';
-import { findTensorDevice, findWebgpuDevice, HAS_TENSOR, type Device } from './devices.js';
+import { findTensorDevice, findWebgpuDevice, HAS_TENSOR } from './devices.js';
+import type { Device } from './backend.js';
 import { checkKnownAnswer } from './known-answer.js';
 import { SimdBackend } from './simd/simd-backend.js';
 

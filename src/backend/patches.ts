@@ -1,5 +1,5 @@
 // The kernels of inpainting.
-import type { Lines } from './backend.js';
+import type { Lines } from './lines.js';
 
 /** PATCH_CLASSES Gaussian shapes of a patch less its mean, each at any scale. */
 export interface PatchModel {

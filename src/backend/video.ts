@@ -1,8 +1,7 @@
 // The kernels of video. They work on pictures: a plane of bytes per channel, with padded rows.
 import type { Matrix } from '../core/matrix.js';
-import type { DeviceMatrix } from './backend.js';
+import type { DeviceMatrix } from './device-matrix.js';
 import { SHARE_STEPS } from './video-constants.js';
-import type { ImageSize, PictureKernels } from './host/picture-kernels.js';
 
 export interface Grid {
   columns: number;
@@ -74,8 +73,6 @@ export interface LayerUpdate {
 }
 
 export interface VideoKernels {
-  /** The kernels on the bytes of such frames. They run on the CPU, and are closed with the back end. */
-  openPictures(size: ImageSize, factor: number): PictureKernels;
   /**
    * Writes the background and the levels. A pixel's loss is the sum over both parts of its
    * squared residual over its squared cap, times LOSS_AT_CAP, rounded, and at most LOSS_LIMIT. Its level is 2 if the mean

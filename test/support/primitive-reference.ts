@@ -1,5 +1,5 @@
 // The primitives of stack programs in plain float64, written from their definitions. A design is a list of rows.
-import { VALUE_LIMIT } from '../../src/backend/backend.js';
+import { VALUE_LIMIT } from '../../src/backend/float32-limits.js';
 import { LEAST_FALL } from '../../src/backend/program/search-constants.js';
 import { DAMPING, STEP_LIMIT } from '../../src/backend/line-constants.js';
 import { draw, searchedRows } from '../../src/backend/program/stack.js';

@@ -1,7 +1,12 @@
 // Stack programs in plain float64, one problem at a time, written from the definitions in src/backend/program.
-import type { PrimitiveCall } from '../../src/backend/program/primitives.js';
 import type { StackJob } from '../../src/backend/program/stack.js';
-import { builtIn, type Lines, type Place, type Statement } from '../../src/backend/program/statements.js';
+import {
+  builtIn,
+  type Lines,
+  type Place,
+  type Statement,
+  type PrimitiveCall,
+} from '../../src/backend/program/statements.js';
 import type { Operation, TermIndex, Value, Variable } from '../../src/backend/program/values.js';
 import { dot, factor, quantile, range, search, transposed } from './primitive-reference.js';
 

@@ -1,7 +1,6 @@
-// The `search` primitive: src/backend/program/primitives.ts defines it. Four candidates go through it at a time.
-import { LEAST_FALL } from '../../../src/backend/program/search-constants';
-import { VALUE_LIMIT } from '../../../src/backend/line-constants';
-import { SEARCHED_ROWS, SEARCHED_ROWS_PER_TERM } from '../../../src/backend/program/sampling';
+// The `search` primitive: src/backend/program/primitive-definitions.ts defines it. Four candidates go through it at a time.
+import { VALUE_LIMIT } from '../../../src/backend/float32-limits';
+import { LEAST_FALL, SEARCHED_ROWS, SEARCHED_ROWS_PER_TERM } from '../../../src/backend/program/search-constants';
 import { reserve, rowPitch, rows, terms, vectorBytes } from '../shape';
 import { allLanes, laneBytes, Lanes, openLanes, splat } from './lanes';
 import { clearCoefficients, step } from './least-squares';

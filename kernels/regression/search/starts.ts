@@ -2,7 +2,7 @@
 // `lanes.starts` has a line for each term and one for the responses: the subsets' rows, and then that line of the
 // Cholesky factor of their normal equations, with an inverse on the diagonal. An entry has a value for each start.
 import { STEP_LIMIT } from '../../../src/backend/line-constants';
-import { FIRST_MIX, SECOND_MIX, WEYL_STEP } from '../../../src/backend/program/sampling';
+import { FIRST_MIX, SECOND_MIX, WEYL_STEP } from '../../../src/backend/program/search-constants';
 import { multiplyAdd, multiplySubtract } from '../../simd/layout';
 import { addTo, Lanes, splat, START_VECTORS } from './lanes';
 import { damped } from './least-squares';

@@ -1,4 +1,4 @@
-// `RegressionKernels.descend`: up to `steps` steps of the paper's Algorithm 1, for `problems` lines of `responses` on one
+// `DescentKernels.descend`: up to `steps` steps of the paper's Algorithm 1, for `problems` lines of `responses` on one
 // design of TERMS × rows. The host adds regression/alone or regression/together. A problem has a column of `coefficients`,
 // whose lines are `pitch` apart, and two values for each row in `scratch`. A later launch carries on unless it is `done`.
 struct Params {
@@ -11,9 +11,6 @@ struct Params {
 @group(0) @binding(4) var<storage, read_write> objectives: array<f32>;
 @group(0) @binding(5) var<storage, read_write> done: array<u32>;
 @group(0) @binding(6) var<storage, read_write> scratch: array<vec2f>;
-
-// Squares of residuals must stay finite.
-const RESIDUAL_LIMIT = 1e16f;
 
 var<private> problem: u32;
 var<private> fit: array<f32, TERMS>;
@@ -32,7 +29,7 @@ fn update_residuals() -> f32 {
   for (var row = member; row < p.rows; row += TEAM) {
     var rest = responses[p.responses_at + problem * p.rows + row];
     for (var k = 0u; k < TERMS; k++) { rest -= fit[k] * entry(row, k); }
-    scratch[cell(row)].x = clamp(rest, -RESIDUAL_LIMIT, RESIDUAL_LIMIT);
+    scratch[cell(row)].x = clamp(rest, -f32(RESIDUAL_LIMIT), f32(RESIDUAL_LIMIT));
     sum += capped_square(scratch[cell(row)].x);
   }
   return team_sum(sum);

@@ -5,8 +5,6 @@
 const MARKED_CANDIDATES = 3u;
 // A value's size, rounded down to 8 significant bits.
 const EDGE_BITS = 0x7fff0000u;
-// Squares of residuals must stay finite.
-const RESIDUAL_LIMIT = 1e16f;
 
 struct Search {
   table: u32, responses: u32, gains: u32, votes: u32, marks: vec3u, cap: f32, screen: f32,
@@ -50,7 +48,7 @@ fn update_residuals(cap: f32) -> f32 {
   var sum = 0f;
   for (var i = member; i < sampled; i += TEAM) {
     let rest = load(own(p.sample_responses) + i) - strided_dot(own(p.sample) + i, sampled, own(p.fit), p.terms);
-    let residual = clamp(rest, -RESIDUAL_LIMIT, RESIDUAL_LIMIT);
+    let residual = clamp(rest, -f32(RESIDUAL_LIMIT), f32(RESIDUAL_LIMIT));
     store(residuals() + i, residual);
     sum += load(own(p.sample_votes) + i) * min(residual * residual, cap * cap);
   }

@@ -1,5 +1,5 @@
 // What a device is given to run a stack program, and what it gives back.
-import { FIRST_MIX, SEARCHED_ROWS, SEARCHED_ROWS_PER_TERM, SECOND_MIX, WEYL_STEP } from './sampling.js';
+import { FIRST_MIX, SEARCHED_ROWS, SEARCHED_ROWS_PER_TERM, SECOND_MIX, WEYL_STEP } from './search-constants.js';
 import type { Routine } from './statements.js';
 import type { Kind, Variable } from './values.js';
 
@@ -26,6 +26,9 @@ export interface StackDevice {
   /** Gives each job's outputs, in their order. A problem that is too long for the device comes back `unresolved`. */
   runStacks(jobs: StackJob[]): Promise<Float32Array[][]>;
 }
+
+/** What a device gives a program as `builtIn.epsilon`. */
+export const FLOAT32_EPSILON = 2 ** -24;
 
 export function sizeOf(kind: Kind, { rows, terms }: Pick<StackShape, 'rows' | 'terms'>): number {
   return { scalar: 1, row: rows, vector: terms, table: terms * rows, square: terms * terms }[kind];

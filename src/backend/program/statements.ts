@@ -1,7 +1,10 @@
 // A stack program says what to do with one problem. Running the function of a routine records its statements, and each
 // back end translates those: so an estimator is written once, and runs whole wherever its problems are.
-import type { PrimitiveCall } from './primitives.js';
+import type { Primitives } from './primitive-definitions.js';
 import { Value, valueOf, type Extent, type Kind, type Operand, type TermIndex, type Variable } from './values.js';
+
+type Arguments = Primitives<Place, Lines>;
+export type PrimitiveCall = { [Name in keyof Arguments]: { name: Name; args: Arguments[Name] } }[keyof Arguments];
 
 export type Statement =
   /** A scalar value is repeated over a longer target. */
@@ -34,7 +37,7 @@ function current(): NonNullable<typeof recording> {
   return recording;
 }
 
-export function record(statement: Statement): void {
+function record(statement: Statement): void {
   current().statements.push(statement);
 }
 
@@ -160,4 +163,9 @@ export function repeat(limit: number, write: () => Value, patience = limit): voi
 export function eachTerm(write: (index: TermIndex) => void, before?: TermIndex): void {
   const index = { name: `term${current().indices++}` };
   record({ kind: 'eachTerm', index, before, body: block(() => write(index)) });
+}
+
+/** Calls one of the hand-written kernels of primitive-definitions.ts. */
+export function primitive<Name extends keyof Arguments>(name: Name, args: Arguments[Name]): void {
+  record({ kind: 'primitive', ...({ name, args } as PrimitiveCall) });
 }

@@ -1,4 +1,4 @@
-import type { DeviceMatrix } from '../backend.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import { Heap } from './heap.js';
 
 export interface SimdMatrix extends DeviceMatrix {

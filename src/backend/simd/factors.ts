@@ -1,6 +1,7 @@
 // Stages the work of `kernels/simd/factors`.
 import { rowVector } from '../../core/matrix.js';
-import type { Backend, DeviceMatrix } from '../backend.js';
+import type { Backend } from '../backend.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import { HISTOGRAM_BINS } from '../factor-constants.js';
 import {
   OBSERVATION_FIELDS,

@@ -1,5 +1,6 @@
 // Stages the work of `kernels/simd/patches`.
-import type { DeviceMatrix, Lines } from '../backend.js';
+import type { Lines } from '../lines.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import { PATCH_CLASSES, PATCH_SIDE } from '../patch-constants.js';
 import { predictionsFrom, SUM_PLANES, type PatchJob, type PatchModel, type Predictions } from '../patches.js';
 import { addressOf, strideOf, type Arena } from './arena.js';

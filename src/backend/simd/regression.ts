@@ -1,5 +1,5 @@
 // The module of kernels/regression, which runs on the calling thread.
-import type { Problems } from '../problems.js';
+import type { Problems } from '../descent.js';
 import { addressOf, strideOf, type Arena } from './arena.js';
 import { kernelModule } from './kernel-module.js';
 

@@ -1,17 +1,16 @@
 import type { Floats, Matrix } from '../../core/matrix.js';
+import type { Backend, Workload } from '../backend.js';
+import { VALUE_LIMIT } from '../float32-limits.js';
 import {
   SUMMARY_FIELDS,
   summaryFromRows,
-  VALUE_LIMIT,
-  type Backend,
   type ScaleRule,
-  type DeviceMatrix,
   type Lines,
   type LineSummary,
   type Projection,
   type StepRule,
-  type Workload,
-} from '../backend.js';
+} from '../lines.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import type {
   Factor,
   Classification,
@@ -24,7 +23,7 @@ import { PictureKernels, type ImageSize } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { OutlierBlock } from '../outliers.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
-import type { Problems } from '../problems.js';
+import type { Problems } from '../descent.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { affordableThreads } from '../../platform/memory.js';
 import { addressOf, Arena, strideOf, type SimdMatrix } from './arena.js';

@@ -1,7 +1,13 @@
 // Translates a stack program into AssemblyScript for one problem in float64, when the package is built. Every value is
 // a vector of two lanes: two rows, two terms, or a scalar twice. kernels/regression/shape.ts has the layout.
-import type { PrimitiveCall } from '../program/primitives.js';
-import { builtIn, type Lines, type Place, type Routine, type Statement } from '../program/statements.js';
+import {
+  builtIn,
+  type Lines,
+  type Place,
+  type Routine,
+  type Statement,
+  type PrimitiveCall,
+} from '../program/statements.js';
 import { valueOf, type Extent, type Operation, type TermIndex, type Value, type Variable } from '../program/values.js';
 
 const HEADER = `// Generated from src/regression by the build. Do not edit.

@@ -1,11 +1,9 @@
-// `RegressionKernels.descend` in stock operations: Algorithm 1 of the paper, with all restarts as one tensor.
+// `DescentKernels.descend` in stock operations: Algorithm 1 of the paper, with all restarts as one tensor.
 import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
 import { DOUBLINGS, FIRST_RATE, LEAST_MOVE } from '../descent-constants.js';
+import { RESIDUAL_LIMIT } from '../float32-limits.js';
 import { choose, exceeds, within } from './per-line.js';
 import type { Tf } from '../../platform/tensorflow.js';
-
-// Residuals are limited to ± this, so that their squares stay finite and a mask can multiply them.
-const RESIDUAL_LIMIT = 1e16;
 
 /** Doubles the rate while that lowers the loss. It is 0 where even the first rate does not. */
 function searchRates(tf: Tf, residuals: Tensor, drifts: Tensor, moving: Tensor): Tensor {

@@ -1,17 +1,15 @@
 import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { zeros, type Floats, type Matrix } from '../../core/matrix.js';
+import type { Backend, Workload } from '../backend.js';
 import {
   summaryFromRows,
-  limitedFloats,
-  type Backend,
-  type DeviceMatrix,
   type Lines,
   type LineSummary,
   type Projection,
   type ScaleRule,
   type StepRule,
-  type Workload,
-} from '../backend.js';
+} from '../lines.js';
+import { limitedFloats, type DeviceMatrix } from '../device-matrix.js';
 import { classificationFromValues } from '../factors.js';
 import type {
   Factor,
@@ -25,7 +23,7 @@ import { DEVICE_TRANSFER_VALUES, HostSide } from '../host/host-side.js';
 import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
-import type { Problems } from '../problems.js';
+import type { Problems } from '../descent.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';
 import { joinBlocks } from './blocks.js';
 import { descend } from './descend.js';

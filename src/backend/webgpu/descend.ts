@@ -1,7 +1,7 @@
 // Stages the work of `kernels/wgsl/regression/descend.wgsl`. Nothing is read back before its end.
 import { DeviceError } from '../../core/errors.js';
 import { DOUBLINGS } from '../descent-constants.js';
-import type { Problems } from '../problems.js';
+import type { Problems } from '../descent.js';
 import type { Matrices } from './matrices.js';
 import { shifted } from './session.js';
 import { GROUP, teamFile } from './shaders.js';

@@ -1,5 +1,5 @@
 // Stages the work of `kernels/wgsl/patches/lasso.wgsl`.
-import type { Lines } from '../backend.js';
+import type { Lines } from '../lines.js';
 import type { Matrices } from './matrices.js';
 import { GROUP } from './shaders.js';
 

@@ -1,6 +1,7 @@
 // Stages the work of `kernels/wgsl/lines`.
-import { SUMMARY_FIELDS, summaryFromRows } from '../backend.js';
-import type { DeviceMatrix, Lines, LineSummary, Projection, ScaleRule, StepRule } from '../backend.js';
+import { SUMMARY_FIELDS, summaryFromRows } from '../lines.js';
+import type { Lines, LineSummary, Projection, ScaleRule, StepRule } from '../lines.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import { dotsValues, type Matrices, type Slab } from './matrices.js';
 import { shifted, type Launch } from './session.js';
 import { GROUP } from './shaders.js';

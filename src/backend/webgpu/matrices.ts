@@ -1,6 +1,6 @@
 // Matrices on the device. One that exceeds a buffer is kept as slabs of whole rows.
 import { zeros, type Matrix } from '../../core/matrix.js';
-import type { DeviceMatrix } from '../backend.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import { runsOf, shifted, type Session, type View } from './session.js';
 import { GROUP, TILE } from './shaders.js';
 

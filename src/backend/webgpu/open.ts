@@ -1,4 +1,4 @@
-import type { Device } from '../devices.js';
+import type { Device } from '../backend.js';
 import { findGpu } from './device.js';
 import { WebgpuBackend } from './webgpu-backend.js';
 

@@ -4,12 +4,13 @@ import { DeviceError } from '../../core/errors.js';
 import { shaderText } from '../../platform/assets.js';
 import * as descent from '../descent-constants.js';
 import * as factors from '../factor-constants.js';
+import * as limits from '../float32-limits.js';
 import * as lines from '../line-constants.js';
 import * as patches from '../patch-constants.js';
 import * as search from '../program/search-constants.js';
 import * as video from '../video-constants.js';
 
-const SHARED = { ...descent, ...factors, ...lines, ...patches, ...search, ...video };
+const SHARED = { ...descent, ...factors, ...limits, ...lines, ...patches, ...search, ...video };
 
 /** Threads in a workgroup, and the side of a tile. The shaders' loops are written for these two. */
 export const GROUP = 64;

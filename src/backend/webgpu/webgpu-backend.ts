@@ -1,15 +1,8 @@
 import type { Floats, Matrix } from '../../core/matrix.js';
-import { isWithinLimit, limitedFloats } from '../backend.js';
-import type {
-  Backend,
-  DeviceMatrix,
-  Lines,
-  LineSummary,
-  Projection,
-  ScaleRule,
-  StepRule,
-  Workload,
-} from '../backend.js';
+import { isWithinLimit, limitedFloats } from '../device-matrix.js';
+import type { Backend, Workload } from '../backend.js';
+import type { Lines, LineSummary, Projection, ScaleRule, StepRule } from '../lines.js';
+import type { DeviceMatrix } from '../device-matrix.js';
 import type {
   Factor,
   Classification,
@@ -22,7 +15,7 @@ import type { ImageSize, PictureKernels } from '../host/picture-kernels.js';
 import { DEVICE_TRANSFER_VALUES, HostSide } from '../host/host-side.js';
 import type { FeatureMap, Network } from '../network.js';
 import type { PatchJob, PatchModel, Predictions } from '../patches.js';
-import type { Problems } from '../problems.js';
+import type { Problems } from '../descent.js';
 import type { StackDevice } from '../program/stack.js';
 import type { Restorer } from '../restoration.js';
 import type { Layer, LayerUpdate, Rendering, RenderJob } from '../video.js';

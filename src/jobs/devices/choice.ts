@@ -6,12 +6,10 @@ import { firstLineOf } from '../../core/errors.js';
 import { keyOf, readVerdicts, storeVerdict, type Circumstances, type Verdict } from '../../io/verdict-cache.js';
 import { VERSION } from '../../platform/assets.js';
 import { warn } from '../../platform/runtime.js';
-import { failed, measureDevice } from './trial.js';
-import type { CommonOptions } from '../options.js';
+import { failed, measureDevice, type Caller } from './trial.js';
 import { TRIAL_SIZES } from './trial-sizes.js';
 
-/** `threads` is the number that `simd` would have. */
-export type Caller = Pick<CommonOptions, 'signal' | 'onProgress'> & { threads: number };
+export type { Caller };
 
 // A device must save this share of the time, as one trial is a rough measure.
 const LEAST_GAIN = 0.2;

@@ -2,7 +2,8 @@
 import type { BackendName } from '../../backend/backend.js';
 import { firstLineOf } from '../../core/errors.js';
 import type { CommonOptions } from '../options.js';
-import { TRIALS, type Trial } from './trial-jobs.js';
+import type { Trial } from './trial.js';
+import { TRIALS } from './trial-jobs.js';
 
 export interface Timing {
   job: string;

@@ -8,24 +8,8 @@ import { fitBatch } from '../../api/batch.js';
 import { decompose } from '../../api/decompose.js';
 import { fit } from '../../api/fit.js';
 import { inpaint } from '../../api/inpaint.js';
-import type { CommonOptions } from '../options.js';
+import type { Gap, Trial, Values } from './trial.js';
 import { TRIAL_BATCH, TRIAL_SIDES } from './trial-sizes.js';
-
-type Values = ArrayLike<number>;
-
-export interface Gap {
-  /** What is measured, and the most that it may be. */
-  measure: string;
-  limit: number;
-  between(values: Values, expected: Values): number;
-}
-
-export interface Trial {
-  job: string;
-  size: string;
-  gap: Gap;
-  run(options: CommonOptions): Promise<{ values: Values; seconds: number }>;
-}
 
 function sumOver(values: Values, term: (value: number, at: number) => number): number {
   let total = 0;

@@ -1,8 +1,33 @@
 // Times a GPU against `simd` on a short job, and holds its result against that of `simd`.
 import type { BackendName } from '../../backend/backend.js';
+import type { Progress } from '../../core/run.js';
 import type { Verdict } from '../../io/verdict-cache.js';
-import type { CommonOptions } from '../options.js';
-import type { Trial } from './trial-jobs.js';
+
+/** The job on whose behalf a trial runs. */
+export interface Caller {
+  /** The number that `simd` would have. */
+  threads: number;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export type Values = ArrayLike<number>;
+
+/** How closely two back ends must agree. */
+export interface Gap {
+  /** What is measured, and the most that it may be. */
+  measure: string;
+  limit: number;
+  between(values: Values, expected: Values): number;
+}
+
+/** A job on generated input. */
+export interface Trial {
+  job: string;
+  size: string;
+  gap: Gap;
+  run(options: Partial<Caller> & { backend: BackendName }): Promise<{ values: Values; seconds: number }>;
+}
 
 export type Measurement = Pick<Verdict, 'seconds' | 'simdSeconds' | 'startSeconds' | 'fault'>;
 
@@ -17,7 +42,7 @@ export const failed = (fault: string): Measurement => ({ seconds: null, simdSeco
 export async function measureDevice(
   { run, gap }: Trial,
   backend: BackendName,
-  { threads, signal }: CommonOptions,
+  { threads, signal }: Caller,
 ): Promise<Measurement> {
   const within = async (seconds: number): Promise<Awaited<ReturnType<Trial['run']>> | undefined> => {
     const limit = AbortSignal.timeout(Math.ceil(1000 * seconds));

@@ -1,6 +1,6 @@
 // `FactorKernels.classify` in stock operations, for blocks of variables.
 import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
-import { limitedFloats } from '../../backend.js';
+import { limitedFloats } from '../../device-matrix.js';
 import { HISTOGRAM_BINS, LEAST_CUT, LEAST_KEEP, OUTLIER_PULL, TAIL_CUT } from '../../factor-constants.js';
 import { binStart, TALLY_FIELDS, VARIABLE_FIELDS, type ClassifyRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';

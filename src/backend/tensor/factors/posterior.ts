@@ -1,6 +1,6 @@
 // `FactorKernels.posterior` in stock operations, for blocks of lines.
 import type { Tensor2D, Tensor3D } from '@tensorflow/tfjs-core';
-import { limitedFloats } from '../../backend.js';
+import { limitedFloats } from '../../device-matrix.js';
 import { DAMPING } from '../../line-constants.js';
 import { pairAt, pairCount, type PosteriorRule } from '../../factors.js';
 import { joinBlocks, RunningSum } from '../blocks.js';

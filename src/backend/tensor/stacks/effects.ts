@@ -1,6 +1,5 @@
 // What statements read and write. With that, a branch gathers and merges only the variables that matter.
-import type { PrimitiveCall } from '../../program/primitives.js';
-import { Lines, type Place, type Statement } from '../../program/statements.js';
+import { Lines, type Place, type Statement, type PrimitiveCall } from '../../program/statements.js';
 import type { TermIndex, Value, Variable } from '../../program/values.js';
 
 export interface Access {

@@ -1,6 +1,6 @@
 // Runs a stack program with all problems in step. Only conditions come back from the device on the way.
-import type { Search } from '../../program/primitives.js';
-import type { Statement } from '../../program/statements.js';
+import type { Search } from '../../program/primitive-definitions.js';
+import type { Lines, Place, Statement } from '../../program/statements.js';
 import { partsOf } from './arrays.js';
 import { gatheredBranch, maskedBranch, type Branch, type Frame } from './branches.js';
 import { effectsFrom, effectsOf, liveBefore, liveInLoop, type Effects, type Liveness } from './effects.js';
@@ -80,7 +80,7 @@ export class Interpreter {
   }
 
   /** It is too costly to run for a problem that does not need it. */
-  private async search(frame: Frame, args: Search, effects: Effects, after: Liveness): Promise<void> {
+  private async search(frame: Frame, args: Search<Place, Lines>, effects: Effects, after: Liveness): Promise<void> {
     const body: Body = async ({ variables }) => {
       const names = ['responses', 'gains', 'votes', 'cap', 'screen', ...SETTINGS] as const;
       const inputs = {

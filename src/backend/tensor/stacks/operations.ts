@@ -1,6 +1,5 @@
 // The statements that need nothing read back: all but branches, loops and the search.
-import type { PrimitiveCall } from '../../program/primitives.js';
-import type { Statement } from '../../program/statements.js';
+import type { Statement, PrimitiveCall } from '../../program/statements.js';
 import type { Value } from '../../program/values.js';
 import { dots, reduce, sumLines, transpose } from './arrays.js';
 import { binary } from './elementwise.js';

@@ -1,5 +1,6 @@
 // The rows that a search sees, and least squares on them. Fits are problems × candidates × terms.
-import { VALUE_LIMIT } from '../../backend.js';
+import { pairAt } from '../../factors.js';
+import { RESIDUAL_LIMIT, VALUE_LIMIT } from '../../float32-limits.js';
 import { draw, searchedRows } from '../../program/stack.js';
 import { concat, dots, gather, integers, ramp, reshape, split, sumLines, transpose } from './arrays.js';
 import { arithmetic, clip, widen } from './elementwise.js';
@@ -15,8 +16,6 @@ export interface SearchRows {
   marks: Operand[];
 }
 
-// Residuals are limited to ± this, so that their squares stay finite and a weight of 0 can multiply them.
-const RESIDUAL_LIMIT = 1e16;
 const DRAWS = 2 ** 16;
 
 export class Sample {
@@ -142,7 +141,7 @@ function pickRows(all: Stack, sample: Stack, x: Node, seed: number): Node {
   return transpose(graph, gather(graph, byRow, indices));
 }
 
-const pairPlace = (a: number, b: number): number => (a < b ? pairPlace(b, a) : (a * (a + 1)) / 2 + b);
+const pairPlace = (a: number, b: number): number => pairAt(Math.max(a, b), Math.min(a, b));
 
 function pairProducts(graph: Graph, design: Node): Node {
   const [size, terms, rows] = design.shape;

@@ -1,5 +1,5 @@
 // Stack programs in stock TensorFlow.js kernels: cuts jobs into stacks that fit in memory, and runs them one at a time.
-import { sizeOf, type StackDevice, type StackJob } from '../../program/stack.js';
+import { FLOAT32_EPSILON, sizeOf, type StackDevice, type StackJob } from '../../program/stack.js';
 import { builtIn, type Routine, type Statement } from '../../program/statements.js';
 import type { Kind, Variable } from '../../program/values.js';
 import type { Tf } from '../../../platform/tensorflow.js';
@@ -14,7 +14,6 @@ const PIECE_STACKS = 8;
 const SPARE_STACKS = 8;
 /** A longer problem is left unresolved: it would fill WebAssembly's memory, and float32 could not number its rows. */
 const PROBLEM_VALUES = 1 << 24;
-const EPSILON = 2 ** -24;
 
 /** Some of a job's problems, with their own copy of the inputs. */
 interface Part {
@@ -86,7 +85,7 @@ export class TensorStacks implements StackDevice {
     const inputs = new Map<Variable, Operand>([
       [builtIn.rows.variable, stack.rowCounts()],
       [builtIn.terms.variable, job.terms],
-      [builtIn.epsilon.variable, EPSILON],
+      [builtIn.epsilon.variable, FLOAT32_EPSILON],
       [builtIn.unresolved.variable, 0],
     ]);
     const part = { problems, stack, inputs };

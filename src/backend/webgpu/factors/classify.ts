@@ -1,5 +1,5 @@
 // Stages `FactorKernels.classify`.
-import { limitedFloats, type DeviceMatrix } from '../../backend.js';
+import { limitedFloats, type DeviceMatrix } from '../../device-matrix.js';
 import { HISTOGRAM_BINS } from '../../factor-constants.js';
 import {
   classificationFromValues,

@@ -1,5 +1,5 @@
 // Stages `kernels/wgsl/factors/pairs`.
-import type { DeviceMatrix } from '../../backend.js';
+import type { DeviceMatrix } from '../../device-matrix.js';
 import { pairCount, type Factor } from '../../factors.js';
 import type { Matrices } from '../matrices.js';
 

@@ -1,5 +1,5 @@
 // Stages `FactorKernels.posterior`.
-import { limitedFloats, type DeviceMatrix } from '../../backend.js';
+import { limitedFloats, type DeviceMatrix } from '../../device-matrix.js';
 import type { Factor, PosteriorRule, PosteriorSummary, WeightedEntries } from '../../factors.js';
 import { dotsValues, type Matrices } from '../matrices.js';
 import { shifted, type View } from '../session.js';

@@ -1,7 +1,6 @@
 // Chooses the parts of a stage that get kernels of their own. Compilers copy a routine into each place that calls it, and
 // their time grows about as the square of a kernel's size. So several small kernels compile far sooner than one large one.
-import type { Primitives } from '../../program/primitives.js';
-import type { Statement } from '../../program/statements.js';
+import type { PrimitiveCall, Statement } from '../../program/statements.js';
 
 export interface Part {
   /** Without one, `body` is a kernel of its own. */
@@ -20,7 +19,7 @@ const FEW_TURNS = 2;
 const LOOP_SIZE = 200;
 const LARGE_SHARE = 0.25;
 const [SCALAR_SIZE, PASS_SIZE] = [0.5, 4];
-const PRIMITIVE_SIZES: Record<keyof Primitives, number> = {
+const PRIMITIVE_SIZES: Record<PrimitiveCall['name'], number> = {
   ...{ factor: 35, project: 8, combine: 6, multiply: 6, multiplyTransposed: 6 },
   ...{ leverages: 7, quantile: 8, search: 130 },
 };

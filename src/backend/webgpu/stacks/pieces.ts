@@ -1,5 +1,5 @@
 // Cuts a job into pieces that fit the device's buffers, and sorts each piece's problems by how they are run.
-import { sizeOf, type StackJob } from '../../program/stack.js';
+import { FLOAT32_EPSILON, sizeOf, type StackJob } from '../../program/stack.js';
 import { builtIn } from '../../program/statements.js';
 import type { Variable } from '../../program/values.js';
 import { FULL_DEVICE_THREADS, type Session } from '../session.js';
@@ -38,7 +38,6 @@ type Plan = Omit<Batch, 'problems'>;
 export const MANY_PROBLEMS = 16;
 // A job's state may grow to 64 MB for the sake of lanes.
 const SPREAD_VALUES = 1 << 24;
-const EPSILON = 2 ** -24;
 
 /** By a problem's number of rows. There is none for a problem that is too large. */
 function plansFor(job: StackJob, variables: Variable[], mostValues: number): Map<number, Plan> {
@@ -75,7 +74,7 @@ export function cutJob(job: StackJob, session: Session): Cut {
   const inputs: StackJob['inputs'] = new Map<Variable, Float32Array | number>([
     [builtIn.rows.variable, new Float32Array(counts)],
     [builtIn.terms.variable, job.terms],
-    [builtIn.epsilon.variable, EPSILON],
+    [builtIn.epsilon.variable, FLOAT32_EPSILON],
     [builtIn.unresolved.variable, 0],
     [BUDGET, budgets],
     ...job.inputs,

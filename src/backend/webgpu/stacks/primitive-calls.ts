@@ -1,6 +1,5 @@
 // Calls of the hand-written primitives in `kernels/wgsl/regression`.
-import type { PrimitiveCall } from '../../program/primitives.js';
-import type { Lines, Place } from '../../program/statements.js';
+import type { Lines, Place, PrimitiveCall } from '../../program/statements.js';
 import type { Names } from './names.js';
 import { Pass } from './pass.js';
 

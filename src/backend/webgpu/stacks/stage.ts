@@ -1,5 +1,4 @@
 // Turns a stage of a stack program into kernels, which serve every size and both ways of sharing out the problems.
-import * as SAMPLING from '../../program/sampling.js';
 import type { Routine } from '../../program/statements.js';
 import type { Variable } from '../../program/values.js';
 import { GROUP, teamFile, type Kernel } from '../shaders.js';
@@ -66,10 +65,7 @@ function translate(routine: Routine): Stage {
   const fields = new Map([...known].filter(([variable]) => !variable.local || spans(variable)));
 
   const kernelsFor = (team: number): Kernel[] => {
-    const [files, sizes] = [
-      ['regression/search', teamFile(team)],
-      { ...FIXED_PLACES, ...SAMPLING, ...PHASES, SCREENED_STARTS },
-    ];
+    const [files, sizes] = [['regression/search', teamFile(team)], { ...FIXED_PLACES, ...PHASES, SCREENED_STARTS }];
     const made: Kernel[] = [];
     return blocks.map(({ kernel }) => {
       const own = blocks.filter((block) => block.kernel === kernel);

@@ -1,5 +1,5 @@
-// What the paper's gradient descent takes. It expects a design that is roughly whitened, and no missing value.
-import type { DeviceMatrix } from './backend.js';
+// The kernel of the paper's gradient descent. It expects a design that is roughly whitened, and no missing value.
+import type { DeviceMatrix } from './device-matrix.js';
 
 /** Regressions on one design: line i of `responses` is modelled as Σₖ coefficients[k, i] × line k of the design. */
 export interface Problems {
@@ -11,7 +11,7 @@ export interface Problems {
   coefficients: DeviceMatrix;
 }
 
-export interface RegressionKernels {
+export interface DescentKernels {
   /** The paper's gradient descent with a cap of 1. Returns the sums of the capped squares. */
   descend(problems: Problems, steps: number): Promise<Float32Array>;
 }
