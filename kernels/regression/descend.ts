@@ -26,13 +26,13 @@ function findDirection(lanes: Lanes): v128 {
 }
 
 /** Where the loss is lower at one rate than at another. The rows are subtracted one by one, which keeps the digits. */
-function lowerAt(lanes: Lanes, drifts: usize, rate: v128, rival: v128): v128 {
+function lowerAt(lanes: Lanes, drifts: usize, rate: v128, otherRate: v128): v128 {
   let rise = splat(0);
   for (let at: usize = 0; at < lanes.span; at += 16) {
     const residual = v128.load(lanes.residuals + at);
     const drift = v128.load(drifts + at);
     const loss = cappedSquare(multiplyAdd(residual, rate, drift), splat(1));
-    rise = f32x4.add(rise, f32x4.sub(loss, cappedSquare(multiplyAdd(residual, rival, drift), splat(1))));
+    rise = f32x4.add(rise, f32x4.sub(loss, cappedSquare(multiplyAdd(residual, otherRate, drift), splat(1))));
   }
   return f32x4.lt(rise, splat(0));
 }

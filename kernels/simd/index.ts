@@ -1,4 +1,4 @@
-// Every kernel takes (scratch, begin, end, ...): the calling thread's own scratch space and a range of independent
+// Each of these kernels takes (scratch, begin, end, ...): the calling thread's own scratch space and a range of independent
 // items. No kernel allocates or keeps static data, so all threads can share one memory.
 export { convert } from './convert';
 export { gram } from './gram';
@@ -13,13 +13,14 @@ export { posterior } from './factors/posterior';
 export { convolve } from './network/convolve';
 export { lasso } from './patches/lasso';
 export { predict } from './patches/predict';
+export { shrink } from './picture/resample';
 export { learn } from './video/learn';
 export { grade, render } from './video/render';
 
-// These work on the bytes of one frame, on the calling thread.
+// These work on the bytes of one frame, on the calling thread, and take no range.
 export { blend, enlarge, relight } from './picture/enlarge';
 export { countSet, findObjects, listRuns } from './picture/objects';
 export { difference, subtract, unite } from './picture/planes';
 export { redrawOutline } from './picture/outline';
-export { interleave, shrink, translate } from './picture/resample';
+export { interleave, translate } from './picture/resample';
 export { correlate, highPass } from './picture/texture';

@@ -51,7 +51,7 @@ function findInRows<T>(
       squares = f64x2.add(squares, f64x2.add(lowSquares, v128.and(f64x2.mul(highSizes, highSizes), highSeen)));
       observed = i32x4.sub(observed, joined(lowSeen, highSeen));
 
-      // So are the caps.
+      // The caps past the last column are NaN too, so no outlier is found there.
       let found = joined(
         f64x2.gt(f64x2.abs(low), f64x2.mul(rowCap, v128.load(caps + 8 * col))),
         f64x2.gt(f64x2.abs(high), f64x2.mul(rowCap, v128.load(caps + 8 * col, 16))),

@@ -5,7 +5,7 @@ const HUGE = 1e38f;
 
 fn size_bits(value: f32) -> u32 { return bitcast<u32>(value) & 0x7fffffffu; }
 fn is_missing(bits: u32) -> bool { return (bits & 0x7fffffffu) > INFINITY_BITS; }
-fn is_tame(change: f32) -> bool { return size_bits(change) <= size_bits(f32(STEP_LIMIT)); }
+fn is_bounded(change: f32) -> bool { return size_bits(change) <= size_bits(f32(STEP_LIMIT)); }
 
 // An infinity becomes ± HUGE.
 fn finite(bits: u32) -> f32 { return bitcast<f32>(min(bits & 0x7fffffffu, size_bits(HUGE)) | (bits & 0x80000000u)); }

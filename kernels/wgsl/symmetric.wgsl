@@ -38,13 +38,13 @@ fn eliminate(size: u32) -> f32 {
 
 // The second half, which leaves the solution in the vector. Returns whether all of it is within STEP_LIMIT.
 fn substitute(size: u32) -> bool {
-  var tame = true;
+  var bounded = true;
   for (var done = 1u; done <= size; done++) {
     let i = size - done;
     var sum = side(i) * normal(pair(i, i));
     for (var j = i + 1; j < size; j++) { sum -= normal(pair(j, i)) * side(j); }
     set_side(i, sum);
-    tame = tame && is_tame(sum);
+    bounded = bounded && is_bounded(sum);
   }
-  return tame;
+  return bounded;
 }

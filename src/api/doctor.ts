@@ -19,26 +19,29 @@ import {
 } from '../jobs/options.js';
 import { TRIAL_SIZES } from '../jobs/devices/trial-sizes.js';
 
-export interface Finding {
+interface Finding {
   available: boolean;
   /** What was found, or what is wrong and how to put it right. */
   detail: string;
 }
 
-export interface BackendFinding extends Finding {
+interface BackendFinding extends Finding {
   /** Whether it computes on a real GPU. */
   gpu: boolean;
 }
 
 /** What `auto` knows of a job on a GPU. */
-export interface Evidence extends Pick<Verdict, 'job' | 'backend' | 'device' | 'seconds' | 'simdSeconds' | 'fault'> {
+export interface VerdictReport extends Pick<
+  Verdict,
+  'job' | 'backend' | 'device' | 'seconds' | 'simdSeconds' | 'fault'
+> {
   /** Whether there has been a trial. */
   tried: boolean;
   /** The size from which `auto` takes the device, or null if it does not. */
   leastSize: number | null;
 }
 
-export interface Diagnosis {
+interface Diagnosis {
   /** The back end that a small job with these options would run on. Null, with a `failure`, if none could start. */
   backend: CommonResult['backend'] | null;
   failure?: string;
@@ -47,7 +50,7 @@ export interface Diagnosis {
   platform: string;
   cores: number;
   backends: Record<BackendName, BackendFinding>;
-  verdicts: Evidence[];
+  verdicts: VerdictReport[];
   /** The file that keeps them. */
   cache: string;
   ffmpeg: Finding;
@@ -100,16 +103,16 @@ async function examine(backend: BackendName, options: CommonOptions): Promise<Ba
 }
 
 /** With `renew`, the trials are run. */
-async function evidenceOn(usable: BackendName[], options: CommonOptions, renew: boolean): Promise<Evidence[]> {
+async function verdictReports(usable: BackendName[], options: CommonOptions, renew: boolean): Promise<VerdictReport[]> {
   const caller = { ...options, threads: threadsOf(options) };
-  const evidence: Evidence[] = [];
+  const reports: VerdictReport[] = [];
   for (const candidate of await findCandidates()) {
     for (const job of usable.includes(candidate.backend) ? (Object.keys(TRIAL_SIZES) as JobKind[]) : []) {
       const verdict = await verdictOn(candidate, job, caller, renew ? 'always' : 'never');
       const { seconds = null, simdSeconds = null, fault } = verdict ?? {};
       const size = verdict ? Math.ceil(leastSizeFor(verdict)) : Infinity;
       const leastSize = size < Infinity ? size : null;
-      evidence.push({
+      reports.push({
         job,
         backend: candidate.backend,
         device: candidate.device,
@@ -121,7 +124,7 @@ async function evidenceOn(usable: BackendName[], options: CommonOptions, renew: 
       });
     }
   }
-  return evidence;
+  return reports;
 }
 
 export async function diagnose(options: CommonOptions, timed = false): Promise<Diagnosis> {
@@ -143,7 +146,7 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
     (Object.keys(backends) as BackendName[]).filter((name) => backends[name][quality]);
   // Every timing is held against simd.
   const isTimed = timed && simd.available;
-  const verdicts = await evidenceOn(having('available'), options, isTimed);
+  const verdicts = await verdictReports(having('available'), options, isTimed);
   const bench = isTimed
     ? await (await import('../jobs/devices/timings.js')).benchBackends(having('available'), having('gpu'), options)
     : undefined;

@@ -24,7 +24,7 @@ export interface Factor {
 export interface WeightedEntries {
   /** NaN is a missing entry. */
   values: DeviceMatrix;
-  /** An inlier's precision, 0 for a missing entry, and for an outlier minus the little weight that it may be given. */
+  /** An inlier's precision, 0 for a missing entry, and for an outlier minus the small weight that it has in a fit `withOutliers`. */
   precisions: DeviceMatrix;
 }
 
@@ -34,7 +34,7 @@ export interface PosteriorRule {
   gains: Float32Array;
   /** So many leading weights stay as they are, with no variance. It may be all of them. */
   frozen: number;
-  /** Whether outliers take part, with their little weight. */
+  /** Whether outliers take part, with their small weights. */
   withOutliers: boolean;
 }
 
@@ -45,7 +45,7 @@ export interface PosteriorSummary {
   energies: Float32Array;
 }
 
-/** The entries are variables × observations. The arrays have a value for each of the one, or of the other. */
+/** The entries are variables × observations. Each array has a value for each variable, or for each observation. */
 export interface ClassifyRule {
   /** `size` is the variable's whole variance, and `slack` a variance that only widens its cap. */
   variables: Record<(typeof VARIABLE_FIELDS)[number], Float32Array>;
@@ -58,7 +58,7 @@ export const VARIABLE_FIELDS = ['noise', 'size', 'slack', 'leastCap', 'mostCap']
 export const OBSERVATION_FIELDS = ['noise', 'rounding', 'pull'] as const;
 export const TALLY_FIELDS = ['inliers', 'outliers', 'freedom', 'squares'] as const;
 
-/** For each line: two counts, and over its inliers the sums of `keep` and of r² / v, as `classify` names them. */
+/** For each line: its numbers of inliers and outliers, and over its inliers the sums of `keep` and of r² / v, which `classify` defines. */
 export type Tally = Record<(typeof TALLY_FIELDS)[number], Float32Array>;
 
 export interface Classification {
@@ -117,7 +117,7 @@ export interface FactorKernels {
    */
   posterior(entries: WeightedEntries, basis: Factor, own: Factor, rule: PosteriorRule): Promise<PosteriorSummary>;
   /**
-   * Holds each entry against what the others predict of it, and rewrites `entries.precisions` in place. With w, C the
+   * Tells inliers from outliers by what the other entries predict, and rewrites `entries.precisions` in place. With w, C the
    * variable's distribution, u, S the observation's, and a the entry's present precision (0 for an outlier):
    *
    *     r = x − w·u                  v = the product of the two `noise` values + rounding × size
@@ -125,7 +125,7 @@ export interface FactorKernels {
    *     q₂ = max(0, wᵀ S w)          k₂ = max(LEAST_KEEP, 1 − a q₂)            keep = k₁ k₂
    *     V = v + q₁ / k₁ + q₂ / k₂ + slack                                       z = |r| / (keep √V)
    *
-   * r / keep is the leave-one-out residual, and V its variance. The entry is an inlier if |r| ≤ leastCap, or else if
+   * k₁ and k₂ are one minus the entry's leverages, so r / keep is its leave-one-out residual, whose variance is V. The entry is an inlier if |r| ≤ leastCap, or else if
    * |r| ≤ mostCap and z ≤ min(cut, max(LEAST_CUT, TAIL_CUT × (size / V)^¼)). Its precision is then 1 / v, and its score r / √v. With
    * s = pull × OUTLIER_PULL / max(z, OUTLIER_PULL), an outlier's are −s / V and s r / √V. A missing entry's are 0. `scores` has the
    * entries' shape. Caps may be infinite; all else is within VALUE_LIMIT, and v and pull positive.

@@ -16,7 +16,7 @@ export interface Lines {
 }
 
 /** Which entries of a line are inliers: those with |residual × gain| ≤ max(cap, widening × the line's spread). */
-export interface CapRule {
+interface CapRule {
   cap: number;
   /** 1 × entries, all ones if absent. NaN makes the entry missing in every line. */
   gains?: DeviceMatrix;

@@ -8,7 +8,7 @@ import { SimdBackend } from './simd/simd-backend.js';
 
 const checks = new WeakMap<object, Promise<void>>();
 
-/** Opens a back end on a device, once that has passed its check. A failure is not remembered, as it may pass. */
+/** Opens a back end on a device, once that has passed its check. A failure is not remembered, as it may be temporary. */
 async function checked({ identity, label, open }: Device, workload: Workload): Promise<Backend> {
   if (!checks.has(identity)) {
     const backend = open(workload);

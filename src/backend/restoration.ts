@@ -1,5 +1,5 @@
-// Inpainting's two long jobs, with all the work on each pixel that surrounds `infer` and `predict`. `src/inpaint` does that
-// work on the host, and defines it. A device for which the planes would be costly to move can do it itself.
+// Detecting damage and estimating the picture, each with all the work on pixels before and after `infer` or `predict`.
+// `src/inpaint` defines that work, and does it on the host. A `Restorer` does it on a device, to spare the transfers.
 import type { Box, Colours } from '../core/colours.js';
 import type { Network } from './network.js';
 import type { PatchModel } from './patches.js';
@@ -17,7 +17,7 @@ export const DETECTOR = {
   VALUE_STEP: 1 / 32,
 };
 
-/** How a pass classifies a pixel, and learns from a patch. */
+/** The numbers by which a pass tells damaged pixels from sound ones, and weighs the patches that it learns from. */
 export const PASS = {
   // Residuals of sound pixels follow Student's t with so many degrees of freedom, at this multiple of the predicted variance.
   T_FREEDOM: 5,
@@ -25,7 +25,7 @@ export const PASS = {
   LEAST_VARIANCE: 0.5,
   // Γ((ν + 1) / 2) / (Γ(ν / 2) √(νπ)) for ν = 5.
   T_PEAK: 0.3796,
-  // A pixel is missing beyond the first chance, and in the last pass beyond the second.
+  // A pixel counts as missing if its probability of damage exceeds the first of these, or in the last pass the second.
   DAMAGED_CHANCE: 0.5,
   DOUBTFUL_CHANCE: 0.2,
   // A patch with less variance than this tells less about shapes, as it is mostly noise.
@@ -93,7 +93,7 @@ export type PatchMoments = Float32Array | Float64Array;
 
 /** The picture as it is believed to be. */
 export interface Estimate {
-  /** Predicts a band, classifies its pixels and moves them. The last pass gives a typical variance of its predictions. */
+  /** Predicts a band's pixels, and moves those that it finds damaged to their predictions. The last pass gives their median variance. */
   update(model: PatchModel, band: Band): Promise<number | undefined>;
   /** What has been learnt since the last call. */
   takeMoments(): Promise<PatchMoments>;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Timing } from '../jobs/devices/timings.js';
-import type { Evidence } from '../api/doctor.js';
+import type { VerdictReport } from '../api/doctor.js';
 import type { CommonOptions } from '../jobs/options.js';
 import { runCommand, withCommonOptions, type CommonFlags, type Outcome } from './common.js';
 
@@ -28,7 +28,7 @@ function tableOf(timings: Timing[]): string[] {
 
 const UNITS: Record<string, string> = { decompose: 'entries', inpaint: 'pixels', batch: 'values' };
 
-function verdictLine({ job, backend, tried, seconds, simdSeconds, fault, leastSize }: Evidence): string {
+function verdictLine({ job, backend, tried, seconds, simdSeconds, fault, leastSize }: VerdictReport): string {
   const subject = `${job} on ${backend}`;
   if (!tried) return `${subject}: no trial yet; a long job will run one, as does "capfit doctor --bench"`;
   const finding = fault ?? `its trial took ${seconds?.toFixed(2)} s, and ${simdSeconds?.toFixed(2)} s on simd`;

@@ -5,21 +5,22 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 /** A verdict holds while all of these stay the same. */
-export interface Circumstances {
+export interface TrialSetup {
   job: string;
   backend: string;
-  /** With its driver. */
+  /** The card and its driver. */
   device: string;
-  /** capfit's. */
+  /** The version of capfit. */
   version: string;
   cpu: string;
   threads: number;
 }
 
-export interface Verdict extends Circumstances {
+/** The result of timing a GPU against `simd` on one kind of job. */
+export interface Verdict extends TrialSetup {
   /** When it was measured, in ISO 8601. */
   date: string;
-  /** Of the trial. Both are null if the device did not finish in time, or gave another result than `simd`. */
+  /** The trial's times. Both are null if the device did not finish in time, or gave another result than `simd`. */
   seconds: number | null;
   simdSeconds: number | null;
   /** What a process's first job takes beyond that, mostly to compile. */
@@ -30,10 +31,10 @@ export interface Verdict extends Circumstances {
 
 const FORMAT = { format: 'capfit-devices', version: 1 };
 const KEYS = ['job', 'backend', 'device', 'version', 'cpu', 'threads'] as const;
-// A home folder may serve many machines.
+// There is room for many machines, as they may share a home folder.
 const MOST_VERDICTS = 200;
 
-export const keyOf = (circumstances: Circumstances): string => JSON.stringify(KEYS.map((key) => circumstances[key]));
+export const keyOf = (setup: TrialSetup): string => JSON.stringify(KEYS.map((key) => setup[key]));
 
 export function cachePath(): string {
   const { CAPFIT_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -57,9 +58,9 @@ export async function readVerdicts(): Promise<Verdict[]> {
 }
 
 /** Without a verdict, it removes the one that was stored. */
-export async function storeVerdict(circumstances: Circumstances, verdict?: Verdict): Promise<void> {
+export async function storeVerdict(setup: TrialSetup, verdict?: Verdict): Promise<void> {
   const stored = await readVerdicts();
-  const others = stored.filter((other) => keyOf(other) !== keyOf(circumstances));
+  const others = stored.filter((other) => keyOf(other) !== keyOf(setup));
   if (!verdict && others.length === stored.length) return;
   const text = JSON.stringify({ ...FORMAT, verdicts: others.concat(verdict ?? []).slice(-MOST_VERDICTS) }, null, 2);
   let staged: string | undefined;

@@ -1,4 +1,4 @@
-// They are text within the code, as that is all that every bundler carries along with no configuration.
+// The kernels, shaders and weights as text within the code, which every bundler keeps with no configuration.
 import { KERNELS } from 'embedded:kernels';
 import { SHADERS } from 'embedded:shaders';
 import { WEIGHTS } from 'embedded:weights';

@@ -1,4 +1,4 @@
-// The way to WebGPU, which in Node is Dawn.
+// Opens WebGPU, which in Node comes from Dawn.
 import { AddressSpaceError, firstLineOf, UnavailableError } from '../core/errors.js';
 import { freeAddressSpace } from './memory.js';
 import { hostTensorflow } from './tensorflow.js';

@@ -1,4 +1,4 @@
-// A worker thread's line to the thread that started it. It is CommonJS for the sake of simd/worker.cts.
+// A worker thread's messages to and from the thread that started it. It is CommonJS because simd/worker.cts is.
 import { parentPort } from 'node:worker_threads';
 
 export function listenToParent<Message>(onMessage: (message: Message) => unknown): void {

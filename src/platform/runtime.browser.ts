@@ -5,7 +5,7 @@ export function warn(message: string): void {
   console.warn(`capfit: ${message}`);
 }
 
-/** A timer would wait 4 ms, or a second in a hidden tab. */
+/** It uses a message, as a timer would wait 4 ms, or a second in a hidden tab. */
 export function nextTurn(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   // The message goes there and back, as Chromium queues a timer that is due only after the first.

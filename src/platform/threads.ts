@@ -1,4 +1,4 @@
-// Worker threads. A thread's own end of the line is in parent.cts.
+// Worker threads. What a worker itself calls is in parent.cts.
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { packageRequire } from './package.js';

@@ -1,8 +1,8 @@
-// The whole seam. The browser's build puts each NAME.browser.ts in the place of NAME.ts, and here the compiler holds their types
-// together. A twin leaves out what only Node's code calls.
+// Every module that differs in a browser. The browser's build puts each NAME.browser.ts in the place of NAME.ts, and here the
+// compiler checks that their types agree. The browser's version leaves out what only Node's code calls.
 type Twins<Own, Twin extends Partial<Own>> = [Own, Twin];
 
-export type Seam = [
+export type PlatformModules = [
   Twins<typeof import('./assets.js'), typeof import('./assets.browser.js')>,
   Twins<typeof import('./gpu.js'), typeof import('./gpu.browser.js')>,
   Twins<typeof import('./memory.js'), typeof import('./memory.browser.js')>,

@@ -93,7 +93,7 @@ describe.each(Object.keys(OPENERS))('%s', (name) => {
       ['every weight frozen', { cap: 1, share: 1, frozen: rank }],
     ])('regress with %s is least squares on the inliers', (_, rule) => expectStep(problem(lines, entries, rank), rule));
 
-    test('regress classifies residuals by their gains', () => {
+    test('regress multiplies residuals by their gains before it caps them', () => {
       const gains = Array.from({ length: entries }, (_, j) => [1, 0.5, 2, 1, 1, 0.25, NaN][j % 7]);
       return expectStep(problem(lines, entries, rank), { cap: 1, share: 0.5, widening: 4, gains });
     });

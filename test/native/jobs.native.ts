@@ -15,11 +15,11 @@ test('the package and capfit share one copy of tfjs-core', () => {
   expect(require('@tensorflow/tfjs-node-gpu').tensor).toBe(tf.tensor);
 });
 
-test.each(TRIALS.small())('$job agrees with simd, and repeats to the last bit', async ({ run, gap }) => {
+test.each(TRIALS.small())('$job agrees with simd, and repeats to the last bit', async ({ run, tolerance }) => {
   const { kernels } = watchTensorflow(tf);
   const { values } = await run({ backend: 'tensor', threads: 1 });
   expect(kernels.size).toBeGreaterThan(0);
-  expect(gap.between(values, (await run({ backend: 'simd' })).values)).toBeLessThanOrEqual(gap.limit);
+  expect(tolerance.difference(values, (await run({ backend: 'simd' })).values)).toBeLessThanOrEqual(tolerance.limit);
   expect((await run({ backend: 'tensor', threads: 2 })).values).toEqual(values);
 });
 

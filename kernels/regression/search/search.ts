@@ -119,7 +119,7 @@ export function search(
   into: usize,
 ): void {
   const lanes = loadProblem(table, responses, gains, votes, <i32>seed);
-  let record = <f32>Infinity;
+  let least = <f32>Infinity;
   memory.fill(into, 0, vectorBytes + 8);
   for (let candidate = <i32>first; candidate < <i32>(first + candidates); candidate += 4) {
     clearCoefficients(lanes);
@@ -129,8 +129,8 @@ export function search(
     }
     v128.store(lanes.gram, concentrate(lanes, <f32>cap, <i32>steps));
     for (let lane: usize = 0; lane < 16; lane += 4) {
-      if (!(load<f32>(lanes.gram + lane) < record)) continue;
-      record = load<f32>(lanes.gram + lane);
+      if (!(load<f32>(lanes.gram + lane) < least)) continue;
+      least = load<f32>(lanes.gram + lane);
       for (let at: usize = 0; at < vectorBytes; at += 8)
         store<f64>(into + at, load<f32>(lanes.coefficients + 2 * at + lane));
     }

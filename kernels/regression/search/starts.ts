@@ -162,7 +162,7 @@ function scoreFits(lanes: Lanes, fits: usize, limit: v128, sums: usize): void {
   }
 }
 
-function isTame(lanes: Lanes, fit: usize): bool {
+function isBounded(lanes: Lanes, fit: usize): bool {
   for (let term: usize = 0; term < <usize>lanes.terms; term++) {
     if (!(abs(load<f32>(fit + term * ENTRY)) <= STEP_LIMIT)) return false;
   }
@@ -171,15 +171,15 @@ function isTame(lanes: Lanes, fit: usize): bool {
 
 /** Sets one lane's coefficients to the exact fit with the least capped loss, among `count` subsets from `first` on. */
 export function chooseStart(lanes: Lanes, lane: usize, seed: i32, first: i32, count: i32, cap: f32): void {
-  let record = <f32>Infinity;
+  let least = <f32>Infinity;
   for (; count > 0; count -= 4 * START_VECTORS, first += 4 * START_VECTORS) {
     for (let vector = 0; vector < START_VECTORS; vector++) gatherRows(lanes, seed, first + 4 * vector, 16 * vector);
     const fits = fitSubsets(lanes);
     const sums = lanes.starts;
     scoreFits(lanes, fits, f32x4.splat(cap * cap), sums);
     for (let at: usize = 0; at < min(ENTRY, <usize>count * 4); at += 4) {
-      if (!(load<f32>(sums + at) < record && isTame(lanes, fits + at))) continue;
-      record = load<f32>(sums + at);
+      if (!(load<f32>(sums + at) < least && isBounded(lanes, fits + at))) continue;
+      least = load<f32>(sums + at);
       for (let term: usize = 0; term < <usize>lanes.terms; term++) {
         store<f32>(lanes.coefficients + term * 16 + lane * 4, load<f32>(fits + at + term * ENTRY));
       }

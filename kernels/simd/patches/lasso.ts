@@ -1,16 +1,18 @@
 // The Lasso for each line, on its observed entries; `PatchKernels.lasso` has the definition. Items: lines.
 //   data lines × entries    atoms rank × entries, and table, their transpose    gram rank × rank    codes rank × lines, out
-// Coordinate descent runs on a small working set with its own Gram matrix. The gradient of all atoms is worked out only to
+// Coordinate descent runs on a small active set with its own Gram matrix. The gradient of all atoms is worked out only to
 // find those that should join it.
 // Scratch: (rank + 8) × pitchOf(rank) + (rank + 3) × pitchOf(entries) bytes.
 import { multiplyAdd, multiplySubtract, pitchOf, sumLanes } from '../layout';
 import { dotProducts, subtractMultiple } from '../line';
 
+/** So many atoms may join the active set in a round, and so many sweeps follow. */
 const JOINING = 3;
 const SWEEPS_BETWEEN = 2;
 const MOST_SWEEPS = 300;
 /** Descent ends when a sweep gains less than this share of the penalty times the line's length, about its objective. */
 const LEAST_GAIN: f32 = 6e-5;
+/** An atom joins only if its gradient exceeds the penalty by this factor. */
 const MARGIN: f32 = 1.01;
 
 /** out = start − Σ factor[i] × the row at rows[i], over a multiple of 64 bytes. */
@@ -52,7 +54,7 @@ function steepest(gradient: usize, bytes: usize): usize {
   return place - 16 + <usize>ctz(found) * 4;
 }
 
-/** One pass over the working set. Returns what it gains. */
+/** One pass over the active set. Returns what it gains. */
 function sweep(values: usize, slopes: usize, small: usize, pitch: usize, count: usize, penalty: f32): f32 {
   let gain: f32 = 0;
   for (let at: usize = 0, row = small; at < count * 4; at += 4, row += pitch) {
@@ -93,16 +95,16 @@ export function lasso(
   const pitch = pitchOf(entries);
   const rankPitch = pitchOf(rank);
   const line = scratch;
-  // For each missing entry, its row of the table and minus the fit there; for each member, its values at those entries.
+  // For each missing entry, its row of the table and minus the fit there; for each active atom, its values at those entries.
   const gapRows = line + pitch;
   const gapFits = gapRows + pitch;
   const inGaps = gapFits + pitch;
   const start = inGaps + <usize>rank * pitch;
   const gradient = start + rankPitch;
   const ranking = gradient + rankPitch;
-  const members = ranking + rankPitch;
-  const memberRows = members + rankPitch;
-  const values = memberRows + rankPitch;
+  const active = ranking + rankPitch;
+  const activeRows = active + rankPitch;
+  const values = activeRows + rankPitch;
   const slopes = values + rankPitch;
   const small = slopes + rankPitch;
 
@@ -119,8 +121,8 @@ export function lasso(
     dotProducts(start, 4, line, atoms, pitch, rank);
 
     let count: usize = 0;
-    for (let settled = false; ;) {
-      subtractRows(gradient, start, values, memberRows, count, rankPitch);
+    for (let converged = false; ;) {
+      subtractRows(gradient, start, values, activeRows, count, rankPitch);
       if (gaps > 0) {
         for (let at: usize = 0; at < gapBytes; at += 16) v128.store(gapFits + at, f32x4.splat(0));
         for (let i: usize = 0; i < count; i++)
@@ -128,7 +130,7 @@ export function lasso(
         subtractRows(gradient, gradient, gapFits, gapRows, gaps, rankPitch);
       }
       memory.copy(ranking, gradient, rankPitch);
-      for (let at: usize = 0; at < count * 4; at += 4) store<f32>(ranking + load<usize>(members + at), 0);
+      for (let at: usize = 0; at < count * 4; at += 4) store<f32>(ranking + load<usize>(active + at), 0);
 
       const before = count;
       for (let tries = 0; tries < JOINING; tries++) {
@@ -140,12 +142,12 @@ export function lasso(
         if (gaps > 0) v128.store(own + gapBytes - 16, f32x4.splat(0));
         for (let at: usize = 0; at < gaps * 4; at += 4)
           store<f32>(own + at, load<f32>(load<usize>(gapRows + at) + atom));
-        store<usize>(members + count * 4, atom);
-        store<usize>(memberRows + count * 4, row);
+        store<usize>(active + count * 4, atom);
+        store<usize>(activeRows + count * 4, row);
         store<f32>(values + count * 4, 0);
         store<f32>(slopes + count * 4, load<f32>(gradient + atom));
         for (let i: usize = 0; i <= count; i++) {
-          const whole = load<f32>(row + load<usize>(members + i * 4));
+          const whole = load<f32>(row + load<usize>(active + i * 4));
           let product = gaps > 0 ? whole - dot(own, inGaps + i * pitch, gapBytes) : whole;
           if (i == count) product = max(product, whole * 1e-5);
           store<f32>(small + count * rankPitch + i * 4, product);
@@ -155,19 +157,19 @@ export function lasso(
         // Atoms that are much like this one would gain little once it has moved, so they wait.
         const move = (slope - copysign(penalty, slope)) / load<f32>(row + atom);
         subtractMultiple(ranking, f32x4.splat(move), row, rankPitch);
-        for (let at: usize = 0; at < count * 4; at += 4) store<f32>(ranking + load<usize>(members + at), 0);
+        for (let at: usize = 0; at < count * 4; at += 4) store<f32>(ranking + load<usize>(active + at), 0);
       }
-      if (count == before && settled) break;
-      settled = false;
-      for (let left = count > before ? SWEEPS_BETWEEN : MOST_SWEEPS; left > 0 && !settled; left--) {
-        settled = sweep(values, slopes, small, rankPitch, count, penalty) <= enough || (count == before && left == 1);
+      if (count == before && converged) break;
+      converged = false;
+      for (let left = count > before ? SWEEPS_BETWEEN : MOST_SWEEPS; left > 0 && !converged; left--) {
+        converged = sweep(values, slopes, small, rankPitch, count, penalty) <= enough || (count == before && left == 1);
       }
     }
 
     const linePitch = pitchOf(lines);
     for (let k: usize = 0; k < <usize>rank; k++) store<f32>(codes + k * linePitch + index * 4, 0);
     for (let at: usize = 0; at < count * 4; at += 4) {
-      store<f32>(codes + (load<usize>(members + at) >> 2) * linePitch + index * 4, load<f32>(values + at));
+      store<f32>(codes + (load<usize>(active + at) >> 2) * linePitch + index * 4, load<f32>(values + at));
     }
   }
 }

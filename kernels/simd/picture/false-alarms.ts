@@ -6,11 +6,13 @@ import { END, ROW, START, SUMS } from './runs';
 const SLOPE_LIMIT: i16 = 16;
 // Each slope is taken to have at least this mean square, so that two flat patches do not match.
 const LEAST_ENERGY: f32 = 8;
-// The steps across the outline are taken between these depths. The picture's own are so much larger than the background's.
+// A step across the outline is the difference between the pixels so far inside it and so far outside.
 const INSIDE = 1;
 const OUTSIDE = 2;
+// A blob has its own outline if its mean step exceeds OWN_OUTLINE times the background's, plus LEAST_STEP.
 const OWN_OUTLINE: f32 = 1.5;
 const LEAST_STEP: f32 = 6;
+// With fewer steps than this, a blob is never taken for a ghost.
 const LEAST_ENDS: f32 = 12;
 
 // The float32 sums of a blob, at its root.

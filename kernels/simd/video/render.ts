@@ -31,7 +31,7 @@ function takeLosses(
   const leastInColour = f32x4.splat(load<f32>(rule, 12) * colourScale);
   const glare = i16x8.splat(<i16>nearest(load<f32>(rule, 16) * SHARE_UNIT));
   const shadow = i16x8.splat(<i16>nearest(load<f32>(rule, 20) * SHARE_UNIT));
-  const excuseScale = opaque(scratch, 1 / (SHARE_UNIT * SHARE_UNIT * <f32>LOSS_AT_CAP));
+  const allowanceScale = opaque(scratch, 1 / (SHARE_UNIT * SHARE_UNIT * <f32>LOSS_AT_CAP));
   const rounder = opaque(scratch, ROUNDER);
   const limit = opaque(scratch, <f32>LOSS_LIMIT);
   const quiet = i8x16.splat(<i8>load<f32>(rule, 24));
@@ -58,12 +58,12 @@ function takeLosses(
       i16x8.add(v128.load8x8_u(background), v128.load8x8_u(background + plane)),
       v128.load8x8_u(background + 2 * plane),
     );
-    const excuse = i16x8.mul(brightness, v128.bitselect(shadow, glare, i16x8.shr_s(brighter, 15)));
+    const allowance = i16x8.mul(brightness, v128.bitselect(shadow, glare, i16x8.shr_s(brighter, 15)));
     const low = f32x4.add(
       overCap(
         lowFloats(brighter),
-        lowFloats(excuse),
-        excuseScale,
+        lowFloats(allowance),
+        allowanceScale,
         multiplyAdd(leastInBrightness, noiseInBrightness, v128.load(noise)),
       ),
       f32x4.div(lowColourSquares(u, v), multiplyAdd(leastInColour, noiseInColour, v128.load(noise + noisePitch))),
@@ -71,8 +71,8 @@ function takeLosses(
     const high = f32x4.add(
       overCap(
         highFloats(brighter),
-        highFloats(excuse),
-        excuseScale,
+        highFloats(allowance),
+        allowanceScale,
         multiplyAdd(leastInBrightness, noiseInBrightness, v128.load(noise, 16)),
       ),
       f32x4.div(highColourSquares(u, v), multiplyAdd(leastInColour, noiseInColour, v128.load(noise + noisePitch, 16))),
@@ -82,8 +82,8 @@ function takeLosses(
   }
 }
 
-function overCap(brighter: v128, excuse: v128, excuseScale: v128, cap: v128): v128 {
-  return f32x4.div(f32x4.mul(brighter, brighter), multiplyAdd(cap, f32x4.mul(excuse, excuse), excuseScale));
+function overCap(brighter: v128, allowance: v128, allowanceScale: v128, cap: v128): v128 {
+  return f32x4.div(f32x4.mul(brighter, brighter), multiplyAdd(cap, f32x4.mul(allowance, allowance), allowanceScale));
 }
 
 /** Items: blocks of 2048 pixels. Scratch: 4 bytes. A rank of 0 keeps the background as it is. */

@@ -1,6 +1,6 @@
 // The second half of `FactorKernels.classify`: adds up what factors/classify left for a block of `cols` columns from row `first` on.
 // `summary` holds the variables' tally (4 × pitch) and the observations' (4 × cols) as the bits of floats, and then the
-// histogram as integers. It is one buffer so that it is read back at once, and atomic for the histogram's sake.
+// histogram as integers. It is one buffer so that it is read back at once, and atomic because threads share the histogram.
 // uses: group-sum
 struct Params { first_group: u32, cols: u32, first: u32, pitch: u32, first_step: u32, steps: u32 }
 @group(0) @binding(1) var<storage> bins: array<f32>;

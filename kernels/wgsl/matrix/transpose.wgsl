@@ -1,4 +1,4 @@
-// Writes rows × cols of `source` turned into `out`. A workgroup turns a tile, so that both sides are read and written in rows.
+// Writes the transpose of rows × cols of `source` into `out`. A workgroup takes a tile, so that both sides are read and written in rows.
 // uses: numbers
 struct Params { first_group: u32, rows: u32, cols: u32, source_at: u32, source_pitch: u32, out_at: u32, out_pitch: u32 }
 @group(0) @binding(1) var<storage> source: array<u32>;

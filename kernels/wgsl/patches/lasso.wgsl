@@ -1,16 +1,16 @@
 // `PatchKernels.lasso` by coordinate descent, with a workgroup for each line. A step is a round: the threads share the atoms
 // to find the one that gains most, and then share the entries to sweep those in use. `table` is the atoms' transpose.
 // `residuals` is lines × entries, NaN where missing, and starts as the data. `codes` is rank × pitch, of which the block starts
-// at `first`. `members` (lines × rank) lists the atoms that a line has taken up.
+// at `first`. `active_set` (lines × rank) lists the atoms that each line uses.
 // uses: numbers group-sum
 struct Params { first_group: u32, entries: u32, rank: u32, first: u32, pitch: u32, first_step: u32, steps: u32, penalty: f32 }
 // `least_gain` turns negative when the line is done.
-struct State { least_gain: f32, members: u32 }
+struct State { least_gain: f32, active_count: u32 }
 @group(0) @binding(1) var<storage> atoms: array<f32>;
 @group(0) @binding(2) var<storage> table: array<f32>;
 @group(0) @binding(3) var<storage, read_write> residuals: array<u32>;
 @group(0) @binding(4) var<storage, read_write> codes: array<f32>;
-@group(0) @binding(5) var<storage, read_write> members: array<u32>;
+@group(0) @binding(5) var<storage, read_write> active_set: array<u32>;
 @group(0) @binding(6) var<storage, read_write> states: array<State>;
 
 // Descent ends when no atom gains this share of the penalty times the line's length, which is about its objective.
@@ -21,7 +21,7 @@ struct Move { atom: u32, code: f32, change: f32, gain: f32 }
 var<private> line: u32;
 var<private> thread: u32;
 var<workgroup> state: State;
-var<workgroup> offers: array<Move, GROUP>;
+var<workgroup> best_moves: array<Move, GROUP>;
 var<workgroup> products: array<vec2f, GROUP>;
 var<workgroup> chosen: Move;
 
@@ -53,33 +53,33 @@ fn begin() {
   if (thread == 0) { states[line] = State(LEAST_GAIN * p.penalty * sqrt(total), 0); }
 }
 
-// Takes up the atom that gains most, or ends the line.
+// Adds the atom that gains most to the active set, or ends the line.
 fn choose() {
   storageBarrier();
   var best = Move();
   for (var atom = thread; atom < p.rank; atom += GROUP) {
     var sums = vec2f();
     for (var j = 0u; j < p.entries; j++) { sums += product(table[j * p.rank + atom], j); }
-    let rival = move_of(atom, sums);
-    if (rival.gain > best.gain) { best = rival; }
+    let candidate = move_of(atom, sums);
+    if (candidate.gain > best.gain) { best = candidate; }
   }
-  offers[thread] = best;
+  best_moves[thread] = best;
   workgroupBarrier();
   if (thread == 0) {
-    for (var other = 1u; other < GROUP; other++) { if (offers[other].gain > best.gain) { best = offers[other]; } }
+    for (var other = 1u; other < GROUP; other++) { if (best_moves[other].gain > best.gain) { best = best_moves[other]; } }
     if (best.gain <= state.least_gain) { state.least_gain = -1; }
     // Those that have fallen to zero leave the list, and the chosen one goes first.
     var next = best.atom;
     var count = 0u;
-    for (var at = 0u; at <= state.members; at++) {
+    for (var at = 0u; at <= state.active_count; at++) {
       let atom = next;
-      if (at < state.members) { next = members[line * p.rank + at]; }
+      if (at < state.active_count) { next = active_set[line * p.rank + at]; }
       if (at == 0 || (atom != best.atom && codes[code_at(atom)] != 0)) {
-        members[line * p.rank + count] = atom;
+        active_set[line * p.rank + count] = atom;
         count++;
       }
     }
-    state.members = count;
+    state.active_count = count;
   }
   storageBarrier();
 }
@@ -112,8 +112,8 @@ fn lasso(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) inde
   for (var taken = 0u; taken < p.steps && now.least_gain >= 0; taken++) {
     choose();
     now = workgroupUniformLoad(&state);
-    for (var turn = 0u; turn < SWEEPS * now.members && now.least_gain >= 0; turn++) {
-      descend(members[line * p.rank + turn % now.members]);
+    for (var turn = 0u; turn < SWEEPS * now.active_count && now.least_gain >= 0; turn++) {
+      descend(active_set[line * p.rank + turn % now.active_count]);
     }
   }
   if (thread == 0) { states[line] = now; }

@@ -57,7 +57,7 @@ fn classify() -> u32 {
 }
 
 // One over a pixel's conditional variance, given the patch's other sound pixels.
-fn sharpness(shape: u32, i: u32, count: u32) -> f32 {
+fn conditional_precision(shape: u32, i: u32, count: u32) -> f32 {
   let is_gap = pixel_of(p.channels, i) > 0;
   for (var g = 0u; g < count; g++) { own_side[g] = select(coupling(shape, gaps[g], i), f32(gaps[g] == i), is_gap); }
   let explained = eliminate(count);
@@ -84,8 +84,8 @@ fn predict(@builtin(global_invocation_id) id: vec3u) {
     for (var h = 0u; h <= g; h++) { own_normal[pair(g, h)] = coupling(shape, gaps[g], gaps[h]) + PATCH_SLACK * f32(g == h); }
   }
   factorise(count);
-  var sharp: array<f32, SIZE>;
-  for (var i = 0u; i < SIZE; i++) { sharp[i] = sharpness(shape, i, count); }
+  var own_precisions: array<f32, SIZE>;
+  for (var i = 0u; i < SIZE; i++) { own_precisions[i] = conditional_precision(shape, i, count); }
   let freedom = max(f32(SIZE - count), LEAST_FREEDOM);
 
   for (var c = 0u; c < p.channels; c++) {
@@ -100,8 +100,8 @@ fn predict(@builtin(global_invocation_id) id: vec3u) {
       energy += values[i] * own_side[i];
     }
     for (var i = 0u; i < SIZE; i++) {
-      let residual = (1 - pixel_of(p.channels, i)) * own_side[i] / sharp[i];
-      let variance = (max(0, energy - residual * own_side[i]) + LEAST_ENERGY) / (sharp[i] * freedom);
+      let residual = (1 - pixel_of(p.channels, i)) * own_side[i] / own_precisions[i];
+      let variance = (max(0, energy - residual * own_side[i]) + LEAST_ENERGY) / (own_precisions[i] * freedom);
       terms[term(VALUES + c, i, item)] = mean + values[i] - residual;
       if (c == 0) {
         terms[term(VARIANCE, i, item)] = variance;

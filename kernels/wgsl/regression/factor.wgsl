@@ -9,14 +9,14 @@ fn load_four(places: vec4u) -> vec4f { return vec4f(load(places.x), load(places.
 // Fills the square's upper triangle, in tiles of 4 × 4, and copies the diagonal to `diagonal`.
 fn fill_gram(given: WeightedRows, size: u32, damping: f32, square: u32, diagonal: u32) {
   let last = vec4u(size - 1);
-  publish();
+  team_barrier();
   for (var top = 0u; top < size; top += 4) {
     for (var left = top; left < size; left += 4) {
       spend(25 * share_of(given.count) + 64);
       let lines = given.table + min(top + vec4u(0, 1, 2, 3), last) * given.pitch;
       let others = given.table + min(left + vec4u(0, 1, 2, 3), last) * given.pitch;
       var tile = mat4x4f();
-      for (var row = member; row < min(given.count, rows); row += TEAM) {
+      for (var row = local_id; row < min(given.count, rows); row += TEAM) {
         let weight = load(given.weights + row);
         if (weight != 0) {
           let own = weight * load_four(lines + row);
@@ -24,8 +24,8 @@ fn fill_gram(given: WeightedRows, size: u32, damping: f32, square: u32, diagonal
           tile += mat4x4f(own.x * other, own.y * other, own.z * other, own.w * other);
         }
       }
-      offer_tile(tile);
-      for (var entry = member; entry < 16; entry += TEAM) {
+      share_tile(tile);
+      for (var entry = local_id; entry < 16; entry += TEAM) {
         let i = top + entry / 4;
         let j = left + entry % 4;
         if (i <= j && j < size) {
@@ -39,7 +39,7 @@ fn fill_gram(given: WeightedRows, size: u32, damping: f32, square: u32, diagonal
       }
     }
   }
-  publish();
+  team_barrier();
 }
 
 // 0 for a term that is left out.
@@ -54,7 +54,7 @@ fn eliminate(square: u32, size: u32, diagonal: u32, tolerance: f32) {
   for (var k = 0u; k + 1 < size; k++) {
     let pivot = kept_pivot(square, size, k, diagonal, tolerance);
     let above = square + k * size;
-    for (var i = k + 1 + member; i < size; i += TEAM) {
+    for (var i = k + 1 + local_id; i < size; i += TEAM) {
       let line = square + i * size;
       let ratio = select(0, load(above + i) / pivot, pivot > 0);
       store(line + k, -ratio);
@@ -64,14 +64,14 @@ fn eliminate(square: u32, size: u32, diagonal: u32, tolerance: f32) {
         store(line + j, load(line + j) - ratio * load(above + j));
       }
     }
-    publish();
+    team_barrier();
   }
 }
 
 fn factor(table: u32, weights: u32, tolerance: f32, into: u32, pivots: u32) {
   fill_gram(WeightedRows(table, p.pitch, weights, rows), p.terms, 0, into, pivots);
   eliminate(into, p.terms, pivots, tolerance);
-  for (var k = member; k < p.terms; k += TEAM) {
+  for (var k = local_id; k < p.terms; k += TEAM) {
     let pivot = kept_pivot(into, p.terms, k, pivots, tolerance);
     let scale = select(0, 1 / sqrt(pivot), pivot > 0);
     store(pivots + k, pivot);
@@ -80,5 +80,5 @@ fn factor(table: u32, weights: u32, tolerance: f32, into: u32, pivots: u32) {
       store(place, select(scale * f32(j == k), scale * load(place), j < k && pivot > 0));
     }
   }
-  publish();
+  team_barrier();
 }

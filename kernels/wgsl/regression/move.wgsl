@@ -27,7 +27,7 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
     let next = move_at(index);
     for (var line = 0u; line < next.lines; line++) {
       let source = plain_line(next, line);
-      for (var at = member; at < next.length; at += TEAM) {
+      for (var at = local_id; at < next.length; at += TEAM) {
         var value = bitcast<f32>(next.plain_start);
         if (next.plain_length > 0) { value = plain[source + at]; }
         store(next.start + line * next.length + at, value);
@@ -46,7 +46,7 @@ fn scatter(@builtin(global_invocation_id) id: vec3u) {
     let own = select(next.length, u32(load(ROWS_PLACE)), next.by_row);
     for (var line = 0u; line < next.lines; line++) {
       let out = plain_line(next, line);
-      for (var at = member; at < next.plain_length; at += TEAM) {
+      for (var at = local_id; at < next.plain_length; at += TEAM) {
         var value = 0f;
         if (at < own) { value = load(next.start + line * next.length + at); }
         plain[out + at] = value;

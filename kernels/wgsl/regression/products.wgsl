@@ -10,28 +10,28 @@ fn strided_dot(first: u32, stride: u32, second: u32, count: u32) -> f32 {
 
 fn project(table: u32, values: u32, into: u32) {
   spend(f32(p.terms) * (2 * share_of(rows) + 16));
-  publish();
+  team_barrier();
   for (var k = 0u; k < p.terms; k++) {
     var own = 0f;
-    for (var row = member; row < rows; row += TEAM) { own += load(table + k * p.pitch + row) * load(values + row); }
+    for (var row = local_id; row < rows; row += TEAM) { own += load(table + k * p.pitch + row) * load(values + row); }
     let sum = team_sum(own);
-    if (member == 0) { store(into + k, sum); }
+    if (local_id == 0) { store(into + k, sum); }
   }
-  publish();
+  team_barrier();
 }
 
 fn combine(table: u32, vector: u32, into: u32) {
   spend(2 * f32(p.terms) * share_of(rows));
-  for (var row = member; row < rows; row += TEAM) { store(into + row, strided_dot(table + row, p.pitch, vector, p.terms)); }
+  for (var row = local_id; row < rows; row += TEAM) { store(into + row, strided_dot(table + row, p.pitch, vector, p.terms)); }
 }
 
 fn multiply_strided(square: u32, line_stride: u32, stride: u32, vector: u32, into: u32) {
   spend(2 * f32(p.terms) * share_of(p.terms));
-  publish();
-  for (var k = member; k < p.terms; k += TEAM) {
+  team_barrier();
+  for (var k = local_id; k < p.terms; k += TEAM) {
     store(into + k, strided_dot(square + k * line_stride, stride, vector, p.terms));
   }
-  publish();
+  team_barrier();
 }
 
 fn multiply(square: u32, vector: u32, into: u32) { multiply_strided(square, p.terms, 1, vector, into); }
@@ -39,7 +39,7 @@ fn multiply_transposed(square: u32, vector: u32, into: u32) { multiply_strided(s
 
 fn leverages(table: u32, square: u32, into: u32) {
   spend(f32(p.terms * (p.terms + 1)) * share_of(rows));
-  for (var row = member; row < rows; row += TEAM) {
+  for (var row = local_id; row < rows; row += TEAM) {
     var sum = 0f;
     for (var k = 0u; k < p.terms; k++) {
       let part = strided_dot(table + row, p.pitch, square + k * p.terms, k + 1);

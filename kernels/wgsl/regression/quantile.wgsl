@@ -13,12 +13,12 @@ fn value_of(key: u32) -> f32 { return bitcast<f32>(key ^ select(ALL_BITS, SIGN_B
 fn masked_quantile(values: u32, mask: u32, votes: u32, count: u32, rank: f32) -> f32 {
   var low = 0u;
   var high = ALL_BITS;
-  while (agree(low < high)) {
+  while (team_uniform(low < high)) {
     spend(8 * share_of(count) + f32(TEAM));
     let middle = low + (high - low) / 2;
     // The votes up to the middle, and the nearest keys on either side of it.
     var own = vec3u(0, 0, ALL_BITS);
-    for (var row = member; row < min(count, rows); row += TEAM) {
+    for (var row = local_id; row < min(count, rows); row += TEAM) {
       let vote = u32(load(votes + row) * VOTE_STEPS);
       let key = key_of(bitcast<u32>(load(values + row)) & mask);
       let joined = select(vec3u(own.xy, min(own.z, key)), vec3u(own.x + vote, max(own.y, key), own.z), key <= middle);

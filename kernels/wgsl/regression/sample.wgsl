@@ -26,8 +26,8 @@ fn limited(value: f32) -> f32 { return clamp(value, -f32(VALUE_LIMIT), f32(VALUE
 fn take_sample(table: u32, responses: u32, gains: u32, votes: u32, seed: u32) -> f32 {
   sampled = min(rows, max(SEARCHED_ROWS, SEARCHED_ROWS_PER_TERM * p.terms));
   var total = 0f;
-  publish();
-  for (var i = member; i < sampled; i += TEAM) {
+  team_barrier();
+  for (var i = local_id; i < sampled; i += TEAM) {
     let row = sampled_row(seed, i);
     let gain = load(gains + row);
     for (var k = 0u; k < p.terms; k++) { store(own(p.sample) + k * sampled + i, limited(gain * load(table + k * p.pitch + row))); }
@@ -36,21 +36,21 @@ fn take_sample(table: u32, responses: u32, gains: u32, votes: u32, seed: u32) ->
     store(own(p.sample_votes) + i, vote);
     total += vote;
   }
-  publish();
+  team_barrier();
   return team_sum(total);
 }
 
 // By Floyd's method. The residuals are those of a fit of zeros.
 fn take_subset(seed: u32, subset: u32) {
   spend(f32(p.terms * p.terms) + 2 * f32(p.terms) * share_of(p.terms));
-  for (var i = 0u; i < p.terms && member == 0; i++) {
+  for (var i = 0u; i < p.terms && local_id == 0; i++) {
     let last = sampled - p.terms + i;
     var row = f32((draw(seed, subset * p.terms + i) * (last + 1)) >> 16);
     for (var earlier = 0u; earlier < i; earlier++) { row = select(row, f32(last), load(own(p.subset_rows) + earlier) == row); }
     store(own(p.subset_rows) + i, row);
   }
-  publish();
-  for (var i = member; i < p.terms; i += TEAM) {
+  team_barrier();
+  for (var i = local_id; i < p.terms; i += TEAM) {
     let row = u32(load(own(p.subset_rows) + i));
     for (var k = 0u; k <= p.terms; k++) {
       store(own(p.subset) + k * p.terms + i, load(select(own(p.sample) + k * sampled, own(p.sample_responses), k == p.terms) + row));

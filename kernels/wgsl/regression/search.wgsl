@@ -14,14 +14,14 @@ struct Search {
 fn residuals() -> u32 { return own(p.sample) + p.terms * sampled; }
 
 fn copy_vector(source: u32, into: u32) {
-  publish();
-  for (var k = member; k < p.terms; k += TEAM) { store(into + k, load(source + k)); }
-  publish();
+  team_barrier();
+  for (var k = local_id; k < p.terms; k += TEAM) { store(into + k, load(source + k)); }
+  team_barrier();
 }
 
 // Weighs the rows by a variable. The residuals are those of a fit of zeros.
 fn take_marks(marks: u32, seed: u32) {
-  for (var i = member; i < sampled; i += TEAM) {
+  for (var i = local_id; i < sampled; i += TEAM) {
     store(own(p.sample_weights) + i, load(marks + sampled_row(seed, i)));
     store(residuals() + i, load(own(p.sample_responses) + i));
   }
@@ -34,19 +34,19 @@ fn move_fit(given: WeightedRows, from_zero: bool) {
   fill_gram(given, size, DAMPING, own(p.system), own(p.system_diagonal));
   eliminate(own(p.system), size, own(p.system_diagonal), 0);
   let last_line = own(p.system) + p.terms * size;
-  var tame = true;
-  for (var k = 0u; k < p.terms; k++) { tame &= is_tame(load(last_line + k)); }
-  for (var k = member; k < p.terms; k += TEAM) {
-    store(own(p.fit) + k, select(load(own(p.fit) + k), 0, from_zero) - select(0, load(last_line + k), tame));
+  var bounded = true;
+  for (var k = 0u; k < p.terms; k++) { bounded &= is_bounded(load(last_line + k)); }
+  for (var k = local_id; k < p.terms; k += TEAM) {
+    store(own(p.fit) + k, select(load(own(p.fit) + k), 0, from_zero) - select(0, load(last_line + k), bounded));
   }
-  publish();
+  team_barrier();
 }
 
 // Returns Σ vote · min(r², cap²).
 fn update_residuals(cap: f32) -> f32 {
   spend(f32(2 * p.terms + 6) * share_of(sampled));
   var sum = 0f;
-  for (var i = member; i < sampled; i += TEAM) {
+  for (var i = local_id; i < sampled; i += TEAM) {
     let rest = load(own(p.sample_responses) + i) - strided_dot(own(p.sample) + i, sampled, own(p.fit), p.terms);
     let residual = clamp(rest, -f32(RESIDUAL_LIMIT), f32(RESIDUAL_LIMIT));
     store(residuals() + i, residual);
@@ -61,14 +61,14 @@ fn measure(cap: f32, all_votes: f32) -> f32 {
   var edge = cap;
   var reach = cap;
   var trimmed_votes = 0f;
-  if (agree(cap == 0)) {
+  if (team_uniform(cap == 0)) {
     let half = floor((all_votes + f32(p.terms) + 1) / 2);
     edge = masked_quantile(residuals(), EDGE_BITS, own(p.sample_votes), sampled, half);
     reach = bitcast<f32>(bitcast<u32>(edge) | 0xffff);
     trimmed_votes = all_votes - half;
   }
   var sum = 0f;
-  for (var i = member; i < sampled; i += TEAM) {
+  for (var i = local_id; i < sampled; i += TEAM) {
     let size = abs(load(residuals() + i));
     let vote = load(own(p.sample_votes) + i);
     store(own(p.sample_weights) + i, select(0, vote, size <= reach));
@@ -85,8 +85,8 @@ fn follow_candidate(plan: Search, candidate: u32, all_votes: f32, first: u32, en
   var objective = 0f;
   var falling = true;
   if (!is_drawn) { take_marks(plan.marks[candidate], plan.seed); }
-  for (var turn = first; agree(turn < end + plan.steps && falling && rows > 0); turn++) {
-    let is_subset = agree(is_drawn && turn < end);
+  for (var turn = first; team_uniform(turn < end + plan.steps && falling && rows > 0); turn++) {
+    let is_subset = team_uniform(is_drawn && turn < end);
     var given = WeightedRows(own(p.sample), sampled, own(p.sample_weights), sampled);
     if (is_subset) {
       take_subset(plan.seed, candidate * plan.starts + turn);
@@ -96,11 +96,11 @@ fn follow_candidate(plan: Search, candidate: u32, all_votes: f32, first: u32, en
     if (is_subset) {
       let loss = update_residuals(plan.screen);
       if (p.phase == SCREENING) { return loss; }
-      if (agree(turn == first || loss < least)) {
+      if (team_uniform(turn == first || loss < least)) {
         least = loss;
         copy_vector(own(p.fit), own(p.best_start));
       }
-      if (agree(turn + 1 < end)) { continue; }
+      if (team_uniform(turn + 1 < end)) { continue; }
       copy_vector(own(p.best_start), own(p.fit));
     }
     let next = measure(plan.cap, all_votes);
@@ -127,14 +127,14 @@ fn search(plan: Search) {
     return;
   }
   let end = min(items, (lane + 1) * share);
-  if (agree(lane * share >= end)) { return; }
+  if (team_uniform(lane * share >= end)) { return; }
   let all_votes = take_sample(plan.table, plan.responses, plan.gains, plan.votes, plan.seed);
   var least = 0f;
-  for (var item = lane * share; agree(item < end && rows > 0); item++) {
+  for (var item = lane * share; team_uniform(item < end && rows > 0); item++) {
     let candidate = plan.first + item / per_candidate;
     var starts = vec2u(0, plan.starts);
     if (p.phase == SCREENING) {
-      if (agree(candidate < MARKED_CANDIDATES)) { continue; }
+      if (team_uniform(candidate < MARKED_CANDIDATES)) { continue; }
       starts = item % plan.starts + vec2u(0, 1);
     } else if (candidate < MARKED_CANDIDATES) {
       starts.y = 1;
@@ -143,10 +143,10 @@ fn search(plan: Search) {
     }
     let objective = follow_candidate(plan, candidate, all_votes, starts.x, starts.y);
     if (p.phase == SCREENING) {
-      if (member == 0) { store(p.losses + item, objective); }
-    } else if (agree(item == lane * share || objective < least)) {
+      if (local_id == 0) { store(p.losses + item, objective); }
+    } else if (team_uniform(item == lane * share || objective < least)) {
       least = objective;
-      if (member == 0) { store(own(p.best_objective), objective); }
+      if (local_id == 0) { store(own(p.best_objective), objective); }
       copy_vector(own(p.fit), select(own(p.best_fit), plan.into, p.phase == WHOLE));
     }
   }

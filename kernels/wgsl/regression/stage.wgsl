@@ -29,9 +29,9 @@ fn begin_kernel(thread: u32) -> bool {
   return has_work();
 }
 
-fn has_work() -> bool { return agree(rows > 0 && is_own(block)); }
+fn has_work() -> bool { return team_uniform(rows > 0 && is_own(block)); }
 
-// For one member, after it has stored the scalars.
+// For one thread of the team, after it has stored the scalars.
 fn end_kernel() {
   if (rows == 0) { store(UNRESOLVED_PLACE, 1); }
   if (!is_spread()) { progress[p.progress_at + problem] = select(0, p.first_block + block, load(UNRESOLVED_PLACE) == 0); }
@@ -42,7 +42,7 @@ fn spend(operations: f32) {
   rows = select(rows, 0, budget < 0);
 }
 
-// The most of `count` items that fall to one member.
+// The most of `count` items that fall to one thread of a team.
 fn share_of(count: u32) -> f32 { return f32(groups_for(count, TEAM)); }
 
 // WGSL has no constant for these.

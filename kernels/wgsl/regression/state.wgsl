@@ -1,7 +1,8 @@
-// The variables of `p.problems` problems of a stack program, `p.size` values each. The host adds regression/alone or
-// regression/together, and says where each variable starts. A table's lines are `p.pitch` apart, and a square's `p.terms`.
+// The variables of `p.problems` problems of a stack program, `p.size` values each. The host adds regression/per-thread or
+// regression/per-workgroup, and says where each variable starts. A table's lines are `p.pitch` apart, and a square's `p.terms`.
 // Short problems are interleaved, so that neighbouring threads read neighbouring addresses.
-// A member touches only its own rows. Vectors and squares are read by all, so a write to one is between two `publish`es.
+// A team is the threads that share a problem. Each touches only its own rows. Vectors and squares are read by all, so a write
+// to one has a `team_barrier` before and after it.
 @group(0) @binding(1) var<storage, read_write> state: array<f32>;
 
 var<private> problem: u32;

@@ -1,6 +1,7 @@
-// Classifies and moves the pixels of a band, as in src/inpaint/host-estimate.ts and caps.ts, with a thread for each. `planes` and
-// `sums` are those of patches/predict, and start at the picture's pixel `origin`. The counts in `sums` become variances, or −1.
-// `labels` and `sound` have a byte for each of the picture's pixels. Without odds or a `cap`, a missing pixel stays so.
+// Finds the damaged pixels of a band and moves them to their predictions, as src/inpaint does, with a thread for each pixel.
+// `planes` and `sums` are those of patches/predict, and start at the picture's pixel `origin`. The counts in `sums` become
+// variances, or −1. `labels` and `sound` have a byte for each of the picture's pixels. Without odds or a `cap`, a missing
+// pixel stays so.
 // uses: restoration/samples
 struct Params {
   first_group: u32, width: u32, height: u32, origin: u32, pixels: u32, first: u32, end: u32, searches: u32, last: u32,

@@ -1,5 +1,5 @@
 // Adds a band's `learnt` patches to `moments`, as `PatchLearner` does. `planes`, `corners` and `classes` are those of
-// patches/predict. `notes` has, for each of them, its values less their mean, then the weight of their products, and its own.
+// patches/predict. `centred` has, for each patch, its values less their mean, the weight of their products, and its own weight.
 // uses: numbers
 struct Params { first_group: u32, width: u32, pixels: u32, channels: u32, lefts: u32, count: u32, first_step: u32, steps: u32 }
 @group(0) @binding(1) var<storage> planes: array<f32>;
@@ -7,16 +7,16 @@ struct Params { first_group: u32, width: u32, pixels: u32, channels: u32, lefts:
 @group(0) @binding(3) var<storage> classes: array<f32>;
 @group(0) @binding(4) var<storage> precisions: array<f32>;
 @group(0) @binding(5) var<storage> learnt: array<u32>;
-@group(0) @binding(6) var<storage, read_write> notes: array<f32>;
+@group(0) @binding(6) var<storage, read_write> centred: array<f32>;
 @group(0) @binding(7) var<storage, read_write> moments: array<f32>;
 
 const SIZE = u32(PATCH_SIDE * PATCH_SIDE);
-const NOTE = SIZE + 2;
+const STRIDE = SIZE + 2;
 const PAIRS = SIZE * (SIZE + 1) / 2;
 
 // A thread for each patch.
 @compute @workgroup_size(GROUP)
-fn note(@builtin(global_invocation_id) id: vec3u) {
+fn centre(@builtin(global_invocation_id) id: vec3u) {
   let item = p.first_group * GROUP + id.x;
   if (item >= p.count || classes[learnt[item]] < 0) { return; }
   let corner = corners[p.lefts + learnt[item] / p.lefts] * p.width + corners[learnt[item] % p.lefts];
@@ -33,7 +33,7 @@ fn note(@builtin(global_invocation_id) id: vec3u) {
   var energy = f32(LEAST_ENERGY);
   for (var i = 0u; i < SIZE; i++) {
     values[i] -= mean;
-    notes[item * NOTE + i] = values[i];
+    centred[item * STRIDE + i] = values[i];
     variance += values[i] * values[i] / f32(SIZE);
     let row = (u32(classes[learnt[item]]) * SIZE + i) * SIZE;
     var pull = precisions[row + i] * values[i];
@@ -41,13 +41,13 @@ fn note(@builtin(global_invocation_id) id: vec3u) {
     energy += pull * values[i];
   }
   let weight = min(1, variance / FLAT_VARIANCE) * known / f32(SIZE);
-  notes[item * NOTE + SIZE] = weight * f32(SIZE) / energy;
-  notes[item * NOTE + SIZE + 1] = weight;
+  centred[item * STRIDE + SIZE] = weight * f32(SIZE) / energy;
+  centred[item * STRIDE + SIZE + 1] = weight;
 }
 
 // A thread for each of the moments. A step is a patch.
 @compute @workgroup_size(GROUP)
-fn add_notes(@builtin(global_invocation_id) id: vec3u) {
+fn add_moments(@builtin(global_invocation_id) id: vec3u) {
   let at = p.first_group * GROUP + id.x;
   if (at >= PATCH_CLASSES * (PAIRS + 1)) { return; }
   let shape = f32(at / (PAIRS + 1));
@@ -58,8 +58,8 @@ fn add_notes(@builtin(global_invocation_id) id: vec3u) {
   var sum = 0f;
   for (var item = p.first_step; item < p.first_step + p.steps; item++) {
     if (classes[learnt[item]] != shape) { continue; }
-    let first = item * NOTE;
-    sum += select(notes[first + SIZE] * notes[first + i] * notes[first + j], notes[first + SIZE + 1], place == PAIRS);
+    let first = item * STRIDE;
+    sum += select(centred[first + SIZE] * centred[first + i] * centred[first + j], centred[first + SIZE + 1], place == PAIRS);
   }
   moments[at] += sum;
 }

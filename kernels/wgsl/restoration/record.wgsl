@@ -1,6 +1,6 @@
 // Joins the network's two views of a `width` × `height` tile, as in src/inpaint/detector/views.ts, with a thread for each pixel
 // that is kept. `records` has RECORD_WORDS for each: the log odds, the kind and the opacity; then the values, of 16 bits each.
-// `lettering` has a bit for each kind that the turned view has no say in.
+// `lettering` has a bit for each kind that the network knows only upright, for which the turned view is ignored.
 struct Params { first_group: u32, width: u32, height: u32, left: u32, top: u32, columns: u32, rows: u32, kinds: u32, lettering: u32, channels: u32 }
 @group(0) @binding(1) var<storage> upright: array<f32>;
 @group(0) @binding(2) var<storage> turned: array<f32>;

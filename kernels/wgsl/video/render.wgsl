@@ -29,8 +29,8 @@ fn measure(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_i
     let background = as_level(transpose(model)[i]);
     let residuals = vec3f(byte_of(seen.x, i), byte_of(seen.y, i), byte_of(seen.z, i)) - background;
     let parts = split_residual(residuals);
-    let excused = select(p.glare, p.shadow, parts.x < 0) * mean(background);
-    let in_brightness = parts.x * parts.x / (p.least_brightness + p.per_brightness * noise[word][i] + excused * excused);
+    let allowance = select(p.glare, p.shadow, parts.x < 0) * mean(background);
+    let in_brightness = parts.x * parts.x / (p.least_brightness + p.per_brightness * noise[word][i] + allowance * allowance);
     let in_colour = parts.y / (p.least_colour + p.per_colour * noise[p.words + word][i]);
     packed |= vec3u(background) << vec3u(8 * i);
     packed_losses |= u32(round(min(LOSS_LIMIT, LOSS_AT_CAP * (in_brightness + in_colour)))) << (8 * i);

@@ -38,7 +38,7 @@ export interface ObjectRule {
   ghostRatio: number;
 }
 
-/** Numbers a run. The first are its row, its first column, the column after its last, and its part's label. */
+/** The integers that describe a run. The first are its row, its first column, the column after its last, and its part's label. */
 export const RUN_FIELDS = 12;
 export const MAX_FACTOR = 8;
 
@@ -82,7 +82,7 @@ export class PictureKernels {
     this.runs = this.arena.allocate(runBytes);
   }
 
-  /** Its content is stale. */
+  /** It is not zeroed. */
   bytes(length: number): Uint8Array {
     return this.arena.bytes(this.arena.allocate(length + 2 * SPARE_BYTES) + SPARE_BYTES, length);
   }
@@ -255,7 +255,7 @@ export class PictureKernels {
     this.kernels.blend(this.scratch, ...images, ...planes, ...extent, memory);
   }
 
-  /** Classifies the pixels along the outline of `out`, the enlarged mask, one by one. */
+  /** Along the outline of `out`, the enlarged mask, it decides for each of the frame's own pixels whether it is foreground. */
   redrawOutline(
     out: Uint8Array,
     large: Record<'image' | 'detail', Uint8Array>,

@@ -1,6 +1,7 @@
 // The steps of a stack program that each back end has a hand-written kernel for. They see a problem's own rows only.
 // `into` is never one of the other arguments, and a row or a vector here is a whole variable, not a line of a table.
 // `Place` and `Lines` are the classes of statements.ts. They are parameters here, as that file imports this one.
+// A row's vote is the weight with which it counts among the rows, from 0 to 1.
 import type { Value } from './values.js';
 
 export interface Primitives<Place, Lines> {

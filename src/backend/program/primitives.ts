@@ -1,1 +1,1 @@
-export { primitive, type PrimitiveCall } from './statements.js';
+export { primitive } from './statements.js';

@@ -3,7 +3,7 @@ import { FIRST_MIX, SEARCHED_ROWS, SEARCHED_ROWS_PER_TERM, SECOND_MIX, WEYL_STEP
 import type { Routine } from './statements.js';
 import type { Kind, Variable } from './values.js';
 
-export interface StackShape {
+interface StackShape {
   /** Each problem's number of rows, which is at least `terms`. */
   counts: Int32Array;
   /** The room for each problem's rows. No result depends on it, or on the other problems. */
@@ -21,7 +21,7 @@ export interface StackJob extends StackShape {
 }
 
 export interface StackDevice {
-  /** The values of a table that repay a launch. A stack may be larger, as the device cuts it up where it must. */
+  /** How many values a stack's table should have, to be worth a launch. A stack may be larger, as the device cuts it up where it must. */
   stackValues: number;
   /** Gives each job's outputs, in their order. A problem that is too long for the device comes back `unresolved`. */
   runStacks(jobs: StackJob[]): Promise<Float32Array[][]>;

@@ -24,7 +24,7 @@ export interface Variable {
   local: boolean;
 }
 
-export type Formula =
+type Formula =
   | { op: 'constant'; value: number }
   | { op: 'index'; index: TermIndex }
   | { op: 'read'; variable: Variable; index?: TermIndex | number }

@@ -6,8 +6,9 @@ import type { Variable } from './values.js';
 import { Arena } from '../simd/arena.js';
 import { openRegressionKernels, type RegressionExports } from '../simd/regression.js';
 
-// Addresses are 32 bits, and the layout must not wrap round. No program takes more values than these for a row or a term.
+// Addresses are 32 bits, and the layout must not wrap round.
 const MOST_BYTES = 2 ** 32;
+// Beside its two tables, a program keeps at most so many values for each row.
 const VALUES_BESIDE_TABLES = 32;
 
 export class Workspace {

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/simd/factors`.
+// Prepares the arguments for `kernels/simd/factors`, and calls it.
 import { rowVector } from '../../core/matrix.js';
 import type { Backend } from '../backend.js';
 import type { DeviceMatrix } from '../device-matrix.js';

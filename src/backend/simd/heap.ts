@@ -16,8 +16,8 @@ interface Block {
 }
 
 const inUse = new Set<Heap>();
-// An idle heap is reused if the collector has not taken it yet. The collector does not feel the weight of shared memory, so a
-// loop of calls would otherwise pile it up.
+// An idle heap is reused if the garbage collector has not freed it yet. The collector does not count the size of shared memory,
+// so a loop of calls would otherwise leave many heaps waiting to be freed.
 const spares: WeakRef<Heap>[] = [];
 
 /** A first-fit allocator over a memory that threads can share. Blocks are not zeroed. */

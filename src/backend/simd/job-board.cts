@@ -2,17 +2,18 @@
 // until none is left. So work starts before the workers have booted, and a slow core takes less.
 // This file and worker.cts are CommonJS because a thread loads that faster.
 
+/** The kernels that threads can share. A job names its kernel by its place in this list. */
 const NAMES = [
+  'classify',
   'convert',
   'convolve',
   'grade',
   'gram',
-  'classify',
+  'lasso',
+  'learn',
   'outliers',
   'pairs',
   'posterior',
-  'lasso',
-  'learn',
   'predict',
   'product',
   'project',
@@ -22,9 +23,9 @@ const NAMES = [
   'transpose',
 ] as const;
 export type KernelName = (typeof NAMES)[number];
-export type Kernels = Record<KernelName, (...args: number[]) => void>;
+type Kernels = Record<KernelName, (...args: number[]) => void>;
 
-export interface Job {
+interface Job {
   kernel: KernelName;
   items: number;
   itemsPerTask: number;
@@ -34,6 +35,7 @@ export interface Job {
   args: number[];
 }
 
+// The counters' places, a cache line apart.
 const UNCLAIMED = 0;
 const UNFINISHED = 16;
 const FAILED = 32;
@@ -78,7 +80,7 @@ export class JobBoard {
     if (Atomics.exchange(this.counters, FAILED, 0)) throw new Error(`the ${kernel} kernel trapped`);
   }
 
-  /** A worker's whole life, until `dismiss`. */
+  /** A worker's loop: it waits for tasks and runs them, until `dismiss`. */
   serve(): void {
     while (Atomics.load(this.counters, UNCLAIMED) >= 0) {
       this.waitWhile(UNCLAIMED, 0);
@@ -86,7 +88,7 @@ export class JobBoard {
     }
   }
 
-  /** A browser takes seconds to terminate a thread that is asleep. */
+  /** Wakes the workers and ends their loops, as a browser takes seconds to terminate a thread that is asleep. */
   dismiss(): void {
     Atomics.store(this.counters, UNCLAIMED, -1);
     Atomics.notify(this.counters, UNCLAIMED);

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/simd/network`.
+// Prepares the arguments for `kernels/simd/network`, and calls it.
 import { KERNEL_SIDES, spentAfter, ZOOMS, type Convolution, type FeatureMap, type Network } from '../network.js';
 import type { Arena } from './arena.js';
 import { Staging } from './staging.js';

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/simd/outliers.ts`.
+// Prepares the arguments for `kernels/simd/outliers.ts`, and calls it.
 import { bytesOf } from '../../core/bytes.js';
 import type { OutlierBlock } from '../outliers.js';
 import type { Arena } from './arena.js';
@@ -6,7 +6,7 @@ import { Staging } from './staging.js';
 import type { ThreadPool } from './thread-pool.js';
 
 const MARGIN_BYTES = 32;
-// Eight of these make a NaN.
+// The margin is filled with this byte, as a float made of it is NaN, which the kernel takes for a missing entry.
 const MARGIN_BYTE = 0xff;
 
 export function findOutliers(arena: Arena, pool: ThreadPool, block: OutlierBlock): void {

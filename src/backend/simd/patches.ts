@@ -1,4 +1,4 @@
-// Stages the work of `kernels/simd/patches`.
+// Prepares the arguments for `kernels/simd/patches`, and calls it.
 import type { Lines } from '../lines.js';
 import type { DeviceMatrix } from '../device-matrix.js';
 import { PATCH_CLASSES, PATCH_SIDE } from '../patch-constants.js';

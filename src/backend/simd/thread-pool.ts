@@ -8,7 +8,7 @@ import type { WorkerSetup } from './worker.cjs';
 // A task of about this many operations hides the cost of claiming it, and leaves no thread waiting long at the end.
 const OPERATIONS_PER_TASK = 200_000;
 
-export interface KernelCall {
+interface KernelCall {
   items: number;
   operationsPerItem: number;
   /** Tasks hold a multiple of so many items, so that two threads do not write to one cache line. */
@@ -61,12 +61,12 @@ export class ThreadPool {
 
   /** A worker that cannot start claims no task, so the others do its share and the result is the same. */
   private start(setup: WorkerSetup): void {
-    let settle: (buffers: ArrayBuffer[]) => void = () => undefined;
-    if (setup.resultBytes.length > 0) this.prepared.push(new Promise((resolve) => (settle = resolve)));
+    let deliver: (buffers: ArrayBuffer[]) => void = () => undefined;
+    if (setup.resultBytes.length > 0) this.prepared.push(new Promise((resolve) => (deliver = resolve)));
     const worker = startKernelThread({
-      onMessage: settle,
+      onMessage: deliver,
       onError: (message) => warn(`a capfit worker thread did not start: ${message}`),
-      onExit: () => settle([]),
+      onExit: () => deliver([]),
     });
     this.workers.push(worker);
     worker.post(setup);

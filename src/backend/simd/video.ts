@@ -1,4 +1,4 @@
-// Stages pictures for the kernels of `kernels/simd/video`, and copies their results out.
+// Copies pictures in for the kernels of `kernels/simd/video`, and copies their results out.
 import { weightProducts, type Layer, type LayerUpdate, type Rendering, type RenderJob } from '../video.js';
 import { addressOf, type Arena } from './arena.js';
 import { Staging } from './staging.js';

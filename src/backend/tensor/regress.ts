@@ -11,7 +11,7 @@ export interface TensorLines {
   weights?: Tensor2D;
 }
 
-export interface TensorStepRule {
+interface TensorStepRule {
   cap: number;
   gains?: Tensor2D;
   share: number;
@@ -45,8 +45,8 @@ function stepPerLine(tf: Tf, kept: Tensor2D, mask: Tensor2D, basis: Tensor2D): [
   const grams = tf.reshape(tf.matMul(mask, tf.reshape(pairs, [entries, rank * rank])), [-1, rank, rank]);
   const damped = tf.mul(grams, tf.add(tf.mul(tf.eye(rank), DAMPING), 1));
   const solved = tf.reshape(solveEach(tf, damped, tf.expandDims(right, 2)), right.shape) as Tensor2D;
-  const wild = tf.logicalNot(tf.lessEqual(tf.abs(solved), STEP_LIMIT));
-  const refused = tf.tile(tf.any(wild, 1, true), [1, rank]);
+  const unbounded = tf.logicalNot(tf.lessEqual(tf.abs(solved), STEP_LIMIT));
+  const refused = tf.tile(tf.any(unbounded, 1, true), [1, rank]);
   const none = tf.zerosLike(solved);
   return [tf.where(refused, none, solved), sumPerLine(tf, tf.where(refused, none, tf.mul(solved, right)))];
 }

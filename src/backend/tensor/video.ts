@@ -37,8 +37,8 @@ export function renderLayer(
   const { background, brightness, brighter, colour } = compare(tf, model, seen);
   const caps = tf.unstack(noise).map((part, index) => tf.add(tf.mul(part, cap.perNoise[index]), cap.least[index]));
   const [glare, shadow] = roundedShares(cap);
-  const excused = tf.mul(tf.add(tf.mul(exceeds(tf, 0, brighter), shadow - glare), glare), brightness);
-  const sum = tf.add(tf.div(tf.square(brighter), tf.add(caps[0], tf.square(excused))), tf.div(colour, caps[1]));
+  const allowance = tf.mul(tf.add(tf.mul(exceeds(tf, 0, brighter), shadow - glare), glare), brightness);
+  const sum = tf.add(tf.div(tf.square(brighter), tf.add(caps[0], tf.square(allowance))), tf.div(colour, caps[1]));
   const farthest = tf.max(tf.max(tf.reshape(tf.abs(tf.sub(seen, background)), [grid.channels, -1, 16]), 2, true), 0);
   const rounded = tf.round(tf.minimum(tf.mul(sum, LOSS_AT_CAP), LOSS_LIMIT));
   const losses = tf.mul(tf.reshape(rounded, [-1, 16]), exceeds(tf, farthest, cap.quiet));

@@ -10,7 +10,7 @@ export interface View {
   at: number;
 }
 
-export interface Dispatch {
+interface Dispatch {
   /** They run in turn, with the same bindings and `Params`. */
   programs: Program[];
   entries: { binding: number; resource: { buffer: GPUBuffer } }[];

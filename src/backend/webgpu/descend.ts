@@ -1,4 +1,4 @@
-// Stages the work of `kernels/wgsl/regression/descend.wgsl`. Nothing is read back before its end.
+// Launches `kernels/wgsl/regression/descend.wgsl`. Nothing is read back before its end.
 import { DeviceError } from '../../core/errors.js';
 import { DOUBLINGS } from '../descent-constants.js';
 import type { Problems } from '../descent.js';
@@ -7,7 +7,7 @@ import { shifted } from './session.js';
 import { GROUP, teamFile } from './shaders.js';
 
 // Beyond this, a workgroup shares a problem's rows. It depends on nothing else, so neither does a result.
-const ROWS_ALONE = 1024;
+const MOST_SERIAL_ROWS = 1024;
 // A thread's two vectors must fit in the 8 KB that every device gives it.
 const MOST_TERMS = 960;
 
@@ -17,7 +17,7 @@ export function descend(matrices: Matrices, problems: Problems, steps: number): 
   const terms = problems.coefficients.rows;
   if (terms > MOST_TERMS)
     throw new DeviceError(`descent on a GPU takes at most ${MOST_TERMS} coefficients, and this job has ${terms}`);
-  const team = rows > ROWS_ALONE ? GROUP : 1;
+  const team = rows > MOST_SERIAL_ROWS ? GROUP : 1;
   const kernel = { files: ['regression/descend', teamFile(team)], entry: 'descend', sizes: { TERMS: terms } };
   const [design, coefficients] = [matrices.whole(problems.designs), matrices.whole(problems.coefficients)];
   const objectives = session.allocate(total);

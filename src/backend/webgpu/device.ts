@@ -2,7 +2,7 @@
 import { firstLineOf, UnavailableError } from '../../core/errors.js';
 import { ADAPTER_REMEDY, hostDevice, openWebgpu } from '../../platform/gpu.js';
 
-export interface Gpu {
+interface Gpu {
   device: GPUDevice;
   /** With the driver and its version, where the adapter gives them. */
   name: string;

@@ -5,7 +5,7 @@ import { lossOf } from './device.js';
 type Report = Promise<GPUError | null>;
 
 const ERROR_KINDS = ['validation', 'internal', 'out-of-memory'] as const;
-const watchers = new WeakMap<GPUDevice, ErrorScopes>();
+const scopeOwners = new WeakMap<GPUDevice, ErrorScopes>();
 
 /** Collects the errors of one job. Its scope closes when another job takes the device, or as soon as this one waits. */
 export class ErrorScopes {
@@ -18,12 +18,12 @@ export class ErrorScopes {
     private readonly onWait: () => void,
   ) {}
 
-  /** It comes before every use of the device. */
+  /** Call it before every use of the device. */
   open(): void {
-    const watcher = watchers.get(this.device);
-    if (watcher === this) return;
-    watcher?.close();
-    watchers.set(this.device, this);
+    const owner = scopeOwners.get(this.device);
+    if (owner === this) return;
+    owner?.close();
+    scopeOwners.set(this.device, this);
     for (const kind of ERROR_KINDS) this.device.pushErrorScope(kind);
     queueMicrotask(() => {
       this.onWait();
@@ -43,8 +43,8 @@ export class ErrorScopes {
   }
 
   private close(): void {
-    if (watchers.get(this.device) !== this) return;
-    watchers.delete(this.device);
+    if (scopeOwners.get(this.device) !== this) return;
+    scopeOwners.delete(this.device);
     const reports = ERROR_KINDS.map(() => this.device.popErrorScope().catch(() => null));
     this.firstError = Promise.all([this.firstError, ...reports]).then((errors) => errors.find(Boolean) ?? null);
   }

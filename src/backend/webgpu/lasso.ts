@@ -1,10 +1,10 @@
-// Stages the work of `kernels/wgsl/patches/lasso.wgsl`.
+// Launches `kernels/wgsl/patches/lasso.wgsl`.
 import type { Lines } from '../lines.js';
 import type { Matrices } from './matrices.js';
 import { GROUP } from './shaders.js';
 
-// After each of these rounds the host asks whether any line is still moving. Most have settled by the first.
-const STAGES = [32, 64, 128, 200];
+// After each of these rounds the host asks whether any line is still moving. Most have converged by the first.
+const CHECKPOINTS = [32, 64, 128, 200];
 const SWEEPS = 4;
 // What a workgroup spends on joining its sums.
 const JOINING_OPERATIONS = 30;
@@ -18,7 +18,7 @@ export async function lasso(matrices: Matrices, { data, basis, weights }: Lines,
     const { rows: lines, first } = block;
     const own = {
       residuals: session.allocate(lines * entries),
-      members: session.allocate(lines * rank),
+      active_set: session.allocate(lines * rank),
       states: session.allocate(2 * lines),
     };
     session.copy(block, own.residuals, lines * entries);
@@ -29,8 +29,8 @@ export async function lasso(matrices: Matrices, { data, basis, weights }: Lines,
       ...own,
     };
     const launch = { buffers, params: { entries, rank, first, pitch: data.rows, penalty }, threads: GROUP * lines };
-    for (const [stage, end] of STAGES.entries()) {
-      const start = STAGES[stage - 1] ?? 0;
+    for (const [index, end] of CHECKPOINTS.entries()) {
+      const start = CHECKPOINTS[index - 1] ?? 0;
       // A round adds at most one atom to those in use.
       const operationsPerThread = 4 * entries * Math.ceil(rank / GROUP) + SWEEPS * Math.min(rank, end) * perMove;
       const kernel = { files: ['patches/lasso'], entry: 'lasso', sizes: { SWEEPS } };

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/wgsl/lines`.
+// Launches `kernels/wgsl/lines`.
 import { SUMMARY_FIELDS, summaryFromRows } from '../lines.js';
 import type { Lines, LineSummary, Projection, ScaleRule, StepRule } from '../lines.js';
 import type { DeviceMatrix } from '../device-matrix.js';

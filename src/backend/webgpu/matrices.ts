@@ -10,11 +10,11 @@ export interface Slab extends View {
 }
 
 /** A part of a matrix whose rows are `pitch` values apart. */
-export interface Pitched extends View {
+interface Pitched extends View {
   pitch: number;
 }
 
-export interface Dots {
+interface Dots {
   data: View;
   basis: View;
   gains?: View;
@@ -98,7 +98,8 @@ export class Matrices {
     }
   }
 
-  turn(source: Pitched, out: Pitched, rows: number, cols: number): void {
+  /** Writes the transpose of `rows` × `cols` of `source`. */
+  transposeInto(source: Pitched, out: Pitched, rows: number, cols: number): void {
     this.session.launch(
       { files: ['matrix/transpose'], entry: 'transpose_tile' },
       {
@@ -115,7 +116,7 @@ export class Matrices {
     const out = this.make(cols, rows);
     for (const from of this.slabs(matrix)) {
       for (const to of this.slabs(out)) {
-        this.turn(
+        this.transposeInto(
           { ...shifted(from, to.first), pitch: cols },
           { ...shifted(to, from.first), pitch: rows },
           from.rows,

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/wgsl/network/convolve.wgsl`.
+// Launches `kernels/wgsl/network/convolve.wgsl`.
 import type { Size } from '../../core/colours.js';
 import { KERNEL_SIDES, spentAfter, ZOOMS, type Convolution, type FeatureMap, type Network } from '../network.js';
 import type { Session, View } from './session.js';

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/wgsl/patches/predict.wgsl`.
+// Launches `kernels/wgsl/patches/predict.wgsl`.
 import { PATCH_CLASSES, PATCH_SIDE } from '../patch-constants.js';
 import { predictionsFrom, SUM_PLANES, type PatchJob, type PatchModel, type Predictions } from '../patches.js';
 import type { Session, View } from './session.js';
@@ -7,7 +7,7 @@ import { unknowns } from './shaders.js';
 export const SIZE = PATCH_SIDE ** 2;
 
 /** A band on the device. `planes` has its channels, and then a plane that is 1 where missing. */
-export interface DeviceBand extends Omit<PatchJob, 'planes' | 'missing'> {
+interface DeviceBand extends Omit<PatchJob, 'planes' | 'missing'> {
   planes: View;
   channels: number;
   pixels: number;

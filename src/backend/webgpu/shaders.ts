@@ -46,7 +46,7 @@ export function unknowns(count: number, kind: string): Record<string, number> {
 }
 
 /** The file that lets one source serve a thread for each regression, or a workgroup. */
-export const teamFile = (team: number): string => (team > 1 ? 'regression/together' : 'regression/alone');
+export const teamFile = (team: number): string => (team > 1 ? 'regression/per-workgroup' : 'regression/per-thread');
 
 function sourceOf({ files, code = '', sizes }: Kernel): string {
   const needed = new Set(files);

@@ -1,4 +1,4 @@
-// Stages the work of `kernels/wgsl/video`.
+// Launches `kernels/wgsl/video`.
 import { roundedShares, type Layer, type LayerUpdate, type Rendering, type RenderJob } from '../video.js';
 import type { Matrices } from './matrices.js';
 import { unknowns } from './shaders.js';

@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import type { BackendName, JobKind, Workload } from '../../backend/backend.js';
 import { findCandidates, type Candidate } from './candidates.js';
 import { firstLineOf } from '../../core/errors.js';
-import { keyOf, readVerdicts, storeVerdict, type Circumstances, type Verdict } from '../../io/verdict-cache.js';
+import { keyOf, readVerdicts, storeVerdict, type TrialSetup, type Verdict } from '../../io/verdict-cache.js';
 import { VERSION } from '../../platform/assets.js';
 import { warn } from '../../platform/runtime.js';
 import { failed, measureDevice, type Caller } from './trial.js';
@@ -23,37 +23,37 @@ const started = new Set<string>();
 // Two trials at once would slow each other.
 let isTiming = false;
 
-function circumstancesOf({ backend, device }: Candidate, job: JobKind, threads: number): Circumstances {
+function setupOf({ backend, device }: Candidate, job: JobKind, threads: number): TrialSetup {
   return { job, backend, device, version: VERSION, cpu: cpus()[0]?.model ?? '', threads };
 }
 
-/** This process's come first. */
+/** Those of this process come first, and so override the stored ones. */
 async function knownVerdicts(): Promise<Verdict[]> {
   const stored = (await readVerdicts()).filter(({ date }) => Date.now() - Date.parse(date) < KEPT_MILLISECONDS);
   return [...measured.values(), ...stored];
 }
 
-/** A failure may pass, so it holds for this process alone. */
-function leaveOut(circumstances: Circumstances, error: unknown): void {
+/** A failure may be temporary, so it is remembered by this process alone. */
+function leaveOut(setup: TrialSetup, error: unknown): void {
   const fault = firstLineOf(error);
-  warn(`auto leaves out ${circumstances.backend}: ${fault}`);
-  measured.set(keyOf(circumstances), { ...circumstances, date: new Date().toISOString(), ...failed(fault) });
+  warn(`auto leaves out ${setup.backend}: ${fault}`);
+  measured.set(keyOf(setup), { ...setup, date: new Date().toISOString(), ...failed(fault) });
 }
 
 async function runTrial(candidate: Candidate, job: JobKind, caller: Caller): Promise<void> {
-  const circumstances = circumstancesOf(candidate, job, caller.threads);
+  const setup = setupOf(candidate, job, caller.threads);
   try {
     await candidate.confirm?.();
     const { TRIALS } = await import('./trial-jobs.js');
     const measurement = await measureDevice(TRIALS.timed[job](), candidate.backend, caller);
-    const verdict = { ...circumstances, date: new Date().toISOString(), ...measurement };
+    const verdict = { ...setup, date: new Date().toISOString(), ...measurement };
     measured.set(keyOf(verdict), verdict);
     started.add(keyOf(verdict));
-    await storeVerdict(circumstances, verdict);
+    await storeVerdict(setup, verdict);
   } catch (error) {
     if (caller.signal?.aborted) return;
-    leaveOut(circumstances, error);
-    await storeVerdict(circumstances);
+    leaveOut(setup, error);
+    await storeVerdict(setup);
   }
 }
 
@@ -64,7 +64,7 @@ export async function verdictOn(
   caller: Caller,
   trial: 'never' | 'if unknown' | 'always',
 ): Promise<Verdict | undefined> {
-  const key = keyOf(circumstancesOf(candidate, job, caller.threads));
+  const key = keyOf(setupOf(candidate, job, caller.threads));
   const known = (await knownVerdicts()).find((verdict) => keyOf(verdict) === key);
   if (trial === 'never' || (trial === 'if unknown' && known) || isTiming) return known;
   caller.onProgress?.({ stage: 'timing the GPU', done: 0 });
@@ -81,7 +81,7 @@ export function leastSizeFor({ job, seconds, simdSeconds, startSeconds }: Verdic
   return gain > 0 ? TRIAL_SIZES[job as JobKind].size * Math.max(1, startSeconds / gain) : Infinity;
 }
 
-/** Undefined for the CPU. */
+/** The GPU back end that should take the job, or undefined if it should stay on the CPU. */
 export async function chooseDevice(
   { kind, size }: NonNullable<Workload['job']>,
   caller: Caller,
@@ -90,8 +90,8 @@ export async function chooseDevice(
   const repays = (verdict: Verdict): boolean =>
     size >= leastSizeFor(started.has(keyOf(verdict)) ? { ...verdict, startSeconds: 0 } : verdict);
   // Even finding a device takes time, so a job that can run no trial looks only if some verdict promises a gain.
-  const hopes = await knownVerdicts();
-  if (trial === 'never' && !hopes.some((verdict) => verdict.job === kind && repays(verdict))) return undefined;
+  const known = await knownVerdicts();
+  if (trial === 'never' && !known.some((verdict) => verdict.job === kind && repays(verdict))) return undefined;
 
   const gaining: { candidate: Candidate; verdict: Verdict }[] = [];
   for (const candidate of await findCandidates()) {

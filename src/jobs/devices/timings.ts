@@ -19,19 +19,19 @@ export interface Timing {
 }
 
 async function timeTrial(
-  { job, size, gap, run }: Trial,
+  { job, size, tolerance, run }: Trial,
   backends: BackendName[],
   options: CommonOptions,
 ): Promise<Timing[]> {
   const { values: expected } = await run({ ...options, backend: 'simd' });
   const timings: Timing[] = [];
   for (const backend of backends) {
-    const row = { job, size, backend, measure: gap.measure };
+    const row = { job, size, backend, measure: tolerance.measure };
     try {
       if (backend !== 'simd') await run({ ...options, backend });
       const { values, seconds } = await run({ ...options, backend });
-      const difference = gap.between(values, expected);
-      timings.push({ ...row, seconds, difference, agrees: difference <= gap.limit });
+      const difference = tolerance.difference(values, expected);
+      timings.push({ ...row, seconds, difference, agrees: difference <= tolerance.limit });
     } catch (error) {
       options.signal?.throwIfAborted();
       timings.push({ ...row, seconds: null, difference: null, agrees: false, error: firstLineOf(error) });

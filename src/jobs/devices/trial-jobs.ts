@@ -8,7 +8,7 @@ import { fitBatch } from '../../api/batch.js';
 import { decompose } from '../../api/decompose.js';
 import { fit } from '../../api/fit.js';
 import { inpaint } from '../../api/inpaint.js';
-import type { Gap, Trial, Values } from './trial.js';
+import type { Tolerance, Trial, Values } from './trial.js';
 import { TRIAL_BATCH, TRIAL_SIDES } from './trial-sizes.js';
 
 function sumOver(values: Values, term: (value: number, at: number) => number): number {
@@ -17,18 +17,22 @@ function sumOver(values: Values, term: (value: number, at: number) => number): n
   return total;
 }
 
-const RELATIVE: Gap = {
+const RELATIVE: Tolerance = {
   measure: 'relative',
   limit: 1e-3,
-  between: (values, expected) =>
+  difference: (values, expected) =>
     Math.sqrt(sumOver(expected, (value, at) => (value - values[at]) ** 2) / sumOver(expected, (value) => value ** 2)),
 };
-const PIXELS: Gap = {
+const PIXELS: Tolerance = {
   measure: 'of the pixels',
   limit: 0.005,
-  between: (values, expected) => sumOver(expected, (value, at) => Number(value !== values[at])) / expected.length,
+  difference: (values, expected) => sumOver(expected, (value, at) => Number(value !== values[at])) / expected.length,
 };
-const DECIBELS: Gap = { measure: 'dB', limit: 0.2, between: (values, expected) => Math.abs(values[0] - expected[0]) };
+const DECIBELS: Tolerance = {
+  measure: 'dB',
+  limit: 0.2,
+  difference: (values, expected) => Math.abs(values[0] - expected[0]),
+};
 
 function fitTrial(rows: number): Trial {
   const { design, responses } = regressions(1, rows, 5);
@@ -36,7 +40,7 @@ function fitTrial(rows: number): Trial {
     const { coefficients, seconds } = await fit(design, responses.data, options);
     return { values: coefficients.map(Number), seconds };
   };
-  return { job: 'fit', size: `${rows} × 6`, gap: RELATIVE, run };
+  return { job: 'fit', size: `${rows} × 6`, tolerance: RELATIVE, run };
 }
 
 function batchTrial(count: number): Trial {
@@ -46,7 +50,7 @@ function batchTrial(count: number): Trial {
     const { coefficients, seconds } = await fitBatch(problems, options);
     return { values: coefficients.data, seconds };
   };
-  return { job: 'batch', size: `${count} of ${rows} × ${cols + 1}`, gap: RELATIVE, run };
+  return { job: 'batch', size: `${count} of ${rows} × ${cols + 1}`, tolerance: RELATIVE, run };
 }
 
 function matrixTrial(rows: number, cols: number, rank: number, noise = 0): Trial {
@@ -55,7 +59,7 @@ function matrixTrial(rows: number, cols: number, rank: number, noise = 0): Trial
     const { lowRank, seconds } = await decompose(matrix, options);
     return { values: lowRank.data, seconds };
   };
-  return { job: 'decompose', size: `${rows} × ${cols}, rank ${rank}`, gap: RELATIVE, run };
+  return { job: 'decompose', size: `${rows} × ${cols}, rank ${rank}`, tolerance: RELATIVE, run };
 }
 
 function videoTrial(width: number, height: number, frames: number): Trial {
@@ -68,7 +72,7 @@ function videoTrial(width: number, height: number, frames: number): Trial {
     });
     return { values, seconds };
   };
-  return { job: 'background', size: `${frames} of ${width} × ${height}`, gap: PIXELS, run };
+  return { job: 'background', size: `${frames} of ${width} × ${height}`, tolerance: PIXELS, run };
 }
 
 function imageTrial(side: number): Trial {
@@ -78,7 +82,7 @@ function imageTrial(side: number): Trial {
     const { psnrAfter, seconds } = await inpaint(image, { ...options, reference });
     return { values: [Number(psnrAfter)], seconds };
   };
-  return { job: 'inpaint', size: `${side} × ${side}`, gap: DECIBELS, run };
+  return { job: 'inpaint', size: `${side} × ${side}`, tolerance: DECIBELS, run };
 }
 
 /** The small ones suit any back end, and the large ones keep a GPU busy. `auto` decides by the timed ones. */

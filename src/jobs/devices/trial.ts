@@ -1,4 +1,4 @@
-// Times a GPU against `simd` on a short job, and holds its result against that of `simd`.
+// Times a GPU against `simd` on a short job, and compares their results.
 import type { BackendName } from '../../backend/backend.js';
 import type { Progress } from '../../core/run.js';
 import type { Verdict } from '../../io/verdict-cache.js';
@@ -14,22 +14,22 @@ export interface Caller {
 export type Values = ArrayLike<number>;
 
 /** How closely two back ends must agree. */
-export interface Gap {
+export interface Tolerance {
   /** What is measured, and the most that it may be. */
   measure: string;
   limit: number;
-  between(values: Values, expected: Values): number;
+  difference(values: Values, expected: Values): number;
 }
 
 /** A job on generated input. */
 export interface Trial {
   job: string;
   size: string;
-  gap: Gap;
+  tolerance: Tolerance;
   run(options: Partial<Caller> & { backend: BackendName }): Promise<{ values: Values; seconds: number }>;
 }
 
-export type Measurement = Pick<Verdict, 'seconds' | 'simdSeconds' | 'startSeconds' | 'fault'>;
+type Measurement = Pick<Verdict, 'seconds' | 'simdSeconds' | 'startSeconds' | 'fault'>;
 
 // The first run compiles the shaders.
 const FIRST_RUN_SECONDS = 60;
@@ -38,9 +38,9 @@ const MOST_TIMES_SLOWER = 2;
 
 export const failed = (fault: string): Measurement => ({ seconds: null, simdSeconds: null, startSeconds: 0, fault });
 
-/** It throws if the device fails, which may pass and so is no verdict. */
+/** It throws if the device fails, as that may be temporary and should not be stored. */
 export async function measureDevice(
-  { run, gap }: Trial,
+  { run, tolerance }: Trial,
   backend: BackendName,
   { threads, signal }: Caller,
 ): Promise<Measurement> {
@@ -56,7 +56,7 @@ export async function measureDevice(
   const first = await within(FIRST_RUN_SECONDS);
   if (!first) return failed(`the trial took more than ${FIRST_RUN_SECONDS} s`);
   const expected = await run({ backend: 'simd', threads, signal });
-  if (!(gap.between(first.values, expected.values) <= gap.limit))
+  if (!(tolerance.difference(first.values, expected.values) <= tolerance.limit))
     return failed('its result differed from that of simd');
   const second = await within(MOST_TIMES_SLOWER * expected.seconds);
   if (!second) return failed(`it was more than ${MOST_TIMES_SLOWER} times slower than simd`);

@@ -25,7 +25,7 @@ vi.mock('../../../src/jobs/devices/trial-jobs.js', () => {
       seconds: machine.seconds + (machine.runs.length === 1 ? machine.startSeconds : 0),
     };
   };
-  const trial = () => ({ run, gap: { limit: 0.01, between: ([a], [b]) => Math.abs(a - b) } });
+  const trial = () => ({ run, tolerance: { limit: 0.01, difference: ([a], [b]) => Math.abs(a - b) } });
   return { TRIALS: { timed: { decompose: trial, batch: trial } } };
 });
 

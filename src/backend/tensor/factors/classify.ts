@@ -19,9 +19,9 @@ interface TensorClassifyRule {
 type Prediction = Record<'fitted' | 'q1' | 'q2', Tensor>;
 
 /** A value for each entry. The tally's fields are what the entry adds to them. */
-type Verdicts = Record<'precisions' | 'scores' | 'seen' | 'z' | (typeof TALLY_FIELDS)[number], Tensor2D>;
+type Classified = Record<'precisions' | 'scores' | 'seen' | 'z' | (typeof TALLY_FIELDS)[number], Tensor2D>;
 
-function classifyEntries(tf: Tf, entries: TensorEntries, prediction: Prediction, rule: TensorClassifyRule): Verdicts {
+function classifyEntries(tf: Tf, entries: TensorEntries, prediction: Prediction, rule: TensorClassifyRule): Classified {
   const { variables, observations } = rule;
   const missing = tf.isNaN(entries.values);
   const seen = tf.sub<Tensor2D>(1, tf.cast(missing, 'float32'));
@@ -55,7 +55,7 @@ function classifyEntries(tf: Tf, entries: TensorEntries, prediction: Prediction,
   };
 }
 
-function histogramOf(tf: Tf, { z, seen }: Verdicts): Tensor2D {
+function histogramOf(tf: Tf, { z, seen }: Classified): Tensor2D {
   const limited = tf.clipByValue(z, binStart(0.5), binStart(HISTOGRAM_BINS - 0.5));
   const bins = tf.cast(tf.add(tf.mul(tf.log(limited), 4 / Math.LN2), HISTOGRAM_BINS / 2), 'int32');
   const flat = (values: Tensor): Tensor1D => tf.reshape(values, [-1]);
@@ -107,16 +107,16 @@ export function classificationOf(
       ) as TensorClassifyRule['variables'];
       const [values, precisions] = [entries.values, entries.precisions].map((all) => tf.slice(all, first, count));
       const own = { variables: fields, observations: levels, cut: Math.min(rule.cut, NO_LIMIT) };
-      const verdicts = classifyEntries(tf, { values, precisions }, prediction, own);
+      const classified = classifyEntries(tf, { values, precisions }, prediction, own);
 
       const tallyOver = (axis: number): Tensor2D =>
         tf.concat(
-          TALLY_FIELDS.map((field) => tf.sum<Tensor2D>(verdicts[field], axis, true)),
+          TALLY_FIELDS.map((field) => tf.sum<Tensor2D>(classified[field], axis, true)),
           axis,
         );
       byObservation.add(tallyOver(0));
-      histogram.add(histogramOf(tf, verdicts));
-      return [tallyOver(1), verdicts.precisions, ...(rule.withScores ? [verdicts.scores] : [])];
+      histogram.add(histogramOf(tf, classified));
+      return [tallyOver(1), classified.precisions, ...(rule.withScores ? [classified.scores] : [])];
     });
     const summaries = [tf.transpose(byVariable), byObservation.take(), histogram.take()];
     const asRows = summaries.map((summary) => tf.reshape(summary, [1, -1]) as Tensor2D);

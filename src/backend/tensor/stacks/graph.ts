@@ -4,10 +4,10 @@ import type { NamedAttrMap, Tensor } from '@tensorflow/tfjs-core';
 import type { Tf } from '../../../platform/tensorflow.js';
 
 export type Shape = readonly number[];
-export type DataType = 'float32' | 'int32' | 'bool';
+type DataType = 'float32' | 'int32' | 'bool';
 export type HostValues = Float32Array | Int32Array | Uint8Array;
 
-export interface Layout {
+interface Layout {
   shape: Shape;
   dtype: DataType;
   /** All its values are 0 or 1. */

@@ -19,18 +19,18 @@ export function quantile(graph: Graph, values: Node, votes: Operand, rank: Opera
   const [size, , rows] = values.shape;
   const given = folded(votes);
   if (given === 0) return 0;
-  const ballot = isNode(given) ? widen(graph, given, [size, 1, rows]) : given;
-  const total = isNode(ballot) ? sumLines(graph, ballot) : ballot * rows;
+  const rowVotes = isNode(given) ? widen(graph, given, [size, 1, rows]) : given;
+  const total = isNode(rowVotes) ? sumLines(graph, rowVotes) : rowVotes * rows;
   const needed = min(max(rank, LEAST_RANK), total);
   // A NaN would break WebAssembly's sort.
   const sortable = clip(graph, values, Infinity);
-  if (!isNode(ballot) && !isNode(needed) && needed > 0)
-    return reduce(graph, 'Min', largest(graph, sortable, rows + 1 - Math.ceil(needed / ballot))[0]);
+  if (!isNode(rowVotes) && !isNode(needed) && needed > 0)
+    return reduce(graph, 'Min', largest(graph, sortable, rows + 1 - Math.ceil(needed / rowVotes))[0]);
 
   const [sorted, places] = largest(graph, sortable, rows);
-  const votesUpTo = isNode(ballot)
-    ? sumsFromEnd(graph, gather(graph, reshape(graph, ballot, [-1]), flatIndices(graph, places, rows)))
-    : mul(sub(rows, ramp(graph, [1, 1, rows])), ballot);
+  const votesUpTo = isNode(rowVotes)
+    ? sumsFromEnd(graph, gather(graph, reshape(graph, rowVotes, [-1]), flatIndices(graph, places, rows)))
+    : mul(sub(rows, ramp(graph, [1, 1, rows])), rowVotes);
   const reached = select(graph, le(needed, votesUpTo), sorted, Infinity);
   return select(graph, lt(0, total), isNode(reached) ? reduce(graph, 'Min', reached) : reached, 0);
 }

@@ -6,8 +6,8 @@ import type { Graph, Node } from './graph.js';
 
 /**
  * Takes (terms + 1) × (terms + 1) × systems, and gives problems × candidates × terms. The last column is the right-hand
- * side, and the last row may hold anything finite. The damping keeps the pivots positive, and a solution with a wild
- * entry becomes 0.
+ * side, and the last row may hold anything finite. The damping keeps the pivots positive, and a solution with an entry
+ * beyond STEP_LIMIT becomes 0.
  */
 export function solve(graph: Graph, equations: Node, problems: number): Node {
   const { sub, mul, div, le } = arithmetic(graph);
@@ -25,8 +25,8 @@ export function solve(graph: Graph, equations: Node, problems: number): Node {
   const sides = pick(graph, system, 'sides', [terms, 1], (i) => [i, terms]);
   const byTerm = widen(graph, div(sides, concat(graph, pivots, 0)), sides.shape);
   const solutions = reshape(graph, transpose(graph, byTerm, [2, 1, 0]), [problems, -1, terms]);
-  const isTame = widen(graph, le(unary(graph, 'abs', solutions), STEP_LIMIT), solutions.shape);
-  return widen(graph, select(graph, reduce(graph, 'Min', isTame), solutions, 0), solutions.shape);
+  const isBounded = widen(graph, le(unary(graph, 'abs', solutions), STEP_LIMIT), solutions.shape);
+  return widen(graph, select(graph, reduce(graph, 'Min', isBounded), solutions, 0), solutions.shape);
 }
 
 /** It also clears the last row. */

@@ -23,7 +23,7 @@ interface Part {
 }
 
 export class TensorStacks implements StackDevice {
-  /** Settles when all calls so far have ended. */
+  /** Resolves when all calls so far have ended. */
   private idle: Promise<unknown> = Promise.resolve();
 
   constructor(

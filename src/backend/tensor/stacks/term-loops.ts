@@ -5,7 +5,7 @@ import { accessesOf } from './effects.js';
 
 export type TermLoop = Statement & { kind: 'eachTerm' };
 
-export interface ParallelLoop {
+interface ParallelLoop {
   /** With calls replaced by their statements. */
   body: Statement[];
   /** The variables that each round sets for itself. The last round's values remain. */

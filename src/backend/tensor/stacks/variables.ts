@@ -8,7 +8,7 @@ import { folded, isNode, type Operand } from './graph.js';
 import type { Stack } from './stack.js';
 
 /** With `all`, a loop's rounds run as one, and a value that depends on the term has a line for each. */
-export type Counters = Map<TermIndex, number | 'all'>;
+type Counters = Map<TermIndex, number | 'all'>;
 
 const termAxis = ({ kind }: Variable): number => (kind === 'vector' ? 2 : 1);
 
@@ -30,13 +30,13 @@ export class Variables {
     if (index === undefined) return value;
     const term = this.termOf(index);
     if (term !== 'all') return partsOf(graph, value, termAxis(variable), terms)[term];
-    return variable.kind === 'vector' ? this.turned(value) : value;
+    return variable.kind === 'vector' ? this.swapAxes(value) : value;
   }
 
   write({ variable, index }: Place | Access, value: Operand): void {
     const term = index === undefined ? undefined : this.termOf(index);
     if (typeof term === 'number') this.values.set(variable, this.withPart(variable, term, value));
-    else this.values.set(variable, term && variable.kind === 'vector' ? this.turned(value) : value);
+    else this.values.set(variable, term && variable.kind === 'vector' ? this.swapAxes(value) : value);
   }
 
   evaluate(value: Value, done = new Map<Value, Operand>()): Operand {
@@ -64,7 +64,7 @@ export class Variables {
   }
 
   /** From a vector to a scalar for each line, or back. */
-  private turned(x: Operand): Operand {
+  private swapAxes(x: Operand): Operand {
     return isNode(x) ? reshape(this.stack.graph, x, [x.shape[0], x.shape[2], x.shape[1]]) : x;
   }
 

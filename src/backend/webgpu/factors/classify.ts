@@ -1,4 +1,4 @@
-// Stages `FactorKernels.classify`.
+// Launches the shaders of `FactorKernels.classify`.
 import { limitedFloats, type DeviceMatrix } from '../../device-matrix.js';
 import { HISTOGRAM_BINS } from '../../factor-constants.js';
 import {
@@ -14,7 +14,7 @@ import type { Launch, Session } from '../session.js';
 import { GROUP } from '../shaders.js';
 import { quadraticTerms } from './pairs.js';
 
-/** Adds a classified block to the summary. */
+/** Adds a block's counts and sums to the summary. */
 function tally(session: Session, common: Pick<Launch, 'buffers' | 'params'>, rows: number, cols: number): void {
   const files = ['factors/tally'];
   session.launch(

@@ -1,4 +1,4 @@
-// Stages `kernels/wgsl/factors/pairs`.
+// Launches `kernels/wgsl/factors/pairs`.
 import type { DeviceMatrix } from '../../device-matrix.js';
 import { pairCount, type Factor } from '../../factors.js';
 import type { Matrices } from '../matrices.js';

@@ -1,4 +1,4 @@
-// Stages `FactorKernels.posterior`.
+// Launches the shaders of `FactorKernels.posterior`.
 import { limitedFloats, type DeviceMatrix } from '../../device-matrix.js';
 import type { Factor, PosteriorRule, PosteriorSummary, WeightedEntries } from '../../factors.js';
 import { dotsValues, type Matrices } from '../matrices.js';
@@ -6,11 +6,11 @@ import { shifted, type View } from '../session.js';
 import { secondMoments } from './pairs.js';
 
 /** A copy of `count` columns from `first` on, each as a row, which is how `dots` takes lines. */
-function turnedColumns(matrices: Matrices, matrix: DeviceMatrix, first: number, count: number): View {
+function transposedColumns(matrices: Matrices, matrix: DeviceMatrix, first: number, count: number): View {
   const out = matrices.session.allocate(count * matrix.rows);
   for (const slab of matrices.slabs(matrix)) {
     const source = { ...shifted(slab, first), pitch: matrix.cols };
-    matrices.turn(source, { ...shifted(out, slab.first), pitch: matrix.rows }, slab.rows, count);
+    matrices.transposeInto(source, { ...shifted(out, slab.first), pitch: matrix.rows }, slab.rows, count);
   }
   return out;
 }
@@ -27,8 +27,8 @@ function sumEntries(
   const { rows: length, cols: lines } = entries.values;
   const moments = secondMoments(matrices, basis);
   for (const [first, count] of session.blocks(lines, Math.max(length, dotsValues(length, moments.rows)))) {
-    const values = turnedColumns(matrices, entries.values, first, count);
-    const precisions = turnedColumns(matrices, entries.precisions, first, count);
+    const values = transposedColumns(matrices, entries.values, first, count);
+    const precisions = transposedColumns(matrices, entries.precisions, first, count);
     session.launch(
       { files: ['factors/weigh'], entry: 'weigh' },
       {

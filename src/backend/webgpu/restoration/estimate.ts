@@ -136,12 +136,12 @@ export class DeviceEstimate implements Estimate {
   private learn({ buffers, params }: Bindings, patches: Int32Array): void {
     const { session, moments } = this;
     const count = patches.length;
-    const own = { learnt: session.write(patches), notes: session.allocate((SIZE + 2) * count) };
+    const own = { learnt: session.write(patches), centred: session.allocate((SIZE + 2) * count) };
     const kernel = { files: ['restoration/learn'], sizes: PASS };
     const common = { buffers: { ...buffers, ...own, moments }, params: { ...params, count } };
-    session.launch({ ...kernel, entry: 'note' }, { ...common, threads: count, operationsPerThread: 2 * SIZE ** 2 });
+    session.launch({ ...kernel, entry: 'centre' }, { ...common, threads: count, operationsPerThread: 2 * SIZE ** 2 });
     session.launchSteps(
-      { ...kernel, entry: 'add_notes' },
+      { ...kernel, entry: 'add_moments' },
       { ...common, threads: MOMENTS, operationsPerThread: 10 },
       count,
     );

@@ -1,4 +1,4 @@
-// Stages `kernels/wgsl/restoration/samples.wgsl`.
+// Uploads a picture for `kernels/wgsl/restoration/samples.wgsl`.
 import type { Colours } from '../../../core/colours.js';
 import type { Session, View } from '../session.js';
 

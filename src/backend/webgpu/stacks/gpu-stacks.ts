@@ -14,7 +14,7 @@ const valuesIn = (arrays: Iterable<Float32Array | number>): number =>
   [...arrays].reduce<number>((total, array) => total + (typeof array === 'number' ? 0 : array.length), 0);
 
 /** Runs of pieces that can be on the device together, and whose outputs fit in one buffer. */
-function runsOf(pieces: Piece[], mostValues: number): Piece[][] {
+function groupsOf(pieces: Piece[], mostValues: number): Piece[][] {
   const runs: Piece[][] = [];
   let [outputRoom, stateRoom] = [-1, -1];
   for (const piece of pieces) {
@@ -53,7 +53,7 @@ export class GpuStacks implements StackDevice {
     await this.pool.lend((loan) => {
       const uploads = new Map(pieces.map((piece) => [piece, this.upload(piece, loan)]));
       const done = this.idle.then(async () => {
-        for (const some of runsOf(pieces, this.session.limits.values))
+        for (const some of groupsOf(pieces, this.session.limits.values))
           await this.pool.lend((own) => this.runAndRead(some, uploads, own));
       });
       this.idle = done.catch(() => undefined);

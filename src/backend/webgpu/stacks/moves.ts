@@ -37,16 +37,16 @@ export function move(
   { job, batch, state }: Task,
   { view, sources }: Plain,
 ): void {
-  const { problems, layout, effort } = batch;
+  const { problems, layout, cost } = batch;
   const moves = sources.flatMap((source) => moveOf(source, layout, job));
   const entries = new Uint32Array(moves.concat(problems));
   session.launch(
-    { files: ['regression/move', teamFile(effort.team)], entry, sizes: { ...FIXED_PLACES, MOVE_FIELDS } },
+    { files: ['regression/move', teamFile(cost.team)], entry, sizes: { ...FIXED_PLACES, MOVE_FIELDS } },
     {
       buffers: { state, directory: session.write(entries, loan.take(entries.length)), plain: view },
       params: { ...layout.params(problems.length), moves: sources.length },
-      threads: problems.length * effort.team,
-      operationsPerThread: layout.size / effort.team,
+      threads: problems.length * cost.team,
+      operationsPerThread: layout.size / cost.team,
     },
   );
 }

@@ -14,7 +14,7 @@ export interface Part {
 
 const KERNEL_SIZE = 110;
 // Each turn of a loop that is cut needs another sweep. So one that usually takes more than a few turns gets room for a step
-// of least squares and the classifying of its rows.
+// of least squares and for choosing its inliers.
 const FEW_TURNS = 2;
 const LOOP_SIZE = 200;
 const LARGE_SHARE = 0.25;

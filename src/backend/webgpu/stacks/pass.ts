@@ -59,7 +59,7 @@ export class Pass {
     if (variable.kind === 'scalar') return void this.after.push(`${this.names.of(variable)} = ${text};`);
     const place = this.names.place(variable, index);
     this.writesTerms ||= extent !== 'row';
-    if (extent === 'scalar') return void this.after.push(`if (member == 0) { store(${place}, ${text}); }`);
+    if (extent === 'scalar') return void this.after.push(`if (local_id == 0) { store(${place}, ${text}); }`);
     this.inside.push(`store(${place} + at, ${text});`);
     this.held.set(variable, new Map([[place, text]]));
     for (const value of this.known.keys()) if (value.extent !== 'scalar') this.known.delete(value);
@@ -80,8 +80,8 @@ export class Pass {
   /** A block, whose `last` lines can use the scalars. */
   text(...last: string[]): string {
     const end = this.extent === 'row' ? 'rows' : 'p.terms';
-    const loop = this.inside.length ? [`for (var at = member; at < ${end}; at += TEAM) {`, ...this.inside, '}'] : [];
-    const fence = this.writesTerms ? ['publish();'] : [];
+    const loop = this.inside.length ? [`for (var at = local_id; at < ${end}; at += TEAM) {`, ...this.inside, '}'] : [];
+    const fence = this.writesTerms ? ['team_barrier();'] : [];
     return ['{', ...this.before, ...fence, ...loop, ...this.after, ...fence, ...last, '}'].join('\n');
   }
 

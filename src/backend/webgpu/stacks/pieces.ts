@@ -4,16 +4,16 @@ import { builtIn } from '../../program/statements.js';
 import type { Variable } from '../../program/values.js';
 import { FULL_DEVICE_THREADS, type Session } from '../session.js';
 import { GROUP } from '../shaders.js';
-import { effortFor, type Effort } from './effort.js';
+import { costOf, type Cost } from './cost.js';
 import { BUDGET, Layout } from './layout.js';
 import { stageFor } from './stage.js';
 
-/** Problems that share their launches. `layout` and `effort` are those of the longest. */
+/** Problems that share their launches. `layout` and `cost` are those of the longest. */
 export interface Batch {
   /** Their numbers within the piece. */
   problems: number[];
   layout: Layout;
-  effort: Effort;
+  cost: Cost;
 }
 
 /** Some consecutive problems of a job. Those in no batch are too large for the device. */
@@ -49,8 +49,8 @@ function plansFor(job: StackJob, variables: Variable[], mostValues: number): Map
     values: Math.min(mostValues, SPREAD_VALUES / problems),
   };
   for (const rows of new Set(job.counts)) {
-    const [effort, layout] = [effortFor(rows, job.terms), new Layout(variables, rows, job.terms, spread)];
-    if (effort && layout.size <= mostValues) plans.set(rows, { effort, layout });
+    const [cost, layout] = [costOf(rows, job.terms), new Layout(variables, rows, job.terms, spread)];
+    if (cost && layout.size <= mostValues) plans.set(rows, { cost, layout });
   }
   return plans;
 }
@@ -60,8 +60,8 @@ function batchesOf(counts: Int32Array, plans: Map<number, Plan>): Batch[] {
   counts.forEach((rows, problem) => {
     const plan = plans.get(rows);
     if (!plan) return;
-    let batch = byTeam.get(plan.effort.team);
-    if (!batch) byTeam.set(plan.effort.team, (batch = { ...plan, problems: [] }));
+    let batch = byTeam.get(plan.cost.team);
+    if (!batch) byTeam.set(plan.cost.team, (batch = { ...plan, problems: [] }));
     if (rows > batch.layout.rows) Object.assign(batch, plan);
     batch.problems.push(problem);
   });
@@ -94,7 +94,7 @@ export function cutJob(job: StackJob, session: Session): Cut {
   counts.forEach((rows, problem) => {
     const plan = plans.get(rows);
     if (!plan) return void refused.push(problem);
-    budgets[problem] = plan.effort.budget;
+    budgets[problem] = plan.cost.budget;
     perProblem = Math.max(perProblem, plan.layout.size);
   });
 

@@ -8,7 +8,7 @@ import { Names } from './names.js';
 import { isSearch } from './partition.js';
 import { Translation } from './translate.js';
 
-export interface Stage {
+interface Stage {
   /** The kernel of each block, by the size of a team. */
   kernels(team: number): Kernel[];
   /** Whether a problem can go back to a block of another kernel, so that one sweep over the blocks may not finish it. */
@@ -30,7 +30,7 @@ function sourceOf(own: Translated[], known: Map<Variable, string>, fields: Map<V
   const scalars = [...known].filter(([key]) => key.kind === 'scalar' && own.some(({ names }) => names.used.has(key)));
   const lasting = scalars.filter(([variable]) => fields.has(variable));
   const changed = lasting.filter(([variable]) => own.some(({ names }) => names.written.has(variable)));
-  const turn = own.map(({ number, text }) => `if (agree(block == ${number})) {\n${text}\n}`).join('\n');
+  const turn = own.map(({ number, text }) => `if (team_uniform(block == ${number})) {\n${text}\n}`).join('\n');
   const repeats = own.some((block) => own.some(({ number }) => number === backJumpOf(block)));
   return [
     `struct Params { ${[...PARAMS, ...fields.values()].map((name) => `${name}: u32`).join(', ')} }`,
@@ -42,8 +42,8 @@ function sourceOf(own: Translated[], known: Map<Variable, string>, fields: Map<V
     'if (!begin_kernel(id.x)) { return; }',
     ...lasting.map(([, name]) => `${name} = load(p.${name});`),
     repeats ? `loop {\n${turn}\nif (!has_work()) { break; }\n}` : turn,
-    'publish();',
-    'if (member == 0) {',
+    'team_barrier();',
+    'if (local_id == 0) {',
     ...changed.map(([, name]) => `store(p.${name}, ${name});`),
     'end_kernel();',
     '}',
@@ -72,14 +72,14 @@ function translate(routine: Routine): Stage {
       return (made[kernel] ??= { files, sizes, entry: 'run_blocks', code: sourceOf(own, known, fields) });
     });
   };
-  const [alone, together] = [1, GROUP].map(kernelsFor);
+  const [perThread, perWorkgroup] = [1, GROUP].map(kernelsFor);
   const onlySearches = ({ kernel }: Block): boolean => {
     const statements = blocks.flatMap((block) => (block.kernel === kernel ? block.statements : []));
     return statements.length === 1 && isSearch(statements[0]);
   };
   return {
-    searches: new Set(blocks.flatMap((block, i) => (onlySearches(block) ? [alone[i], together[i]] : []))),
-    kernels: (team) => (team > 1 ? together : alone),
+    searches: new Set(blocks.flatMap((block, i) => (onlySearches(block) ? [perThread[i], perWorkgroup[i]] : []))),
+    kernels: (team) => (team > 1 ? perWorkgroup : perThread),
     loops: blocks.some((block) => backJumpOf(block) !== undefined),
     fields,
   };

@@ -3,7 +3,7 @@
 import type { StackJob } from '../../program/stack.js';
 import { shifted, type Launch, type Session, type View } from '../session.js';
 import type { Kernel } from '../shaders.js';
-import { laneOperations } from './effort.js';
+import { laneOperations } from './cost.js';
 import { PHASES } from './layout.js';
 import { MANY_PROBLEMS, type Batch } from './pieces.js';
 import type { Loan } from './pool.js';
@@ -45,16 +45,16 @@ class Sweeper {
   advance(progress: Uint32Array): boolean {
     const { session, buffers } = this;
     const { job, batch, state } = this.task;
-    const { problems, layout, effort } = batch;
+    const { problems, layout, cost } = batch;
     const stages = job.stages.map(stageFor);
-    const end = stages.reduce((total, stage) => total + stage.kernels(effort.team).length, FIRST_BLOCK);
+    const end = stages.reduce((total, stage) => total + stage.kernels(cost.team).length, FIRST_BLOCK);
     const { listed, waitedFor } = runningOf(progress, end);
     if (listed.length === 0) return false;
     session.write(listed, buffers.listed);
 
     let [first, isSure, isHeld] = [FIRST_BLOCK, true, false];
     for (const { kernels: kernelsFor, loops, fields, searches } of stages) {
-      const [all, firstBlock] = [kernelsFor(effort.team), first];
+      const [all, firstBlock] = [kernelsFor(cost.team), first];
       first += all.length;
       if (first <= progress[listed[0]]) continue;
       // For a few problems, a kernel is compiled only when one of them waits for it.
@@ -71,8 +71,8 @@ class Sweeper {
       this.launch(Array.from({ length: loops ? this.sweeps : 1 }, () => sweep).flat(), searches, {
         buffers: { state, ...buffers },
         params,
-        threads: listed.length * effort.team,
-        operationsPerThread: effort.operations,
+        threads: listed.length * cost.team,
+        operationsPerThread: cost.operations,
       });
     }
     if (!isHeld) this.sweeps = Math.min(GROWTH * this.sweeps, MOST_SWEEPS);

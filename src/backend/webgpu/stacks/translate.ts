@@ -70,9 +70,12 @@ export class Translation {
   private control(statement: Exclude<Statement, Arithmetic>): string {
     switch (statement.kind) {
       case 'when':
-        return this.test(statement.condition, (holds) => `if (agree(${holds})) {\n${this.sequence(statement.body)}\n}`);
+        return this.test(
+          statement.condition,
+          (holds) => `if (team_uniform(${holds})) {\n${this.sequence(statement.body)}\n}`,
+        );
       case 'repeat': {
-        const exit = this.test(statement.going, (holds) => `if (!agree(${holds} && rows > 0)) { break; }`);
+        const exit = this.test(statement.going, (holds) => `if (!team_uniform(${holds} && rows > 0)) { break; }`);
         const limit = Math.min(statement.limit, 2 ** 31);
         return `for (var turn = 0u; turn < ${limit}; turn++) {\n${this.sequence(statement.body)}\n${exit}\n}`;
       }

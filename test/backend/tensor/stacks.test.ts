@@ -1,16 +1,25 @@
 // What only the tensor back end has to get right in running stack programs.
 import { createRequire } from 'node:module';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { makeProblems, stackProblems } from '../../data-scripts/batch.js';
-import type { StackJob } from '../../src/backend/program/stack.js';
-import { builtIn, declare, eachTerm, keep, repeat, routine, sum, when } from '../../src/backend/program/statements.js';
-import { numberOf, where, type Variable } from '../../src/backend/program/values.js';
-import { TensorStacks } from '../../src/backend/tensor/stacks/tensor-stacks.js';
-import { loadTensorflow } from '../../src/platform/tensorflow.js';
-import { fitBatch } from '../../src/index.js';
-import { range } from '../support/primitive-reference.js';
-import { interpret, ownValues } from '../support/program-reference.js';
-import { given, jobOf, makeProblem, PROGRAMS, type SmallProgram } from '../support/small-programs.js';
+import { makeProblems, stackProblems } from '../../../data-scripts/batch.js';
+import type { StackJob } from '../../../src/backend/program/stack.js';
+import {
+  builtIn,
+  declare,
+  eachTerm,
+  keep,
+  repeat,
+  routine,
+  sum,
+  when,
+} from '../../../src/backend/program/statements.js';
+import { numberOf, where, type Variable } from '../../../src/backend/program/values.js';
+import { TensorStacks } from '../../../src/backend/tensor/stacks/tensor-stacks.js';
+import { loadTensorflow } from '../../../src/platform/tensorflow.js';
+import { fitBatch } from '../../../src/index.js';
+import { range } from '../../support/primitive-reference.js';
+import { interpret, ownValues } from '../../support/program-reference.js';
+import { given, jobOf, makeProblem, PROGRAMS, type SmallProgram } from '../../support/small-programs.js';
 
 const tf = await loadTensorflow();
 const device = new TensorStacks(tf, 1 << 22);

@@ -5,15 +5,15 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { TRIALS } from '../../src/jobs/devices/trial-jobs.js';
-import { fit, inpaint } from '../../src/index.js';
-import { damage } from '../../src/samples/damage.js';
-import { regressions } from '../../src/samples/numbers.js';
-import { landscape } from '../../src/samples/picture.js';
-import { OPENERS } from '../support/backends.js';
-import { classifyProblem, posteriorProblem, runClassify, runPosterior } from '../support/factor-problems.js';
-import { capfit, ROOT, runProgram, scratchFolders } from '../support/helpers.js';
-import { watchTensorflow } from '../support/traffic.js';
+import { TRIALS } from '../../../src/jobs/devices/trial-jobs.js';
+import { fit, inpaint } from '../../../src/index.js';
+import { damage } from '../../../src/samples/damage.js';
+import { regressions } from '../../../src/samples/numbers.js';
+import { landscape } from '../../../src/samples/picture.js';
+import { OPENERS } from '../../support/backends.js';
+import { classifyProblem, posteriorProblem, runClassify, runPosterior } from '../../support/factor-problems.js';
+import { capfit, ROOT, runProgram, scratchFolders } from '../../support/helpers.js';
+import { watchTensorflow } from '../../support/traffic.js';
 
 const require = createRequire(import.meta.url);
 const scratch = scratchFolders();
@@ -28,9 +28,9 @@ test('off WebAssembly, every job agrees with simd and uses only kernels that CUD
   tf.copyRegisteredKernels('wasm', 'elsewhere');
   await tf.setBackend('elsewhere');
   const { kernels } = watchTensorflow(tf);
-  for (const { run, gap } of TRIALS.small()) {
+  for (const { run, tolerance } of TRIALS.small()) {
     const [own, expected] = [await run({ backend: 'tensor' }), await run({ backend: 'simd' })];
-    expect(gap.between(own.values, expected.values)).toBeLessThanOrEqual(gap.limit);
+    expect(tolerance.difference(own.values, expected.values)).toBeLessThanOrEqual(tolerance.limit);
   }
   const { design, responses } = regressions(1, 30, 1);
   await fit(design, responses.data, { backend: 'tensor', solver: 'descent', tau: 4 });

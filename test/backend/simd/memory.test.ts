@@ -3,15 +3,15 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { lowRankMatrix, relativeError } from '../../data-scripts/low-rank-matrix.js';
-import { CHECKING_FLAG } from '../../src/platform/memory.js';
-import { Arena } from '../../src/backend/simd/arena.js';
-import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
-import { decompose, InputError } from '../../src/index.js';
-import { writeNpy } from '../../src/io/npy/write.js';
-import { splitWorkload } from '../../src/lowrank/split.js';
-import { writeBatch } from '../support/batch-files.js';
-import { CLI, processesMentioning, ROOT, runModule, runProgram, scratchFolders } from '../support/helpers.js';
+import { lowRankMatrix, relativeError } from '../../../data-scripts/low-rank-matrix.js';
+import { CHECKING_FLAG } from '../../../src/platform/memory.js';
+import { Arena } from '../../../src/backend/simd/arena.js';
+import { SimdBackend } from '../../../src/backend/simd/simd-backend.js';
+import { decompose, InputError } from '../../../src/index.js';
+import { writeNpy } from '../../../src/io/npy/write.js';
+import { splitWorkload } from '../../../src/lowrank/split.js';
+import { writeBatch } from '../../support/batch-files.js';
+import { CLI, processesMentioning, ROOT, runModule, runProgram, scratchFolders } from '../../support/helpers.js';
 
 const scratch = scratchFolders();
 

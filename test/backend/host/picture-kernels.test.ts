@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { makeRandom } from '../../data-scripts/random.js';
-import { gridOf, overlapOf, RUN_FIELDS } from '../../src/backend/host/picture-kernels.js';
-import { SimdBackend } from '../../src/backend/simd/simd-backend.js';
-import { largestDifference } from '../support/helpers.js';
+import { makeRandom } from '../../../data-scripts/random.js';
+import { gridOf, overlapOf, RUN_FIELDS } from '../../../src/backend/host/picture-kernels.js';
+import { SimdBackend } from '../../../src/backend/simd/simd-backend.js';
+import { largestDifference } from '../../support/helpers.js';
 
 const backend = new SimdBackend(1, { values: 0 });
 afterAll(() => backend.close());

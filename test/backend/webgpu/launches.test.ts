@@ -1,12 +1,12 @@
 // How the host uses a device: few round trips, launches that fill a card, and threads that spare its watchdog.
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { lowRankMatrix, relativeError } from '../../data-scripts/low-rank-matrix.js';
-import { findGpu } from '../../src/backend/webgpu/device.js';
-import { Session } from '../../src/backend/webgpu/session.js';
-import { decompose } from '../../src/index.js';
-import { HAS_WEBGPU, OPENERS } from '../support/backends.js';
-import { filled } from '../support/helpers.js';
-import { watchWebgpu } from '../support/traffic.js';
+import { lowRankMatrix, relativeError } from '../../../data-scripts/low-rank-matrix.js';
+import { findGpu } from '../../../src/backend/webgpu/device.js';
+import { Session } from '../../../src/backend/webgpu/session.js';
+import { decompose } from '../../../src/index.js';
+import { HAS_WEBGPU, OPENERS } from '../../support/backends.js';
+import { filled } from '../../support/helpers.js';
+import { watchWebgpu } from '../../support/traffic.js';
 
 async function open() {
   const backend = await OPENERS.webgpu();
@@ -69,7 +69,7 @@ describe.skipIf(!HAS_WEBGPU)('on webgpu', () => {
       await expect(session.read(view, new Float32Array(1))).rejects.toThrow(/refused a step/);
   });
 
-  test('the Lasso gives each line a workgroup, and stops once all have settled', async () => {
+  test('the Lasso gives each line a workgroup, and stops once all have converged', async () => {
     const [backend, { launches }] = [await open(), watchWebgpu((await findGpu()).device)];
     // On orthonormal atoms, each code is its entry less the penalty.
     const basis = backend.upload(filled(8, 8, (at) => Number(at % 9 === 0)));

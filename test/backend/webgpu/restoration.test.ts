@@ -1,21 +1,21 @@
 // What a device does with a picture's planes, against the same work in float64 on the host.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { findGpu } from '../../src/backend/webgpu/device.js';
-import { Run } from '../../src/core/run.js';
-import { decompose, inpaint } from '../../src/index.js';
-import { automaticCap, fixedCap, knownDamage } from '../../src/inpaint/caps.js';
-import { cornersAlong } from '../../src/inpaint/corners.js';
-import { detect } from '../../src/inpaint/detector/detect.js';
-import { HostEstimate } from '../../src/inpaint/host-estimate.js';
-import { coloursOf } from '../../src/inpaint/image.js';
-import { findInks } from '../../src/inpaint/ink.js';
-import { firstModel } from '../../src/inpaint/patch-model.js';
-import { loadDetector } from '../../src/jobs/image/detector.js';
-import { damage } from '../../src/samples/damage.js';
-import { landscape } from '../../src/samples/picture.js';
-import { HAS_WEBGPU, OPENERS } from '../support/backends.js';
-import { largestDifference, meanDifference } from '../support/helpers.js';
-import { watchWebgpu } from '../support/traffic.js';
+import { findGpu } from '../../../src/backend/webgpu/device.js';
+import { Run } from '../../../src/core/run.js';
+import { decompose, inpaint } from '../../../src/index.js';
+import { automaticCap, fixedCap, knownDamage } from '../../../src/inpaint/caps.js';
+import { cornersAlong } from '../../../src/inpaint/corners.js';
+import { detect } from '../../../src/inpaint/detector/detect.js';
+import { HostEstimate } from '../../../src/inpaint/host-estimate.js';
+import { coloursOf } from '../../../src/inpaint/image.js';
+import { findInks } from '../../../src/inpaint/ink.js';
+import { firstModel } from '../../../src/inpaint/patch-model.js';
+import { loadDetector } from '../../../src/jobs/image/detector.js';
+import { damage } from '../../../src/samples/damage.js';
+import { landscape } from '../../../src/samples/picture.js';
+import { HAS_WEBGPU, OPENERS } from '../../support/backends.js';
+import { largestDifference, meanDifference } from '../../support/helpers.js';
+import { watchWebgpu } from '../../support/traffic.js';
 
 const [WIDTH, HEIGHT] = [43, 37];
 const damaged = (channels, ...kinds) => damage(landscape(WIDTH, HEIGHT, channels), kinds).image;
