@@ -5,7 +5,7 @@ import { findCandidates } from '../jobs/devices/candidates.js';
 import { messageOf } from '../core/errors.js';
 import { locateFfmpeg } from '../io/ffmpeg/locate.js';
 import { loadSharp } from '../io/sharp.js';
-import { cachePath, type Verdict } from '../io/verdict-cache.js';
+import { cachePath, readVerdicts, type Verdict } from '../io/verdict-cache.js';
 import { decompose } from './decompose.js';
 import { leastSizeFor, verdictOn } from '../jobs/devices/choice.js';
 import type { Timing } from '../jobs/devices/timings.js';
@@ -42,8 +42,9 @@ export interface VerdictReport extends Pick<
 }
 
 interface Diagnosis {
-  /** The back end that a small job with these options would run on. Null, with a `failure`, if none could start. */
+  /** The back end that a small job with these options would run on. Null if none could start. */
   backend: CommonResult['backend'] | null;
+  /** Why none could start, or why the timings could not be made. */
   failure?: string;
   seconds: number;
   node: string;
@@ -57,6 +58,8 @@ interface Diagnosis {
   images: Finding;
   /** Only if it was asked for. */
   bench?: Timing[];
+  /** What will not work as it is, though a job could start. */
+  warnings: string[];
 }
 
 async function attempt(check: () => Promise<string>): Promise<Finding> {
@@ -98,6 +101,7 @@ async function examine(backend: BackendName, options: CommonOptions): Promise<Ba
     await checkBackend(backend, options);
     return { available: true, ...(await DEVICES[backend](options)) };
   } catch (error) {
+    options.signal?.throwIfAborted();
     return { available: false, gpu: false, detail: messageOf(error) };
   }
 }
@@ -127,6 +131,36 @@ async function verdictReports(usable: BackendName[], options: CommonOptions, ren
   return reports;
 }
 
+/** Opening a back end proves less than `examine` does, so the one that opened must have passed that too. */
+function outcomeOf(
+  chosen: Pick<Diagnosis, 'backend' | 'failure'>,
+  backends: Diagnosis['backends'],
+  timed: boolean,
+): Pick<Diagnosis, 'backend' | 'failure'> {
+  const { backend } = chosen;
+  if (backend && !backends[backend].available)
+    return { backend: null, failure: `the ${backend} back end failed its check: ${backends[backend].detail}` };
+  if (backend && timed && !backends.simd.available)
+    return {
+      backend,
+      failure: `--bench compares each back end with simd, which does not work: ${backends.simd.detail}`,
+    };
+  return chosen;
+}
+
+/** A job says nothing if it cannot store a verdict, but `--bench` is run in order to store them. */
+async function cacheWarnings(reports: VerdictReport[]): Promise<string[]> {
+  const stored = await readVerdicts();
+  const isLost = ({ seconds }: VerdictReport): boolean =>
+    seconds !== null && !stored.some((verdict) => verdict.seconds === seconds);
+  return reports.some(isLost)
+    ? [
+        `${cachePath()} cannot be written, so auto will not use these trials; set CAPFIT_CACHE to a folder that you can write to`,
+      ]
+    : [];
+}
+
+/** What `capfit doctor` reports. With `timed`, it also runs every job on every back end, and the trials of `auto`. */
 export async function diagnose(options: CommonOptions, timed = false): Promise<Diagnosis> {
   const started = performance.now();
   checkOptions(options, COMMON_RULES);
@@ -144,26 +178,29 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
   const backends = { simd, tensor: await examine('tensor', options), webgpu };
   const having = (quality: 'available' | 'gpu'): BackendName[] =>
     (Object.keys(backends) as BackendName[]).filter((name) => backends[name][quality]);
-  // Every timing is held against simd.
   const isTimed = timed && simd.available;
   const verdicts = await verdictReports(having('available'), options, isTimed);
   const bench = isTimed
     ? await (await import('../jobs/devices/timings.js')).benchBackends(having('available'), having('gpu'), options)
     : undefined;
-  const machine = {
+  const warnings = [
+    ...(ffmpeg.available ? [] : [`video files cannot be read or written: ${ffmpeg.detail}`]),
+    ...(images.available ? [] : [`image files cannot be read or written: ${images.detail}`]),
+    ...(isTimed ? await cacheWarnings(verdicts) : []),
+  ];
+  options.signal?.throwIfAborted();
+  return {
+    ...outcomeOf(chosen, backends, timed),
+    seconds: (performance.now() - started) / 1000,
     node: process.versions.node,
     platform: `${process.platform}-${process.arch}`,
     cores: availableParallelism(),
-  };
-  return {
-    ...chosen,
-    seconds: (performance.now() - started) / 1000,
-    ...machine,
     backends,
     verdicts,
     cache: cachePath(),
     ffmpeg,
     images,
     bench,
+    warnings,
   };
 }

@@ -74,6 +74,8 @@ export interface Device {
   identity: object;
   /** Names it in a message. */
   label: string;
+  /** Says that it is the CPU, where the user has set up for a GPU. */
+  warning?: string;
   open(workload: Workload): Backend;
 }
 

@@ -5,11 +5,16 @@ import type { Device } from './backend.js';
 export const HAS_TENSOR: boolean = true;
 
 export async function findTensorDevice(): Promise<Device> {
-  const { loadTensorflow } = await import('../platform/tensorflow.js');
+  const { cudaWarning, loadTensorflow } = await import('../platform/tensorflow.js');
   const { TensorBackend } = await import('./tensor/tensor-backend.js');
   const tf = await loadTensorflow();
   const label = `TensorFlow.js's ${tf.getBackend()} back end`;
-  return { identity: tf.backend(), label, open: (workload) => new TensorBackend(tf, workload) };
+  return {
+    identity: tf.backend(),
+    label,
+    warning: cudaWarning(tf),
+    open: (workload) => new TensorBackend(tf, workload),
+  };
 }
 
 export async function findWebgpuDevice(): Promise<Device> {

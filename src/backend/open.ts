@@ -8,13 +8,16 @@ import { SimdBackend } from './simd/simd-backend.js';
 
 const checks = new WeakMap<object, Promise<void>>();
 
-/** Opens a back end on a device, once that has passed its check. A failure is not remembered, as it may be temporary. */
-async function checked({ identity, label, open }: Device, workload: Workload): Promise<Backend> {
+/** Opens a back end on a device, which is checked and warned of once. A failure is not remembered, as it may be temporary. */
+async function checked({ identity, label, warning, open }: Device, workload: Workload): Promise<Backend> {
   if (!checks.has(identity)) {
     const backend = open(workload);
     const check = checkKnownAnswer(backend, label).finally(() => backend.close());
     checks.set(identity, check);
-    check.catch(() => checks.delete(identity));
+    check.then(
+      () => warning && warn(warning),
+      () => checks.delete(identity),
+    );
   }
   await checks.get(identity);
   return open(workload);

@@ -59,6 +59,7 @@ async function examineMachine(common: CommonOptions, timed?: boolean): Promise<O
       ...(verdicts.length > 0 ? ['', ...verdicts.map(verdictLine), `Trials are kept in ${cache}.`] : []),
       ...(bench ? ['', ...tableOf(bench)] : []),
     ],
+    warnings: diagnosis.warnings,
     failure: complaint === undefined ? undefined : new Error(complaint),
   };
 }

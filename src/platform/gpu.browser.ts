@@ -3,6 +3,10 @@ import { hostEngine } from './tensorflow.browser.js';
 
 export const ADAPTER_REMEDY = "turn on the browser's graphics acceleration";
 
+export function isDriverNamed(): boolean {
+  return false;
+}
+
 export async function openWebgpu(): Promise<GPU> {
   const gpu = globalThis.navigator?.gpu;
   if (gpu) return gpu;

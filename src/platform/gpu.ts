@@ -9,6 +9,11 @@ const DRIVER_BYTES = 2 ** 30;
 /** What to do if there is no adapter. */
 export const ADAPTER_REMEDY: string = "install your card's Vulkan, Metal or Direct3D 12 driver";
 
+/** Whether the user has chosen the Vulkan driver, as one does to test on a software adapter. */
+export function isDriverNamed(): boolean {
+  return Boolean(process.env.VK_ICD_FILENAMES || process.env.VK_DRIVER_FILES);
+}
+
 export async function openWebgpu(): Promise<GPU> {
   if (freeAddressSpace() < DRIVER_BYTES) {
     throw new AddressSpaceError(

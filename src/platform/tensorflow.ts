@@ -8,6 +8,8 @@ import { warn } from './runtime.js';
 export type Tf = typeof Core;
 
 export const CUDA_PACKAGE = '@tensorflow/tfjs-node-gpu';
+const CUDA_NEEDS = 'CUDA 11.2 and cuDNN 8.1';
+let isCudaStarted = false;
 let cudaFailure: string | undefined;
 let starting: Promise<void> | undefined;
 
@@ -48,6 +50,7 @@ function startCuda(): boolean {
   process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
   try {
     packageRequire(CUDA_PACKAGE);
+    isCudaStarted = true;
     return true;
   } catch (error) {
     cudaFailure = firstLineOf(error);
@@ -71,7 +74,7 @@ export function tensorDevice(tf: Tf): { gpu: boolean; detail: string } {
     const gpu = Boolean((tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice);
     return {
       gpu,
-      detail: `${running}, ${gpu ? 'on the GPU' : 'on the CPU: it found no GPU, for which it needs CUDA 11.2 and cuDNN 8.1'}`,
+      detail: `${running}, ${gpu ? 'on the GPU' : `on the CPU: it found no GPU, for which it needs ${CUDA_NEEDS}`}`,
     };
   }
   if (name !== 'wasm') return { gpu: name.startsWith('webg'), detail: running };
@@ -79,6 +82,12 @@ export function tensorDevice(tf: Tf): { gpu: boolean; detail: string } {
     ? `${CUDA_PACKAGE} did not load (${cudaFailure})`
     : `for CUDA, install ${CUDA_PACKAGE}@4.22`;
   return { gpu: false, detail: `${running}, on the CPU; ${remedy}` };
+}
+
+/** The CUDA package falls back to the CPU without a word. A program that loads a native package itself may mean to use the CPU. */
+export function cudaWarning(tf: Tf): string | undefined {
+  if (!isCudaStarted || tf.getBackend() !== 'tensorflow' || tensorDevice(tf).gpu) return undefined;
+  return `${CUDA_PACKAGE} found no GPU, so the tensor back end runs on the CPU; install ${CUDA_NEEDS}, or use the simd back end`;
 }
 
 async function startWasm(tf: Tf): Promise<void> {

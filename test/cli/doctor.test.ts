@@ -10,7 +10,7 @@ async function diagnose(env, ...flags) {
   return JSON.parse(stdout);
 }
 
-test('doctor finds both back ends, and the bundled ffmpeg when the PATH has none', async () => {
+test('doctor finds simd and tensor, and the bundled ffmpeg when the PATH has none', async () => {
   expect(await diagnose({ PATH: '', VK_ICD_FILENAMES: 'no-such-driver.json' })).toMatchObject({
     backend: 'simd',
     seconds: expect.any(Number),
@@ -21,6 +21,7 @@ test('doctor finds both back ends, and the bundled ffmpeg when the PATH has none
     },
     ffmpeg: { available: true, detail: expect.stringContaining('@ffmpeg-installer/ffmpeg') },
     images: { available: true },
+    warnings: [],
   });
 });
 
@@ -37,9 +38,11 @@ test.skipIf(!HAS_WEBGPU)(
   },
 );
 
-test('a wrong CAPFIT_FFMPEG is reported, not passed over', async () => {
-  expect((await diagnose({ CAPFIT_FFMPEG: 'no-such-program' })).ffmpeg).toEqual({
-    available: false,
-    detail: expect.stringMatching(/CAPFIT_FFMPEG is no-such-program.*unset it/),
+test('a wrong CAPFIT_FFMPEG is reported, and warned of', async () => {
+  const { status, stdout, stderr } = await capfit(['doctor', '--json'], {
+    env: { ...process.env, CAPFIT_FFMPEG: 'no-such-program' },
   });
+  const detail = expect.stringMatching(/CAPFIT_FFMPEG is no-such-program.*unset it/);
+  expect([status, JSON.parse(stdout)]).toMatchObject([0, { ffmpeg: { available: false, detail }, warnings: [detail] }]);
+  expect(stderr).toContain('warning: video files cannot be read or written');
 });

@@ -81,10 +81,14 @@ test.each([
   [standIn(true), true, /tensorflow back end, on the GPU$/],
   [standIn(false), false, /on the CPU: it found no GPU.*CUDA 11.2/],
   ['throw new Error("no addon")', false, /wasm back end, on the CPU; .*did not load \(no addon\)/],
-])('doctor says whether the CUDA package got the GPU (case %#)', async (source, gpu, words) => {
-  const { stdout } = await capfit(['doctor', '--json'], { env: withPackage(source) });
-  expect(JSON.parse(stdout).backends.tensor).toEqual({ available: true, gpu, detail: expect.stringMatching(words) });
-});
+])(
+  'doctor says whether the CUDA package got the GPU, and a warning comes if it did not (case %#)',
+  async (source, gpu, words) => {
+    const { stdout, stderr } = await capfit(['doctor', '--json'], { env: withPackage(source) });
+    expect(/tensor back end runs on the CPU/.test(stderr)).toBe(!gpu);
+    expect(JSON.parse(stdout).backends.tensor).toEqual({ available: true, gpu, detail: expect.stringMatching(words) });
+  },
+);
 
 test.each([
   [undefined, 'true'],
