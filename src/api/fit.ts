@@ -1,5 +1,6 @@
 import { InputError } from '../core/errors.js';
 import { distinctNames } from '../core/names.js';
+import { describeNumbers } from '../formula/design.js';
 import { plainFormula } from '../formula/terms.js';
 import type { MatrixInput } from '../jobs/matrix-input.js';
 import { fitColumns, requestOf, type FitOptions, type FitResult } from '../jobs/regression/fit-columns.js';
@@ -30,7 +31,7 @@ export async function fit(x: MatrixInput | VectorInput, y: VectorInput, options:
   const [response, weightsName] = distinct.splice(names.length);
   const plain = {
     formula: plainFormula(response, distinct, intercept),
-    predictors: distinct.map((name) => ({ name })),
+    predictors: distinct.map((name, col) => describeNumbers(name, observations.predictors[col], observations.response)),
   };
   const { warnings, recipe, ...columns } =
     options.formula === undefined

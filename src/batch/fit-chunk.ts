@@ -2,6 +2,7 @@
 import type { BackendName } from '../backend/backend.js';
 import { firstIndices } from '../core/matrix.js';
 import { Run } from '../core/run.js';
+import { capFaultOf } from '../regression/cap-check.js';
 import { Pipeline, type Engines, type Sink } from '../regression/pipeline.js';
 import type { FitRecord, Obstacle } from '../regression/record.js';
 import { planOf } from '../regression/request.js';
@@ -32,6 +33,9 @@ class ResultWriter implements Sink {
     const { coefficients } = record;
     let status: (typeof STATUSES)[number] = record.status;
     let notes = (record.spreadVaries ? NOTES.varyingSpread : 0) | (record.tiedRows > 0 ? NOTES.ties : 0);
+    const capFault = capFaultOf(record);
+    if (capFault) notes |= capFault.kind === 'too-small' ? NOTES.smallCap : NOTES.largeCap;
+    if (record.freedom === 0) notes |= NOTES.saturated;
     for (let term = 0, at = problem * coefficients.length; term < coefficients.length; term++, at++) {
       if (Number.isNaN((result.coefficients[at] = coefficients[term]))) status = 'aliased';
       if (record.hasRival(term)) notes |= NOTES.rivals;

@@ -27,8 +27,19 @@ export function isFailure(status: BatchStatus): boolean {
   return STATUSES.indexOf(status) >= FITTED.length;
 }
 
-/** The bits of a problem's note: its spread varies; most of its responses are tied; a rival fit is nearly as good. */
-export const NOTES = { varyingSpread: 1, ties: 2, rivals: 4 } as const;
+/** The bits of a problem's note. */
+export const NOTES = {
+  varyingSpread: 1,
+  /** Most of its responses are equal. */
+  ties: 2,
+  /** Another fit is nearly as good. */
+  rivals: 4,
+  /** It has no more inliers than coefficients. */
+  saturated: 8,
+  /** The given cap does not suit its noise. */
+  smallCap: 16,
+  largeCap: 32,
+} as const;
 
 /** NaN is a figure that a problem does not have. An array that was not asked for is empty. */
 export interface ChunkResult {

@@ -1,34 +1,16 @@
 // The work of `capfit batch`: tables or arrays in, and a file of results out.
+import { resolve } from 'node:path';
 import { withArrays } from '../jobs/batch/arrays.js';
-import { batchRequestOf, type BatchOptions, type BatchSummary } from '../jobs/batch/stream.js';
+import { batchRequestOf } from '../jobs/batch/stream.js';
+import { WEIGHTED_BY_RESPONSE } from '../jobs/regression/column-warnings.js';
 import type { CommonOptions } from '../jobs/options.js';
 import { InputError, OptionError } from '../core/errors.js';
 import { isArrayFile } from '../io/npy/is-array-file.js';
 import { writeFiles } from '../io/output-files.js';
 import { checkOutName } from '../io/output-names.js';
-import type { ColumnChoice } from '../io/table/design.js';
-import type { TableOptions } from '../io/table/read-table.js';
-import { fitToFile, isNpyName, type FileOptions } from './batch-output.js';
-import type { CommonFlags, Outcome } from './common.js';
-
-/** With `design` and `responses`, `weights` may name a file. */
-export interface BatchFlags
-  extends
-    CommonFlags,
-    TableOptions,
-    ColumnChoice,
-    Pick<BatchOptions, 'intercept' | 'method' | 'tau' | 'spread' | 'stats' | 'queue' | 'chunkSize' | 'axis'> {
-  design?: string;
-  responses?: string;
-  out: string;
-}
-
-/** A long table's also names the column that was fitted, which may have been a default. */
-export interface Summary extends BatchSummary {
-  response?: string;
-  /** Lines of the text summary that say what was fitted, and how it was read. */
-  findings: string[];
-}
+import type { BatchFlags } from './batch-flags.js';
+import { fitToFile, isNpyName, type FileOptions, type Summary } from './batch-output.js';
+import type { Outcome } from './common.js';
 
 const USAGE = 'give a table and --group, or --design and --responses';
 const IMAGE_NAME = /\.(tiff?|png|jpe?g|gif)$/i;
@@ -42,14 +24,32 @@ function refuseStray(flags: BatchFlags, names: readonly (keyof BatchFlags)[], re
   if (stray) throw new OptionError(stray, `applies to ${reason}; leave it out`);
 }
 
+/** What is wrong with flags that name neither kind of input, or both. */
+function usageError(path: string | undefined, { design, responses }: BatchFlags): InputError {
+  if (path !== undefined && design === undefined && responses === undefined)
+    return new InputError(`--group is missing, which names the column that splits ${path} into problems; ${USAGE}`);
+  if (path !== undefined) return new InputError(`there are two kinds of input; ${USAGE}`);
+  if (design === undefined && responses === undefined) return new InputError(`there is no input; ${USAGE}`);
+  return new InputError(`--${design === undefined ? 'design' : 'responses'} is missing; ${USAGE}`);
+}
+
+function weightWarnings({ responses, weights }: BatchFlags): string[] {
+  const isReused = responses !== undefined && weights !== undefined && resolve(responses) === resolve(weights);
+  return isReused ? [WEIGHTED_BY_RESPONSE] : [];
+}
+
 /** Checks that the flags name one kind of input, and fits it. The readers of tables are slow to load, so they wait. */
 async function fitInput(path: string | undefined, flags: BatchFlags, options: FileOptions): Promise<Summary> {
   const { group, design, responses, weights, axis, out } = flags;
+  if (path !== undefined && isNpyName(path))
+    throw new InputError(
+      `${path} is an array, which has no groups; give it as --responses, with its predictors as --design`,
+    );
   if (path !== undefined && group !== undefined && design === undefined && responses === undefined) {
     refuseStray(flags, ['axis'], '--responses, and not to a table with --group');
     return (await import('./batch-table.js')).fitGroups(path, group, flags, options);
   }
-  if (path !== undefined || design === undefined || responses === undefined) throw new InputError(USAGE);
+  if (path !== undefined || design === undefined || responses === undefined) throw usageError(path, flags);
   refuseStray(flags, LONG_FLAGS, 'a table of groups, and not to --design and --responses');
   if (IMAGE_NAME.test(responses)) {
     throw new InputError(
@@ -82,6 +82,7 @@ export async function fitFiles(path: string | undefined, flags: BatchFlags, comm
     );
   const { findings, ...summary } = await fitInput(path, flags, options);
   const { problems, failed, varyingSpread, seconds, backend, warnings } = summary;
+  warnings.unshift(...weightWarnings(flags));
   const outcome = [
     `fitted ${problems - failed} of ${problems} problem(s) in ${seconds.toFixed(2)} s on ${backend}`,
     ...(varyingSpread > 0 ? [`the spread varied in ${varyingSpread}`] : []),

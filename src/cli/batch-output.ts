@@ -6,7 +6,14 @@ import type { ScratchOf, WriteFile } from '../io/output-files.js';
 import { dialectFor, extensionOf } from '../io/output-names.js';
 import type { Dialect } from '../io/table/write-table.js';
 
-/** The weights and the axis are the source's affair. */
+export interface Summary extends BatchSummary {
+  /** Of a long table: the column that was fitted, which may have been a default. */
+  response?: string;
+  /** Lines of the text summary that say what was fitted, and how it was read. */
+  findings: string[];
+}
+
+/** The source has the weights and the axis already. */
 export type FileOptions = Omit<BatchOptions, 'weights' | 'axis'>;
 
 export interface Target {

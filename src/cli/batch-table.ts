@@ -1,5 +1,6 @@
 // `capfit batch` on a long table, with a problem for each group of rows.
 import { groupSource } from '../jobs/batch/groups.js';
+import { identifierWarnings, responseWarnings } from '../jobs/regression/column-warnings.js';
 import { modelOf } from '../jobs/regression/model-options.js';
 import { incompleteRows } from '../core/matrix.js';
 import { median } from '../core/statistics.js';
@@ -9,16 +10,22 @@ import { quoted } from '../io/table/cells.js';
 import { chooseRegression, type TableRegression } from '../io/table/design.js';
 import { groupRows, type Groups } from '../io/table/groups.js';
 import { describeReadings } from '../io/table/numbers.js';
-import { readTable } from '../io/table/read-table.js';
+import { readTable, type Table } from '../io/table/read-table.js';
 import { fileBehind } from '../io/table/records.js';
 import { missingText } from '../report/fit-facts.js';
-import type { BatchFlags, Summary } from './batch-files.js';
-import { fitToFile, type FileOptions } from './batch-output.js';
+import type { BatchFlags } from './batch-flags.js';
+import { fitToFile, type FileOptions, type Summary } from './batch-output.js';
 import { withWarnings } from './common.js';
 
-/** Categories that repeat from group to group can still name each row within one, as dates in an unknown spelling do. */
-function crowdingWarnings(source: string, { recipe }: TableRegression, { starts }: Groups): string[] {
+/** On groups that have too few rows for the coefficients, or for the categories of a predictor. */
+function smallGroupWarnings({ source, group }: Table, { recipe }: TableRegression, { starts }: Groups): string[] {
   const rows = median(Float64Array.from(starts.subarray(1), (end, group) => end - starts[group]));
+  if (rows < 2) {
+    return [
+      `${source}: most groups of ${quoted(group?.name ?? '')} have one row, as if it named the rows; give --group a column whose value the rows of a problem share`,
+    ];
+  }
+  // A category can repeat from group to group and still name each row within one, as a date in an unknown spelling does.
   return recipe.predictors.flatMap(({ name, levels = [], reference }) => {
     const count = levels.length + Number(reference !== undefined);
     return count > 2 && 2 * count > rows
@@ -48,7 +55,9 @@ export function fitGroups(path: string, group: string, flags: BatchFlags, option
       ...table.warnings,
       ...groups.warnings,
       ...values.warnings,
-      ...crowdingWarnings(table.source, values, groups),
+      ...identifierWarnings(table.source, values, flags),
+      ...responseWarnings(values),
+      ...smallGroupWarnings(table, values, groups),
       ...(dropped.length > 0 ? [`${table.source}: dropped ${missingText(dropped, table.lines)}`] : []),
       ...clashWarnings(names, flags),
       ...summary.warnings,

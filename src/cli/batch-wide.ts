@@ -1,5 +1,6 @@
 // `capfit batch --design --responses` where one of the files is a table: a sample sheet, a wide table, or weights.
-import { stackSource, type ArraySource } from '../jobs/batch/arrays.js';
+import { stackSource, SWAP_REMEDY, type ArraySource } from '../jobs/batch/arrays.js';
+import { identifierWarnings } from '../jobs/regression/column-warnings.js';
 import { modelOf } from '../jobs/regression/model-options.js';
 import { InputError } from '../core/errors.js';
 import { clashWarnings } from '../io/batch-csv.js';
@@ -15,10 +16,10 @@ import type { Counterpart, Layout } from '../io/wide/layout.js';
 import { isCount } from '../io/wide/keys.js';
 import { ownColumns } from '../io/wide/problem-columns.js';
 import { sheetDesign, type SheetDesign } from '../io/wide/sample-sheet.js';
-import { layOut } from '../io/wide/wide-table.js';
+import { layOut, matchesByName } from '../io/wide/wide-table.js';
 import { missingText } from '../report/fit-facts.js';
-import type { BatchFlags, Summary } from './batch-files.js';
-import { fitToFile, type FileOptions, type Target } from './batch-output.js';
+import type { BatchFlags } from './batch-flags.js';
+import { fitToFile, type FileOptions, type Summary, type Target } from './batch-output.js';
 
 type Flags = BatchFlags & { design: string; responses: string };
 
@@ -44,9 +45,20 @@ function splitTable(table: Table, flags: Flags): Arrangement {
   return { model, layout: ownColumns(table, model.used) };
 }
 
+/** If the observations' names match only with the two tables in each other's place, the error says so. */
+function layOutResponses(responses: Table, design: Input, axis?: number): Layout {
+  try {
+    return layOut(responses, counterpartOf(design), axis);
+  } catch (error) {
+    if (!(error instanceof InputError && isTable(design) && matchesByName(design, counterpartOf(responses))))
+      throw error;
+    throw new InputError(`${responses.source} has a row for each column of ${design.source}; ${SWAP_REMEDY}`);
+  }
+}
+
 function arrange(design: Input, responses: Input, flags: Flags): Arrangement {
   if (isTable(design) && design === responses) return splitTable(design, flags);
-  const layout = isTable(responses) ? layOut(responses, counterpartOf(design), flags.axis) : undefined;
+  const layout = isTable(responses) ? layOutResponses(responses, design, flags.axis) : undefined;
   if (!isTable(design)) return { layout };
   const rows = layout?.designRows ?? [...design.lines.keys()];
   return { layout, model: sheetDesign(design, rows, flags, modelOf(flags).intercept, layout?.key) };
@@ -106,7 +118,7 @@ async function fitInputs(inputs: BatchInputs, flags: Flags, options: FileOptions
   const warnings = [
     ...[...new Set(tables)].flatMap((table) => tableWarnings(table, table === design && !layout?.key?.isIndex)),
     ...[layout, cells, weightFile, source].flatMap((part) => part?.warnings ?? []),
-    ...(model ? modelWarnings(model) : []),
+    ...(model ? [...identifierWarnings(model.table.source, model, flags), ...modelWarnings(model)] : []),
     ...clashWarnings(summary.names, flags),
     ...summary.warnings,
   ];

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { BatchFlags } from './batch-files.js';
+import type { BatchFlags } from './batch-flags.js';
 import { numberOrWord, runCommand, withCommonOptions, withModelOptions, withTableOptions } from './common.js';
 
 export function addBatch(program: Command): void {

@@ -1,4 +1,5 @@
 // The work of `capfit fit`: a table in; a summary, rows, a page and a model out.
+import { identifierWarnings } from '../jobs/regression/column-warnings.js';
 import { fitColumns, requestOf, type Columns } from '../jobs/regression/fit-columns.js';
 import { RIVALS_REMEDY, TIES_REMEDY } from '../jobs/regression/fit-warnings.js';
 import type { FitOptions, FitResult } from '../jobs/regression/fit-columns.js';
@@ -79,7 +80,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
     const table = await readTable(path, flags, common.signal);
     const regression = await withWarnings(table.warnings, () => chooseRegression(table, flags, intercept));
     const columns = { ...regression, precision: precisionOf(false) };
-    const { result, doubts } = await withWarnings([...table.warnings, ...regression.warnings], () =>
+    const { result, diagnostics } = await withWarnings([...table.warnings, ...regression.warnings], () =>
       fitColumns(columns, options),
     );
     const { source, lines, labels } = table;
@@ -92,7 +93,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       intercept: regression.intercept,
       request,
       result,
-      doubts,
+      diagnostics,
       level,
       readings: describeReadings(regression.numeric),
       observed,
@@ -101,7 +102,13 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       lines,
       labels,
     };
-    const warnings = [...table.warnings, ...regression.warnings, ...result.warnings, ...outNameWarnings(out)];
+    const warnings = [
+      ...table.warnings,
+      ...regression.warnings,
+      ...identifierWarnings(source, regression, flags),
+      ...result.warnings,
+      ...outNameWarnings(out),
+    ];
 
     const { fitted, residuals, caps, model, ...figures } = result;
     const { outliers, dropped } = figures;

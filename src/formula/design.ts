@@ -1,6 +1,7 @@
 // A formula's design matrix, with the columns of R's `model.matrix` under treatment contrasts.
 import { InputError } from '../core/errors.js';
 import { firstIndices } from '../core/matrix.js';
+import { quantile } from '../core/statistics.js';
 import type { Labels } from './evaluate.js';
 import { formulaError } from './syntax.js';
 import type { Formula, Term } from './terms.js';
@@ -12,6 +13,9 @@ export interface Predictor {
   /** For categories: those with an indicator, and the one that has none. */
   levels?: string[];
   reference?: string;
+  /** For numbers: the least and the largest value that was fitted, and about the median. */
+  range?: [number, number];
+  median?: number;
 }
 
 export interface Design {
@@ -50,6 +54,19 @@ function fullCodings({ terms, intercept }: Formula, isFactor: (place: number) =>
   return codings;
 }
 
+/** The range is that of the rows with a response, if there is one. Adding 0 turns −0, which JSON loses, into 0. */
+export function describeNumbers(name: string, values: Float64Array, response = values): Predictor {
+  let [low, high] = [Infinity, -Infinity];
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(response[row])) continue;
+    if (values[row] < low) low = values[row];
+    if (values[row] > high) high = values[row];
+  }
+  return Number.isFinite(high - low)
+    ? { name, range: [low + 0, high + 0], median: quantile(values, 0.5) + 0 }
+    : { name };
+}
+
 /** A category counts only if a complete row has it: one with a value in every variable and in the `required` columns. */
 export function describePredictors(formula: Formula, variables: Variable[], required: Float64Array[]): Predictor[] {
   const numbers = [...required, ...variables.flatMap(({ columns }) => columns)];
@@ -58,8 +75,8 @@ export function describePredictors(formula: Formula, variables: Variable[], requ
     numbers.every((values) => !Number.isNaN(values[row])) && factors.every((labels) => labels[row] !== undefined);
   const complete = [...(factors[0] ?? []).keys()].filter(isComplete);
   const codings = fullCodings(formula, (place) => variables[place].labels !== undefined);
-  return variables.map(({ name, labels, levels: fixed, reference }, place) => {
-    if (!labels) return { name };
+  return variables.map(({ name, columns, labels, levels: fixed, reference }, place) => {
+    if (!labels) return describeNumbers(name, columns[0], required[0]);
     const levels = [...new Set(fixed ?? complete.map((row) => labels[row] as string))];
     const valueOf = (level: string): number => Number(level.replace(',', '.'));
     const areNumbers = levels.every((level) => Number.isFinite(valueOf(level)));

@@ -4,6 +4,7 @@ import { Workspace } from '../backend/program/workspace.js';
 import { InputError } from '../core/errors.js';
 import { firstIndices, incompleteRows } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
+import { capFaultOf, type CapFault } from './cap-check.js';
 import type { Float64Fitter } from './float64.js';
 import { Pipeline } from './pipeline.js';
 import { uncertaintyOf, type Uncertainty } from './prediction/uncertainty.js';
@@ -13,7 +14,6 @@ import { solve, type Solver } from './solvers/solve.js';
 import type { ProblemReader, Stack } from './stack.js';
 import { studentCutoff } from './student.js';
 
-export type { Method } from './request.js';
 export type Status = 'converged' | 'optimal' | 'time-limit' | 'max-iterations' | 'exact-fit';
 
 /** The caller's data, in which NaN is a missing value. */
@@ -32,6 +32,15 @@ export interface FitRequest extends ModelRequest {
   timeLimit: number;
   /** Of the confidence intervals. */
   level: number;
+}
+
+/** What puts a fit in doubt. The caller turns it into warnings. */
+export interface Diagnostics {
+  /** The number of rows that share one response, if they are the majority. */
+  tiedRows: number;
+  /** The coefficients in which a nearly as good fit differs. */
+  rivalTerms: number[];
+  capFault?: CapFault;
 }
 
 export interface Regression {
@@ -63,8 +72,7 @@ export interface Regression {
   fitted: Float64Array;
   residuals: Float64Array;
   caps: Float64Array;
-  /** The rows that share one response, if they are most, and the coefficients on which a nearly as good fit differs. */
-  doubts: { tiedRows: number; rivalTerms: number[] };
+  diagnostics: Diagnostics;
   uncertainty: Uncertainty;
 }
 
@@ -194,7 +202,11 @@ export async function fitRegression(
       spread: record.spreadVaries ? 'varying' : 'constant',
       dropped,
       ...rows,
-      doubts: { tiedRows: record.tiedRows, rivalTerms: terms.filter((term) => record.hasRival(term)) },
+      diagnostics: {
+        tiedRows: record.tiedRows,
+        rivalTerms: terms.filter((term) => record.hasRival(term)),
+        capFault: capFaultOf(record),
+      },
       uncertainty: uncertaintyOf(fitter, pipeline.reader, plan, { ...observations, fitted: rows.fitted }),
     };
   } finally {

@@ -27,7 +27,7 @@ export class Float64Fitter {
     const { values } = workspace;
     const places = Object.entries(state).map(([name, { variable }]) => [name, workspace.placeOf(variable)]);
     this.places = Object.fromEntries(places);
-    const fields = [...RECORD, ...INFERENCE, 'sizes' as const].map((name) => [
+    const fields = ([...RECORD, ...INFERENCE, 'sizes', 'edge'] as const).map((name) => [
       name,
       { values, start: this.places[name], stride: 0 },
     ]);

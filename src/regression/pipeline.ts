@@ -32,6 +32,7 @@ const CHOICE = [
   'gains',
   'precisions',
   'cap',
+  'edge',
   'leastCap',
   'rounding',
   'resolution',
@@ -164,6 +165,7 @@ export class Pipeline {
     const names: (FieldName & StateName)[] = [
       ...RECORD,
       ...(sink.wantsErrors ? INFERENCE : []),
+      ...(this.plan.hasGivenCap ? ['edge' as const] : []),
       ...(sink.wantsRows ? ['sizes' as const] : []),
     ];
     const uploads = [...byRoom.values()].filter(({ size }) => size > 0);

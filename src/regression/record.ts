@@ -8,7 +8,7 @@ export const RECORD = [
   ...(['converged', 'isExact', 'overflows', 'spreadTerms', 'tiedRows', 'unresolved'] as const),
 ];
 export const INFERENCE = ['errors', 'freedoms', 'negligible', 'rSquared'] as const;
-export type FieldName = (typeof RECORD)[number] | (typeof INFERENCE)[number] | 'sizes';
+export type FieldName = (typeof RECORD)[number] | (typeof INFERENCE)[number] | 'sizes' | 'edge';
 
 /** A problem's values start at `start` + its slot × `stride`. */
 export interface Field {
@@ -18,6 +18,9 @@ export interface Field {
 }
 
 export type Obstacle = 'too-few-rows' | 'infinite-value' | 'nothing-to-fit' | 'too-large';
+
+// A smaller standardised residual is rounding error.
+const LEAST_RESIDUAL = 1e-9;
 
 /** One object serves all problems in turn. NaN is a figure that the data cannot give. */
 export class FitRecord {
@@ -71,6 +74,16 @@ export class FitRecord {
 
   get tau(): number {
     return givenTau(this.plan, this.rows) || this.read(this.fields.cap) * this.read(this.fields.unit);
+  }
+
+  get hasGivenCap(): boolean {
+    return this.plan.hasGivenCap;
+  }
+
+  /** Under a given cap: the largest residual in the half of the rows that the trimmed start fits. */
+  get trimmedResidual(): number {
+    const edge = this.read(this.fields.edge);
+    return edge > LEAST_RESIDUAL ? edge * this.read(this.fields.unit) : 0;
   }
 
   get loss(): number {

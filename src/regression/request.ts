@@ -18,6 +18,8 @@ export interface Plan extends ModelRequest {
   fitting: Routine[];
   inferring: Routine;
   mayVary: boolean;
+  /** Whether the request sets a finite cap, and the method uses it. */
+  hasGivenCap: boolean;
   /** Whether every row counts in full. */
   uncapped: boolean;
 }
@@ -33,6 +35,7 @@ export function planOf({ intercept, method, tau, spread }: ModelRequest): Plan {
     fitting: [fit, report],
     inferring,
     mayVary: method === 'acls' && tau === 'auto' && spread === 'auto',
+    hasGivenCap: tau !== 'auto' && method !== 'lts' && fit !== STAGES.fitOrdinary,
     uncapped: fit === STAGES.fitOrdinary,
   });
   if (method === 'lts') return plan([findStart, STAGES.findTrimmedInliers], STAGES.fitTrimmedInliers, inferRobustly);
@@ -43,8 +46,8 @@ export function planOf({ intercept, method, tau, spread }: ModelRequest): Plan {
 }
 
 /** The cap that the request sets, in the units of y. It is 0 if the cap is to be found, and NaN if there are too few rows. */
-export function givenTau({ method, tau, uncapped }: Plan, rows: number): number {
+export function givenTau({ tau, hasGivenCap, uncapped }: Plan, rows: number): number {
   if (uncapped) return Infinity;
-  if (tau === 'auto' || method === 'lts') return 0;
+  if (tau === 'auto' || !hasGivenCap) return 0;
   return tau !== 'paper' ? tau : rows < 3 ? NaN : paperTau(rows);
 }

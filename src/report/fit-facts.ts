@@ -2,8 +2,8 @@
 import { rowsWhere } from '../core/matrix.js';
 import type { FitRequest, Regression } from '../regression/fit.js';
 
-/** A fit as its caller gets it, with the doubts turned into warnings. */
-export type Fit = Omit<Regression, 'doubts' | 'uncertainty'>;
+/** A fit as its caller gets it, with the diagnostics turned into warnings. */
+export type Fit = Omit<Regression, 'diagnostics' | 'uncertainty'>;
 
 export interface FitFacts {
   source: string;
@@ -15,7 +15,7 @@ export interface FitFacts {
   /** What was asked for, which decides what the fit looked for. */
   request: Pick<FitRequest, 'tau' | 'spread' | 'solver'>;
   result: Fit & { names: string[] };
-  doubts: Regression['doubts'];
+  diagnostics: Regression['diagnostics'];
   /** Of the result's intervals. */
   level: number;
   /** How the columns were read, where they were not plain numbers. */

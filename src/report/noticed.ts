@@ -79,7 +79,7 @@ function tiesSentence({ response, result }: FitFacts, used: number[], heaps: Hea
   return `${listed(parts)}. ${effect}`;
 }
 
-function rivalSentence({ doubts: { rivalTerms }, result }: FitFacts): string | undefined {
+function rivalSentence({ diagnostics: { rivalTerms }, result }: FitFacts): string | undefined {
   if (rivalTerms.length === 0) return undefined;
   const names = listed(rivalTerms.map((term) => result.names[term]));
   return `A rival fit is nearly as good but differs in ${names}, so the data do not settle ${rivalTerms.length > 1 ? 'these coefficients' : 'this coefficient'}. Look for two kinds of rows and add the predictor that tells them apart, or use fewer predictors.`;
@@ -107,7 +107,7 @@ function omissionsOf({ method, request, result, intercept }: FitFacts): { spread
 export function noticedOf(facts: FitFacts): string[] {
   const used = usedRows(facts);
   const responses = Float64Array.from(used, (row) => facts.observed[row]);
-  const heaps = heapsOf(responses, facts.doubts.tiedRows > 0);
+  const heaps = heapsOf(responses, facts.diagnostics.tiedRows > 0);
   const omitted = omissionsOf(facts);
   const checks = [
     { name: 'unequal spread', found: spreadSentence(facts, used, heaps), omitted: omitted.spread },

@@ -66,3 +66,7 @@ test('an option that has no effect gets a warning', async () => {
     [/tau has no effect/, /solver has no effect/, /time limit applies/].map((words) => expect.stringMatching(words)),
   );
 });
+
+test('a level of 0.05 gets a warning that suggests 0.95', async () => {
+  expect((await fit(X, Y, { level: 0.05 })).warnings).toEqual([expect.stringMatching(/you may mean 0.95$/)]);
+});

@@ -40,7 +40,7 @@ test('a cap narrows with the root of the weight, a missing weight drops its row,
   expect([...result.caps.subarray(0, 2)]).toEqual(near([result.tau, result.tau / 2]));
   expect(result.outliers).toEqual([...y.keys()].filter((row) => Math.abs(result.residuals[row]) > result.caps[row]));
   expect(result.dropped).toEqual([59]);
-  expect(result).not.toHaveProperty('doubts');
+  expect(result).not.toHaveProperty('diagnostics');
   expect(weights).toEqual(before);
 });
 

@@ -157,7 +157,7 @@ test("readings and rivals are shown, and users' text in them stays text", async 
     ...{ source: 's', method: 'acls', response: 'y', formula: 'y ~ x', intercept: true, level: 0.95, warnings: [] },
     request: { tau: 'auto', spread: 'auto', solver: 'auto' },
     result: { ...result, names: ['(Intercept)', '<i>'] },
-    doubts: { tiedRows: 0, rivalTerms: [1] },
+    diagnostics: { tiedRows: 0, rivalTerms: [1] },
     readings: ['<i> was read as dates'],
     observed: Float64Array.from(line.y),
     predictors: [Float64Array.from(line.x)],

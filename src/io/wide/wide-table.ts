@@ -52,6 +52,12 @@ function attempt(table: Table, design: Counterpart, axis: number): Layout | Inpu
   }
 }
 
+/** Whether the design's rows name the table's columns. */
+export function matchesByName(table: Table, design: Counterpart): boolean {
+  const layout = attempt(table, design, 1);
+  return !(layout instanceof InputError) && layout.key?.kind === 'name';
+}
+
 /** If the other axis fits better, the error says so. */
 export function layOut(table: Table, design: Counterpart, given = -1): Layout {
   const axis = resolveAxis(given, 2, table.source);

@@ -25,6 +25,8 @@ export interface StackSource extends BatchSource {
   warnings: string[];
 }
 
+export const SWAP_REMEDY = 'swap --design and --responses';
+
 const shapeOf = ({ path, shape }: ArraySource): string => `${path} has the shape ${tupleOf(shape)}`;
 const alike = (a: number[], b: number[]): boolean => String(a) === String(b);
 
@@ -49,17 +51,26 @@ function designAxes(arrays: Arrays, axis: number): number[] | undefined {
   return alike(design.slice(0, last), own) ? [last - 1, last] : undefined;
 }
 
-function mismatch(arrays: Arrays, axis: number): InputError {
+/** The responses' axes that the design would suit. */
+function fittingAxes(arrays: Arrays): number[] {
+  return [...arrays.responses.shape.keys()].filter((axis) => designAxes(arrays, axis));
+}
+
+function mismatchRemedy(arrays: Arrays, axis: number): string {
   const { design, responses } = arrays;
   const { shape } = responses;
-  const rows = shape[axis];
-  const fitting = [...shape.keys()].filter((other) => designAxes(arrays, other));
-  const remedy =
-    fitting.length > 0
-      ? `give --axis ${fitting.join(' or ')} if the observations run along that axis`
-      : `the design must be (${rows}, p) if it is shared, and else ${tupleOf([...shape.toSpliced(axis, 1), rows, 'p'])}`;
+  const fitting = fittingAxes(arrays);
+  if (fitting.length > 0) return `give --axis ${fitting.join(' or ')} if the observations run along that axis`;
+  const needed = `the design must be (${shape[axis]}, p)`;
+  const own = tupleOf([...shape.toSpliced(axis, 1), shape[axis], 'p']);
+  const remedy = shape.length > 1 ? `${needed} if it is shared, and else ${own}` : needed;
+  return fittingAxes({ design: responses, responses: design }).length > 0 ? `${remedy}; or ${SWAP_REMEDY}` : remedy;
+}
+
+function mismatch(arrays: Arrays, axis: number): InputError {
+  const { design, responses } = arrays;
   return new InputError(
-    `${shapeOf(design)}, and ${shapeOf(responses)}, with ${rows} observation(s) along axis ${axis}; ${remedy}`,
+    `${shapeOf(design)}, and ${shapeOf(responses)}, with ${responses.shape[axis]} observation(s) along axis ${axis}; ${mismatchRemedy(arrays, axis)}`,
   );
 }
 
@@ -67,10 +78,12 @@ function mismatch(arrays: Arrays, axis: number): InputError {
 function shapeWarnings(arrays: Arrays, axis: number, shared: boolean): string[] {
   const { design, responses, axis: given } = arrays;
   const { shape } = responses;
-  const rival = shape.findIndex((_, other) => other !== axis && designAxes(arrays, other));
-  if (given === undefined && shape.length > 2 && rival >= 0) {
+  if (shared && design.shape[1] > shape[axis])
+    return [`${design.path} has more predictors than observations; if it holds the responses, ${SWAP_REMEDY}`];
+  const other = fittingAxes(arrays).find((fitting) => fitting !== axis);
+  if (given === undefined && shape.length > 2 && other !== undefined) {
     return [
-      `${shapeOf(responses)}, and its last axis was taken for the observations; if they run along another, such as ${rival}, give --axis`,
+      `${shapeOf(responses)}, and its last axis was taken for the observations; if they run along another, such as ${other}, give --axis`,
     ];
   }
   if (!shared || axis !== 0 || !(shape[1] > 1) || !(design instanceof NpyReader) || !alike(design.shape, shape))

@@ -5,7 +5,7 @@ import type { BatchRequest } from '../../batch/results.js';
 import { runBatch, shapesOf, type Executor, type FittedChunk } from '../../batch/run-batch.js';
 import { BatchTally } from './tally.js';
 import type { MatrixInput } from '../matrix-input.js';
-import { idleOptionWarnings, modelOf, modelRules, namesOf, type ModelOptions } from '../regression/model-options.js';
+import { unusedOptionWarnings, modelOf, modelRules, namesOf, type ModelOptions } from '../regression/model-options.js';
 import { openQueue, QUEUE } from '../node-only.js';
 import type { VectorInput } from '../regression/observations.js';
 import { BOOLEAN, checkOptions, COMMON_RULES, deviceFor, startRun, threadsOf, wholeNumber } from '../options.js';
@@ -114,7 +114,7 @@ export async function streamBatch(
     varyingSpread: tally.varyingSpread,
     names,
     backend: [...tally.backends][0],
-    warnings: [...idleOptionWarnings(options), ...tally.warnings(source)],
+    warnings: [...unusedOptionWarnings(options), ...tally.warnings(source)],
     seconds: (performance.now() - started) / 1000,
   };
 }

@@ -2,7 +2,7 @@
 import type { RegressionModel } from '../../regression/prediction/model.js';
 import { predictRows, type IntervalKind, type NewRows, type Prediction } from '../../regression/prediction/predict.js';
 import { checkOptions, COMMON_RULES, oneOf, withBackend, type CommonOptions, type CommonResult } from '../options.js';
-import { LEVEL, USUAL_LEVEL } from './model-options.js';
+import { LEVEL, levelWarnings, USUAL_LEVEL } from './model-options.js';
 import type { VectorInput } from './observations.js';
 import { WEIGHTS } from './weights.js';
 
@@ -34,6 +34,8 @@ export async function applyModel(
   const { interval, level = USUAL_LEVEL, signal } = options;
   signal?.throwIfAborted();
   const result = await withBackend(options, { values: 0 }, async () => predictRows(model, rows, interval, level));
-  if (options.level !== undefined && !interval) result.warnings.push('level has no effect without an interval');
+  if (interval) result.warnings.push(...levelWarnings(level));
+  else if (options.level !== undefined)
+    result.warnings.push('level has no effect without an interval; ask for one, or leave it out');
   return { ...result, seconds: (performance.now() - started) / 1000 };
 }

@@ -4,13 +4,15 @@ import { columnsIn } from '../../formula/syntax.js';
 import { labelOf } from '../../formula/terms.js';
 import { fitRegression, type FitRequest, type Observations, type Regression } from '../../regression/fit.js';
 import { MODEL_VERSION, type RegressionModel } from '../../regression/prediction/model.js';
+import { responseWarnings } from './column-warnings.js';
 import { fitWarnings } from './fit-warnings.js';
 import {
-  idleOptionWarnings,
   LEVEL,
+  levelWarnings,
   modelOf,
   modelRules,
   namesOf,
+  unusedOptionWarnings,
   USUAL_LEVEL,
   type ModelOptions,
 } from './model-options.js';
@@ -32,7 +34,7 @@ export interface FitOptions extends CommonOptions, ModelOptions {
   timeLimit?: number;
 }
 
-export interface FitResult extends Omit<Regression, 'doubts' | 'uncertainty'>, CommonResult {
+export interface FitResult extends Omit<Regression, 'diagnostics' | 'uncertainty'>, CommonResult {
   /** `(Intercept)`, then the columns of x or the formula's terms. The figures for each coefficient are in this order. */
   names: string[];
   /** For `predict`. It is plain JSON, and the same as `capfit fit --save` writes. */
@@ -60,13 +62,6 @@ export function requestOf(options: FitOptions, columns?: number): FitRequest {
   });
   const { solver = 'auto', timeLimit = TIME_LIMIT, level = USUAL_LEVEL } = options;
   return { ...modelOf(options), solver, timeLimit, level };
-}
-
-function idleSolverWarnings({ method, solver, timeLimit }: FitRequest): string[] {
-  return [
-    ...(solver !== 'auto' && method !== 'acls' ? [`the solver has no effect on the method ${method}`] : []),
-    ...(timeLimit !== TIME_LIMIT && solver !== 'exact' ? ['the time limit applies to the exact solver only'] : []),
-  ];
 }
 
 /** JSON keeps all of it, so it has no undefined field and no −0. */
@@ -98,24 +93,25 @@ function storedModel(
 export async function fitColumns(
   columns: Columns,
   options: FitOptions,
-): Promise<{ result: FitResult; doubts: Regression['doubts'] }> {
+): Promise<{ result: FitResult; diagnostics: Regression['diagnostics'] }> {
   const started = performance.now();
   const request = { ...requestOf(options), intercept: columns.recipe.formula.intercept };
   const run = startRun(options);
   // The search is on a sample, and the rest is one problem's passes over its rows: no work for a second thread.
   const found = await withBackend(options, { values: 0 }, (backend) => fitRegression(backend, columns, request, run));
   const names = namesOf(request.intercept, columns.predictors.length, columns.names);
-  const { doubts, uncertainty, ...figures } = found;
+  const { diagnostics, uncertainty, ...figures } = found;
   const result = {
     names,
     ...figures,
     model: storedModel(figures, uncertainty, request.method, columns.recipe),
     warnings: [
-      ...idleOptionWarnings(options, request.solver),
-      ...idleSolverWarnings(request),
+      ...unusedOptionWarnings(options),
+      ...levelWarnings(request.level),
+      ...responseWarnings(columns),
       ...fitWarnings(found, names),
     ],
     seconds: (performance.now() - started) / 1000,
   };
-  return { result, doubts };
+  return { result, diagnostics };
 }

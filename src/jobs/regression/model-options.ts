@@ -22,6 +22,13 @@ export const LEVEL: Rule = {
   accepts: (value) => typeof value === 'number' && value > 0 && value < 1,
 };
 
+/** A level under a half is likely a test's 0.05, given in place of 0.95. */
+export function levelWarnings(level: number): string[] {
+  if (level >= 0.5) return [];
+  const meant = Number((1 - level).toPrecision(10));
+  return [`level is ${level}, so most intervals miss; it is the chance that one holds, so you may mean ${meant}`];
+}
+
 function namesRule(count?: number): Rule {
   return {
     expected: `an array of ${count ?? 'some'} string(s), one for each column of x`,
@@ -54,14 +61,20 @@ export function namesOf(intercept: boolean, columns: number, given?: readonly st
 }
 
 /** Warnings for the options that were given but change nothing. */
-export function idleOptionWarnings(options: ModelOptions, solver: FitRequest['solver'] = 'auto'): string[] {
+export function unusedOptionWarnings(
+  options: ModelOptions & Partial<Pick<FitRequest, 'solver' | 'timeLimit'>>,
+): string[] {
+  const { solver = 'auto', timeLimit } = options;
   const { method, tau } = modelOf(options);
-  const warnings: string[] = [];
+  const unused: string[] = [];
   if (tau !== 'auto' && (method === 'ols' || method === 'lts'))
-    warnings.push(`tau has no effect on the method ${method}`);
-  if (options.spread === undefined) return warnings;
-  if (method !== 'acls') warnings.push(`spread has no effect on the method ${method}`);
-  else if (tau !== 'auto') warnings.push('spread has no effect unless tau is auto, as a given cap holds for all rows');
-  else if (solver !== 'auto') warnings.push(`spread has no effect with the solver ${solver}, which keeps one cap`);
-  return warnings;
+    unused.push(`tau has no effect on the method ${method}`);
+  if (options.spread !== undefined) {
+    if (method !== 'acls') unused.push(`spread has no effect on the method ${method}`);
+    else if (tau !== 'auto') unused.push('spread has no effect unless tau is auto, as a given cap holds for all rows');
+    else if (solver !== 'auto') unused.push(`spread has no effect with the solver ${solver}, which keeps one cap`);
+  }
+  if (solver !== 'auto' && method !== 'acls') unused.push(`the solver has no effect on the method ${method}`);
+  if (timeLimit !== undefined && solver !== 'exact') unused.push('the time limit applies to the exact solver only');
+  return unused.map((warning) => `${warning}; leave it out`);
 }

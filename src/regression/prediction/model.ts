@@ -92,7 +92,15 @@ function fieldTests(model: RegressionModel): Record<Exclude<keyof RegressionMode
     method: isString,
     response: isString,
     intercept: (value) => typeof value === 'boolean',
-    predictors: listOf(having({ name: isString, levels: optional(listOf(isString)), reference: optional(isString) })),
+    predictors: listOf(
+      having({
+        name: isString,
+        levels: optional(listOf(isString)),
+        reference: optional(isString),
+        range: optional(listOf(isFinite, 2, 2)),
+        median: optional(isFinite),
+      }),
+    ),
     columns: optional(listOf(isString)),
     formula: optional((text) => isString(text) && fitsFormula(model)),
     coefficients: (value) =>

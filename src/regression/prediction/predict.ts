@@ -7,6 +7,7 @@ import { numericVariable, predictorVariable, type Variable } from '../../formula
 import { studentCutoff } from '../student.js';
 import { breaksAlias } from './aliases.js';
 import { errorAt } from './covariance.js';
+import { extrapolationWarnings } from './extrapolation.js';
 import { formulaOf, type RegressionModel } from './model.js';
 import { scaleAt } from './noise.js';
 import { logSpreadsOf, type SpreadInputs } from './spread-function.js';
@@ -37,6 +38,8 @@ type RowInputs = SpreadInputs & { logSpreads?: Float64Array };
 
 // A row is far from those that showed the spread if it gets this much more than the widest of them.
 const FAR_SPREAD = Math.log(1.5);
+// Among fewer new rows, most may well be outliers.
+const LEAST_CHECKED_ROWS = 5;
 
 /** Gives a row of the design, with its 1 for an intercept, in one array that it reuses. */
 function designRows({ intercept }: RegressionModel, { predictors }: SpreadInputs): (row: number) => Float64Array {
@@ -84,6 +87,14 @@ function judge(model: RegressionModel, inputs: RowInputs, response: Variable): P
   const caps = relativeNoise(model, inputs, 0).map((noise) => noise * (model.tau ?? Infinity));
   const outliers = rowsWhere(residuals.length, (row) => Math.abs(residuals[row]) > caps[row]);
   return { observed, residuals, outliers, ...(model.tau !== null && (model.spread || inputs.weights) && { caps }) };
+}
+
+function misfitWarnings({ residuals, outliers }: NonNullable<Prediction['judged']>): string[] {
+  const checked = residuals.reduce((count, value) => count + Number(!Number.isNaN(value)), 0);
+  if (checked < LEAST_CHECKED_ROWS || 2 * outliers.length <= checked) return [];
+  return [
+    `${outliers.length} of ${checked} rows are outliers, so the model does not describe these data; check the columns' units, or fit again`,
+  ];
 }
 
 /** About what rests on each row's own noise: its prediction interval, and its cap. */
@@ -163,6 +174,8 @@ export function predictRows(
       ),
       ...variables.flatMap(withoutValue('prediction')),
       ...(response ? [response] : []).flatMap(withoutValue('residual')),
+      ...extrapolationWarnings(model, variables, rows.listRows),
+      ...(judged ? misfitWarnings(judged) : []),
       ...aliasWarnings(model, inputs, rows),
       ...(interval === 'prediction' || (judged && model.tau !== null) ? noiseWarnings(model, inputs, rows) : []),
     ],
