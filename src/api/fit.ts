@@ -10,10 +10,22 @@ import { toObservations, type VectorInput } from '../jobs/regression/observation
 import { toWeights } from '../jobs/regression/weights.js';
 
 /**
- * Fits y to the columns of x, and finds the rows that do not follow the fit. One predictor may be a plain vector.
+ * Fits a linear regression that outliers cannot pull, and says which rows they are.
+ *
+ * @param x - The predictors: an array of rows, `{ data, rows, cols }` in row-major order, or a `tf.Tensor`. One predictor
+ *   may be a plain vector. `NaN` or `null` is a missing value, and its row is dropped.
+ * @param y - The response, with a value for each row.
+ * @param options - The model, the cap and the back end. The defaults need no tuning.
+ * @returns The coefficients with their standard errors, the rows that are outliers, and a `model` for `predict`. A
+ *   coefficient is `null` if its column follows from earlier ones, so strict TypeScript must allow for that.
+ * @throws `InputError` if the data or the options cannot be used.
  *
  * @example
- * const { coefficients, intervals, outliers, model } = await fit([1, 2, 3, 4, 5, 6], [2.1, 3.9, 6, 8.1, 30, 12]);
+ * import { fit } from 'capfit';
+ *
+ * const { coefficients, outliers } = await fit([1, 2, 3, 4, 5, 6, 7, 8], [3.1, 4.9, 7.2, 8.9, 40, 13.1, 14.8, 17.1]);
+ * const [intercept, slope] = coefficients;
+ * console.log(intercept?.toFixed(1), slope?.toFixed(1), outliers); // 1.1 2.0 [ 4 ]
  */
 export async function fit(x: MatrixInput | VectorInput, y: VectorInput, options: FitOptions = {}): Promise<FitResult> {
   const started = performance.now();

@@ -6,22 +6,35 @@ import { checkModel, type RegressionModel } from '../regression/prediction/model
 export interface PredictResult extends CommonResult {
   /** A value for each row, on the scale of the model's response. It is NaN for the rows in `dropped`. */
   predictions: Float64Array;
-  /** With `interval`. */
+  /** With `interval`: each row's lower bound. */
   lower?: Float64Array;
+  /** With `interval`: each row's upper bound. */
   upper?: Float64Array;
   /** The rows with a missing value, or with a category that the model was not fitted to. */
   dropped: number[];
-  /** Where x has names, and the response is among them. */
+  /** If x has the response among its named columns: that less the prediction. */
   residuals?: Float64Array;
+  /** With `residuals`: the rows beyond their caps, counted from 0. */
   outliers?: number[];
 }
 
 /**
- * Applies the `model` of a fit, or a saved one, to new rows. `x` is laid out as it was for `fit`, or has named columns.
+ * Applies a fitted regression to new rows.
+ *
+ * @param model - The `model` of a fit, or a saved one after `JSON.parse`.
+ * @param x - The new rows: laid out as for `fit`, or by name, as an object for each row or an object of columns. If the
+ *   names include the response, the result also says which rows are outliers.
+ * @param options - The kind and level of intervals, if any, and the rows' weights.
+ * @returns A prediction for each row, and with `interval` its bounds. `warnings` names the rows that lie far outside the
+ *   fitted range.
+ * @throws `InputError` if the model is damaged, or `x` lacks one of its columns.
  *
  * @example
- * const { model } = await fit(x, y);
- * const { predictions, lower, upper } = await predict(model, newX, { interval: 'prediction' });
+ * import { fit, predict } from 'capfit';
+ *
+ * const { model } = await fit([1, 2, 3, 4, 5, 6, 7, 8], [3.1, 4.9, 7.2, 8.9, 40, 13.1, 14.8, 17.1]);
+ * const { predictions, lower, upper } = await predict(model, [10], { interval: 'prediction' });
+ * console.log(predictions[0].toFixed(1), lower?.[0].toFixed(1), upper?.[0].toFixed(1)); // 21.0 20.4 21.5
  */
 export async function predict(
   model: RegressionModel,

@@ -2,13 +2,14 @@
 import type { BackendChoice } from '../backend/backend.js';
 import { fillChunk } from '../batch/chunk.js';
 import { queueAddressOf } from '../io/queue/address.js';
-import { serveQueue, type Service } from '../io/queue/serve.js';
+import { serveQueue } from '../io/queue/serve.js';
+import type { Service } from '../io/queue/service.js';
 import { withArrays } from '../jobs/batch/arrays.js';
 import { batchRequestOf } from '../jobs/batch/stream.js';
 import { checkOptions, COMMON_RULES, threadsOf, type CommonOptions, type CommonResult } from '../jobs/options.js';
 import { ThreadExecutor } from '../jobs/batch/thread-executor.js';
 
-export interface WorkerSummary extends Pick<CommonResult, 'backend' | 'seconds'> {
+interface WorkerSummary extends Pick<CommonResult, 'backend' | 'seconds'> {
   chunks: number;
   problems: number;
 }

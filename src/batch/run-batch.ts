@@ -17,7 +17,7 @@ export interface Executor {
   close(finished: boolean): Promise<void>;
 }
 
-export interface ChunkLimits {
+interface ChunkLimits {
   problems: number;
   /** A shared design counts once for each problem, as its work does. */
   values: number;
@@ -51,9 +51,9 @@ export async function* runBatch(
   run: Run,
 ): AsyncGenerator<FittedChunk> {
   const store = new ChunkStore();
-  const backlog: { first: number; result: Promise<ChunkResult>; settled: boolean }[] = [];
+  const backlog: { first: number; result: Promise<ChunkResult>; isDone: boolean }[] = [];
   async function* deliver(keep: number): AsyncGenerator<FittedChunk> {
-    while (backlog.length > keep || backlog[0]?.settled) {
+    while (backlog.length > keep || backlog[0]?.isDone) {
       const [{ first, result: pending }] = backlog.splice(0, 1);
       const result = await pending;
       yield { first, result };
@@ -67,12 +67,12 @@ export async function* runBatch(
     yield* deliver(MAX_BACKLOG);
     const chunk = store.take(shape);
     fillChunk(chunk, source, first, !executor.sendsBytes);
-    const entry = { first, result: executor.fit(chunk, request, first), settled: false };
-    const settle = (): void => {
-      entry.settled = true;
+    const entry = { first, result: executor.fit(chunk, request, first), isDone: false };
+    const finish = (): void => {
+      entry.isDone = true;
       store.giveBack(chunk);
     };
-    entry.result.then(settle, settle);
+    entry.result.then(finish, finish);
     backlog.push(entry);
     first += shape.problems;
   }

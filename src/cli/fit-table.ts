@@ -37,7 +37,7 @@ async function pageText(
   warnings: string[],
 ): Promise<string> {
   const { pageOf } = await import('../report/fit-page.js');
-  const fitRival = (): Promise<FitResult | undefined> =>
+  const fitLeastSquares = (): Promise<FitResult | undefined> =>
     fitColumns(columns, { ...common, level: facts.level, method: 'ols' }).then(
       ({ result }) => result,
       (error) => {
@@ -54,7 +54,7 @@ async function pageText(
   const column = isCurve ? columns.numeric.find((found) => found.name === name) : undefined;
   return pageOf({
     ...facts,
-    rival: facts.method === 'ols' ? undefined : await fitRival(),
+    leastSquares: facts.method === 'ols' ? undefined : await fitLeastSquares(),
     onlyColumn: column && { name, values: numbersOf(table, column) },
     // The page tells of ties and rivals in its own words.
     warnings: warnings.filter((warning) => ![TIES_REMEDY, RIVALS_REMEDY].some((remedy) => warning.endsWith(remedy))),

@@ -36,8 +36,8 @@ export function predictTable(
     const listRows = (listed: number[]): string => `${linesText(listed, lines)} of ${source}`;
     const prediction = await applyModel(model, { ...rows, listRows }, options);
     const { fitted, bounds, judged, dropped, incomplete, backend, seconds } = prediction;
-    const { readings, warnings: doubts } = account();
-    const warnings = [...table.warnings, ...doubts, ...prediction.warnings, ...outNameWarnings(out)];
+    const { readings, warnings: readingWarnings } = account();
+    const warnings = [...table.warnings, ...readingWarnings, ...prediction.warnings, ...outNameWarnings(out)];
     if (incomplete.length > 0) warnings.push(`${source}: no prediction for ${missingText(incomplete, lines)}`);
     const text = rowsText(table, prediction, out);
     if (out) await write(out, text);

@@ -18,7 +18,7 @@ export interface Predictor {
   median?: number;
 }
 
-export interface Design {
+interface Design {
   /** In the order of `termNames`. A plain column is the variable's own array, and an indicator is NaN in a lacking row. */
   columns: Float64Array[];
   /** The rows with a missing category, or one that the predictors do not have. */

@@ -6,7 +6,7 @@ import type { Frame } from './evaluate.js';
 import type { Formula } from './terms.js';
 import { numericVariable, predictorVariable, type Variable } from './variables.js';
 
-export interface FittedFrame extends Frame {
+interface FittedFrame extends Frame {
   holdsCategories(column: string): boolean;
   /** For messages, such as "line 4 of sales.csv". */
   placeOf(row: number): string;
@@ -24,7 +24,7 @@ export interface Recipe {
   readings?: ColumnReading[];
 }
 
-export interface Encoded {
+interface Encoded {
   /** The variables as a model remembers them. */
   described: Predictor[];
   /** Without the intercept. NaN is a missing value, and no array may be written to. */

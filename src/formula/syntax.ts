@@ -17,7 +17,7 @@ export type Expression =
   | { kind: 'binary'; operator: string; left: Expression; right: Expression }
   | Call;
 
-export interface Sides {
+interface Sides {
   left?: Expression;
   right: Expression;
 }

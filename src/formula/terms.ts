@@ -15,7 +15,7 @@ export interface Formula {
 }
 
 /** The columns that a formula may name. */
-export interface Scope {
+interface Scope {
   /** The column's own spelling, or undefined if there is none. */
   find(name: string): string | undefined;
   /** The error for a name that is no column. Without this, such a name is left as it is. */

@@ -8,7 +8,7 @@ import { extensionOf } from './output-names.js';
 import { Spool } from './spool.js';
 import { csvPieces, type Cell, type Dialect } from './table/write-table.js';
 
-export interface CsvLayout {
+interface CsvLayout {
   /** Of the coefficients. */
   names: string[];
   dialect: Dialect;

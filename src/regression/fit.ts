@@ -44,9 +44,11 @@ export interface Diagnostics {
 }
 
 export interface Regression {
-  /** In the order of the columns. `null` is an aliased column, or a figure that the data cannot give. */
+  /** The intercept first, then one for each column. It is `null` for an aliased column: one that earlier ones determine. */
   coefficients: (number | null)[];
+  /** One for each coefficient, or `null` where the data cannot give it. */
   standardErrors: (number | null)[];
+  /** Two-sided, for the hypothesis that the coefficient is 0. */
   pValues: (number | null)[];
   /** Confidence intervals, as [low, high]. */
   intervals: ([number, number] | null)[];
@@ -58,6 +60,7 @@ export interface Regression {
   loss: number;
   /** The exact solver's proved bound on `loss`. */
   lowerBound?: number;
+  /** How the search ended. `exact-fit` means that at least half of the rows lie on the fit, and `optimal` is proved. */
   status: Status;
   /** The inliers less the coefficients. */
   degreesOfFreedom: number;
@@ -65,12 +68,15 @@ export interface Regression {
   rSquared: number | null;
   /** Whether the noise was found to differ from row to row. */
   spread: 'constant' | 'varying';
-  /** The rows beyond their caps, and those left out for a missing value. */
+  /** The rows whose residual is beyond their cap, counted from 0. */
   outliers: number[];
+  /** The rows that were left out for a missing value. */
   dropped: number[];
-  /** A value per row, and NaN for a dropped one. A row of weight 0 has no cap. */
+  /** The fit's value in each row, and NaN in a dropped one. */
   fitted: Float64Array;
+  /** y less `fitted`. */
   residuals: Float64Array;
+  /** Each row's cap, in the units of y. It is NaN for a dropped row, and for one of weight 0. */
   caps: Float64Array;
   diagnostics: Diagnostics;
   uncertainty: Uncertainty;
@@ -80,14 +86,14 @@ function refusal(
   obstacle: Obstacle,
   rows: number,
   terms: number,
-  [dropped, idle]: number[],
+  [dropped, weightless]: number[],
   isOrdinary: boolean,
 ): InputError {
   const causes = [
     dropped > 0 && `dropping ${dropped} with a missing value`,
-    idle > 0 && `leaving out ${idle} of weight 0`,
+    weightless > 0 && `leaving out ${weightless} of weight 0`,
   ];
-  const cause = dropped + idle > 0 ? ` after ${causes.filter(Boolean).join(' and ')}` : '';
+  const cause = dropped + weightless > 0 ? ` after ${causes.filter(Boolean).join(' and ')}` : '';
   const messages: Record<Obstacle, string> = {
     'too-few-rows':
       rows < Math.max(1, terms)
@@ -104,7 +110,7 @@ function refusal(
 
 type RowResults = Pick<Regression, 'fitted' | 'residuals' | 'caps' | 'outliers'>;
 
-function judgeRows(
+function rowResultsOf(
   fitter: Float64Fitter,
   { rows, count }: ProblemReader,
   { predictors, response, weights }: Observations,
@@ -174,8 +180,9 @@ export async function fitRegression(
       run,
     );
     const check = (obstacle?: Obstacle): void => {
-      const idle = observations.response.length - dropped.length - pipeline.reader.count;
-      if (obstacle) throw refusal(obstacle, pipeline.reader.count, terms.length, [dropped.length, idle], plan.uncapped);
+      const weightless = observations.response.length - dropped.length - pipeline.reader.count;
+      if (obstacle)
+        throw refusal(obstacle, pipeline.reader.count, terms.length, [dropped.length, weightless], plan.uncapped);
     };
     check(pipeline.admit(0));
     const fitter = await pipeline.chooseInliers();
@@ -186,7 +193,7 @@ export async function fitRegression(
 
     const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
     const { tau, scale, loss } = record;
-    const rows = judgeRows(fitter, pipeline.reader, observations);
+    const rows = rowResultsOf(fitter, pipeline.reader, observations);
     return {
       coefficients: terms.map((term) => orNull(record.coefficients[term])),
       standardErrors: terms.map((term) => orNull(record.standardError(term))),

@@ -26,7 +26,7 @@ export interface Engines {
   device?: StackDevice;
 }
 
-/** What a device's choice of inliers comes to. The other variables follow from these. */
+/** The variables that hold a device's choice of inliers. The others follow from these. */
 const CHOICE = [
   'inside',
   'gains',

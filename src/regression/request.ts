@@ -3,7 +3,7 @@ import type { Routine } from '../backend/program/statements.js';
 import { paperTau } from '../core/statistics.js';
 import { STAGES } from './estimator/stages.js';
 
-export type Method = 'acls' | 'ols' | 'huber' | 'lts';
+type Method = 'acls' | 'ols' | 'huber' | 'lts';
 
 export interface ModelRequest {
   intercept: boolean;

@@ -7,8 +7,9 @@ import type { StateName } from './float64.js';
 import { givenTau, type Plan } from './request.js';
 import type { ProblemReader } from './stack.js';
 
-// A column's sizes must add up to between one over this and this. Standardised, they are limited to the other.
+// Float32 can hold a column whose sizes add up to between 1 / RANGE and RANGE.
 const RANGE = 1e15;
+// Standardised values are limited to ± this.
 const FARTHEST = 1e7;
 const HEADROOM = 1.125;
 

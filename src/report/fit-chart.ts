@@ -10,7 +10,7 @@ import { rangeOf, viewOf, type Plot } from './plot.js';
 export interface ChartFacts extends FitFacts {
   result: FitFacts['result'] & { model: RegressionModel };
   /** Least squares on the same rows and weights, where it can be computed. */
-  rival?: Fit & { model: RegressionModel };
+  leastSquares?: Fit & { model: RegressionModel };
   /** The column from which every term is made, if there is just one and it holds numbers. */
   onlyColumn?: { name: string; values: Float64Array };
 }
@@ -36,7 +36,7 @@ function gridOf({ model }: ChartFacts['result'], label: string, points: Point[])
 }
 
 function curveChart(facts: ChartFacts, name: string, points: Point[]): Markup {
-  const { result, rival, method, response, level, weights } = facts;
+  const { result, leastSquares, method, response, level, weights } = facts;
   const { axis, grid } = gridOf(result, name, points);
   const weight = weights && median(Float64Array.from(usedRows(facts), (row) => weights.values[row]));
   const rows: NewRows = {
@@ -53,7 +53,7 @@ function curveChart(facts: ChartFacts, name: string, points: Point[]): Markup {
     kind,
     points: trace(predictRows(model, rows, undefined, level).fitted),
   });
-  const curves = [...(rival ? [curveOf(rival.model, 'rival')] : []), curveOf(result.model, 'fit')];
+  const curves = [...(leastSquares ? [curveOf(leastSquares.model, 'rival')] : []), curveOf(result.model, 'fit')];
   const bands: Band[] = [];
   for (const kind of result.model.covariance && result.scale > 0 ? (['prediction', 'confidence'] as const) : []) {
     const { bounds } = predictRows(result.model, rows, kind, level);
@@ -65,7 +65,7 @@ function curveChart(facts: ChartFacts, name: string, points: Point[]): Markup {
   const newRow = weight ? `new rows of the median weight, ${figure(weight, 4)},` : 'new rows';
   return drawChart({
     id: 'fit',
-    title: `${METHOD_NAMES[method]} (solid)${rival ? ' and least squares (dashed)' : ''}`,
+    title: `${METHOD_NAMES[method]} (solid)${leastSquares ? ' and least squares (dashed)' : ''}`,
     x: axis,
     y: { label: response, ...viewOf(points, 'y', edges) },
     points,
@@ -80,7 +80,7 @@ function curveChart(facts: ChartFacts, name: string, points: Point[]): Markup {
 }
 
 export function fitCharts(facts: ChartFacts, plot: Plot): Markup[] {
-  const { result, rival, onlyColumn, observed, response, method } = facts;
+  const { result, leastSquares, onlyColumn, observed, response, method } = facts;
   if (onlyColumn) return [curveChart(facts, onlyColumn.name, plot(onlyColumn.values, observed))];
   if (facts.predictors.length === 0) return [];
   const panel = ({ fitted }: Fit, kind: Curve['kind'], title: string, note: string): Markup => {
@@ -101,6 +101,6 @@ export function fitCharts(facts: ChartFacts, plot: Plot): Markup[] {
   const other = 'The same rows when all count in full. If the two charts look alike, the outliers do little harm.';
   return [
     panel(result, 'fit', METHOD_NAMES[method], own),
-    ...(rival ? [panel(rival, 'rival', METHOD_NAMES.ols, other)] : []),
+    ...(leastSquares ? [panel(leastSquares, 'rival', METHOD_NAMES.ols, other)] : []),
   ];
 }

@@ -84,9 +84,9 @@ export function capRange(caps: Float64Array): [number, number] {
 /** The weights, and the row that the scale and tau describe where the rows' noise differs. */
 function unevennessOf({ result, weights }: FitFacts, used: number): { findings: string[]; standard: string } {
   const varies = result.spread === 'varying';
-  const idle = result.caps.length - result.dropped.length - used;
+  const weightless = result.caps.length - result.dropped.length - used;
   const findings = weights
-    ? [`Weights: ${weights.name}${idle > 0 ? `; ${counted(idle, 'row')} of weight 0 took no part` : ''}`]
+    ? [`Weights: ${weights.name}${weightless > 0 ? `; ${counted(weightless, 'row')} of weight 0 took no part` : ''}`]
     : [];
   const standard = varies || weights ? `, for a ${varies ? 'typical ' : ''}row${weights ? ' of weight 1' : ''}` : '';
   return { findings, standard };

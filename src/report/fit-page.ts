@@ -12,26 +12,26 @@ import {
   percent,
 } from './fit-facts.js';
 import { markup, type Markup } from './markup.js';
-import { noticedOf } from './noticed.js';
+import { diagnosticsOf } from './fit-diagnostics.js';
 import { markerOf, plotterOf } from './plot.js';
 import { quantileChart } from './quantile-chart.js';
 import { fittedResidualChart, rowResidualChart } from './residual-chart.js';
 
-export interface PageContent extends ChartFacts {
+interface PageContent extends ChartFacts {
   warnings: string[];
 }
 
 const LISTED_OUTLIERS = 500;
 const STYLE = markup`
-.noticed { background: #f1f5fa; border-left: 4px solid #0b5cad; padding: .1rem 1rem } .noticed p { margin: .6rem 0 }
+.diagnostics { background: #f1f5fa; border-left: 4px solid #0b5cad; padding: .1rem 1rem } .diagnostics p { margin: .6rem 0 }
 p, li { overflow-wrap: anywhere } ul { padding-left: 1.2rem } td + td { white-space: nowrap }
 @media (max-width: 480px) { table { font-size: .85rem } th, td { padding: .2rem .4rem } }`;
 
 function coefficientTable(content: PageContent): Markup {
-  const { result, rival, level } = content;
+  const { result, leastSquares, level } = content;
   const header = [
     ...COEFFICIENT_HEADER.toSpliced(2, 0, `${percent(level)} interval`),
-    ...(rival ? [METHOD_NAMES.ols, 'Its Std. Error'] : []),
+    ...(leastSquares ? [METHOD_NAMES.ols, 'Its Std. Error'] : []),
   ];
   const rows = result.names.map((_, term) => [
     ...coefficientCells(content, term).toSpliced(
@@ -39,7 +39,7 @@ function coefficientTable(content: PageContent): Markup {
       0,
       result.intervals[term] ? intervalEnds(content, term).join(' to ') : 'NA',
     ),
-    ...(rival ? [figure(rival.coefficients[term]), figure(rival.standardErrors[term], 4)] : []),
+    ...(leastSquares ? [figure(leastSquares.coefficients[term]), figure(leastSquares.standardErrors[term], 4)] : []),
   ]);
   return tableOf([header, ...rows]);
 }
@@ -58,11 +58,11 @@ export function pageOf(content: PageContent): string {
   const findings = [...readings, ...findingsOf(content)];
   const { rows, note } = outlierTable(content, LISTED_OUTLIERS);
   const body = markup`<h1>${content.formula}</h1><p class="note">${METHOD_NAMES[method]} on ${source}</p>
-<div class="noticed">${[...warnings.map((warning) => `Warning: ${warning}`), ...noticedOf(content)].map((text) => markup`<p>${text}</p>`)}</div>
+<div class="diagnostics">${[...warnings.map((warning) => `Warning: ${warning}`), ...diagnosticsOf(content)].map((text) => markup`<p>${text}</p>`)}</div>
 <ul>${findings.map((finding) => markup`<li>${finding}</li>`)}</ul>
 <h2>Coefficients</h2>
 ${coefficientTable(content)}
-<p class="note">A confidence interval holds the values that the data leave plausible. If it includes 0, even the sign is unsettled.</p>
+<p class="note">A confidence interval holds the values that the data leave plausible. If it includes 0, even the sign is uncertain.</p>
 <h2>The fit and its residuals</h2>
 <p class="note">A residual is the observed value less the fitted one.${isCapped ? ' Rings are outliers: rows whose residual is beyond the cap.' : ''} Point at a mark for its line.${thinning ? ` ${thinning}` : ''}</p>
 <div class="charts">${charts}</div>

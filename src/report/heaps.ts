@@ -7,7 +7,7 @@ export interface Heap {
 }
 
 // A heap has so many times the rows of any value that is not one, and so many rows at least.
-const TOWERING = 4;
+const HEAP_RATIO = 4;
 const LEAST_ROWS = 5;
 // A scale from 0 to 10 has so many values, and any of them may be a favourite.
 const SCALE_VALUES = 11;
@@ -25,7 +25,7 @@ export function heapsOf(values: Float64Array, isKnown: boolean): Heap[] {
       .slice(0, 3);
   }
   const least = Math.max(LEAST_ROWS, HEAP_SHARE * values.length);
-  const towers = (size: number): boolean =>
-    distinct > SCALE_VALUES && commonest[size - 1].count >= Math.max(least, TOWERING * commonest[size].count);
-  return commonest.slice(0, [2, 1].find(towers) ?? Number(isKnown || (distinct === 1 && values.length > 1)));
+  const standsOut = (size: number): boolean =>
+    distinct > SCALE_VALUES && commonest[size - 1].count >= Math.max(least, HEAP_RATIO * commonest[size].count);
+  return commonest.slice(0, [2, 1].find(standsOut) ?? Number(isKnown || (distinct === 1 && values.length > 1)));
 }

@@ -7,7 +7,7 @@ interface Spot {
   name?: string;
 }
 
-export interface Box {
+interface Box {
   left: number;
   right: number;
   top: number;

@@ -21,7 +21,7 @@ async function report(columns, flags = {}) {
   writeFileSync(path, [Object.keys(columns), ...rows].join('\n'));
   const { text, json } = await fitTable(path, { ...flags, report: page }, {});
   const html = readFileSync(page, 'utf8');
-  return { html, json, text: text.join('\n'), noticed: html.match(/class="noticed">(.*?)<\/div>/s)[1] };
+  return { html, json, text: text.join('\n'), noticed: html.match(/class="diagnostics">(.*?)<\/div>/s)[1] };
 }
 
 /** A chart's marks and paths in the units of its axes, which are read from their ticks. */

@@ -7,7 +7,7 @@ import type { QueueAddress } from './address.js';
 import { causeOf, clusterRefusalFor, connect } from './connection.js';
 import {
   chunkKey,
-  DIALECT,
+  PROTOCOL_VERSION,
   jobOf,
   LOCK_MILLISECONDS,
   QUEUE_NAME,
@@ -17,10 +17,10 @@ import {
   type ChunkJob,
   type ResultBytes,
 } from './protocol.js';
-import type { Service } from './serve.js';
+import type { Service } from './service.js';
 
 /** The `Service` as this thread has it. */
-export interface RemoteService extends Required<Omit<Service, 'fit'>> {
+interface RemoteService extends Required<Omit<Service, 'fit'>> {
   fit(...task: Parameters<Service['fit']>): Promise<ResultBytes>;
 }
 
@@ -45,8 +45,8 @@ async function fitJob(
   store: ChunkStore,
   service: RemoteService,
 ): Promise<ResultBytes | undefined> {
-  if (job.dialect !== DIALECT)
-    throw new Error(`it has ${DIALECT} and the batch ${job.dialect}; install the same version on both`);
+  if (job.dialect !== PROTOCOL_VERSION)
+    throw new Error(`it has ${PROTOCOL_VERSION} and the batch ${job.dialect}; install the same version on both`);
   const chunk = store.take(job.shape);
   try {
     if (bytes.length === chunk.bytes.length) chunk.bytes.set(bytes);

@@ -6,7 +6,7 @@ import type { QueueAddress } from './address.js';
 import { connect, type Connection } from './connection.js';
 import { chunkKey, KEPT_SECONDS, LOCK_MILLISECONDS, QUEUE_NAME, resultKey, type ChunkJob } from './protocol.js';
 
-export interface Inspection {
+interface Inspection {
   /** Jobs that workers hold, of any batch. */
   active: number;
   /** Whether each of the given jobs is still in the queue. */

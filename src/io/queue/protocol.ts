@@ -11,10 +11,11 @@ export const KEPT_SECONDS = 24 * 60 * 60;
 /** A worker that has not renewed its lock for so long is taken for dead. */
 export const LOCK_MILLISECONDS = 6000;
 
-/** It changes with the layout of a chunk or a result, and the version with the estimator. */
-export const DIALECT = `capfit ${VERSION}, protocol 2`;
+/** A batch and its workers must agree on it. Raise the protocol's number when the layout of a chunk or a result changes. */
+export const PROTOCOL_VERSION = `capfit ${VERSION}, protocol 2`;
 
 export interface ChunkJob {
+  /** The batch's `PROTOCOL_VERSION`. Older workers read it under this name. */
   dialect: string;
   /** `tau` is text, because JSON has no infinity. */
   request: Omit<BatchRequest, 'tau'> & { tau: string };
@@ -29,7 +30,7 @@ export const resultKey = (id: string): string => `capfit:result:${id}`;
 
 /** The id follows from all that decides the result, so another run of a batch finds its chunks, and no others. */
 export function jobOf({ shape, bytes }: Chunk, request: BatchRequest, first: number): { id: string; job: ChunkJob } {
-  const job = { dialect: DIALECT, request: { ...request, tau: String(request.tau) }, shape, first };
+  const job = { dialect: PROTOCOL_VERSION, request: { ...request, tau: String(request.tau) }, shape, first };
   // GMAC is a 128-bit checksum at five times the speed of SHA-256. Nothing is encrypted.
   const checksum = createCipheriv(
     'aes-256-gcm',

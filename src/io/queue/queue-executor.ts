@@ -10,7 +10,7 @@ import { causeOf, clusterRefusalFor } from './connection.js';
 import { Dispatch } from './dispatch.js';
 import { jobOf, readReply, requestIn, type ChunkJob } from './protocol.js';
 
-interface Flight {
+interface PendingChunk {
   id: string;
   job: ChunkJob;
   chunk: Chunk;
@@ -26,24 +26,24 @@ const INSPECTION_MILLISECONDS = 250;
 const TIDYING_MILLISECONDS = 2000;
 // A worker shows itself only by holding a job or replying, since managed servers do not list their clients. There may be
 // no such sign for so long after a job is sent, and after the last sign, when the worker may be restarting.
-const FIRST_PATIENCE_MILLISECONDS = 5000;
-const LATER_PATIENCE_MILLISECONDS = 10_000;
+const FIRST_TIMEOUT_MILLISECONDS = 5000;
+const LATER_TIMEOUT_MILLISECONDS = 10_000;
 // So many chunks are in flight beyond those that workers hold, up to a limit.
-const SPARE_FLIGHTS = 6;
-const MAX_FLIGHTS = 64;
+const SPARE_CHUNKS = 6;
+const MAX_CHUNKS = 64;
 const MAX_SENDINGS = 4;
 const RESUME = 'and run this again: finished chunks are kept for a day';
 
 export class QueueExecutor implements Executor {
   readonly chunkValues = CHUNK_VALUES;
   readonly sendsBytes = true;
-  private readonly flights = new Set<Flight>();
+  private readonly pending = new Set<PendingChunk>();
   private readonly stopper = new AbortController();
   /** Its reason is why the executor stopped. */
   private readonly stopped: AbortSignal;
   private readonly polling: Promise<void>;
   private sending: Promise<void> = Promise.resolve();
-  private room = SPARE_FLIGHTS;
+  private room = SPARE_CHUNKS;
   /** When a job that still waits means that there is no worker. */
   private deadline = 0;
 
@@ -54,7 +54,7 @@ export class QueueExecutor implements Executor {
     signal?: AbortSignal,
   ) {
     this.stopped = AbortSignal.any([this.stopper.signal, ...(signal ? [signal] : [])]);
-    this.stopped.addEventListener('abort', () => this.flights.forEach(({ reject }) => reject(this.stopped.reason)));
+    this.stopped.addEventListener('abort', () => this.pending.forEach(({ reject }) => reject(this.stopped.reason)));
     this.polling = this.poll().catch((error) => this.fail(error));
   }
 
@@ -64,15 +64,15 @@ export class QueueExecutor implements Executor {
 
   async vacancy(): Promise<void> {
     await this.sending;
-    while (!this.stopped.aborted && this.flights.size >= this.room) await sleep(POLL_MILLISECONDS / 3);
+    while (!this.stopped.aborted && this.pending.size >= this.room) await sleep(POLL_MILLISECONDS / 3);
   }
 
   fit(chunk: Chunk, request: BatchRequest, first: number): Promise<ChunkResult> {
     return new Promise((resolve, reject) => {
       this.stopped.throwIfAborted();
-      const flight = { ...jobOf(chunk, request, first), chunk, sendings: 0, resolve, reject };
-      this.flights.add(flight);
-      this.sending = this.send(flight).catch((error) => this.fail(error));
+      const entry = { ...jobOf(chunk, request, first), chunk, sendings: 0, resolve, reject };
+      this.pending.add(entry);
+      this.sending = this.send(entry).catch((error) => this.fail(error));
     });
   }
 
@@ -95,17 +95,17 @@ export class QueueExecutor implements Executor {
     this.stopper.abort(error instanceof UnavailableError ? error : (clusterRefusalFor(error, address) ?? lost()));
   }
 
-  private async send(flight: Flight): Promise<void> {
-    if (flight.sendings === MAX_SENDINGS) {
+  private async send(entry: PendingChunk): Promise<void> {
+    if (entry.sendings === MAX_SENDINGS) {
       throw new UnavailableError(
-        `the chunk from problem ${flight.job.first} was lost again and again; see why the workers die, ${RESUME}`,
+        `the chunk from problem ${entry.job.first} was lost again and again; see why the workers die, ${RESUME}`,
       );
     }
-    if (flight.sendings > 0) this.files = undefined;
+    if (entry.sendings > 0) this.files = undefined;
     const { files } = this;
-    await this.dispatch.send(flight.id, { ...flight.job, files }, files ? new Uint8Array() : flight.chunk.bytes);
-    flight.sendings++;
-    this.allow(FIRST_PATIENCE_MILLISECONDS);
+    await this.dispatch.send(entry.id, { ...entry.job, files }, files ? new Uint8Array() : entry.chunk.bytes);
+    entry.sendings++;
+    this.allow(FIRST_TIMEOUT_MILLISECONDS);
   }
 
   private allow(milliseconds: number): void {
@@ -114,23 +114,23 @@ export class QueueExecutor implements Executor {
 
   private async poll(): Promise<void> {
     for (let inspected = -Infinity; !this.stopped.aborted; await sleep(POLL_MILLISECONDS)) {
-      const flights = [...this.flights].filter(({ sendings }) => sendings > 0);
-      const ids = flights.map(({ id }) => id);
+      const pending = [...this.pending].filter(({ sendings }) => sendings > 0);
+      const ids = pending.map(({ id }) => id);
       const asked = performance.now();
       const isDue = asked > inspected + INSPECTION_MILLISECONDS;
       // In this order, a job that is gone and has no reply is lost, and not just finished.
       const inspection = isDue ? await this.dispatch.inspect(ids) : undefined;
       const replies = await this.dispatch.replies(ids);
-      for (const [index, flight] of flights.entries()) {
+      for (const [index, entry] of pending.entries()) {
         const reply = replies[index];
-        if (reply) await this.land(flight, reply);
-        else if (inspection && !inspection.queued[index]) await this.send(flight);
+        if (reply) await this.receive(entry, reply);
+        else if (inspection && !inspection.queued[index]) await this.send(entry);
       }
-      if (inspection?.active || replies.some(Boolean)) this.allow(LATER_PATIENCE_MILLISECONDS);
+      if (inspection?.active || replies.some(Boolean)) this.allow(LATER_TIMEOUT_MILLISECONDS);
       if (!inspection) continue;
       inspected = performance.now();
-      this.room = Math.min(MAX_FLIGHTS, SPARE_FLIGHTS + inspection.active);
-      if (asked > this.deadline && flights.length > 0) {
+      this.room = Math.min(MAX_CHUNKS, SPARE_CHUNKS + inspection.active);
+      if (asked > this.deadline && pending.length > 0) {
         throw new UnavailableError(
           `no worker serves the queue at ${this.dispatch.address.label}; start "capfit worker" with the same --queue, ${RESUME}`,
         );
@@ -138,13 +138,13 @@ export class QueueExecutor implements Executor {
     }
   }
 
-  private async land(flight: Flight, bytes: Buffer): Promise<void> {
+  private async receive(entry: PendingChunk, bytes: Buffer): Promise<void> {
     const reply = readReply(bytes);
     if (typeof reply === 'string') {
-      await this.dispatch.forget(flight.id);
+      await this.dispatch.forget(entry.id);
       throw new UnavailableError(`a worker could not fit its chunk: ${reply}`);
     }
-    flight.resolve(makeResult(flight.chunk.shape, requestIn(flight.job), reply.backend, reply.content));
-    this.flights.delete(flight);
+    entry.resolve(makeResult(entry.chunk.shape, requestIn(entry.job), reply.backend, reply.content));
+    this.pending.delete(entry);
   }
 }

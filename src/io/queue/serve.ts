@@ -2,21 +2,12 @@
 // meanwhile. So another thread deals with Redis, and asks this one to read, fit and log.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { chunkIn, type ArrayFiles, type Chunk } from '../../batch/chunk.js';
-import type { BatchRequest, ChunkResult } from '../../batch/results.js';
+import { chunkIn } from '../../batch/chunk.js';
 import { firstLineOf, UnavailableError } from '../../core/errors.js';
 import { packageRequire } from '../../platform/package.js';
 import type { QueueAddress } from './address.js';
 import type { Answer, Call, FromThread, ThreadData, ToThread } from './serve-thread.js';
-
-export interface Service {
-  /** How many chunks it holds at once. */
-  concurrency: number;
-  fit(chunk: Chunk, request: BatchRequest, first: number): Promise<ChunkResult>;
-  read(files: ArrayFiles, chunk: Chunk, first: number): Promise<void>;
-  log(line: string): void;
-  signal?: AbortSignal;
-}
+import type { Service } from './service.js';
 
 async function answerTo({ id, buffer, shape, first, task }: Call, service: Service): Promise<Answer> {
   // Node delivers messages in a row while more keep coming. A fit made there would keep signals and other threads waiting.

@@ -13,7 +13,7 @@ import type { Counterpart, Layout } from './layout.js';
 import { openWideArray, type WideArray } from './wide-array.js';
 import { layOut, readWideTable } from './wide-table.js';
 
-export interface InputOptions extends CsvOptions {
+interface InputOptions extends CsvOptions {
   design: string;
   responses: string;
   /** A file, or a column of the design. */

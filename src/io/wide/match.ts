@@ -15,7 +15,7 @@ export interface Match {
 }
 
 /** The observations that take part, in the wide table's order, and the sheet's row for each. */
-export interface Pairing {
+interface Pairing {
   places: number[];
   rows: number[];
   warnings: string[];
@@ -112,7 +112,7 @@ function rowsOf({ ownIds, sheetIds }: Match): number[] {
 
 /** `matches` are equally good, and the first is used. `ignored` are places of the wide table that are no observations. */
 export function pairByName(matches: Match[], ignored: number[] = []): Pairing {
-  const [match, ...rivals] = matches;
+  const [match, ...alternatives] = matches;
   const { own, sheet, ownIds, sheetIds } = match;
   checkRepeats(own, ownIds, new Set(sheetIds));
   checkRepeats(sheet, sheetIds, new Set(ownIds));
@@ -146,12 +146,12 @@ export function pairByName(matches: Match[], ignored: number[] = []): Pairing {
       `names were matched in spite of their spelling, such as ${quoted(own.cells[respelt])} in ${own.source} with ${quoted(sheet.cells[all[respelt]])} in ${sheet.source}`,
     );
   }
-  const rival = rivals.find(
+  const alternative = alternatives.find(
     (other) => other.sheet.kind !== 'count' && isDistinct(other.sheetIds) && String(rowsOf(other)) !== String(all),
   );
-  if (rival) {
+  if (alternative) {
     warnings.push(
-      `matched ${describeMatch(match)}, but ${describeMatch(rival)} would pair them otherwise; if that is meant, put it first`,
+      `matched ${describeMatch(match)}, but ${describeMatch(alternative)} would pair them otherwise; if that is meant, put it first`,
     );
   }
   return { places, rows, warnings };

@@ -7,7 +7,7 @@ import { headingOf, isAnnotation, isMostlyDates } from './columns.js';
 import { columnKey, isDistinct, isSerial, keysOf, namesRows, soundsLikeId, soundsLikeTime, type Key } from './keys.js';
 import { byPosition, checkByPosition, checkUnnamed, type Counterpart, type Layout } from './layout.js';
 import { conflicts, describeMatch, disagreement, pairByName, type Match } from './match.js';
-import { looksLikeKey, matchFirstColumn, matchRows, namesakes } from './row-keys.js';
+import { looksLikeKey, matchFirstColumn, matchRows, sharedColumns } from './row-keys.js';
 
 type Pairing = Omit<Layout, 'columns' | 'groups'>;
 
@@ -23,12 +23,12 @@ function responsesOf(table: Table, others: Column[], used: Column[]): Pick<Layou
   const columns = table.columns.filter((column) => !others.includes(column));
   if (columns.length === 0)
     throw new InputError(`${table.source} has no column of numbers beside the design's; add one for each problem`);
-  const idle = [...new Set(others)].filter((column) => !used.includes(column) && !isMostlyDates(column));
-  const warning = `${table.source}: ${idle.length} column(s) hold text or describe the rows, and were not fitted: ${listed(idle.map(({ name }) => quoted(name)))}`;
+  const unfitted = [...new Set(others)].filter((column) => !used.includes(column) && !isMostlyDates(column));
+  const warning = `${table.source}: ${unfitted.length} column(s) hold text or describe the rows, and were not fitted: ${listed(unfitted.map(({ name }) => quoted(name)))}`;
   return {
     columns,
     groups: table.layout.header ? columns.map(({ name }) => name) : undefined,
-    warnings: idle.length > 0 ? [warning] : [],
+    warnings: unfitted.length > 0 ? [warning] : [],
   };
 }
 
@@ -72,7 +72,7 @@ export function problemColumns(table: Table, design: Counterpart): Layout {
   const describing = describingColumns(table);
   const own = keysOf(table, describing).filter((key) => key.kind !== 'name' || namesRows(key));
   const naming = own.filter(({ kind }) => kind !== 'count');
-  const shared = sheet ? namesakes(table, sheet) : [];
+  const shared = sheet ? sharedColumns(table, sheet) : [];
   const first = columnKey(table, table.columns[0]);
   const mayBeFirst = sheet && naming.every(({ isIndex }) => isIndex) && shared.length === 0 && table.columns.length > 1;
   const guessed = mayBeFirst && first.kind === 'number' ? matchFirstColumn(first, sheet) : [];

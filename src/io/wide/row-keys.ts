@@ -7,7 +7,7 @@ import { columnKey, isDistinct, isSerial, jointKey, keysOf, soundsLikeTime, tell
 import { bestMatches, compare, type Match } from './match.js';
 
 /** The columns of one name in both tables. */
-export function namesakes(table: Table, sheet: Table): [Key, Key][] {
+export function sharedColumns(table: Table, sheet: Table): [Key, Key][] {
   const theirs = new Map(sheet.columns.map((column): [string, Column] => [foldName(headingOf(sheet, column)), column]));
   theirs.delete('');
   return table.columns.flatMap((column): [Key, Key][] => {

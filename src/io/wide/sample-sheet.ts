@@ -52,14 +52,14 @@ export function sheetDesign(
   const names = [...columnsIn(...design.recipe.formula.variables), design.recipe.weights];
   const isDefault = choice.x === undefined && choice.formula === undefined;
   const mayBeMeant = isDefault && key && key.kind !== 'name' && key.columns.length > 0 && !isAlone;
-  const doubts = mayBeMeant
+  const keyWarnings = mayBeMeant
     ? [`${sheet.source}: ${key.title} names the observations, so it is no predictor; to fit it, name it in --x`]
     : [];
   return {
     ...design,
     table,
     used: table.columns.filter(({ name }) => names.includes(name)),
-    warnings: [...doubts, ...design.warnings],
+    warnings: [...keyWarnings, ...design.warnings],
     array: arrayInMemory(sheet.source, [rows.length, predictors.length], values),
     weightArray: weights && arrayInMemory(sheet.source, [rows.length], weights),
     dropped: incompleteRows(rows.length, [...predictors, weights]),

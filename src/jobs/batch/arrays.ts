@@ -20,7 +20,7 @@ interface Arrays {
   axis?: number;
 }
 
-export interface StackSource extends BatchSource {
+interface StackSource extends BatchSource {
   grid: Grid;
   warnings: string[];
 }

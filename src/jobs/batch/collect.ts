@@ -7,21 +7,29 @@ import { zeros, type Matrix } from '../../core/matrix.js';
 
 /** Each field has a value or a row for each problem. NaN is a figure that a problem does not have. */
 export interface BatchFigures {
+  /** problems × coefficients, in the order of `names`. */
   coefficients: Matrix<Float64Array>;
   /** With the option `standardErrors` or `stats`. */
   standardErrors?: Matrix<Float64Array>;
-  /** With `stats`. The q-values are Benjamini and Hochberg's, over the problems, for each coefficient on its own. */
+  /** With `stats`: two-sided, for the hypothesis that a coefficient is 0. */
   pValues?: Matrix<Float64Array>;
+  /** With `stats`: Benjamini and Hochberg's adjustment over the problems, for each coefficient on its own. */
   qValues?: Matrix<Float64Array>;
-  /** With `stats`: how many rows took part, and R² of the inliers. */
+  /** With `stats`: how many rows took part. */
   rows?: Int32Array;
+  /** With `stats`: R² of the inliers. */
   rSquared?: Float64Array;
+  /** The standard deviation of a typical row's noise. */
   scale: Float64Array;
+  /** The cap of such a row, in the units of the response. */
   tau: Float64Array;
+  /** The mean over the rows of min(r², τ²)/2. */
   loss: Float64Array;
-  /** How many rows lie beyond the cap, and a mask with 1 for each of them. */
+  /** How many rows lie beyond the cap. */
   outliers: Int32Array;
+  /** With the option of that name: 1 for each of those rows, and 0 for the others. */
   outlierMasks?: Uint8Array[];
+  /** How the fit ended, or why there is none. */
   status: BatchStatus[];
 }
 

@@ -20,8 +20,9 @@ export interface BatchOptions extends CommonOptions, ModelOptions {
   axis?: number;
   /** Whether the result has `standardErrors`, `pValues`, `qValues`, `rows` and `rSquared`. Default false. */
   stats?: boolean;
-  /** Whether the result has them. Default false. */
+  /** Whether the result has `standardErrors`. Default false. */
   standardErrors?: boolean;
+  /** Whether the result has `outlierMasks`, which say which rows are the outliers. Default false. */
   outlierMasks?: boolean;
   /** The most problems that a thread or a worker is given at once. The result does not depend on it. */
   chunkSize?: number;
@@ -30,6 +31,7 @@ export interface BatchOptions extends CommonOptions, ModelOptions {
 }
 
 export interface BatchSummary extends CommonResult {
+  /** The number of problems, with those that failed. */
   problems: number;
   /** The number of problems that could not be fitted. */
   failed: number;
@@ -39,8 +41,9 @@ export interface BatchSummary extends CommonResult {
   names: string[];
 }
 
-// A thread boots in the time of so many chunks.
+// Starting a thread takes as long as fitting so many chunks.
 const CHUNKS_PER_BOOT = 3;
+// `auto` considers a GPU from so many problems on.
 const DEVICE_PROBLEMS = 10_000;
 
 /** Checks the options and fills in the defaults. `columns` is the number of predictors, where that is known. */

@@ -28,13 +28,13 @@ class WorkerThread {
     onError: (message) => warn(`a capfit worker thread failed: ${message}`),
     onExit: () => {
       this.ready = false;
-      for (const settle of this.waiting.splice(0)) settle();
+      for (const resolve of this.waiting.splice(0)) resolve();
     },
   });
 
   fit({ bytes, shape }: Chunk, request: BatchRequest): Promise<ChunkResult | undefined> {
     this.worker.post({ buffer: bytes.buffer, shape, request } satisfies Assignment);
-    return new Promise((settle) => this.waiting.push(settle));
+    return new Promise((resolve) => this.waiting.push(resolve));
   }
 
   stop(): Promise<unknown> {

@@ -7,9 +7,9 @@ import type { VectorInput } from './observations.js';
 import { WEIGHTS } from './weights.js';
 
 export interface PredictOptions extends CommonOptions {
-  /** `confidence` bounds the fit at each row, and `prediction` a new sound response there. */
+  /** `confidence` bounds the fit at each row, and `prediction` a new response there that is no outlier. */
   interval?: IntervalKind;
-  /** The chance that the interval holds it. Default 0.95. */
+  /** The chance that an interval holds what it bounds. Default 0.95. */
   level?: number;
   /** Each new row's precision, as in `fit`. Default 1. */
   weights?: VectorInput;

@@ -26,7 +26,7 @@ export interface FitOptions extends CommonOptions, ModelOptions {
   weights?: VectorInput;
   /** In R's notation, such as `log(y) ~ a * b`. It calls the columns of x by their `names`, and y by any other name. */
   formula?: string;
-  /** Of the coefficients' confidence intervals. Default 0.95. */
+  /** The level of the coefficients' confidence intervals. Default 0.95. */
   level?: number;
   /** How the capped loss is minimised. Default `auto`. */
   solver?: 'auto' | 'descent' | 'hybrid' | 'exact';

@@ -50,7 +50,7 @@ export function fitWarnings(result: Regression, names: string[]): string[] {
     ],
     [
       rivalTerms.length > 0,
-      `a rival fit is nearly as good but differs in ${rivals}, so the data do not settle ${rivalTerms.length > 1 ? 'these coefficients' : 'this coefficient'}; ${RIVALS_REMEDY}`,
+      `a rival fit is nearly as good but differs in ${rivals}, so the data do not determine ${rivalTerms.length > 1 ? 'these coefficients' : 'this coefficient'}; ${RIVALS_REMEDY}`,
     ],
     [
       result.status === 'time-limit',

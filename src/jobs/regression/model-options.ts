@@ -4,11 +4,11 @@ import type { FitRequest } from '../../regression/fit.js';
 import { BOOLEAN, either, oneOf, POSITIVE, type Rule } from '../options.js';
 
 export interface ModelOptions {
-  /** Default true. */
+  /** Whether to fit a constant term. Default true. */
   intercept?: boolean;
   /** Default `acls`, the capped loss. The others are least squares, adaptive Huber and least trimmed squares. */
   method?: 'acls' | 'ols' | 'huber' | 'lts';
-  /** The cap, in the units of y. Default `auto`, which follows the noise. `paper` is √n / log log n. */
+  /** The cap, in the units of y: a row with a larger residual is an outlier. Default `auto`, which follows the noise. `paper` is √n / log log n. */
   tau?: number | 'auto' | 'paper';
   /** Default `auto`, which gives each row its own cap if the noise varies with the predictors. `constant` never does. */
   spread?: 'auto' | 'constant';

@@ -3,7 +3,7 @@ import { keep, maximum, repeat, routine, when } from '../../backend/program/stat
 import { where } from '../../backend/program/values.js';
 import { SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { takeGivenCap } from './given-cap.js';
-import { reseatGroups } from './groups.js';
+import { shiftGroups } from './groups.js';
 import { fitInliers, leastSquares, refitInliers, updateResiduals } from './least-squares.js';
 import { refitIfDominated } from './polish.js';
 import { countVotes, measureTrimmed, search } from './search.js';
@@ -57,7 +57,7 @@ export const findTrimmedInliers = routine('findTrimmedInliers', () => {
       .max(state.leastCap),
   );
   inside.set(sizes.le(cap));
-  reseatGroups();
+  shiftGroups();
 });
 
 export const fitTrimmedInliers = routine('fitTrimmedInliers', refitInliers);

@@ -2,7 +2,7 @@
 import { FALSE_ALARMS } from '../../core/statistics.js';
 import { keep, maximum, repeat, routine, sum, sums, when, type Place } from '../../backend/program/statements.js';
 import { valueOf, where, type Value } from '../../backend/program/values.js';
-import { reseatGroups } from './groups.js';
+import { shiftGroups } from './groups.js';
 import { findLeverages, fitInliers, leastSquares, refitWithinCap } from './least-squares.js';
 import { state } from './state.js';
 import { normalCutoff, studentCutoff, trimmedVariance } from './tails.js';
@@ -13,8 +13,8 @@ const { rows, rank, totalVotes, rowA } = state;
 /** An outlier beyond so many standard deviations is no evidence that rows near the cap are outliers too. */
 export const GROSS = 6;
 /**
- * A row outside the fit is excused for its leverage up to 1. Such a row can hardly be checked, so only where gross outliers
- * are rare is it trusted further: up to this over 1 + their number squared.
+ * A row outside the fit has its cap widened by √(1 + leverage). A row of high leverage can hardly be checked, so the
+ * leverage counts up to this over 1 + the squared number of gross outliers, or up to 1 if that is more.
  */
 const LEVERAGE_LIMIT = 24;
 /** The best half of a small sample looks too precise. Its scale is raised by this times terms / rows. */
@@ -27,21 +27,21 @@ const USUAL_STEPS = 8;
 
 /** Leaves out the inlier that the others predict worst, if Bonferroni's bound rejects it. Returns whether it did. */
 function unmask(): Value {
-  const ejected = keep(0);
+  const isRemoved = keep(0);
   when(freedom.lt(MASKING_FREEDOM).and(freedom.gt(2)), () => {
     findLeverages();
     rowA.set(where(inside, sizes.square().div(leverages.mul(precisions).not().max(1e-3)), 0));
     const worst = maximum(rowA);
     const others = scale.square().mul(freedom).sub(worst).max(0).div(freedom.sub(1));
     const cutoff = studentCutoff(normalCutoff(valueOf(MASKING_ALARMS).div(freedom.add(rank))), freedom.sub(1));
-    ejected.set(worst.gt(others.mul(cutoff.square()).max(leastCap.square())));
-    inside.set(inside.and(rowA.eq(worst).and(ejected).not()));
+    isRemoved.set(worst.gt(others.mul(cutoff.square()).max(leastCap.square())));
+    inside.set(inside.and(rowA.eq(worst).and(isRemoved).not()));
   });
-  return ejected;
+  return isRemoved;
 }
 
-/** Sets the cap from the inliers' fit, and judges the rows by it. Returns whether any changed sides. */
-function judge(isFirst: Value, kept: Value, cutoff: Place): Value {
+/** Sets the cap from the inliers' fit, and splits the rows by it. Returns whether any changed sides. */
+function classifyRows(isFirst: Value, kept: Value, cutoff: Place): Value {
   const alarms = keep(nearOutliers.sub(1).max(1).mul(FALSE_ALARMS).div(kept.add(nearOutliers).max(1)));
   const normal = keep(normalCutoff(alarms));
   const correction = keep(valueOf(1).div(trimmedVariance(alarms, normal).sqrt()));
@@ -54,15 +54,15 @@ function judge(isFirst: Value, kept: Value, cutoff: Place): Value {
 
   const far = rows.sub(kept).sub(nearOutliers);
   const limit = keep(isFirst.not().mul(LEVERAGE_LIMIT).div(far.square().add(1)).max(1));
-  const excusable = inside
+  const mayWiden = inside
     .not()
     .and(sizes.gt(cap))
     .and(sizes.le(cap.mul(limit.add(1).sqrt())));
   rowA.set(sizes.le(cap));
-  when(maximum(excusable), () => {
+  when(maximum(mayWiden), () => {
     findLeverages();
-    const excuse = where(inside, 0, leverages.mul(precisions).min(limit));
-    rowA.set(sizes.square().le(excuse.add(1).mul(cap.square())));
+    const widening = where(inside, 0, leverages.mul(precisions).min(limit));
+    rowA.set(sizes.square().le(widening.add(1).mul(cap.square())));
   });
   const [changes, near] = sums(rowA.sub(inside).abs(), rowA.not().and(sizes.le(correction.mul(scale).mul(GROSS))));
   const changed = keep(changes.gt(0).or(near.eq(nearOutliers).not()));
@@ -85,9 +85,9 @@ export const findCap = routine('findCap', () => {
   repeat(
     STEPS,
     () => {
-      const going = keep(judge(isFirst, kept, cutoff).or(isFirst));
+      const going = keep(classifyRows(isFirst, kept, cutoff).or(isFirst));
       when(going.not(), () => going.set(unmask()));
-      when(going.not(), () => going.set(reseatGroups()));
+      when(going.not(), () => going.set(shiftGroups()));
       when(going, () => {
         fitInliers();
         kept.set(sum(inside));

@@ -1,7 +1,7 @@
 // The least loss under a cap that is given.
 import { keep, repeat, routine, sum, sums, when } from '../../backend/program/statements.js';
 import { valueOf, where } from '../../backend/program/values.js';
-import { reseatGroups } from './groups.js';
+import { shiftGroups } from './groups.js';
 import { fitInliers, updateResiduals } from './least-squares.js';
 import { polishFully } from './polish.js';
 import { search } from './search.js';
@@ -27,7 +27,7 @@ export const descendToMinimum = routine('descendToMinimum', () => {
   inside.set(sizes.le(cap));
   repeat(3, () => {
     polishFully();
-    return reseatGroups();
+    return shiftGroups();
   });
   objective.set(sum(sizes.div(cap).min(1).square()));
 });

@@ -1,4 +1,4 @@
-// A search that looks at half of the rows can miss a small category, or settle on the outliers within it. But such a
+// A search that looks at half of the rows can miss a small category, or fit the outliers within it. But such a
 // group can be moved without moving any other row, and the best place for it is a search in one dimension.
 import {
   eachTerm,
@@ -13,13 +13,13 @@ import {
 } from '../../backend/program/statements.js';
 import { where, type Value } from '../../backend/program/values.js';
 import { quantile, updateResiduals } from './least-squares.js';
-import { drawnOut } from './prepare.js';
+import { unclip } from './prepare.js';
 import { state } from './state.js';
 
 const { residuals, gains, sizes, cap, inside, rowD: ungrouped, rowA, rowB, rowC: loads, scalarA: moved } = state;
 
 const TRIED_PLACES = 8;
-// The fullest place holds up to this many rows by chance, and this many times the usual number.
+// By chance, the best shift may hold CHANCE_FACTOR times the usual number of rows within the cap, plus CHANCE_ROWS.
 const CHANCE_ROWS = 2;
 const CHANCE_FACTOR = 2;
 const SUSPECT_SHARE = 0.25;
@@ -41,7 +41,7 @@ function centreIfScattered(members: Value, size: Value, held: Value, move: Place
 }
 
 /** Moves the residuals along `loads`, to the place among the group's outliers that lowers its capped loss most. */
-const seatGroup = routine('seatGroup', () => {
+const shiftGroup = routine('shiftGroup', () => {
   const members = loads.eq(0).not();
   const lossAt = (move: Value): Value =>
     sum(members.mul(residuals.sub(loads.mul(move)).mul(gains).div(cap).abs().min(1).square()));
@@ -68,7 +68,7 @@ const seatGroup = routine('seatGroup', () => {
  * Tries the rows of each indicator column, the rows that a run of disjoint indicators leaves out (a reference category),
  * and the rows in which a column that is mostly at its median is not.
  */
-const seatGroups = routine('seatGroups', () => {
+const shiftEachGroup = routine('shiftEachGroup', () => {
   ungrouped.set(1);
   eachTerm((k) => {
     const feature = state.features.line(k);
@@ -78,10 +78,10 @@ const seatGroups = routine('seatGroups', () => {
       const endsRun = keep(maximum(members.gt(ungrouped)).and(isIndicator));
       // The loop has one call for both groups, as a shader repeats a routine's code at each call.
       repeat(2, () => {
-        const own = where(isIndicator, members, drawnOut(feature));
+        const own = where(isIndicator, members, unclip(feature));
         loads.set(where(endsRun, ungrouped, own));
         ungrouped.set(where(endsRun, 1, ungrouped.sub(members.and(isIndicator))));
-        seatGroup();
+        shiftGroup();
         const again = keep(endsRun);
         endsRun.set(0);
         return again;
@@ -90,7 +90,7 @@ const seatGroups = routine('seatGroups', () => {
   });
   when(maximum(state.indicators), () => {
     loads.set(ungrouped);
-    seatGroup();
+    shiftGroup();
   });
   when(moved, () => {
     inside.set(sizes.le(cap));
@@ -99,8 +99,8 @@ const seatGroups = routine('seatGroups', () => {
 });
 
 /** Moves each group in turn to its best place, by changing the inliers. Returns whether they now need a fit. */
-export function reseatGroups(): Value {
+export function shiftGroups(): Value {
   moved.set(0);
-  when(maximum(state.sparse), () => when(maximum(sizes).gt(cap), seatGroups));
+  when(maximum(state.sparse), () => when(maximum(sizes).gt(cap), shiftEachGroup));
   return keep(moved);
 }

@@ -21,17 +21,17 @@ const { rowE: presence, rowF: untrimmed } = state;
 const SINGLE_NOISE = 2e-3;
 // The half-width of the window in which rows count as near the cap, as a share of the cap.
 const WINDOW = 0.35;
-// Their density is raised by this factor, as the cap follows the data too, and then limited to the next.
-const SLIPPAGE_GAIN = 1.3;
-const MOST_SLIPPAGE = 0.5;
+// Their density is raised by DENSITY_GAIN, as the cap follows the data too, and then limited to MOST_DENSITY.
+const DENSITY_GAIN = 1.3;
+const MOST_DENSITY = 0.5;
 // A sandwich is noisy. Its difference from the modelled variance counts half where its square is so many times what chance
 // gives: usually, and where it is the larger one and there are outliers that may be noise.
 const SHRINKAGE = 2;
 const SUSPECT_SHRINKAGE = 0.5;
-// A row with no residual must keep some weight in the filling, or a category of such rows would drop out of it.
+// A row with no residual must keep some weight in the sandwich's middle matrix, or a category of such rows would drop out of it.
 const MOST_SANDWICH = 0.95;
 // Outliers that may be noise add at most this share to a variance.
-const MOST_GATHERING = 2.5;
+const MOST_OUTLIER_VARIANCE = 2.5;
 // A sample is tiny under so many degrees of freedom.
 const TINY_FREEDOM = 4;
 // What each pattern in the spread adds to a variance, as it is estimated too. It is set from the bootstrap on real tables.
@@ -132,7 +132,7 @@ function describeRows(): Value {
       .div(WINDOW)
       .not()
       .max(0)
-      .mul(isTrimmed.mul(SLIPPAGE_GAIN / WINDOW)),
+      .mul(isTrimmed.mul(DENSITY_GAIN / WINDOW)),
   );
   presence.set(where(inside, 1, valueOf(2).sub(standard.div(GROSS)).clamp(0, 1).mul(nearness().square())));
   const [kept, present, squares] = sums(
@@ -159,7 +159,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     primitive('combine', { table: state.design, vector: vectorB, into: rowA });
     // Each row's share of the coefficient's variance, if the spread is as modelled.
     const share = rowA.set(where(presence.gt(0), rowA.mul(precisions).div(gains).square(), 0));
-    const [modelled, seen, unevenness, slipping] = sums(
+    const [modelled, seen, unevenness, density] = sums(
       ...[inside, variances, share.mul(corrections), densities].map((row) => share.mul(row)),
     );
     const total = modelled.max(1e-30);
@@ -168,7 +168,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     // Outliers that gather among the rows on which this coefficient rests may be the tails of a wider noise.
     when(meanUntrimmed.gt(0), () => {
       const [weight, weighted] = sums(share.mul(presence), share.mul(untrimmed));
-      excess.set(excess.max(weighted.div(weight.max(1e-30)).div(meanUntrimmed).sub(1).min(MOST_GATHERING)));
+      excess.set(excess.max(weighted.div(weight.max(1e-30)).div(meanUntrimmed).sub(1).min(MOST_OUTLIER_VARIANCE)));
     });
     excess.set(excess.mul(state.resolution.eq(0).and(scale.gt(0))));
     const chance = valueOf(2).div(ownFreedom).sub(valueOf(2).div(freedom));
@@ -177,7 +177,7 @@ export const inferRobustly = routine('inferRobustly', () => {
     state.sandwichShare.set(state.sandwichShare.add(trust.div(state.rank)));
     const variance = excess.mul(trust).add(1).mul(modelled).mul(state.spreadTerms.mul(PATTERN_COST).add(1));
     return {
-      error: variance.sqrt().mul(scale).div(slipping.div(total).min(MOST_SLIPPAGE).not()),
+      error: variance.sqrt().mul(scale).div(density.div(total).min(MOST_DENSITY).not()),
       freedom: valueOf(1)
         .div(trust.div(ownFreedom).add(trust.not().div(freedom)))
         .min(trimmedFreedom),
@@ -185,7 +185,7 @@ export const inferRobustly = routine('inferRobustly', () => {
   });
 });
 
-/** Straight after `inferRobustly`: the factor of the sandwich's filling, drawn toward the modelled one. It replaces that of the fit. */
+/** Straight after `inferRobustly`: the factor of the sandwich's middle matrix, drawn toward the modelled one. It replaces that of the fit. */
 export const factorNoise = routine('factorNoise', () => {
   const drawn = variances.sub(1).mul(state.sandwichShare.min(MOST_SANDWICH)).add(1);
   weights.set(inside.mul(precisions.div(gains).square()).mul(drawn));

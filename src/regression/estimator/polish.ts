@@ -1,4 +1,4 @@
-// The last word on a capped fit: least squares on its inliers, until those are the rows within the cap.
+// The last step of a capped fit: least squares on its inliers, until those are the rows within the cap.
 import { keep, maximum, repeat, routine, when } from '../../backend/program/statements.js';
 import { where } from '../../backend/program/values.js';
 import { findLeverages, fitInliers, needFloat64, refitInliers, refitWithinCap, resetSpread } from './least-squares.js';

@@ -20,9 +20,10 @@ const { rows, hasIntercept, farthest, overflows, weights, pivots, rowA, rowB, ve
 
 /** A row of a design is long if its squared length exceeds the median by this factor. */
 const LONG_ROW = 2.25;
-// NIST's Filip polynomial keeps a hundred times this.
+// A column is aliased if the earlier ones leave less than this share of it. NIST's Filip polynomial has 100 times more.
 const LEAST_INDEPENDENCE = 1e-10;
-// What float32 can bear: of a column that the earlier ones leave, and of a centre beside its spread.
+// The limits of float32: the least share of a column that the earlier ones leave, the largest centre in spreads, and the
+// least spread.
 const SINGLE_INDEPENDENCE = 0.02;
 const SINGLE_OFFSET = 64;
 const SINGLE_SPREAD = 1e-12;
@@ -33,14 +34,15 @@ const BEARABLE_PIVOT = 1 / 400;
 /** A feature stays within ± this. */
 const FEATURE_LIMIT = 8;
 
-export const drawnIn = (value: Value): Value =>
+/** Nearly the value itself around 0, but never beyond the limit. `unclip` is its inverse. */
+export const softClip = (value: Value): Value =>
   value.div(
     value
       .abs()
       .mul(1 / FEATURE_LIMIT)
       .add(1),
   );
-export const drawnOut = (feature: Value): Value => feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6));
+export const unclip = (feature: Value): Value => feature.div(feature.abs().div(FEATURE_LIMIT).not().max(1e-6));
 
 /** Halfway between the two middle values, so that a change of sign mirrors it. A middle value that repeats is kept. */
 function evenMedian(values: Place): Value {
@@ -85,7 +87,7 @@ function standardiseTerm(k: TermIndex): void {
       );
     });
   });
-  features.line(k).set(drawnIn(column));
+  features.line(k).set(softClip(column));
   lengths.set(lengths.add(column.square()));
 }
 
@@ -93,7 +95,7 @@ function standardiseTerm(k: TermIndex): void {
  * Modified Gram–Schmidt under `weights`, to a mean square of 1. With `scalarA`, a column is dropped if what the earlier
  * ones leave of it is negligible, or within the rounding error of them all.
  */
-export const orthonormalise = routine('orthonormalise', () => {
+const orthonormalise = routine('orthonormalise', () => {
   const dropsAliases = keep(state.scalarA);
   rowA.set(weights.mul(valueOf(1).div(sum(weights))));
   eachTerm((k) => {
@@ -131,10 +133,10 @@ function evenWeights(): Value {
 }
 
 /**
- * A few rows that break a near dependence, such as a wrong x² beside its x, would own that direction, and leave the
+ * A few rows that break a near dependence, such as a wrong x² beside its x, would dominate that direction, and leave the
  * other rows too little of it for float32. So the design is made orthonormal again without them.
  */
-function disownStrays(): void {
+function rebaseWithoutLeveragePoints(): void {
   const total = sum(weights);
   eachTerm((k) => vectorA.at(k).set(sum(weights.mul(design.line(k).abs()))));
   when(maximum(vectorA.lt(total.mul(CONCENTRATED)).and(independent).and(state.sparse.not())), () => {
@@ -142,10 +144,10 @@ function disownStrays(): void {
     findLeverages();
     weights.set(weights.mul(state.leverages.le(median(state.leverages).mul(LONG_ROW))));
     factorWeighted();
-    const isOwned = keep(maximum(pivots.lt(total.mul(BEARABLE_PIVOT)).and(independent).and(state.sparse.not())));
-    isOwned.set(isOwned.and(sum(weights).gt(0)));
-    when(isOwned, rebase);
-    when(isOwned.not(), () => weights.set(evenWeights()));
+    const isDominated = keep(maximum(pivots.lt(total.mul(BEARABLE_PIVOT)).and(independent).and(state.sparse.not())));
+    isDominated.set(isDominated.and(sum(weights).gt(0)));
+    when(isDominated, rebase);
+    when(isDominated.not(), () => weights.set(evenWeights()));
   });
 }
 
@@ -176,7 +178,7 @@ export const prepare = routine('prepare', () => {
   state.scalarA.set(1);
   orthonormalise();
   state.rank.set(sum(independent));
-  disownStrays();
+  rebaseWithoutLeveragePoints();
 
   state.gains.set(rootWeights);
   state.precisions.set(rootWeights.square());

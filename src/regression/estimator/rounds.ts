@@ -23,7 +23,7 @@ import { trimmedVariance } from './tails.js';
 
 const { coefficients, gains, precisions, inside, objective, edge, scale, rows, rank, spreadTerms, nearOutliers } =
   state;
-const { bestStart, bestCoefficients, yardsticks, rivalObjectives, vectorA, vectorB, vectorC } = state;
+const { bestStart, bestCoefficients, ordinaryErrors, rivalObjectives, vectorA, vectorB, vectorC } = state;
 
 /**
  * How much more search a fit needs: the rounds in a row that may find nothing better, and the factor of the best objective
@@ -116,19 +116,19 @@ function raiseEffort(idleRounds: Place, grownUnder: Place): void {
 }
 
 /** The standard errors of least squares on the present inliers. */
-function findYardsticks(): void {
+function findOrdinaryErrors(): void {
   factorInliers();
   eachTerm((k) => {
     primitive('multiply', { square: state.inverse, vector: contrastOf(k, false), into: vectorA });
-    yardsticks.at(k).set(sum(vectorA.square()).sqrt().mul(scale));
+    ordinaryErrors.at(k).set(sum(vectorA.square()).sqrt().mul(scale));
   });
 }
 
 /** Notes the coefficients in which the present fit differs from the best, with the worse of the two objectives. */
 function compareWithBest(best: Value): void {
-  findYardsticks();
+  findOrdinaryErrors();
   const [now, before] = [standardCoefficients(vectorB), standardCoefficients(vectorC, bestCoefficients)];
-  const least = yardsticks.mul(where(now.mul(before).lt(0), 1, MATERIAL));
+  const least = ordinaryErrors.mul(where(now.mul(before).lt(0), 1, MATERIAL));
   rivalObjectives.set(
     where(now.sub(before).abs().gt(least), rivalObjectives.min(objective.max(best)), rivalObjectives),
   );
@@ -156,7 +156,7 @@ export const fitAutomatically = routine('fitAutomatically', () => {
         when(round.gt(0), () => compareWithBest(best));
         when(isBetter, () => {
           raiseEffort(idleRounds, grownUnder);
-          // Unless the fit is hard, a better start that leads to the same inliers is no news.
+          // Unless the fit is hard, a better start that leads to the same inliers is no progress.
           when(round.gt(0), () =>
             idle.set(idle.mul(grownUnder.lt(1).and(maximum(inside.sub(state.bestInside).abs()).not()))),
           );

@@ -9,20 +9,20 @@ import { discountTies, findLeastCap, findRounding, halfOf } from './ties.js';
 const { design, response, coefficients, residuals, gains, sizes, votes, half, edge, objective, lengths } = state;
 const { nextCandidate, candidates, starts, steps, searchedCap, rowA, rowB, rowC, rowD, vectorA } = state;
 
-// A row is far out if its squared length exceeds this factor of the median's, plus this margin. It then loses votes, down
-// to the least: a tight cluster of such rows can be fitted at no cost, and with whole votes it would outbid the true fit.
+// A row is far out if its squared length exceeds this factor of the median's, plus this margin. Its weight in the
+// trimmed objective, its vote, then falls. Else a tight cluster of such rows, which costs nothing to fit, would beat the true fit.
 const FAR_FACTOR = 2;
 const FAR_MARGIN = 20;
 const LEAST_VOTE = 0.25;
-// The fit that the first starts are made from sees the responses up to so many spreads.
+// The first fit clips the responses at so many spreads.
 const FIRST_REACH = 10;
 // Float32 resolves residuals down to about this share of those that it is given.
 const RESOLVED_SHARE = 1e-3;
 // The first candidates leave out the rows beyond so many times the present fit's edge.
 const MARKED_REACH = 3;
-/** A short search has the least starts up to so many terms. */
+/** Up to so many terms, a search takes its fewest starts. */
 export const EASY_TERMS = 5;
-const ZOOMS = 5;
+const REFINEMENTS = 5;
 
 /**
  * Each term makes a clean subset about 1.6 times as rare, where 40% of the rows are outliers. Beyond some 30 terms it is
@@ -33,7 +33,7 @@ export function startsPerCandidate(easyTerms: Operand): Value {
   return where(state.terms.gt(30), 1, growth.floor().clamp(1, 8)).mul(16);
 }
 
-export interface Effort {
+interface Effort {
   candidates: Operand;
   starts: Operand;
   steps: Operand;
@@ -44,7 +44,7 @@ export function nearness(): Value {
   return state.medianLength.mul(FAR_FACTOR).add(FAR_MARGIN).div(lengths.max(1)).min(1);
 }
 
-/** Sets the trimmed objective of the present fit, and its edge. */
+/** Sets the trimmed objective of the present fit, and `edge`, the largest residual that it counts. */
 export const measureTrimmed = routine('measureTrimmed', () => {
   edge.set(quantile(sizes, votes, half));
   const beyond = sum(votes.mul(edge.square().sub(sizes.square()).max(0)));
@@ -112,7 +112,7 @@ export const findStart = routine('findStart', () => {
   updateResiduals();
   measureTrimmed();
   repeat(
-    ZOOMS,
+    REFINEMENTS,
     () => {
       const before = keep(edge);
       nextCandidate.set(0);

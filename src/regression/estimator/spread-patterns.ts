@@ -5,11 +5,11 @@ import { eachTerm, keep, routine, sum, sums, when } from '../../backend/program/
 import { numberOf, valueOf, where, type TermIndex, type Value } from '../../backend/program/values.js';
 import { GROSS } from './cap.js';
 import { quantile } from './least-squares.js';
-import { drawnIn } from './prepare.js';
+import { softClip } from './prepare.js';
 import { state } from './state.js';
 import { normalCutoff, normalOfChiSquare } from './tails.js';
 
-const { features, residuals, sizes, pattern, evidence, slack, level, hasPattern, rows, spreadTerms } = state;
+const { features, residuals, sizes, pattern, evidence, residualShares, level, hasPattern, rows, spreadTerms } = state;
 const { rowA, rowB: scores, rowC: squares, rowD, vectorA, vectorB, vectorC } = state;
 
 export const T_FREEDOM = 3;
@@ -17,8 +17,8 @@ export const T_FREEDOM = 3;
 export const T_SCALE = 0.79;
 // How often a constant spread is taken for a varying one.
 const FALSE_PATTERNS = 0.02;
-// Outliers near the cap are a reason to suspect one, and a small sample has little power. So the level is then this over
-// the rows, and unless the predictors are all categories at most the next.
+// Outliers near the cap are a reason to suspect one, and a small sample has little power. So the level is then
+// LENIENT_ROWS / rows, and at most MOST_FALSE_PATTERNS unless the predictors are all categories.
 const LENIENT_ROWS = 5;
 const MOST_FALSE_PATTERNS = 0.06;
 // A residual is suspect beyond so many standard deviations. So many suspects may lie on one side by chance.
@@ -26,7 +26,7 @@ export const SUSPECT = 3;
 const FEW_SUSPECTS = 6;
 // Patterns of several predictors are tried only where the single ones' statistics have at least this mean.
 const HINT = 1.3;
-// In spreads of a predictor.
+// The width of a smooth step, in spreads of its predictor.
 const STEP_WIDTH = 0.25;
 // Float32 cannot tell a smaller share of a sum of squares from 0.
 const LEAST_VARIATION = 1e-4;
@@ -37,7 +37,7 @@ const LEAST_VARIATION = 1e-4;
  * Gross residuals of rows that lie far out do not count at all.
  */
 export const scoreRows = routine('scoreRows', () => {
-  squares.set(sizes.mul(valueOf(1).div(level)).min(1e6).square().div(slack.max(0.05)));
+  squares.set(sizes.mul(valueOf(1).div(level)).min(1e6).square().div(residualShares.max(0.05)));
   const [isGross, isSuspect] = [GROSS, SUSPECT].map((size) => squares.gt((size / T_SCALE) ** 2));
   const isAbove = residuals.gt(0);
   const [gross, grossAbove, suspects, suspectsAbove] = sums(
@@ -50,7 +50,9 @@ export const scoreRows = routine('scoreRows', () => {
     above.min(count.sub(above)).mul(2).add(allowed).div(count.max(1)).min(1);
   const weight = where(isSuspect, mixed(suspects, suspectsAbove, FEW_SUSPECTS), 1);
   evidence.set(
-    where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross.and(state.votes.eq(1))), weight).mul(slack),
+    where(isGross, mixed(gross, grossAbove, 0).mul(state.trustsGross.and(state.votes.eq(1))), weight).mul(
+      residualShares,
+    ),
   );
   scores.set(squares.mul(T_FREEDOM + 1).div(squares.add(T_FREEDOM)));
 });
@@ -64,8 +66,8 @@ function falsePatterns(): Value {
 }
 
 /** Keeps the candidate whose squared normal statistic is the largest, if that is significant. */
-class Contest {
-  private readonly record;
+class ScoreTest {
+  private readonly largest;
   private readonly total;
   readonly variance;
 
@@ -75,7 +77,7 @@ class Contest {
     const mean = first.div(this.total);
     this.variance = keep(second.div(this.total).sub(mean.square()).max(1e-6));
     scores.set(evidence.mul(scores.sub(mean)));
-    this.record = keep(normalCutoff(falsePatterns().div(tests)).square());
+    this.largest = keep(normalCutoff(falsePatterns().div(tests)).square());
     hasPattern.set(0);
   }
 
@@ -92,8 +94,8 @@ class Contest {
 
   /** `make` gives the candidate, and runs only if that leads. */
   offer(statistic: Value, make: () => Value, isPower = 0): void {
-    when(statistic.gt(this.record), () => {
-      this.record.set(statistic);
+    when(statistic.gt(this.largest), () => {
+      this.largest.set(statistic);
       pattern.set(make());
       hasPattern.set(1);
       state.isPower.set(isPower);
@@ -108,7 +110,7 @@ class Contest {
 const isPredictor = (k: TermIndex): Value => numberOf(k).ge(state.hasIntercept).and(state.independent.at(k));
 
 /** The sum of the predictors that agrees best with the scores. */
-function tryAllPredictors(contest: Contest, predictors: Value): void {
+function tryAllPredictors(test: ScoreTest, predictors: Value): void {
   const { inverse } = state;
   primitive('factor', {
     table: features,
@@ -119,22 +121,19 @@ function tryAllPredictors(contest: Contest, predictors: Value): void {
   });
   primitive('project', { table: features, values: scores, into: vectorA });
   primitive('multiply', { square: inverse, vector: vectorA, into: vectorB });
-  contest.offer(
-    keep(normalOfChiSquare(sum(vectorB.square()).div(contest.variance), predictors).max(0).square()),
-    () => {
-      primitive('multiplyTransposed', { square: inverse, vector: vectorB, into: vectorA });
-      primitive('combine', { table: features, vector: vectorA, into: rowA });
-      return rowA;
-    },
-  );
+  test.offer(keep(normalOfChiSquare(sum(vectorB.square()).div(test.variance), predictors).max(0).square()), () => {
+    primitive('multiplyTransposed', { square: inverse, vector: vectorB, into: vectorA });
+    primitive('combine', { table: features, vector: vectorA, into: rowA });
+    return rowA;
+  });
 }
 
 /** Shapes that refine a pattern: a step at a predictor's median, and a power of the fit's distance from either end. */
-function tryShapes(contest: Contest, fit: Value): void {
+function tryShapes(test: ScoreTest, fit: Value): void {
   eachTerm((k) => {
     const feature = features.line(k);
     when(isPredictor(k).and(state.indicators.at(k).not()).and(spreadTerms.gt(0)), () =>
-      contest.try(feature.div(feature.abs().add(STEP_WIDTH))),
+      test.try(feature.div(feature.abs().add(STEP_WIDTH))),
     );
   });
   for (const sign of [1, -1]) {
@@ -142,7 +141,7 @@ function tryShapes(contest: Contest, fit: Value): void {
     const [low, next] = [0.02, 0.2].map((share) => quantile(rowD, state.ones, rows.mul(share)));
     when(next.gt(low), () => {
       rowD.set(rowD.sub(low).div(next.sub(low)).max(0).add(0.5).log());
-      contest.offer(contest.statisticsOf(rowD)[0], () => rowD, 1);
+      test.offer(test.statisticsOf(rowD)[0], () => rowD, 1);
     });
   }
 }
@@ -150,23 +149,23 @@ function tryShapes(contest: Contest, fit: Value): void {
 /** After `scoreRows`. It tries each predictor, its distance from its median, their best sum, and the fit. */
 export const choosePattern = routine('choosePattern', () => {
   const predictors = keep(state.rank.sub(state.hasIntercept));
-  const contest = new Contest(predictors.mul(2).sub(sum(state.indicators)).add(predictors.gt(1).mul(2)).max(1));
+  const test = new ScoreTest(predictors.mul(2).sub(sum(state.indicators)).add(predictors.gt(1).mul(2)).max(1));
   const hints = keep(0);
   eachTerm((k) =>
     when(isPredictor(k), () => {
       const candidates = [features.line(k), features.line(k).abs()];
-      const statistics = contest.statisticsOf(...candidates);
+      const statistics = test.statisticsOf(...candidates);
       hints.set(hints.add(statistics[0]));
-      candidates.forEach((candidate, i) => contest.offer(statistics[i], () => candidate));
+      candidates.forEach((candidate, i) => test.offer(statistics[i], () => candidate));
     }),
   );
   // Weights may overstate how much the noise differs, or understate it.
-  when(state.isWeighted, () => contest.try(rowD.set(state.rootWeights.max(1e-30).log())));
+  when(state.isWeighted, () => test.try(rowD.set(state.rootWeights.max(1e-30).log())));
   const isHinted = keep(predictors.gt(1).and(hints.gt(predictors.mul(HINT))));
   when(isHinted.or(hasPattern).or(spreadTerms.gt(0)), () => {
-    when(isHinted, () => tryAllPredictors(contest, predictors));
+    when(isHinted, () => tryAllPredictors(test, predictors));
     primitive('combine', { table: state.design, vector: state.coefficients, into: rowA });
-    when(isHinted, () => contest.try(drawnIn(rowA.sub(sum(evidence.mul(rowA)).div(sum(evidence))))));
-    when(hasPattern.or(spreadTerms.gt(0)), () => tryShapes(contest, rowA));
+    when(isHinted, () => test.try(softClip(rowA.sub(sum(evidence.mul(rowA)).div(sum(evidence))))));
+    when(hasPattern.or(spreadTerms.gt(0)), () => tryShapes(test, rowA));
   });
 });

@@ -18,7 +18,7 @@ import { choosePattern, scoreRows, SUSPECT, T_FREEDOM, T_SCALE } from './spread-
 import { state } from './state.js';
 
 const { coefficients, residuals, rootWeights, gains, sizes, precisions, weights, scale, rows, rank, isHeaped } = state;
-const { logSpread, pattern, evidence, slack, level, spreadTerms, constantResiduals, trustsGross } = state;
+const { logSpread, pattern, evidence, residualShares, level, spreadTerms, constantResiduals, trustsGross } = state;
 const { rowA, rowB: scores, rowD, vectorA, vectorB, vectorC } = state;
 
 // The t likelihood's information on the logarithm of its scale, and on its location.
@@ -26,11 +26,11 @@ const SCALE_INFORMATION = (2 * T_FREEDOM) / (T_FREEDOM + 3);
 const LOCATION_INFORMATION = (T_FREEDOM + 1) / (T_FREEDOM + 3);
 /** The scale of Cauchy's distribution, fitted to unit normal noise. */
 const CAUCHY_SCALE = 0.61;
-// That likelihood is a poor judge of sound rows, so a spread may cost this much more than one cap. But if it takes in large
-// residuals that lie mostly on one side, as outliers and skewed noise do, it must save the next.
+// That likelihood describes normal rows poorly, so a spread is kept even if it costs LEEWAY more than one cap. But if it takes
+// in large residuals that lie mostly on one side, as outliers and skewed noise do, it must cost LEAST_SAVING less.
 const LEEWAY = 1;
 const LEAST_SAVING = 2;
-// Their signs then have a mean beyond this.
+// Residuals lie mostly on one side if the mean of their signs is beyond this.
 const LOPSIDED = 0.7;
 export const LEAST_FREEDOM = 6;
 const PATTERNS = 6;
@@ -39,9 +39,9 @@ const STEPS = 6;
 const LONGEST_STEP = 2;
 const SHORT_STEP = 0.1;
 const WIDEST = 7;
-// The share of the rows, from the quietest on, that weigh alike: at the least, and where the model misfits.
-const BOLD_SHARE = 0.25;
-const CAUTIOUS_SHARE = 0.75;
+// The quietest rows all get one weight. This is their share where the model is sound, and where it misfits.
+const LEAST_EQUAL_SHARE = 0.25;
+const MOST_EQUAL_SHARE = 0.75;
 // Even then, a row that is so many times noisier than the quiet ones is weighed down.
 const WIDEST_ALIKE = 6;
 // Hausman's statistic for each term, up to which the model is sound, and from which it misfits.
@@ -53,7 +53,7 @@ const ONE_SIDED = 0.84;
 
 /** Weights fall with the spread, but the quietest rows, up to this share of all, weigh alike. Heaped responses all do. */
 function weighBySpread(share: Operand): void {
-  const [quiet, floor] = [BOLD_SHARE, share].map((part) => quantile(logSpread, state.ones, rows.mul(part)));
+  const [quiet, floor] = [LEAST_EQUAL_SHARE, share].map((part) => quantile(logSpread, state.ones, rows.mul(part)));
   const excess = logSpread.sub(floor.min(quiet.add(Math.log(WIDEST_ALIKE)))).max(0);
   precisions.set(rootWeights.square().mul(excess.mul(isHeaped.sub(1).mul(2)).exp()));
 }
@@ -63,7 +63,7 @@ function tWeights(): Value {
   const square = residuals.mul(gains).div(level).abs().min(1e6).square();
   return evidence
     .gt(0)
-    .or(slack.eq(0))
+    .or(residualShares.eq(0))
     .mul(T_FREEDOM + 1)
     .div(square.add(T_FREEDOM));
 }
@@ -71,7 +71,7 @@ function tWeights(): Value {
 /** One step of Fisher's scoring for the multiple of `pattern` and for the level. Returns whether it was long. */
 function stepAlongPattern(): Value {
   scoreRows();
-  // No row is wider for lying beyond the rows that show the pattern.
+  // The pattern is not extrapolated beyond the rows that show it.
   const [highest, negated] = maxima(...[pattern, pattern.neg()].map((value) => where(evidence.gt(0), value, -1e30)));
   rowA.set(where(state.isPower, pattern, pattern.clamp(negated.neg(), highest)));
   const [total, sumOf] = sums(evidence, evidence.mul(rowA));
@@ -89,7 +89,7 @@ function stepAlongPattern(): Value {
   logSpread.set(logSpread.sub(typical));
   level.set(level.mul(lift.add(typical).exp()).max(state.rounding));
   gains.set(rootWeights.mul(logSpread.neg().exp()));
-  weighBySpread(CAUTIOUS_SHARE);
+  weighBySpread(MOST_EQUAL_SHARE);
   // A row far out must not bend the fit to itself, or its noise would never show.
   weights.set(precisions.mul(tWeights()).mul(nearness()));
   leastSquares();
@@ -105,17 +105,17 @@ function stepAlongPattern(): Value {
  * estimated, and the errors would not show it. So it is done as far as Hausman's test finds the two fits alike.
  */
 function weighUpIfSound(): void {
-  const cautious = rowD.set(precisions);
+  const evenPrecisions = rowD.set(precisions);
   vectorC.set(coefficients);
-  weighBySpread(BOLD_SHARE);
+  weighBySpread(LEAST_EQUAL_SHARE);
   weights.set(precisions.mul(tWeights()));
   leastSquares();
   primitive('project', {
     table: state.design,
-    values: rowA.set(cautious.mul(tWeights()).mul(residuals).div(level)),
+    values: rowA.set(evenPrecisions.mul(tWeights()).mul(residuals).div(level)),
     into: vectorA,
   });
-  weights.set(cautious.div(gains).square().mul(evidence.gt(0)).mul(LOCATION_INFORMATION));
+  weights.set(evenPrecisions.div(gains).square().mul(evidence.gt(0)).mul(LOCATION_INFORMATION));
   factorWeighted();
   primitive('multiply', { square: state.inverse, vector: vectorA, into: vectorB });
   const misfit = keep(
@@ -125,7 +125,7 @@ function weighUpIfSound(): void {
       .div(MISFIT - SOUND)
       .clamp(0, 1),
   );
-  weighBySpread(misfit.mul(CAUTIOUS_SHARE - BOLD_SHARE).add(BOLD_SHARE));
+  weighBySpread(misfit.mul(MOST_EQUAL_SHARE - LEAST_EQUAL_SHARE).add(LEAST_EQUAL_SHARE));
   coefficients.set(vectorC);
 }
 
@@ -175,14 +175,14 @@ function fitPatterns(): Value {
     2,
   );
   when(spreadTerms.gt(0), () => {
-    // Gross outliers elsewhere can lend a cluster the look of mixed signs.
+    // Gross outliers elsewhere can make a cluster's signs look mixed.
     again.set(tookInOneSide(GROSS, ONE_SIDED).and(trustsGross));
     // Under skewed noise the new fit gains by its place alone, so one cap is tried there too.
     const flat = cauchyCost(rootWeights.mul(keep(sum(logSpread).div(rows).neg().exp())));
     const allowed = constantCost.min(flat).add(where(tookInOneSide(SUSPECT, LOPSIDED), -LEAST_SAVING, LEEWAY));
     spreadTerms.set(spreadTerms.mul(cauchyCost().lt(allowed).and(again.not())));
     when(spreadTerms.gt(0).and(isHeaped.not()), weighUpIfSound);
-    // A heap looks like a place without noise, but its neighbours are no outliers.
+    // Tied responses look free of noise, so no row gets a narrower cap than a typical one.
     when(isHeaped, () => gains.set(gains.min(rootWeights)));
     when(spreadTerms.eq(0), () => {
       resetSpread();
@@ -198,7 +198,7 @@ function fitPatterns(): Value {
 export const findSpread = routine('findSpread', () => {
   when(scale.gt(state.rounding).and(state.freedom.ge(LEAST_FREEDOM)).and(rank.gt(state.hasIntercept)), () => {
     findLeverages();
-    slack.set(where(state.inside, state.leverages.mul(precisions).not().max(0), 1));
+    residualShares.set(where(state.inside, state.leverages.mul(precisions).not().max(0), 1));
     trustsGross.set(1);
     repeat(2, fitPatterns, 1);
   });

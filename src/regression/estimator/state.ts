@@ -23,7 +23,7 @@ const given = declare({
 });
 
 const prepared = declare({
-  /** The standardised columns, with their far values drawn in. */
+  /** The standardised columns, softly clipped so that far values cannot dominate. */
   features: 'table',
   /** Line k is column k of `design` as a sum of the standardised columns. */
   basis: 'square',
@@ -109,8 +109,8 @@ const searched = declare({
   /** For each coefficient, the least objective of a start that led elsewhere, and whether that is nearly the best. */
   rivalObjectives: 'vector',
   rivals: 'vector',
-  /** What counts as a difference in each standardised coefficient. */
-  yardsticks: 'vector',
+  /** The standard errors of least squares, against which two fits' standardised coefficients are compared. */
+  ordinaryErrors: 'vector',
 });
 
 /** The record, in the units that the host gave. */
@@ -156,9 +156,9 @@ const spread = declare({
   hasPattern: 'scalar',
   /** Whether it is a power of the fit, which may be followed beyond the rows that show it. */
   isPower: 'scalar',
-  /** How far each row's residual speaks of the spread, and the share of its noise that the residual shows. */
+  /** Each row's weight in the score test, and the share of its noise's variance that its residual shows: 1 − leverage. */
   evidence: 'row',
-  slack: 'row',
+  residualShares: 'row',
   trustsGross: 'scalar',
   /** The fit under one cap, and its residuals in standard deviations. */
   constantFit: 'vector',

@@ -8,19 +8,20 @@ const { response, residuals, votes, rows, rank, rowA, rowB, vectorA } = state;
 
 // So large a share of equal responses is a heap, as at a floor or a ceiling.
 export const HEAP_SHARE = 0.1;
-// A majority of equal responses is believed if it has so many rows more than the fit needs, and they fix every term.
+// A majority of equal responses keeps its votes if it has so many rows more than the fit needs, and they fix every term.
 const SPARE_ROWS = 3;
 // A row that the fit matches to this share of its terms may be exact.
 const NEARLY_EXACT = 1e-5;
-// A row's terms are taken to reach so many times their columns' typical sizes.
+// For its rounding error, a row's terms are taken to be so many times their columns' typical sizes.
 const ROW_REACH = 2;
 // How far from a whole number of steps a gap may be. Thirds written as 33, 67 and 100 are a grid.
-const REPEATED_SLACK = 0.05;
-const UNREPEATED_SLACK = 1e-5;
+const REPEATED_TOLERANCE = 0.05;
+const UNREPEATED_TOLERANCE = 1e-5;
 const OFF_GRID_SHARE = 0.1;
 // With two values only, nothing but their shares tells a yes-or-no response from a constant with a fault code.
 const LEAST_MINORITY = 0.25;
-const WITNESSES = 3;
+// So many rows off the fit show that a grid is rounding.
+const GRID_ROWS = 3;
 const STEPS_WITHIN_CAP = 2;
 // Among fewer degrees of freedom, rounded values can agree by chance.
 export const FEW_VALUES = 8;
@@ -43,16 +44,16 @@ export function discountTies(): void {
   state.isHeaped.set(most.ge(least).and(most.lt(rows)));
   when(state.isHeaped, () => {
     state.tiedRows.set(most.mul(most.gt(rows.div(2))));
-    const isBelieved = keep(most.ge(halfOf(rows).max(rank.add(SPARE_ROWS))));
-    when(isBelieved, () => {
+    const isKept = keep(most.ge(halfOf(rows).max(rank.add(SPARE_ROWS))));
+    when(isKept, () => {
       state.weights.set(heaps.map((heap, i) => heap.and(counts[i].eq(most))).reduce((a, b) => a.or(b)));
       factorWeighted();
-      isBelieved.set(sum(state.pivots.gt(0)).eq(rank));
+      isKept.set(sum(state.pivots.gt(0)).eq(rank));
     });
     heaps.forEach((heap, i) => {
       const count = counts[i];
       const vote = valueOf(16).div(count).floor().max(1).div(16);
-      votes.set(where(heap.and(count.ge(least).and(isBelieved.and(count.eq(most)).not())), vote, votes));
+      votes.set(where(heap.and(count.ge(least).and(isKept.and(count.eq(most)).not())), vote, votes));
     });
   });
 }
@@ -80,17 +81,17 @@ export const findLeastCap = routine('findLeastCap', () => {
   const isRepeated = keep(others.lt(rows.sub(1)));
   when(others.gt(0).and(isRepeated.or(nearest.gt(state.edge))), () => {
     // An outlier may be off the grid, so in a long list the step is not the very least distance.
-    const step = quantile(distances, rowB, where(isRepeated, others.div(10).floor().clamp(1, WITNESSES), 1));
+    const step = quantile(distances, rowB, where(isRepeated, others.div(10).floor().clamp(1, GRID_ROWS), 1));
     const steps = distances.div(step);
     const whole = steps.add(0.5).floor();
     const stepsOff = residuals.abs().div(step);
-    const slack = where(isRepeated, REPEATED_SLACK, UNREPEATED_SLACK);
-    // Among values that repeat, a trimmed fit may lie on any of them or between two, so witnesses may be farther off.
+    const tolerance = where(isRepeated, REPEATED_TOLERANCE, UNREPEATED_TOLERANCE);
+    // Among values that repeat, a trimmed fit may lie on any of them or between two, so rows that show the grid may be farther off.
     const isReached = stepsOff.lt(where(isRepeated, STEPS_WITHIN_CAP, 1).add(0.5));
     const isNear = isReached.and(rowB);
-    const [near, offGrid, witnesses, neighbours] = sums(
+    const [near, offGrid, offFit, neighbours] = sums(
       isNear,
-      isNear.and(steps.sub(whole).abs().gt(whole.mul(slack))),
+      isNear.and(steps.sub(whole).abs().gt(whole.mul(tolerance))),
       isReached.and(stepsOff.gt(where(isRepeated, 0.4, 0.5))),
       response.sub(centre).div(step).eq(1).sub(response.sub(centre).div(step).eq(-1)),
     );
@@ -99,8 +100,8 @@ export const findLeastCap = routine('findLeastCap', () => {
       .eq(others)
       .and(others.lt(rows.mul(LEAST_MINORITY)));
     const isGrid = offGrid.le(near.mul(OFF_GRID_SHARE)).and(isFaultCode.not());
-    const isWitnessed = witnesses.ge(where(isRepeated, rows.div(10).floor(), rows.div(10)).clamp(1, WITNESSES));
-    state.leastCap.set(state.leastCap.max(step.mul(STEPS_WITHIN_CAP).mul(isGrid.and(isWitnessed))));
+    const hasEnoughRows = offFit.ge(where(isRepeated, rows.div(10).floor(), rows.div(10)).clamp(1, GRID_ROWS));
+    state.leastCap.set(state.leastCap.max(step.mul(STEPS_WITHIN_CAP).mul(isGrid.and(hasEnoughRows))));
   });
   when(others.gt(0).and(rows.sub(rank).lt(2 * FEW_VALUES)), () => {
     const [highest, negated] = maxima(response, response.neg());

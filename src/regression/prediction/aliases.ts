@@ -1,5 +1,5 @@
 // How each aliased column followed from the others in the rows that were fitted. A new row that breaks that, such as one
-// in an empty cell of an interaction, has no prediction that the data can vouch for.
+// in an empty cell of an interaction, has no prediction that the data determine.
 import { firstIndices } from '../../core/matrix.js';
 import { dot } from '../../core/statistics.js';
 import type { Float64Fitter } from '../float64.js';

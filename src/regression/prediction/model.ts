@@ -7,21 +7,25 @@ import { labelOf, plainFormula, readFormula, type Formula } from '../../formula/
 import { SHAPES } from './spread-function.js';
 import type { Uncertainty } from './uncertainty.js';
 
-/** Plain JSON. Version 1 has only the fields up to `scale`. */
+/** A fitted regression as plain JSON, for `predict`. Version 1 has only the fields up to `scale`. */
 export interface RegressionModel extends Uncertainty {
   format: 'capfit-model';
   version: 1 | 2;
   method: string;
+  /** The response's name, or its expression in the formula. */
   response: string;
   intercept: boolean;
+  /** Each variable's name, with its categories or its fitted range. */
   predictors: Predictor[];
   /** The intercept, and then each term's. `null` is an aliased term, which adds nothing. */
   coefficients: (number | null)[];
-  /** `null` is no cap. */
+  /** The cap of a typical row. `null` is no cap. */
   tau: number | null;
+  /** The standard deviation of such a row's noise. */
   scale: number;
-  /** With a formula, `predictors` are its variables, and `columns` are the columns of x in their order. */
+  /** If a formula was given. `predictors` are then its variables. */
   formula?: string;
+  /** With a formula: the columns of x, in their order. */
   columns?: string[];
   /** The name of the column of weights. */
   weights?: string;

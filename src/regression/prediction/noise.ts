@@ -16,7 +16,8 @@ const CUTOFFS = [
   [0.95, 1.95996],
   [0.99, 2.57583],
 ];
-// Sizes beyond the cap are counted in bands whose ends have this ratio. A tail falls by at least the next from band to band.
+// Sizes beyond the cap are counted in bands whose ends have the ratio BAND. Each band of a tail has at most SLOWEST_DECAY
+// times the rows of the one before.
 const BAND = 1.5;
 const SLOWEST_DECAY = 0.9;
 // A quantile needs so many rows beyond it.

@@ -1,4 +1,4 @@
-// A model applied to new rows: fitted values, their intervals, and a verdict on each row whose response is known.
+// A model applied to new rows: fitted values, their intervals, and the outliers among those whose response is known.
 import { InputError, OptionError } from '../../core/errors.js';
 import { rowsWhere } from '../../core/matrix.js';
 import { designOf } from '../../formula/design.js';
@@ -80,10 +80,10 @@ function boundsOf(model: RegressionModel, inputs: RowInputs, kind: IntervalKind,
   return { lower, upper };
 }
 
-function judge(model: RegressionModel, inputs: RowInputs, response: Variable): Prediction['judged'] {
+function classify(model: RegressionModel, inputs: RowInputs, response: Variable): Prediction['judged'] {
   const observed = response.columns[0].map((value) => (Number.isFinite(value) ? value : NaN));
   const residuals = observed.map((value, row) => value - inputs.fitted[row]);
-  // As in the fit, no row is excused for lying beyond those that showed the spread.
+  // As in the fit, no cap is wider than that of the noisiest row that was fitted.
   const caps = relativeNoise(model, inputs, 0).map((noise) => noise * (model.tau ?? Infinity));
   const outliers = rowsWhere(residuals.length, (row) => Math.abs(residuals[row]) > caps[row]);
   return { observed, residuals, outliers, ...(model.tau !== null && (model.spread || inputs.weights) && { caps }) };
@@ -101,14 +101,15 @@ function misfitWarnings({ residuals, outliers }: NonNullable<Prediction['judged'
 function noiseWarnings({ spread, weights }: RegressionModel, inputs: RowInputs, rows: NewRows): string[] {
   const predicted = (test: (row: number) => boolean): number[] =>
     rowsWhere(inputs.fitted.length, (row) => !Number.isNaN(inputs.fitted[row]) && test(row));
-  const idle = predicted((row) => !((inputs.weights?.[row] ?? 1) > 0));
+  const weightless = predicted((row) => !((inputs.weights?.[row] ?? 1) > 0));
   const excess = spread && inputs.logSpreads?.map((value) => value - spread.highest);
   const far = excess ? predicted((row) => excess[row] > FAR_SPREAD) : [];
   return [
     weights !== undefined &&
       !inputs.weights &&
       `the model was fitted with weights, so each row is taken to have the weight 1; give ${JSON.stringify(weights)} for their own`,
-    idle.length > 0 && `no weight above 0, and so no cap and no prediction interval: ${rows.listRows(idle)}`,
+    weightless.length > 0 &&
+      `no weight above 0, and so no cap and no prediction interval: ${rows.listRows(weightless)}`,
     far.length > 0 && `the spread is a guess far beyond the rows that were fitted: ${rows.listRows(far)}`,
   ].filter((warning) => warning !== false);
 }
@@ -119,10 +120,10 @@ function aliasWarnings(model: RegressionModel, inputs: SpreadInputs, rows: NewRo
   if (!aliases)
     return ['the fit left out aliased columns, so a prediction holds only where those still follow from the others'];
   const termsAt = designRows(model, inputs);
-  const strange = rowsWhere(rows.rows, (row) => aliases.some((alias) => breaksAlias(alias, centres, termsAt(row))));
-  return strange.length > 0
+  const unseenRows = rowsWhere(rows.rows, (row) => aliases.some((alias) => breaksAlias(alias, centres, termsAt(row))));
+  return unseenRows.length > 0
     ? [
-        `the prediction is a guess for ${rows.listRows(strange)}: the fit left out an aliased column, and saw no such combination of values`,
+        `the prediction is a guess for ${rows.listRows(unseenRows)}: the fit left out an aliased column, and saw no such combination of values`,
       ]
     : [];
 }
@@ -149,7 +150,7 @@ export function predictRows(
   const inputs: RowInputs = { predictors: columns, fitted, weights: rows.weights };
   const response = rows.hasResponse && formula.response ? numericVariable(formula.response, rows) : undefined;
   if (model.spread && (response || interval === 'prediction')) inputs.logSpreads = logSpreadsOf(model.spread, inputs);
-  const judged = response && judge(model, inputs, response);
+  const judged = response && classify(model, inputs, response);
   const dropped = rowsWhere(fitted.length, (row) => Number.isNaN(fitted[row]));
   const explained = new Set([
     ...unseen.flatMap((found) => found.rows),
@@ -169,8 +170,8 @@ export function predictRows(
     judged,
     warnings: [
       ...unseen.map(
-        ({ name, label, rows: strange }) =>
-          `${name} has a category that the model was not fitted to, such as ${JSON.stringify(label)}, so there is no prediction for ${rows.listRows(strange)}`,
+        ({ name, label, rows: unseenRows }) =>
+          `${name} has a category that the model was not fitted to, such as ${JSON.stringify(label)}, so there is no prediction for ${rows.listRows(unseenRows)}`,
       ),
       ...variables.flatMap(withoutValue('prediction')),
       ...(response ? [response] : []).flatMap(withoutValue('residual')),

@@ -36,7 +36,7 @@ export interface SpreadInputs {
 }
 
 /** Where each column's shapes are centred, and how wide they are. */
-export interface Units {
+interface Units {
   centres: ArrayLike<number>;
   spreads: ArrayLike<number>;
   responseSpread: number;

@@ -10,8 +10,11 @@ import { matchSpread, type SpreadFunction, type SpreadInputs } from './spread-fu
 
 /** A fit with no degrees of freedom has none of these, and one of constant spread has no `spread`. */
 export interface Uncertainty {
+  /** Of the coefficients, for confidence intervals. */
   covariance?: Covariance;
+  /** The size of the noise, for prediction intervals. */
   noise?: Noise;
+  /** How the noise varies from row to row. */
   spread?: SpreadFunction;
 }
 

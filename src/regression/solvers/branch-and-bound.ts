@@ -23,7 +23,7 @@ export class BranchAndBound {
   /** The first row of the tail that is being searched, and of the longest that is solved. */
   private tail: number;
   private solved: number;
-  private record = 0;
+  private incumbent = 0;
   private costAtZero = 0;
   /** The open nodes. Node i has its triangular factor at i × terms × width of `factors`. */
   private readonly openRows: number[] = [];
@@ -63,7 +63,7 @@ export class BranchAndBound {
       else if (this.tail === this.solved) this.lengthenTail();
       else {
         this.solved = this.tail;
-        this.bounds[this.solved] = this.record * (1 - TOLERANCE);
+        this.bounds[this.solved] = this.incumbent * (1 - TOLERANCE);
       }
     }
   }
@@ -80,9 +80,9 @@ export class BranchAndBound {
       this.costAtZero += Math.min(rows[at + terms] ** 2, 1);
       this.bounds[--this.tail] = this.lowerBound;
     }
-    this.record += added;
-    if (this.costAtZero <= this.record) {
-      this.record = this.costAtZero;
+    this.incumbent += added;
+    if (this.costAtZero <= this.incumbent) {
+      this.incumbent = this.costAtZero;
       coefficients.fill(0);
     }
     this.factors.fill(0, 0, terms * width);
@@ -93,7 +93,7 @@ export class BranchAndBound {
   /** Takes rows in from the deepest open node on, and leaves a node open for each that might be out. Counts the rows. */
   private dive(): number {
     const { bounds, openRows, openCosts, count } = this;
-    const limit = this.record * (1 - TOLERANCE);
+    const limit = this.incumbent * (1 - TOLERANCE);
     const first = openRows.pop() as number;
     let cost = openCosts.pop() as number;
     let row = first;
@@ -105,7 +105,7 @@ export class BranchAndBound {
       }
       cost += this.takeIn(row, from, openRows.length);
     }
-    if (row === count && cost < limit) this.keepRecord(cost, openRows.length);
+    if (row === count && cost < limit) this.keepIncumbent(cost, openRows.length);
     return row - first + 1;
   }
 
@@ -148,9 +148,9 @@ export class BranchAndBound {
     return weight * work[terms] * work[terms];
   }
 
-  private keepRecord(cost: number, node: number): void {
+  private keepIncumbent(cost: number, node: number): void {
     const { terms, width, factors, coefficients } = this;
-    this.record = cost;
+    this.incumbent = cost;
     for (let k = terms - 1; k >= 0; k--) {
       const at = (node * terms + k) * width;
       coefficients[k] = factors[at + terms];

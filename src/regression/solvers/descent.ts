@@ -7,7 +7,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { normalFrom, shuffleFront, spreadIndices } from '../../core/random.js';
 import type { Run } from '../../core/run.js';
 import { nodesFor, openSearch, searchOrder } from './exact.js';
-import type { Frame } from './frame.js';
+import type { ScaledProblem } from './scaled-problem.js';
 
 // The descent sees so many rows, or so many for each term if that is more.
 const SAMPLE_ROWS = 1000;
@@ -21,7 +21,7 @@ const SUBSAMPLE_ROWS = 30;
 // A budget of work rather than time, so that the result does not depend on the machine.
 const OPERATIONS_PER_SUBSAMPLE = 2e7;
 
-function sampleOf({ columns, residuals }: Frame, run: Run): Int32Array {
+function sampleOf({ columns, residuals }: ScaledProblem, run: Run): Int32Array {
   return spreadIndices(residuals.length, Math.max(SAMPLE_ROWS, SAMPLE_ROWS_PER_TERM * columns.length), run.random);
 }
 
@@ -32,20 +32,25 @@ function matrixOf(lines: ArrayLike<number>[], places: ArrayLike<number>): Matrix
 }
 
 /** Descends from the present fit and from each point, side by side, and returns the best end. */
-async function descendFrom(backend: Backend, frame: Frame, points: Float64Array[], run: Run): Promise<Float64Array> {
-  const sample = sampleOf(frame, run);
-  const starts = [new Float64Array(frame.columns.length), ...points];
+async function descendFrom(
+  backend: Backend,
+  problem: ScaledProblem,
+  points: Float64Array[],
+  run: Run,
+): Promise<Float64Array> {
+  const sample = sampleOf(problem, run);
+  const starts = [new Float64Array(problem.columns.length), ...points];
   const problems = {
     responses: backend.upload(
       matrixOf(
-        starts.map(() => frame.residuals),
+        starts.map(() => problem.residuals),
         sample,
       ),
     ),
-    designs: backend.upload(matrixOf(frame.columns, sample)),
+    designs: backend.upload(matrixOf(problem.columns, sample)),
     coefficients: backend.upload(
       matrixOf(
-        frame.columns.map((_, k) => starts.map((start) => start[k])),
+        problem.columns.map((_, k) => starts.map((start) => start[k])),
         [...starts.keys()],
       ),
     ),
@@ -55,31 +60,36 @@ async function descendFrom(backend: Backend, frame: Frame, points: Float64Array[
   backend.release(...Object.values(problems));
   await run.finishSweep();
   const best = losses.reduce((least, loss, start) => (loss < losses[least] ? start : least), 0);
-  return Float64Array.from(frame.columns, (_, k) => ends[k * starts.length + best]);
+  return Float64Array.from(problem.columns, (_, k) => ends[k * starts.length + best]);
 }
 
 /** `spread` is the response's, in caps. */
-export function descendRandomly(backend: Backend, frame: Frame, spread: number, run: Run): Promise<Float64Array> {
-  const terms = frame.columns.length;
+export function descendRandomly(
+  backend: Backend,
+  problem: ScaledProblem,
+  spread: number,
+  run: Run,
+): Promise<Float64Array> {
+  const terms = problem.columns.length;
   const points = Array.from({ length: RESTARTS - 1 }, (_, restart) => {
     const direction = new Float64Array(terms).map(() => normalFrom(run.random));
     const radius = Math.max(1, spread) ** (restart / RESTARTS);
     const gain = (radius * run.random() ** (1 / terms)) / Math.hypot(...direction);
     return direction.map((value) => value * gain);
   });
-  return descendFrom(backend, frame, points, run);
+  return descendFrom(backend, problem, points, run);
 }
 
-export async function descendFromSubsamples(backend: Backend, frame: Frame, run: Run): Promise<Float64Array> {
-  const deck = sampleOf(frame, run);
-  const wanted = Math.min(SUBSAMPLE_ROWS, Math.ceil(SUBSAMPLE_SHARE * frame.residuals.length));
-  const size = Math.min(deck.length, Math.max(wanted, 2 * frame.columns.length));
+export async function descendFromSubsamples(backend: Backend, problem: ScaledProblem, run: Run): Promise<Float64Array> {
+  const sample = sampleOf(problem, run);
+  const wanted = Math.min(SUBSAMPLE_ROWS, Math.ceil(SUBSAMPLE_SHARE * problem.residuals.length));
+  const size = Math.min(sample.length, Math.max(wanted, 2 * problem.columns.length));
   const points: Float64Array[] = [];
   while (points.length < SUBSAMPLES) {
-    const search = openSearch(frame, searchOrder(shuffleFront(deck, size, run.random).subarray(0, size), frame));
-    search.advance(nodesFor(OPERATIONS_PER_SUBSAMPLE, frame));
+    const search = openSearch(problem, searchOrder(shuffleFront(sample, size, run.random).subarray(0, size), problem));
+    search.advance(nodesFor(OPERATIONS_PER_SUBSAMPLE, problem));
     points.push(search.coefficients);
     await run.finishSweep();
   }
-  return descendFrom(backend, frame, points, run);
+  return descendFrom(backend, problem, points, run);
 }

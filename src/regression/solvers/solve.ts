@@ -6,17 +6,17 @@ import type { Float64Fitter } from '../float64.js';
 import type { Plan } from '../request.js';
 import { descendFromSubsamples, descendRandomly } from './descent.js';
 import { solveExactly } from './exact.js';
-import { frameOf, lossAt, type Frame } from './frame.js';
+import { scaledProblemOf, lossAt, type ScaledProblem } from './scaled-problem.js';
 
 export type Solver = 'auto' | 'descent' | 'hybrid' | 'exact';
 
-export interface Proof {
+interface Proof {
   status?: 'optimal' | 'time-limit';
   /** On the loss, in the caller's units. */
   lowerBound: number;
 }
 
-function moveBy(fitter: Float64Fitter, { terms }: Frame, change: Float64Array): void {
+function moveBy(fitter: Float64Fitter, { terms }: ScaledProblem, change: Float64Array): void {
   const [coefficients, [cap]] = [fitter.view('coefficients'), fitter.view('cap')];
   terms.forEach((term, k) => (coefficients[term] += cap * change[k]));
   fitter.compiled(STAGES.descendToMinimum)();
@@ -40,17 +40,19 @@ export async function solve(
     if (solver === 'exact') fitter.compiled(STAGES.minimiseCappedLoss)();
   }
   const [[cap], [unit]] = [fitter.view('cap'), fitter.view('unit')];
-  const frame = frameOf(fitter);
+  const problem = scaledProblemOf(fitter);
   if (solver !== 'exact') {
     const descend =
-      solver === 'descent' ? descendRandomly(backend, frame, 1 / cap, run) : descendFromSubsamples(backend, frame, run);
-    moveBy(fitter, frame, await descend);
+      solver === 'descent'
+        ? descendRandomly(backend, problem, 1 / cap, run)
+        : descendFromSubsamples(backend, problem, run);
+    moveBy(fitter, problem, await descend);
     return undefined;
   }
-  const { change, proved, lowerBound } = await solveExactly(frame, run, deadline);
-  if (lossAt(frame, change) < lossAt(frame, new Float64Array(change.length))) moveBy(fitter, frame, change);
+  const { change, proved, lowerBound } = await solveExactly(problem, run, deadline);
+  if (lossAt(problem, change) < lossAt(problem, new Float64Array(change.length))) moveBy(fitter, problem, change);
   return {
     status: proved ? 'optimal' : 'time-limit',
-    lowerBound: (lowerBound * (cap * unit) ** 2) / (2 * frame.residuals.length),
+    lowerBound: (lowerBound * (cap * unit) ** 2) / (2 * problem.residuals.length),
   };
 }

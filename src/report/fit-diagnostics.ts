@@ -1,4 +1,4 @@
-// What a fit noticed in its data, in plain sentences: unequal spread, ties and rival fits.
+// A fit's diagnostics in plain sentences: unequal spread, ties and rival fits.
 import { seededRandom, spreadIndices } from '../core/random.js';
 import { LEAST_FREEDOM } from '../regression/estimator/spread.js';
 import { capRange, figure, usedRows, type FitFacts } from './fit-facts.js';
@@ -82,7 +82,7 @@ function tiesSentence({ response, result }: FitFacts, used: number[], heaps: Hea
 function rivalSentence({ diagnostics: { rivalTerms }, result }: FitFacts): string | undefined {
   if (rivalTerms.length === 0) return undefined;
   const names = listed(rivalTerms.map((term) => result.names[term]));
-  return `A rival fit is nearly as good but differs in ${names}, so the data do not settle ${rivalTerms.length > 1 ? 'these coefficients' : 'this coefficient'}. Look for two kinds of rows and add the predictor that tells them apart, or use fewer predictors.`;
+  return `A rival fit is nearly as good but differs in ${names}, so the data do not determine ${rivalTerms.length > 1 ? 'these coefficients' : 'this coefficient'}. Look for two kinds of rows and add the predictor that tells them apart, or use fewer predictors.`;
 }
 
 /** Why the fit did not test the spread, and why it did not look for rivals, where it did not. */
@@ -104,7 +104,7 @@ function omissionsOf({ method, request, result, intercept }: FitFacts): { spread
 }
 
 /** A paragraph for each thing that was found, and then one on what was not found and what was not looked for. */
-export function noticedOf(facts: FitFacts): string[] {
+export function diagnosticsOf(facts: FitFacts): string[] {
   const used = usedRows(facts);
   const responses = Float64Array.from(used, (row) => facts.observed[row]);
   const heaps = heapsOf(responses, facts.diagnostics.tiedRows > 0);

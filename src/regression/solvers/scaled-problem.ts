@@ -1,14 +1,14 @@
 // The problem as the paper's solvers see it: a cap of 1, and coefficients that are a change from the present fit.
 import type { Float64Fitter } from '../float64.js';
 
-export interface Frame {
+export interface ScaledProblem {
   /** Roughly orthonormal. The aliased columns are left out, and `terms` says which the others are. */
   columns: Float64Array[];
   terms: number[];
   residuals: Float64Array;
 }
 
-export function frameOf(fitter: Float64Fitter): Frame {
+export function scaledProblemOf(fitter: Float64Fitter): ScaledProblem {
   const [gains, [cap], independent] = [fitter.view('gains'), fitter.view('cap'), fitter.view('independent')];
   const terms = [...independent.keys()].filter((term) => independent[term]);
   return {
@@ -19,7 +19,7 @@ export function frameOf(fitter: Float64Fitter): Frame {
 }
 
 /** Σ min(r², 1) after a change. */
-export function lossAt({ columns, residuals }: Frame, change: Float64Array): number {
+export function lossAt({ columns, residuals }: ScaledProblem, change: Float64Array): number {
   const lossOf = (residual: number, row: number): number =>
     Math.min(1, columns.reduce((rest, column, k) => rest - column[row] * change[k], residual) ** 2);
   return residuals.reduce((total, residual, row) => total + lossOf(residual, row), 0);
