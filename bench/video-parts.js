@@ -5,7 +5,7 @@ import { labelledClips } from './video-clips.js';
 const NEVER = 1e9;
 const PARTS = {
   nothing: {},
-  'the start from still samples': { stillness: { leastSamples: NEVER } },
+  'the start from stationary samples': { stationarity: { leastSamples: NEVER } },
   'the start by span and coherence': { start: { spanWeight: 0, clearness: [] } },
   'components beyond the exposure': { lighting: { autoRank: 1, wideExposure: NEVER } },
   'the second start, from least squares': { lighting: { retryShare: 2 } },
@@ -23,8 +23,8 @@ const PARTS = {
   'dropping relit blobs': { objects: { relitCorrelation: 2 } },
   'dropping ghosts': { objects: { sureGhost: 0 } },
   updates: { updates: { checksPerUpdate: NEVER } },
-  'settling of what stays': { settling: { steadyShare: 2 } },
-  'starting again at a break': { breaks: { leastWait: NEVER } },
+  'absorbing stationary objects': { absorption: { steadyShare: 2 } },
+  'starting again at a scene change': { sceneChange: { leastWait: NEVER } },
 };
 
 const meanScore = (scores) => mean(Object.values(scores)).toFixed(3);

@@ -1,14 +1,14 @@
 import { warn as emitWarning } from '../platform/runtime.js';
 import { DEFAULT_FRAME_RATE } from '../video/clip.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
-import { liveFeed, WARM_UP } from '../video/previews.js';
+import { liveSource, WARM_UP } from '../video/pixel-cap/frame-source.js';
 import { separateFrames, type SeparatedFrame } from '../video/separate.js';
 import { openPipeline } from '../video/separator.js';
 import { VIDEO_SETTINGS } from '../video/settings.js';
 import { checkFormat } from '../jobs/video/decoded.js';
 import { abortable, checkedFrames, type LiveVideo } from '../jobs/video/live-frames.js';
 import { backendFor, checkOptions, either, listOf, oneOf, startRun, wholeNumber, type Rule } from '../jobs/options.js';
-import { followingWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from '../jobs/video/model-options.js';
+import { pixelWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from '../jobs/video/model-options.js';
 import { openView } from '../jobs/video/view.js';
 
 const PICTURES = ['background', 'foreground', 'overlay'] as const;
@@ -59,16 +59,16 @@ export async function* streamBackground(
   const factor = shrinkOf(format, options);
   const view = await openView(options, format);
   const source = checkedFrames(video, format.channels < video.channels);
-  const feed = liveFeed(abortable(source, signal), warmUp);
+  const frameSource = liveSource(abortable(source, signal), warmUp);
 
-  const backend = await backendFor(options, followingWorkload(format, factor));
+  const backend = await backendFor(options, pixelWorkload(format, factor));
   try {
     const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
     const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
     const { onWarning: warn = emitWarning } = options;
     for (const warning of view.warnings) warn(warning);
-    const separator = new PixelSeparator(pipeline, feed, { ...view, rank, tau, framesPerSecond, warn });
-    for await (const frame of separateFrames(pipeline, separator, feed.frames())) {
+    const separator = new PixelSeparator(pipeline, frameSource, { ...view, rank, tau, framesPerSecond, warn });
+    for await (const frame of separateFrames(pipeline, separator, frameSource.frames())) {
       const { index, seconds, foregroundFraction, outlier } = frame;
       const copies = { input: frame.input.slice(), mask: frame.mask.slice() };
       const drawn = Object.fromEntries(pictures.map((name) => [name, frame[name].slice()]));

@@ -30,9 +30,13 @@ function jsonOf({ backend, seconds, frames, width, height, rank, tau, scale, war
   return { backend, seconds, frames, width, height, rank, tau, scale, warnings };
 }
 
-async function separateOne(video: VideoInput, options: BackgroundOptions, doubts: string[] = []): Promise<Outcome> {
+async function separateOne(
+  video: VideoInput,
+  options: BackgroundOptions,
+  pathWarnings: string[] = [],
+): Promise<Outcome> {
   const { result, flagged } = await separateVideo(video, options);
-  result.warnings.unshift(...doubts);
+  result.warnings.unshift(...pathWarnings);
   const { backend, seconds, frames, width, height, rank, tau, scale, events, warnings } = result;
   return {
     json: jsonOf(result),
@@ -46,7 +50,7 @@ async function separateOne(video: VideoInput, options: BackgroundOptions, doubts
 }
 
 /** What the videos of one run have given so far. */
-class Tally {
+class JointResults {
   readonly videos: object[] = [];
   readonly lines: string[] = [];
   readonly warnings: string[] = [];
@@ -89,34 +93,34 @@ class Tally {
 }
 
 /** Each video's folder appears when it is done. The joint files list those that were, even after an interrupt. */
-async function separateSeveral(videos: string[], options: BackgroundOptions, doubts: string[]): Promise<Outcome> {
+async function separateSeveral(videos: string[], options: BackgroundOptions, pathWarnings: string[]): Promise<Outcome> {
   const started = performance.now();
   requestOf(options);
   const out = options.out as string;
   const files = [EVENTS_FILE, ...(options.write?.includes('report') ? [PAGE_FILE] : [])];
   const folders = folderNames(videos, files);
-  const tally = new Tally();
-  tally.warnings.push(...doubts);
+  const joint = new JointResults();
+  joint.warnings.push(...pathWarnings);
   const inputs = [options.region, options.background].filter((input) => typeof input === 'string');
   for (const input of inputs) await statInput(input);
   await writeOutputs({ folder: out, files, inputs: [...videos, ...inputs] }, async (staging) => {
     for (const [k, video] of videos.entries())
-      if (!options.signal?.aborted) await tally.add(video, folders[k], options);
-    if (tally.lines.length === 0) throw tally.failure(videos.length);
+      if (!options.signal?.aborted) await joint.add(video, folders[k], options);
+    if (joint.lines.length === 0) throw joint.failure(videos.length);
     const { csvPieces } = await import('../io/table/write-table.js');
-    const { events, pages, failures } = tally;
+    const { events, pages, failures } = joint;
     const rows = { header: [...EVENT_COLUMNS, 'file'], rows: events.length, rowAt: (row: number) => events[row] };
     await withFileErrors('write', out, async () => {
       await writeFile(join(staging, EVENTS_FILE), csvPieces(rows, { delimiter: ',', decimalMark: '.' }));
       if (files.includes(PAGE_FILE)) await writeFile(join(staging, PAGE_FILE), videoPage(pages, failures));
     });
   });
-  const { lines, events, warnings } = tally;
+  const { lines, events, warnings } = joint;
   return {
-    json: { seconds: (performance.now() - started) / 1000, events: events.length, videos: tally.videos, warnings },
+    json: { seconds: (performance.now() - started) / 1000, events: events.length, videos: joint.videos, warnings },
     text: [...lines, `wrote ${counted(events.length, 'event')} of ${counted(lines.length, 'video')} in ${out}`],
     warnings,
-    failure: tally.failure(videos.length),
+    failure: joint.failure(videos.length),
   };
 }
 

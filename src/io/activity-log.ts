@@ -37,8 +37,8 @@ export class ActivityLog {
     if ((this.texts.get(ACTIVITY_FILE) as string).length > BUFFERED_CHARACTERS) await this.flush();
   }
 
-  addObjects({ index, seconds, sightings }: TrackedFrame): void {
-    for (const { track, box } of sightings.toSorted((a, b) => a.track.id - b.track.id)) {
+  addObjects({ index, seconds, observations }: TrackedFrame): void {
+    for (const { track, box } of observations.toSorted((a, b) => a.track.id - b.track.id)) {
       const { left, top, right, bottom, area } = box;
       this.add(OBJECTS_FILE, [index + 1, asTime(seconds), track.id, left, top, right - left, bottom - top, area]);
     }

@@ -26,7 +26,7 @@ const EMPTY_BYTES = 600;
 /** Events are numbered as the rows of their table. */
 export const clipName = (event: number): string => frameName(event, 'mp4');
 
-/** For frames that are no recording: one more pass over them. */
+/** Frames that come from no video file are read once more, and encoded. */
 async function draw(clip: Clip, cuts: Cut[], { ffmpeg, signal }: ClipPlan): Promise<void> {
   const open = new Map<Cut, Mp4Writer>();
   let next = 0;
@@ -56,7 +56,7 @@ export async function writeEventClips(clip: RecordedClip, events: MotionEvent[],
   }));
   if (cuts.length === 0) return;
   if (!clip.recording || !file) return draw(clip, cuts, plan);
-  const job = { ffmpeg, file, facts: clip.recording.facts, levels: clip.original?.levels, signal };
+  const job = { ffmpeg, file, info: clip.recording.info, levels: clip.original?.levels, signal };
   const cut = (withSound: boolean): Promise<boolean> =>
     cutClips({ ...job, withSound }, cuts).then(
       () => true,

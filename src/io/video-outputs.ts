@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { videoPage, type PageEvent, type PageVideo } from '../report/video-page.js';
 import { fullSizeOf } from '../video/clip.js';
 import type { MotionEvent } from '../video/events.js';
-import { Review, shrunkTo, type Picture } from '../video/review.js';
+import { ActivitySummary, shrunkTo, type Picture } from '../video/activity-summary.js';
 import type { SeparatedFrame } from '../video/separate.js';
-import type { Sighting, TrackedFrame } from '../video/tracker.js';
+import type { Observation, TrackedFrame } from '../video/tracker.js';
 import { ACTIVITY_FILE, ActivityLog, EVENTS_FILE, OBJECTS_FILE } from './activity-log.js';
 import { clipName, writeEventClips } from './event-clips.js';
 import type { Ffmpeg, FfmpegFinder } from './ffmpeg/locate.js';
@@ -20,10 +20,10 @@ import { CLIPS, writeOutputs } from './output-folder.js';
 import { PngWriter, writePng } from './png.js';
 import { loadSharp } from './sharp.js';
 
-const STREAMS = ['background', 'foreground', 'mask', 'overlay'] as const;
+const VIDEOS = ['background', 'foreground', 'mask', 'overlay'] as const;
 const CHANNELS: Record<string, 1 | 3 | undefined> = { mask: 1, overlay: 3 };
 /** The outputs that need the frames at their own size, which are also the default ones. */
-export const PICTURE_OUTPUTS = [...STREAMS, 'still'] as const;
+export const PICTURE_OUTPUTS = [...VIDEOS, 'still'] as const;
 export const OUTPUTS = [...PICTURE_OUTPUTS, 'events', 'objects', 'clips', 'report'] as const;
 export type OutputName = (typeof OUTPUTS)[number];
 
@@ -41,13 +41,13 @@ export interface VideoOutputPlan {
 
 /** Takes each frame as it is read, each frame again once its objects are known, and each event as it ends. */
 export interface ResultSink {
-  frame(frame: SeparatedFrame, sightings: Sighting[]): Promise<void>;
+  frame(frame: SeparatedFrame, observations: Observation[]): Promise<void>;
   objects(frame: TrackedFrame): void;
   event(event: MotionEvent): Promise<void>;
 }
 
 /** What is known only at the end. The stills have the size of the original frames. */
-export interface Findings {
+export interface FinalResults {
   still: Uint8Array;
   still16?: Uint16Array;
   events: MotionEvent[];
@@ -64,9 +64,9 @@ async function jpegOf({ pixels, width, height, channels }: Picture): Promise<str
 }
 
 class VideoOutputs implements ResultSink {
-  readonly writers = new Map<(typeof STREAMS)[number], FrameWriter>();
+  readonly writers = new Map<(typeof VIDEOS)[number], FrameWriter>();
   private readonly log: ActivityLog;
-  private readonly review?: Review;
+  private readonly summary?: ActivitySummary;
   private readonly pageEvents: PageEvent[] = [];
   private readonly recordingFile?: string;
 
@@ -77,14 +77,14 @@ class VideoOutputs implements ResultSink {
     private readonly ffmpeg?: Ffmpeg,
   ) {
     this.log = new ActivityLog(staging, plan.write.includes('objects'));
-    this.review = plan.write.includes('report') ? new Review(clip) : undefined;
+    this.summary = plan.write.includes('report') ? new ActivitySummary(clip) : undefined;
     this.recordingFile = plan.write.includes(CLIPS) ? clip.recording?.keep(staging) : undefined;
   }
 
   openWriters(): void {
     const { clip, ffmpeg } = this;
     const { write, format, signal } = this.plan;
-    for (const name of STREAMS.filter((stream) => write.includes(stream))) {
+    for (const name of VIDEOS.filter((video) => write.includes(video))) {
       const shape = { ...clip, channels: CHANNELS[name] ?? clip.channels, flat: name === 'mask' };
       const path = join(this.staging, name);
       if (ffmpeg && format === 'mp4') this.writers.set(name, new Mp4Writer(ffmpeg, `${path}.mp4`, shape, signal));
@@ -92,8 +92,8 @@ class VideoOutputs implements ResultSink {
     }
   }
 
-  frame(frame: SeparatedFrame, sightings: Sighting[]): Promise<void> {
-    this.review?.noteFrame(frame, sightings);
+  frame(frame: SeparatedFrame, observations: Observation[]): Promise<void> {
+    this.summary?.noteFrame(frame, observations);
     return this.writing(async () => {
       for (const [name, writer] of this.writers) await writer.write(frame[name], frame.seconds);
       await this.log.addFrame(frame);
@@ -103,33 +103,33 @@ class VideoOutputs implements ResultSink {
 
   objects(frame: TrackedFrame): void {
     this.log.addObjects(frame);
-    this.review?.noteObjects(frame);
+    this.summary?.noteObjects(frame);
   }
 
   async event(event: MotionEvent): Promise<void> {
     await this.writing(() => this.log.addEvent(event));
-    if (!this.review) return;
-    const { picture, box } = this.review.takeSnapshot();
+    if (!this.summary) return;
+    const { picture, box } = this.summary.takeSnapshot();
     const clip = [CLIPS, clipName(this.pageEvents.length)];
     this.pageEvents.push({ start: event.start, end: event.end, thumbnail: await jpegOf(picture), box, clip });
   }
 
   /** Returns what its page shows, if it has one. */
-  finish(findings: Findings): Promise<PageVideo | undefined> {
-    const { clip, staging, ffmpeg, review } = this;
+  finish(results: FinalResults): Promise<PageVideo | undefined> {
+    const { clip, staging, ffmpeg, summary } = this;
     const { write, padding, name, signal } = this.plan;
     const format = { ...fullSizeOf(clip), channels: clip.channels, pixelAspect: clip.pixelAspect };
     return this.writing(async () => {
       await Promise.all([...this.writers.values()].map((writer) => writer.finish()));
       await this.log.flush();
-      if (write.includes('still')) await writePng(join(staging, STILL), findings.still16 ?? findings.still, format);
+      if (write.includes('still')) await writePng(join(staging, STILL), results.still16 ?? results.still, format);
       if (ffmpeg && write.includes(CLIPS)) {
         const folder = join(staging, CLIPS);
-        await writeEventClips(clip, findings.events, { ffmpeg, folder, padding, file: this.recordingFile, signal });
+        await writeEventClips(clip, results.events, { ffmpeg, folder, padding, file: this.recordingFile, signal });
       }
-      if (!review) return undefined;
-      const { activity, secondsPerBin, duration } = review;
-      const scene = await jpegOf(shrunkTo(SCENE_WIDTH, findings.still, format, clip.pixelAspect));
+      if (!summary) return undefined;
+      const { activity, secondsPerBin, duration } = summary;
+      const scene = await jpegOf(shrunkTo(SCENE_WIDTH, results.still, format, clip.pixelAspect));
       const page = {
         name,
         duration,
@@ -137,7 +137,7 @@ class VideoOutputs implements ResultSink {
         activity,
         secondsPerBin,
         events: this.pageEvents,
-        warnings: findings.warnings,
+        warnings: results.warnings,
       };
       await writeFile(join(staging, PAGE_FILE), videoPage([page]));
       return page;
@@ -153,7 +153,7 @@ class VideoOutputs implements ResultSink {
  * Runs `job` with a sink for its results. The files appear only if all of it succeeds, but for the tables of a live stream,
  * which grow in place.
  */
-export async function writeVideoOutputs<Result extends Findings>(
+export async function writeVideoOutputs<Result extends FinalResults>(
   clip: RecordedClip,
   given: VideoOutputPlan,
   job: (sink: ResultSink) => Promise<Result>,
@@ -165,13 +165,13 @@ export async function writeVideoOutputs<Result extends Findings>(
   };
   const { folder, write, format, inputs, signal } = plan;
   const ifWanted = (name: OutputName, file: string): string[] => (write.includes(name) ? [file] : []);
-  const streams = STREAMS.filter((name) => write.includes(name));
-  const videos = format === 'mp4' ? streams.map((name) => `${name}.mp4`) : [];
-  const ffmpeg = videos.length > 0 || write.includes(CLIPS) ? await plan.findFfmpeg() : undefined;
+  const videos = VIDEOS.filter((name) => write.includes(name));
+  const mp4Files = format === 'mp4' ? videos.map((name) => `${name}.mp4`) : [];
+  const ffmpeg = mp4Files.length > 0 || write.includes(CLIPS) ? await plan.findFfmpeg() : undefined;
   const tables = [ACTIVITY_FILE, EVENTS_FILE, ...ifWanted('objects', OBJECTS_FILE)];
-  const others = [...ifWanted('still', STILL), ...videos, ...ifWanted('report', PAGE_FILE)];
+  const others = [...ifWanted('still', STILL), ...mp4Files, ...ifWanted('report', PAGE_FILE)];
   const files = clip.isLive ? { files: others, growing: tables } : { files: [...tables, ...others] };
-  const frameFolders = [...(format === 'png' ? streams : []), ...ifWanted(CLIPS, CLIPS)];
+  const frameFolders = [...(format === 'png' ? videos : []), ...ifWanted(CLIPS, CLIPS)];
 
   if (write.includes(CLIPS) && !write.includes('report') && existsSync(join(folder, PAGE_FILE)))
     clip.warnings.push(

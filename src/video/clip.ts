@@ -11,7 +11,7 @@ export interface FrameFormat extends Size {
   channels: 1 | 3;
 }
 
-/** The model takes bytes alone. */
+/** As they are stored. The model takes bytes alone. */
 export type Pixels = Uint8Array | Uint16Array;
 
 export interface Frame<Values extends Pixels = Uint8Array> {
@@ -37,7 +37,7 @@ export interface Original extends Size {
 
 /** A frame's pixels are valid only until the next frame is asked for. */
 export interface Clip<Values extends Pixels = Uint8Array> extends FrameFormat {
-  /** The container's word, until the clip has been read to its end. */
+  /** As the container states it, until the clip has been read to its end. */
   frameCount: number;
   /** The mean rate, and whether every frame keeps to it. */
   readonly framesPerSecond: number;

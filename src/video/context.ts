@@ -50,7 +50,7 @@ export function middlePlane({ channels, pixels }: Grid, picture: Uint8Array): Ui
   return picture.subarray((channels >> 1) * pixels, ((channels >> 1) + 1) * pixels);
 }
 
-/** Values of the watched cells, as indices into their planes with no padding, in order. */
+/** The probes: a random subset of the values of the watched cells, as indices into their planes with no padding, in order. */
 export function chooseCellProbes({ cells, watched, run }: VideoContext): Int32Array {
   const open = [...watched.keys()].filter((cell) => watched[cell]);
   return spreadIndices(cells.channels * open.length, PROBES, run.random).map(

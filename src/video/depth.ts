@@ -40,7 +40,7 @@ export function narrowing({ black, white }: Levels): (out: Uint8Array, values: P
 }
 
 /** A stream's levels come from its first frames, which wait meanwhile. They are written into `levels`. */
-async function* settingLevels(clip: Clip<Pixels>, levels: Levels): AsyncGenerator<Frame<Pixels>> {
+async function* withLiveLevels(clip: Clip<Pixels>, levels: Levels): AsyncGenerator<Frame<Pixels>> {
   let held: Frame<Pixels>[] | undefined = [];
   for await (const frame of clip.read(1)) {
     if (!held) yield frame;
@@ -68,7 +68,7 @@ export async function inBytes(clip: Clip<Pixels>): Promise<Clip> {
   async function* read(stride: number, paired?: boolean): AsyncGenerator<Frame> {
     const bytes = new Uint8Array(valuesPerFrame(clip));
     let narrow: ReturnType<typeof narrowing> | undefined;
-    for await (const frame of isLive ? settingLevels(clip, levels) : clip.read(stride, paired)) {
+    for await (const frame of isLive ? withLiveLevels(clip, levels) : clip.read(stride, paired)) {
       if (!warned && stride <= 1 && (warned = isMostlyBeyond(levels, frame.pixels))) {
         warnings.push(
           `at ${frame.seconds.toFixed(1)} s much of the picture lies outside the levels ${levels.black} to ${levels.white}, ` +

@@ -6,7 +6,7 @@ import type { VideoSettings } from './settings.js';
 
 export const NO_SHIFT: Shift = { right: 0, down: 0 };
 
-/** What a scene's contrast leaves of the cap's least values, and of its shares of the brightness. Both are at most 1. */
+/** Factors of at most 1 that shrink the cap in a scene of low contrast: its least values, and its shares of the brightness. */
 export interface CapScales {
   least: number;
   shares: number;
@@ -15,7 +15,7 @@ export interface CapScales {
 const FULL_CONTRAST: CapScales = { least: 1, shares: 1 };
 const QUIET_SHARE = 0.75;
 
-/** A residual of this size is too small to be even faint. */
+/** Residuals below this are so far within the cap that the kernels may skip them. */
 function quietBelow(cap: number): number {
   return Math.min(127, Math.floor(QUIET_SHARE * cap));
 }
@@ -49,7 +49,7 @@ export function isShifted({ right, down }: Shift): boolean {
   return right !== 0 || down !== 0;
 }
 
-export interface DetectionJob extends RenderJob {
+interface DetectionJob extends RenderJob {
   shift?: Shift;
   withGhosts?: boolean;
 }

@@ -20,10 +20,10 @@ export class EventFinder {
   constructor(private readonly secondsPerFrame: number) {}
 
   /** Takes the frames in order. Returns an event once it is known to be over. */
-  add({ index, seconds, foregroundFraction, sightings }: TrackedFrame): MotionEvent | undefined {
+  add({ index, seconds, foregroundFraction, observations }: TrackedFrame): MotionEvent | undefined {
     if (this.open?.lastFrame === index - 1) this.open.end = seconds;
     const over = this.open && seconds - this.open.end > LONGEST_GAP_SECONDS ? this.close() : undefined;
-    if (sightings.length > 0) {
+    if (observations.length > 0) {
       const event = (this.open ??= {
         start: seconds,
         end: seconds,

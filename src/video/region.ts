@@ -1,6 +1,7 @@
 // The part of the frame that is watched. The rest is never foreground, and takes no part in the fit.
 import type { PictureKernels } from '../backend/host/picture-kernels.js';
 import type { Grid } from '../backend/video.js';
+import { unpadded } from './cell-planes.js';
 
 /** Each array is 255 where something is ignored, and 0 elsewhere. */
 export interface Region {
@@ -24,13 +25,10 @@ export function openRegion(kernels: PictureKernels, frame: Uint8Array): Region {
 
 /** A byte per cell, with no padding: 1 where it is watched whole. A region too thin for that gets its best cells. */
 export function watchedCells(kernels: PictureKernels, cells: Grid, cellSize: number, region?: Region): Uint8Array {
-  const shares = new Uint8Array(cells.columns * cells.rows);
-  if (!region) return shares.fill(1);
+  if (!region) return new Uint8Array(cells.columns * cells.rows).fill(1);
   const plane = kernels.plane(cells);
   kernels.shrink(plane, cells, region.ignored, cellSize);
-  for (let y = 0; y < cells.rows; y++) {
-    shares.set(plane.subarray(y * cells.width, y * cells.width + cells.columns), y * cells.columns);
-  }
+  const shares = unpadded(plane, cells);
   kernels.free(plane);
   const least = shares.reduce((a, b) => Math.min(a, b));
   return shares.map((share) => Number(share === least));

@@ -79,7 +79,7 @@ export async function* separateFrames(
 
   for await (const frame of frames) {
     image.set(frame.pixels);
-    const verdict = await separator.separate(frame, image);
+    const isOutlier = await separator.separate(frame, image);
     const area = upsampler.drawMask(mask, image, detector);
     yield {
       index: frame.index,
@@ -98,7 +98,7 @@ export async function* separateFrames(
       },
       mask,
       foregroundFraction: area / mask.length,
-      outlier: verdict ?? area > 0,
+      outlier: isOutlier ?? area > 0,
     };
   }
 }

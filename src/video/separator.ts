@@ -25,7 +25,7 @@ export interface SceneSummary {
 
 /** A model that takes a clip's frames in order. */
 export interface Separator {
-  /** Leaves the frame's background and mask in the detector. Returns the verdict of a model that judges whole frames. */
+  /** Leaves the frame's background and mask in the detector. The frame cap returns whether the frame is an outlier. */
   separate(frame: Pick<Frame, 'index' | 'seconds'>, image: Uint8Array): Promise<boolean | undefined>;
   /** After the last frame. */
   finish(): SceneSummary;
@@ -48,7 +48,7 @@ export function modelOf({ cap, tau }: VideoRequest): VideoRequest['cap'] {
   return tau === Infinity ? 'frame' : cap;
 }
 
-/** The figures of a typical pixel, and the scene under typical weights. It overwrites the detector's results. */
+/** The median pixel's cap and noise, and the scene under these weights. It overwrites the detector's results. */
 export async function summarise(
   { context, detector, upsampler }: Pipeline,
   layer: Layer,
@@ -64,10 +64,10 @@ export async function summarise(
   const noise = await backend.download(layer.noise);
   const shown = (at: number): number => Math.floor(at / grid.columns) * grid.width + (at % grid.columns);
   const pixels = Float32Array.from({ length: Math.min(1024, grid.columns * grid.rows) }, (_, i) => i);
-  const typical = (measure: (at: number) => number): number =>
+  const medianOf = (measure: (at: number) => number): number =>
     quantile(pixels, 0.5, (i) => measure(shown(Math.floor((i * grid.columns * grid.rows) / pixels.length))));
-  const brightness = typical((at) => detector.background[(grid.channels >> 1) * grid.pixels + at]);
-  const tau = Math.sqrt(cap.least[0] + cap.perNoise[0] * typical((at) => noise[at]) + (cap.glare * brightness) ** 2);
-  const scale = Math.sqrt(typical((at) => noise[at] + noise[grid.pixels + at]));
+  const brightness = medianOf((at) => detector.background[(grid.channels >> 1) * grid.pixels + at]);
+  const tau = Math.sqrt(cap.least[0] + cap.perNoise[0] * medianOf((at) => noise[at]) + (cap.glare * brightness) ** 2);
+  const scale = Math.sqrt(medianOf((at) => noise[at] + noise[grid.pixels + at]));
   return { rank: layer.basis.rows, tau: tau / WHITE, scale: scale / WHITE, still };
 }

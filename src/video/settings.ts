@@ -19,7 +19,7 @@ export const VIDEO_SETTINGS = {
     /** ...unless its cells stray so far from their model, as water does. */
     fullResidual: 3,
     leastScale: 0.4,
-    /** Below this scale, or where the samples span fewer frames than this, objects get into the noise. */
+    /** Below this scale, or where the samples span fewer frames than this, objects inflate the noise, so it is trimmed. */
     trimBelowScale: 0.6,
     trimBelowFrames: 100,
     /** A noise above this is real, and is not trimmed. */
@@ -45,15 +45,15 @@ export const VIDEO_SETTINGS = {
     /** The noise counts for at most so many median residuals, so that objects which were missed cannot raise it. */
     mostPerMedian: 1.3,
   },
-  /** A cell of a sample is still if the motion around it is within `ratio` × the least that it shows + `margin`. */
-  stillness: { reach: 2, ratio: 2, margin: 0.5, leastSamples: 8 },
+  /** A cell of a sample is stationary if the motion around it is within `ratio` × the least that it shows + `margin`. */
+  stationarity: { reach: 2, ratio: 2, margin: 0.5, leastSamples: 8 },
   /** The colours from which the fit starts. */
   start: {
     colourCap: 10,
     exposureCap: 0.08,
     /** The time that a colour spans counts for so much more than the number of samples that show it. */
     spanWeight: 6,
-    /** Neighbours settle the clearest doubts first: these are the best colour's cost over the next one's. */
+    /** Neighbours choose a cell's colour once the best one's cost over the next one's is below these, tried in turn. */
     clearness: [0.5, 0.7, 0.85],
   },
   /** The capped low-rank fit to the samples' cells. */
@@ -67,7 +67,7 @@ export const VIDEO_SETTINGS = {
     retryShare: 0.8,
   },
   /** A change of light keeps the scene's texture. A frame that fits badly and has lost that is hidden by objects. */
-  occlusion: { keptSimilarity: 0.8, misfit: 1.5, stillShare: 0.7 },
+  occlusion: { keptSimilarity: 0.8, misfit: 1.5, stationaryShare: 0.7 },
   /** A crowd that never thins out. */
   crowd: {
     /** Even the clearest samples are less like the start than this, and a typical cell is so far from it. */
@@ -80,14 +80,14 @@ export const VIDEO_SETTINGS = {
   learning: { mostRounds: 4, seeksGhosts: true },
   /** Ghosts in the samples. */
   ghosts: {
-    /** An object may look like a ghost in passing, but not in more samples than this with so much of one box. */
-    mostChanceSightings: 2,
+    /** An object may look like a ghost in passing, but not in more samples than this whose boxes share `samePlace`. */
+    mostByChance: 2,
     samePlace: 0.5,
     /**
      * If this share of the samples have at most so many times the ghost's outline, nobody stood there. The background itself
      * varies, as a sky does, and those samples may differ by so many caps.
      */
-    nobodyShare: 0.7,
+    plainShare: 0.7,
     noOutline: 1.3,
     widening: 4,
   },
@@ -98,21 +98,21 @@ export const VIDEO_SETTINGS = {
     leastVotes: 4,
     voteMargin: 0.05,
   },
-  /** The scene is checked at this interval, and updated at every second check. It stands for so many updates. */
+  /** The scene is checked at this interval, and updated at every second check. An update counts as one against `memory`. */
   updates: { checkInterval: 8, checksPerUpdate: 2, memory: 16, leastMemory: 3 },
   /** When a scene is learnt afresh. A misfit is the standard deviation of the cells' residuals over their noise. */
-  breaks: {
+  sceneChange: {
     misfit: 4,
     keptSimilarity: 0.4,
-    /** The next break waits so long; and twice as long each time, up to the most, while they keep coming. */
+    /** A scene lasts at least so long. That doubles, up to the most, while changes keep coming. */
     leastWait: 8,
     mostWait: 128,
     /** A camera that has rested off the model's centre for so long has been moved. */
     resting: 50,
     longestUnexplained: 100,
   },
-  /** When what stays becomes background. */
-  settling: {
+  /** When a stationary object is absorbed into the background. */
+  absorption: {
     /** So much of a blob must have kept its colour. */
     steadyShare: 0.85,
     /** A cell keeps its colour within so many grey levels, plus a multiple of its noise. */
@@ -120,9 +120,10 @@ export const VIDEO_SETTINGS = {
     toleranceInSigmas: 3,
     /** An object must show in this share of the samples ahead, and the background in none. */
     leastPresence: 0.6,
+    /** An age is how long a blob has been stationary, and a fade how long it takes to become background. */
     ghostAge: 16,
     ghostFade: 8,
-    /** With the clip ahead in view, an object waits for its age, and must be there for its stay in all. */
+    /** Where the clip can be read ahead, an object is absorbed at `objectAge` if it is there for `objectStay` in all. */
     objectAge: 125,
     objectStay: 250,
     liveObjectAge: 500,
@@ -133,3 +134,11 @@ export const VIDEO_SETTINGS = {
 };
 
 export type VideoSettings = typeof VIDEO_SETTINGS;
+
+/**
+ * What the times above are multiplied by at this frame rate. It is bounded so that a time-lapse, whose frames are far apart,
+ * still has several frames in each span.
+ */
+export function timeScaleOf(framesPerSecond: number): number {
+  return Math.min(Math.max(framesPerSecond / 25, 0.4), 4);
+}

@@ -34,7 +34,7 @@ export interface Track {
   ended: boolean;
 }
 
-export interface Sighting {
+export interface Observation {
   track: Track;
   box: Detection;
 }
@@ -43,13 +43,13 @@ export interface TrackedFrame {
   index: number;
   seconds: number;
   foregroundFraction: number;
-  sightings: Sighting[];
+  observations: Observation[];
 }
 
-// An object may be lost for so many seconds. One that has yet to prove itself gets less, or chance would link specks.
+// An object may be lost for so many seconds. A tentative track, which is no object yet, gets less, or chance would link specks.
 const LONGEST_LOSS = 0.5;
 const LONGEST_EARLY_LOSS = 0.07;
-/** A detection continues a track if their boxes share this much of the smaller one, or of both while it is on trial... */
+/** A detection continues a track if their boxes share this much of the smaller one, or of both while it is tentative... */
 const LEAST_OVERLAP = 0.3;
 /** ...and neither has more than so many times the other's area, unless it is an object that splits or merges. */
 const AREA_RATIO = 4;
@@ -80,9 +80,9 @@ function affinity(track: Track, expected: Box, detection: Detection, isNextFrame
   const [own, other] = [boxArea(expected), boxArea(detection)];
   const shared = Math.max(sharedArea(expected, detection), sharedArea(track.box, detection));
   const union = own + other - shared;
-  const isOnTrial =
+  const isTentative =
     track.id === 0 && track.velocity !== undefined && !(track.wasSteady && (track.isMerged || shared >= INSIDE * own));
-  if (shared >= LEAST_OVERLAP * (isOnTrial ? union : Math.min(own, other))) return 1 + shared / union;
+  if (shared >= LEAST_OVERLAP * (isTentative ? union : Math.min(own, other))) return 1 + shared / union;
   if (track.velocity) return 0;
   // A fast object clears its own box between two frames. The next frame must then bear out its speed.
   const [[x, y], [u, v]] = [centreOf(expected), centreOf(detection)];
@@ -100,34 +100,34 @@ export class Tracker {
     private readonly secondsPerFrame: number,
   ) {}
 
-  /** Takes the next frame, and returns its sightings, whether or not they will prove to be of objects. */
-  add(frame: Omit<TrackedFrame, 'sightings'>, detections: Detection[]): Sighting[] {
+  /** Takes the next frame, and returns its observations, whether or not they will prove to be of objects. */
+  add(frame: Omit<TrackedFrame, 'observations'>, detections: Detection[]): Observation[] {
     const { index, seconds, foregroundFraction } = frame;
-    const sightings = this.match(detections.toSorted((a, b) => b.area - a.area).slice(0, MOST_DETECTIONS), seconds);
-    for (const { track, box } of sightings) this.extend(track, box, seconds);
+    const observations = this.match(detections.toSorted((a, b) => b.area - a.area).slice(0, MOST_DETECTIONS), seconds);
+    for (const { track, box } of observations) this.extend(track, box, seconds);
     for (const track of this.tracks)
       track.ended = seconds - track.seconds > (track.id ? LONGEST_LOSS : LONGEST_EARLY_LOSS);
     this.tracks = this.tracks.filter(({ ended }) => !ended);
     this.previous = seconds;
-    this.held.push({ index, seconds, foregroundFraction, sightings });
-    return sightings;
+    this.held.push({ index, seconds, foregroundFraction, observations });
+    return observations;
   }
 
-  /** The frames of which all is known, with the sightings of objects alone. At the end of a clip, that is all of them. */
+  /** The frames of which all is known, with the observations of objects alone. At the end of a clip, that is all of them. */
   release(isEnd = false): TrackedFrame[] {
     const latest = this.previous - this.limits.minDuration - this.limits.longestHold;
     const waiting = this.held.findIndex(
-      ({ seconds, sightings }) =>
-        !isEnd && seconds > latest && sightings.some(({ track }) => !track.id && !track.ended),
+      ({ seconds, observations }) =>
+        !isEnd && seconds > latest && observations.some(({ track }) => !track.id && !track.ended),
     );
     return this.held
       .splice(0, waiting < 0 ? this.held.length : waiting)
-      .map((frame) => ({ ...frame, sightings: frame.sightings.filter(({ track }) => track.id > 0) }));
+      .map((frame) => ({ ...frame, observations: frame.observations.filter(({ track }) => track.id > 0) }));
   }
 
   /** Pairs detections with tracks, the best pairs first. The others start tracks. */
-  private match(detections: Detection[], seconds: number): Sighting[] {
-    const pairs: (Sighting & { score: number })[] = [];
+  private match(detections: Detection[], seconds: number): Observation[] {
+    const pairs: (Observation & { score: number })[] = [];
     for (const track of this.tracks) {
       const expected = expectedBox(track, seconds);
       for (const box of detections) {

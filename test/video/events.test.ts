@@ -55,7 +55,9 @@ test('an object that clears its own box in each frame is followed', () => {
 
 test('two objects that pass each other keep their numbers', () => {
   const { released } = follow(range(30, (index) => [box(5 * index, 0), box(145 - 5 * index, 8)]));
-  const seen = released.flatMap(({ sightings }) => sightings.map(({ track, box }) => `${track.id} at ${box.top}`));
+  const seen = released.flatMap(({ observations }) =>
+    observations.map(({ track, box }) => `${track.id} at ${box.top}`),
+  );
   expect([seen.length, ...new Set(seen)]).toEqual([60, '1 at 0', '2 at 8']);
 });
 
@@ -63,7 +65,7 @@ test('every frame comes out once and in order, and with no limits every detectio
   const detection = fc.tuple(fc.nat(60), fc.nat(60), fc.integer({ min: 1, max: 20 })).map((own) => box(...own));
   const property = fc.property(fc.array(fc.array(detection, { maxLength: 4 }), { size: 'medium' }), (frames) => {
     expect(follow(frames).released.map(({ index }) => index)).toEqual([...frames.keys()]);
-    const counts = follow(frames, { minDuration: 0 }).released.map(({ sightings }) => sightings.length);
+    const counts = follow(frames, { minDuration: 0 }).released.map(({ observations }) => observations.length);
     expect(counts).toEqual(frames.map(({ length }) => length));
   });
   fc.assert(property, { seed: 2, numRuns: 60 });

@@ -42,7 +42,7 @@ export async function* decodeBitmaps(
     signal?.throwIfAborted();
     if (count !== paths.length) {
       throw new InputError(
-        `only ${count} of ${paths.length} BMP files beside ${paths[0]} could be decoded (${decoder.complaints.at(-1)}); convert them to PNG`,
+        `only ${count} of ${paths.length} BMP files beside ${paths[0]} could be decoded (${decoder.errorLines.at(-1)}); convert them to PNG`,
       );
     }
   } finally {

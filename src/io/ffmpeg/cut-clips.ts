@@ -7,12 +7,12 @@ import type { Ffmpeg } from './locate.js';
 import { encodingFailure, EVEN_SIDES, playable, videoCodec } from './mp4-writer.js';
 import { inputArguments } from './probe.js';
 import { FfmpegProcess, inMicroseconds } from './process.js';
-import type { StreamFacts } from './stream-facts.js';
+import type { StreamInfo } from './stream-info.js';
 
 export interface CutJob {
   ffmpeg: Ffmpeg;
   file: string;
-  facts: Pick<StreamFacts, 'index' | 'container'>;
+  info: Pick<StreamInfo, 'index' | 'container'>;
   /** Of 16-bit video, which a player would show as black. */
   levels?: Levels;
   withSound: boolean;
@@ -45,16 +45,16 @@ async function run({ ffmpeg, signal }: CutJob, args: string[]): Promise<string[]
   }
 }
 
-function streamsOf({ facts, withSound }: CutJob): string[] {
+function streamsOf({ info, withSound }: CutJob): string[] {
   // A recorder's sound may start long after its picture, which must wait for it.
   const sound = withSound ? ['-map', '0:a:0?', '-c:a', 'aac', '-max_muxing_queue_size', '100000'] : [];
-  return ['-map', `0:${facts.index}`, ...sound, '-map_chapters', '-1'];
+  return ['-map', `0:${info.index}`, ...sound, '-map_chapters', '-1'];
 }
 
 /** On the recording's own clock, which may start with the sound. */
 async function timeOfFirstFrame(job: CutJob): Promise<number> {
   const output = [...inMicroseconds(job.ffmpeg), '-frames:v', '1', '-f', 'framecrc', 'pipe:1'];
-  const lines = await run(job, [...inputArguments(job.file), '-map', `0:${job.facts.index}`, ...output]);
+  const lines = await run(job, [...inputArguments(job.file), '-map', `0:${job.info.index}`, ...output]);
   return Number(lines.find((line) => !line.startsWith('#'))?.split(',')[2] ?? 0) / 1e6;
 }
 
@@ -64,8 +64,8 @@ function stretching({ black, white }: Levels): string[] {
 }
 
 export async function cutClips(job: CutJob, cuts: Cut[]): Promise<void> {
-  const { ffmpeg, file, facts, levels } = job;
-  if (STREAMED.includes(facts.container)) {
+  const { ffmpeg, file, info, levels } = job;
+  if (STREAMED.includes(info.container)) {
     const indexed = `${cuts[0].path}.mkv`;
     try {
       await run(job, [
@@ -77,7 +77,7 @@ export async function cutClips(job: CutJob, cuts: Cut[]): Promise<void> {
         'copy',
         `file:${indexed}`,
       ]);
-      return await cutClips({ ...job, file: indexed, facts: { index: 0, container: 'matroska' } }, cuts);
+      return await cutClips({ ...job, file: indexed, info: { index: 0, container: 'matroska' } }, cuts);
     } finally {
       await rm(indexed, { force: true });
     }
@@ -87,7 +87,7 @@ export async function cutClips(job: CutJob, cuts: Cut[]): Promise<void> {
   const picture = [...videoCodec(ffmpeg, ['veryfast']), '-vf', filters, ffmpeg.everyFrame[0], 'vfr', ...playable()];
   for (const { from, to, path } of cuts) {
     const seek = ['-ss', (start + from).toFixed(6)];
-    const input = INDEXED.includes(facts.container)
+    const input = INDEXED.includes(info.container)
       ? [...seek, ...inputArguments(file)]
       : [...inputArguments(file), ...seek];
     await run(job, [...input, '-t', (to - from).toFixed(6), ...streamsOf(job), ...picture, `file:${path}`]);

@@ -7,7 +7,7 @@ import { inBytes } from '../../video/depth.js';
 import { FrameChannel } from './frame-channel.js';
 import type { Ffmpeg, FfmpegFinder } from './locate.js';
 import { FfmpegProcess, rawOutput } from './process.js';
-import type { StreamFacts } from './stream-facts.js';
+import type { StreamInfo } from './stream-info.js';
 
 export interface ReadOptions {
   grey: boolean;
@@ -20,11 +20,11 @@ export interface ReadOptions {
   signal?: AbortSignal;
 }
 
-export interface VideoSource {
+interface VideoSource {
   ffmpeg: Ffmpeg;
   /** For messages. */
   name: string;
-  facts: StreamFacts;
+  info: StreamInfo;
   /** The arguments that name the input. */
   input: string[];
   /** For input that comes through ffmpeg's standard input: writes it there. */
@@ -38,7 +38,7 @@ const TIME_LINE = /^(?:\[Eval @ [^\]]*\] )?\[info\] (-?[\d.]+|-?nan)$/;
 const MANY_ERRORS = 69;
 const LARGE_FRAME = 500_000;
 const MOST_THREADS = 16;
-const TIME_PATIENCE_MS = 10_000;
+const TIME_TIMEOUT_MS = 10_000;
 const DAMAGE_LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?:error|fatal)\] (.*)/;
 
 /** `sampledIndices` as an ffmpeg expression, so that the other frames are neither converted nor piped. */
@@ -68,41 +68,41 @@ class TimeQueue {
     this.wake?.();
   }
 
-  /** NaN if there is none. An ffmpeg that words its log otherwise must not stall the job. */
+  /** NaN if there is none. An ffmpeg whose log has another form must not stall the job. */
   async next(): Promise<number> {
     if (this.times.length === 0 && !this.closed) {
       // The second turn of the event loop reads what arrived while the process was suspended.
-      const patience = setTimeout(() => setImmediate(() => this.times.length === 0 && this.close()), TIME_PATIENCE_MS);
+      const timeout = setTimeout(() => setImmediate(() => this.times.length === 0 && this.close()), TIME_TIMEOUT_MS);
       await new Promise<void>((wake) => (this.wake = wake));
-      clearTimeout(patience);
+      clearTimeout(timeout);
     }
     return this.times.shift() ?? NaN;
   }
 }
 
 function decodingArguments(source: VideoSource, clip: Clip<Pixels>, threads: number, sampling: string[]): string[] {
-  const { ffmpeg, facts } = source;
-  const shrinks = clip.width < facts.width;
+  const { ffmpeg, info } = source;
+  const shrinks = clip.width < info.width;
   const scale = [`scale=${clip.width}:${clip.height}`];
   if (shrinks) scale.push('flags=area');
-  if (facts.untaggedHd) scale.push('in_color_matrix=bt709');
+  if (info.untaggedHd) scale.push('in_color_matrix=bt709');
   // The model needs a core too. Only a sampling pass, a clip that is sampled as it is read, or large frames keep it waiting.
-  const sparing = sampling.length === 0 && !isSmall(clip) && facts.width * facts.height < LARGE_FRAME;
-  const own = Math.min(Math.max(1, threads - Number(sparing)), MOST_THREADS);
+  const leavesCore = sampling.length === 0 && !isSmall(clip) && info.width * info.height < LARGE_FRAME;
+  const own = Math.min(Math.max(1, threads - Number(leavesCore)), MOST_THREADS);
   const threading = ['-filter_threads', String(shrinks ? 1 : Math.ceil(own / 2)), '-threads', String(own)];
   // Shrinking smooths the edges of blocks anyway, and no other frame is built on these.
-  const sparingFilter = 3 * clip.width <= facts.width ? ['-skip_loop_filter', 'noref'] : [];
+  const skipDeblocking = 3 * clip.width <= info.width ? ['-skip_loop_filter', 'noref'] : [];
   // From a factor of 4, every other row gives much the same means in half the time.
-  const thinning = 4 * (clip.height - 1) < facts.height ? ['field=top'] : [];
+  const thinning = 4 * (clip.height - 1) < info.height ? ['field=top'] : [];
   const filters = ['-vf', [...sampling, LOG_TIMES, ...thinning, scale.join(':')].join(',')];
   return [
     ...threading,
-    ...sparingFilter,
+    ...skipDeblocking,
     ...source.input,
     '-map',
-    `0:${facts.index}`,
+    `0:${info.index}`,
     ...filters,
-    ...rawOutput(ffmpeg, clip, facts.deep),
+    ...rawOutput(ffmpeg, clip, info.deep),
   ];
 }
 
@@ -113,7 +113,7 @@ async function* decode(
   stride: number,
   paired: boolean,
 ): AsyncGenerator<Frame<Pixels>> {
-  const { ffmpeg, name, facts } = source;
+  const { ffmpeg, name, info } = source;
   const times = new TimeQueue();
   let damage: string | undefined;
   const noteLine = (line: string): void => {
@@ -122,7 +122,7 @@ async function* decode(
     else damage ??= DAMAGE_LINE.exec(line)?.[1];
   };
   const args = decodingArguments(source, clip, threads, stride > 1 ? [selection(stride, paired)] : []);
-  const channel = await FrameChannel.open(valuesPerFrame(clip) * (facts.deep ? 2 : 1));
+  const channel = await FrameChannel.open(valuesPerFrame(clip) * (info.deep ? 2 : 1));
   const decoder = new FfmpegProcess(ffmpeg, args, signal, noteLine, channel);
   decoder.child.stderr.once('close', () => times.close());
   // The input may never end, so its sending is not waited for. A failure is raised after the frames before it.
@@ -140,7 +140,7 @@ async function* decode(
       const [index, logged] = [indices.next().value as number, await times.next()];
       const time = Number.isNaN(logged) ? index / clip.framesPerSecond : logged;
       count++;
-      yield { index, pixels: facts.deep ? new Uint16Array(bytes.buffer) : bytes, seconds: time - (start ??= time) };
+      yield { index, pixels: info.deep ? new Uint16Array(bytes.buffer) : bytes, seconds: time - (start ??= time) };
     }
     const code = await decoder.ended;
     signal?.throwIfAborted();
@@ -159,12 +159,12 @@ async function* decode(
   }
 }
 
-export async function decodedClip(
+export async function ffmpegClip(
   source: VideoSource,
   timing: Pick<Clip, 'frameCount' | 'framesPerSecond' | 'even' | 'isLive'>,
   options: ReadOptions,
 ): Promise<Clip> {
-  const { width, height, grey, deep, pixelAspect } = source.facts;
+  const { width, height, grey, deep, pixelAspect } = source.info;
   const channels = options.grey || grey ? 1 : 3;
   const factor = options.shrink?.({ width, height, channels }) ?? 1;
   const clip: Clip<Pixels> = {

@@ -7,15 +7,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 
-// The decoder may be so far ahead, in frames of at least one.
+// The decoder may be so many bytes ahead, rounded up to whole frames.
 const AHEAD_BYTES = 1 << 21;
 const MOST_AHEAD = 16;
 const MAX_SOCKET_PATH = 100;
 
 export class FrameChannel {
   /** The end that ffmpeg writes to. Where no socket can be made it is absent, and ffmpeg's pipe serves. */
-  inlet?: Socket;
-  private outlet?: Socket;
+  writeEnd?: Socket;
+  private readEnd?: Socket;
   private readonly ring: Uint8Array[];
   /** Frames that have come whole, and frames that the reader has done with. */
   private arrived = 0;
@@ -35,7 +35,7 @@ export class FrameChannel {
     return channel;
   }
 
-  /** A frame is valid until the next one is asked for. `pipe` is ffmpeg's standard output, if it has no inlet. */
+  /** A frame is valid until the next one is asked for. `pipe` is ffmpeg's standard output, where there is no socket. */
   async *frames(pipe: Readable | null): AsyncGenerator<Uint8Array> {
     if (pipe) return yield* this.framesOf(pipe);
     while (this.released < this.arrived || !this.closed) {
@@ -43,15 +43,15 @@ export class FrameChannel {
       else {
         yield this.ring[this.released % this.ring.length];
         this.released++;
-        this.outlet?.resume();
+        this.readEnd?.resume();
       }
     }
   }
 
   close(): void {
-    this.inlet?.destroy();
-    this.outlet?.destroy();
-    this.inlet = undefined;
+    this.writeEnd?.destroy();
+    this.readEnd?.destroy();
+    this.writeEnd = undefined;
   }
 
   private async *framesOf(pipe: AsyncIterable<Buffer>): AsyncGenerator<Uint8Array> {
@@ -75,9 +75,9 @@ export class FrameChannel {
       // In a cluster's worker the primary would otherwise own the socket.
       await once(server.listen({ path, exclusive: true }), 'listening');
       const buffer = (): Uint8Array => this.ring[this.arrived % this.ring.length].subarray(this.filled);
-      this.outlet = connect({ path, onread: { buffer, callback: (bytes) => this.took(bytes) } });
-      this.outlet.on('error', () => undefined).on('close', () => this.end());
-      [[this.inlet]] = await Promise.all([once(server, 'connection'), once(this.outlet, 'connect')]);
+      this.readEnd = connect({ path, onread: { buffer, callback: (bytes) => this.took(bytes) } });
+      this.readEnd.on('error', () => undefined).on('close', () => this.end());
+      [[this.writeEnd]] = await Promise.all([once(server, 'connection'), once(this.readEnd, 'connect')]);
     } finally {
       server.close();
       await rm(folder, { recursive: true, force: true });

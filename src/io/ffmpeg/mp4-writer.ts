@@ -35,16 +35,16 @@ export function videoCodec({ hasH264 }: Ffmpeg, preset: string[]): string[] {
   return hasH264 ? ['-c:v', 'libx264', '-preset', ...preset] : ['-c:v', 'mpeg4', '-q:v', '2'];
 }
 
-/** Waits for an encoder to end, and returns what went wrong, if anything did. It has, if it left input unread. */
+/** Waits for an encoder to end, and returns what went wrong, if anything did. Input that it left unread is a failure too. */
 export async function encodingFailure(encoder: FfmpegProcess, signal?: AbortSignal, tookAll = true): Promise<unknown> {
   const ending = await encoder.ended;
   if (signal?.aborted) return signal.reason;
   // Some releases exit with 0 when the disk fills up as they write the index.
-  const said = [...encoder.complaints, ending].join('\n');
+  const said = [...encoder.errorLines, ending].join('\n');
   const code = SYSTEM_ERRORS.find(([words]) => words.test(said))?.[1];
   if (tookAll && ending === 0 && !code) return undefined;
-  const complaint = encoder.complaints.at(-1) ?? ending;
-  return Object.assign(new Error(`ffmpeg could not encode the video (${complaint}); try the png format`), {
+  const errorLine = encoder.errorLines.at(-1) ?? ending;
+  return Object.assign(new Error(`ffmpeg could not encode the video (${errorLine}); try the png format`), {
     code,
   });
 }

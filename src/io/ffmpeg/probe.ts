@@ -8,10 +8,10 @@ import { withFileErrors } from '../file-errors.js';
 import { isShorterThanDeclared } from './container.js';
 import type { Ffmpeg } from './locate.js';
 import { FfmpegProcess } from './process.js';
-import { StreamList, type StreamFacts } from './stream-facts.js';
+import { StreamList, type StreamInfo } from './stream-info.js';
 
-export interface VideoFacts extends Pick<Clip, 'frameCount' | 'framesPerSecond' | 'even'> {
-  facts: StreamFacts;
+interface VideoInfo extends Pick<Clip, 'frameCount' | 'framesPerSecond' | 'even'> {
+  info: StreamInfo;
   banner: string;
   /** Whether the file ends before its container says that it should. */
   truncated: boolean;
@@ -27,7 +27,7 @@ export function inputArguments(path: string): string[] {
 }
 
 interface Listing {
-  facts: StreamFacts;
+  info: StreamInfo;
   /** Of each packet, in seconds; NaN where it has none. */
   times: number[];
   banner: string;
@@ -62,22 +62,22 @@ async function listPackets(
   } finally {
     await process.stop();
   }
-  const facts = list.chosen();
-  if (facts && facts.index !== (index ?? list.firstIndex)) return listPackets(ffmpeg, path, signal, facts.index);
+  const info = list.chosen();
+  if (info && info.index !== (index ?? list.firstIndex)) return listPackets(ffmpeg, path, signal, info.index);
   // ffmpeg repeats the file's name, which could hold any word.
-  const complaints = process.complaints.map((complaint) => complaint.replaceAll(`file:${resolve(path)}`, 'input'));
-  if (!facts || times.length === 0) throw notVideo(path, complaints);
-  checkFrameSize(facts, path);
+  const errorLines = process.errorLines.map((line) => line.replaceAll(`file:${resolve(path)}`, 'input'));
+  if (!info || times.length === 0) throw notVideo(path, errorLines);
+  checkFrameSize(info, path);
   return {
-    facts,
+    info,
     times,
     banner: process.banner,
-    truncated: complaints.some((complaint) => TRUNCATION.test(complaint)),
+    truncated: errorLines.some((line) => TRUNCATION.test(line)),
   };
 }
 
-function notVideo(path: string, complaints: string[]): InputError {
-  const said = complaints.join('\n');
+function notVideo(path: string, errorLines: string[]): InputError {
+  const said = errorLines.join('\n');
   if (/matches no streams/.test(said))
     return new InputError(`${path} has no video stream; give a video file or a folder of frames`);
   if (/moov atom not found/.test(said) || TRUNCATION.test(said)) {
@@ -87,7 +87,7 @@ function notVideo(path: string, complaints: string[]): InputError {
 }
 
 /** The stated rate is the more exact one, where the frames keep to it. */
-function timing({ facts: { statedRate: stated }, times }: Listing): Pick<VideoFacts, 'framesPerSecond' | 'even'> {
+function timing({ info: { statedRate: stated }, times }: Listing): Pick<VideoInfo, 'framesPerSecond' | 'even'> {
   const known = Float64Array.from(times.filter(Number.isFinite)).sort();
   const measured = (known.length - 1) / (known[known.length - 1] - known[0]);
   if (!(measured > 0 && measured < Infinity)) return { framesPerSecond: stated || DEFAULT_FRAME_RATE, even: true };
@@ -99,15 +99,11 @@ function timing({ facts: { statedRate: stated }, times }: Listing): Pick<VideoFa
   return { framesPerSecond: rate ?? measured, even: rate !== undefined };
 }
 
-export async function probeVideo(
-  ffmpeg: Pick<Ffmpeg, 'path'>,
-  path: string,
-  signal?: AbortSignal,
-): Promise<VideoFacts> {
+export async function probeVideo(ffmpeg: Pick<Ffmpeg, 'path'>, path: string, signal?: AbortSignal): Promise<VideoInfo> {
   const short = await withFileErrors('read', path, () => isShorterThanDeclared(path));
   const stored = await listPackets(ffmpeg, path, signal);
   return {
-    facts: stored.facts,
+    info: stored.info,
     banner: stored.banner,
     frameCount: stored.times.length,
     ...timing(stored),

@@ -5,16 +5,16 @@ import { valuesPerFrame, type FrameFormat } from '../../video/clip.js';
 import type { FrameChannel } from './frame-channel.js';
 import type { Ffmpeg } from './locate.js';
 
-const KEPT_COMPLAINTS = 20;
+const KEPT_ERROR_LINES = 20;
 const BANNER_LINES = 12;
-const COMPLAINT = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?:warning|error|fatal|panic)\] (.*)/;
+const ERROR_LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?:warning|error|fatal|panic)\] (.*)/;
 
 /** A running ffmpeg. Whoever starts one calls `stop` when done, however things went. */
 export class FfmpegProcess {
   /** Its standard output is null where a channel carries that. */
   readonly child: ChildProcessByStdio<Writable, Readable | null, Readable>;
   /** Its latest warnings and errors. */
-  readonly complaints: string[] = [];
+  readonly errorLines: string[] = [];
   /** Its first lines, which give its version and its libraries. */
   banner = '';
   /** Its exit code, or the signal or system error that ended it, once its output has been read. */
@@ -31,13 +31,13 @@ export class FfmpegProcess {
     signal?.throwIfAborted();
     this.child = spawn(ffmpeg.path, ['-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args], {
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
-      stdio: ['pipe', channel?.inlet ?? 'pipe', 'pipe'],
+      stdio: ['pipe', channel?.writeEnd ?? 'pipe', 'pipe'],
       windowsHide: true,
       // Ctrl-C is ours to act on: a stream's encoders must go on until they have its last frame.
       detached: process.platform !== 'win32',
     }) as FfmpegProcess['child'];
-    // The channel ends when ffmpeg does, once it holds the only inlet.
-    channel?.inlet?.destroy();
+    // The channel ends when ffmpeg does, once it holds the only write end.
+    channel?.writeEnd?.destroy();
     const kill = (): void => void this.child.kill('SIGKILL');
     signal?.addEventListener('abort', kill);
     this.ended = new Promise<number | string>((resolve) => {
@@ -51,8 +51,8 @@ export class FfmpegProcess {
     createInterface({ input: this.child.stderr }).on('line', (line) => {
       if (lines++ < BANNER_LINES) this.banner += `${line}\n`;
       onLogLine?.(line);
-      const complaint = COMPLAINT.exec(line)?.[1];
-      if (complaint && this.complaints.push(complaint) > KEPT_COMPLAINTS) this.complaints.shift();
+      const errorLine = ERROR_LINE.exec(line)?.[1];
+      if (errorLine && this.errorLines.push(errorLine) > KEPT_ERROR_LINES) this.errorLines.shift();
     });
   }
 

@@ -1,13 +1,13 @@
 import { InputError } from '../../core/errors.js';
 import type { Clip } from '../../video/clip.js';
-import { decodedClip, type ReadOptions } from './decoder.js';
+import { ffmpegClip, type ReadOptions } from './decoder.js';
 import { likeliestPath } from './locate.js';
 import { inputArguments, probeVideo } from './probe.js';
-import type { StreamFacts } from './stream-facts.js';
+import type { StreamInfo } from './stream-info.js';
 
 /** What it takes to cut a clip from the encoded video, with its sound. */
 export interface Recording {
-  facts: StreamFacts;
+  info: StreamInfo;
   /** Gives the path of a file that holds it. A stream is copied into `folder`, so this comes before it is read. */
   keep(folder: string): string;
 }
@@ -19,12 +19,12 @@ export interface RecordedClip extends Clip {
 }
 
 export async function openVideoFile(path: string, options: ReadOptions): Promise<RecordedClip> {
-  // ffmpeg is slow to start, so the likeliest one reads the file at once, and what it prints of itself is its check.
+  // ffmpeg is slow to start, so the likeliest one reads the file at once, and its banner spares a run of `-version`.
   const likely = { path: likeliestPath() };
   const [probed] = await Promise.allSettled([probeVideo(likely, path, options.signal)]);
   const ffmpeg = await options.findFfmpeg(probed.status === 'fulfilled' ? probed.value.banner : undefined);
   if (ffmpeg.path === likely.path && probed.status === 'rejected') throw probed.reason;
-  const { facts, truncated, frameCount, framesPerSecond, even } =
+  const { info, truncated, frameCount, framesPerSecond, even } =
     ffmpeg.path === likely.path && probed.status === 'fulfilled'
       ? probed.value
       : await probeVideo(ffmpeg, path, options.signal);
@@ -34,8 +34,8 @@ export async function openVideoFile(path: string, options: ReadOptions): Promise
       `${path} is truncated after ${timing.frameCount} frames; copy it again, or allow the use of those frames with --partial`,
     );
   }
-  const recording = { facts, keep: () => path };
-  const clip = await decodedClip({ ffmpeg, name: path, facts, input: inputArguments(path) }, timing, options);
+  const recording = { info, keep: () => path };
+  const clip = await ffmpegClip({ ffmpeg, name: path, info, input: inputArguments(path) }, timing, options);
   if (truncated) clip.warnings.splice(0, 1, `${path} is truncated; the frames before the cut were used`);
   return Object.assign(clip, { recording });
 }

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { InputError } from '../../core/errors.js';
 import { checkFrameSize, DEFAULT_FRAME_RATE } from '../../video/clip.js';
 import { withFileErrors } from '../file-errors.js';
-import { decodedClip, type ReadOptions } from './decoder.js';
+import { ffmpegClip, type ReadOptions } from './decoder.js';
 import type { Ffmpeg } from './locate.js';
 import { FfmpegProcess } from './process.js';
-import { StreamList, type StreamFacts } from './stream-facts.js';
+import { StreamList, type StreamInfo } from './stream-info.js';
 import type { RecordedClip } from './video-file.js';
 
 const NAME = 'the stream';
@@ -58,7 +58,7 @@ class Chunks {
   }
 }
 
-async function probeStream(ffmpeg: Ffmpeg, chunks: Chunks, signal?: AbortSignal): Promise<StreamFacts> {
+async function probeStream(ffmpeg: Ffmpeg, chunks: Chunks, signal?: AbortSignal): Promise<StreamInfo> {
   const list = new StreamList();
   const probe = new FfmpegProcess(ffmpeg, INPUT, signal, (line) => list.note(line));
   try {
@@ -70,37 +70,37 @@ async function probeStream(ffmpeg: Ffmpeg, chunks: Chunks, signal?: AbortSignal)
     await probe.stop();
   }
   signal?.throwIfAborted();
-  const facts = list.chosen();
+  const info = list.chosen();
   if (chunks.isEmpty) throw new InputError(`${NAME} is empty; check the command that feeds it`);
-  if (!facts || probe.complaints.some((complaint) => /partial file|moov atom/.test(complaint))) {
+  if (!info || probe.errorLines.some((line) => /partial file|moov atom/.test(line))) {
     throw new InputError(
       `${NAME} is not video that ffmpeg can read in one pass, as most MP4 files are not; ` +
         'give the path of a file, or pipe from "ffmpeg -i INPUT -c copy -f matroska -"',
     );
   }
-  checkFrameSize(facts, NAME);
-  return facts;
+  checkFrameSize(info, NAME);
+  return info;
 }
 
 export async function openVideoStream(source: AsyncIterable<Uint8Array>, options: ReadOptions): Promise<RecordedClip> {
   const chunks = new Chunks(source[Symbol.asyncIterator]());
-  const { ffmpeg, facts } = await options
+  const { ffmpeg, info } = await options
     .findFfmpeg()
-    .then(async (found) => ({ ffmpeg: found, facts: await probeStream(found, chunks, options.signal) }))
+    .then(async (found) => ({ ffmpeg: found, info: await probeStream(found, chunks, options.signal) }))
     .catch((error) => {
       chunks.close();
       throw error;
     });
   let copy: string | undefined;
-  const recording = { facts, keep: (folder: string) => (copy = join(folder, 'stream')) };
+  const recording = { info, keep: (folder: string) => (copy = join(folder, 'stream')) };
   const send = async (decoder: FfmpegProcess): Promise<void> => {
     for await (const chunk of chunks.all()) {
       if (copy) await withFileErrors('write', copy, () => appendFile(copy as string, chunk));
       if (!(await decoder.write(chunk))) return;
     }
   };
-  const framesPerSecond = facts.statedRate < FASTEST_RATE ? facts.statedRate : DEFAULT_FRAME_RATE;
+  const framesPerSecond = info.statedRate < FASTEST_RATE ? info.statedRate : DEFAULT_FRAME_RATE;
   const timing = { frameCount: Infinity, framesPerSecond, even: false, isLive: true };
-  const clip = await decodedClip({ ffmpeg, name: NAME, facts, input: INPUT, send }, timing, options);
+  const clip = await ffmpegClip({ ffmpeg, name: NAME, info, input: INPUT, send }, timing, options);
   return Object.assign(clip, { recording, close: () => chunks.close() });
 }

@@ -1,8 +1,6 @@
-import type { FrameFormat } from '../../video/clip.js';
+import { DEFAULT_FRAME_RATE, type FrameFormat } from '../../video/clip.js';
 import { locateFfmpeg } from './locate.js';
 import { Mp4Writer } from './mp4-writer.js';
-
-const FRAMES_PER_SECOND = 25;
 
 export interface DrawnClip extends Omit<FrameFormat, 'channels'> {
   frames: number;
@@ -15,13 +13,13 @@ export async function writeClip(path: string, clip: DrawnClip, signal?: AbortSig
     width: clip.width,
     height: clip.height,
     channels: 3,
-    framesPerSecond: FRAMES_PER_SECOND,
+    framesPerSecond: DEFAULT_FRAME_RATE,
     even: true,
   } as const;
   const writer = new Mp4Writer(await locateFfmpeg(), path, format, signal);
   try {
     for (let index = 0; index < clip.frames; index++)
-      await writer.write(clip.frame(index).pixels, index / FRAMES_PER_SECOND);
+      await writer.write(clip.frame(index).pixels, index / DEFAULT_FRAME_RATE);
     await writer.finish();
   } finally {
     await writer.stop();

@@ -5,10 +5,10 @@ import type { CanvasPixels } from '../image/input.js';
 import { describe } from '../options.js';
 import { checkedPixels, type DecodedVideo } from './decoded.js';
 
-type Pixels = Uint8Array | Uint8ClampedArray | CanvasPixels;
-type TimedFrame = { pixels: Pixels; seconds: number };
+type LivePixels = Uint8Array | Uint8ClampedArray | CanvasPixels;
+type TimedFrame = { pixels: LivePixels; seconds: number };
 /** A frame with no time of its own is timed by `framesPerSecond`. */
-type LiveFrame = Pixels | TimedFrame;
+type LiveFrame = LivePixels | TimedFrame;
 
 /** Frames that come once, as from a camera. Each is copied, so the source may reuse its buffer. */
 export interface LiveVideo extends Omit<DecodedVideo, 'frames'> {
@@ -16,7 +16,7 @@ export interface LiveVideo extends Omit<DecodedVideo, 'frames'> {
 }
 
 const isTimed = (frame: LiveFrame): frame is TimedFrame => (frame as Partial<TimedFrame> | null)?.pixels !== undefined;
-const isCanvas = (pixels: Pixels): pixels is CanvasPixels =>
+const isCanvas = (pixels: LivePixels): pixels is CanvasPixels =>
   (pixels as Partial<CanvasPixels> | null)?.data instanceof Uint8ClampedArray;
 
 /** In the video's own channels, with no alpha. */

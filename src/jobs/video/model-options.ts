@@ -40,6 +40,6 @@ export function shrinkOf(format: FrameFormat, { shrink = 'auto' }: ModelOptions)
 }
 
 /** The pixel model takes a frame at a time, so what threads can share is one frame's work: shrinking it, and the rest. */
-export function followingWorkload(format: FrameFormat, factor: number): Workload {
+export function pixelWorkload(format: FrameFormat, factor: number): Workload {
   return { values: valuesPerFrame(format) * (1 / 8 + 1 / factor ** 2) };
 }

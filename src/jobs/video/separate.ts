@@ -11,7 +11,7 @@ import { EventFinder, type MotionEvent } from '../../video/events.js';
 import { learnFrameSeparator } from '../../video/frame-cap/frame-separator.js';
 import { sampleSize } from '../../video/frame-cap/sample.js';
 import { PixelSeparator } from '../../video/pixel-cap/pixel-separator.js';
-import { openFeed } from '../../video/previews.js';
+import { openSource } from '../../video/pixel-cap/frame-source.js';
 import { detectionsOf, separateFrames, type SeparatedFrame } from '../../video/separate.js';
 import { modelOf, openPipeline, type Pipeline, type VideoRequest } from '../../video/separator.js';
 import { VIDEO_SETTINGS, type VideoSettings } from '../../video/settings.js';
@@ -20,7 +20,7 @@ import { requestOf, type BackgroundOptions } from './background-options.js';
 import type { CommonResult } from '../options.js';
 import { checkOption, either, oneOf, startRun, threadsOf, wholeNumber, withBackend } from '../options.js';
 import { openClip, type VideoInput } from './input.js';
-import { followingWorkload, shrinkOf } from './model-options.js';
+import { pixelWorkload, shrinkOf } from './model-options.js';
 import { openView, type KnownView } from './view.js';
 
 export interface BackgroundResult extends CommonResult {
@@ -85,9 +85,9 @@ async function trackFrames(
   };
   let [done, flagged] = [0, 0];
   for await (const frame of frames) {
-    const sightings = tracker.add(frame, detectionsOf(pipeline, full));
+    const observations = tracker.add(frame, detectionsOf(pipeline, full));
     flagged += Number(frame.outlier);
-    await sink?.frame(frame, sightings);
+    await sink?.frame(frame, observations);
     await options.onFrame?.(frame);
     await release(false);
     await run.checkpoint({ stage: 'separating', done: ++done, total: clip.isLive ? undefined : clip.frameCount });
@@ -102,23 +102,23 @@ async function separateClip(job: Job, sink?: ResultSink): Promise<Results['resul
   const { clip, options, request, view, factor, settings, run } = job;
   const { channels, framesPerSecond, warnings } = clip;
   const byFrame = modelOf(request) === 'frame';
-  const workload = byFrame ? { values: sampleSize(clip) * valuesPerFrame(clip) } : followingWorkload(clip, factor);
+  const workload = byFrame ? { values: sampleSize(clip) * valuesPerFrame(clip) } : pixelWorkload(clip, factor);
   const found = await withBackend(options, workload, async (backend) => {
     const pipeline = openPipeline({ backend, run, settings, format: clip, factor, ignored: view.ignored });
-    const feed = byFrame ? undefined : openFeed(clip, view.settle);
+    const frameSource = byFrame ? undefined : openSource(clip, view.settle);
     try {
       const warn = (warning: string): void => {
         warnings.push(warning);
         options.onWarning?.(warning);
       };
-      const separator = feed
-        ? new PixelSeparator(pipeline, feed, { ...request, ...view, framesPerSecond, warn })
+      const separator = frameSource
+        ? new PixelSeparator(pipeline, frameSource, { ...request, ...view, framesPerSecond, warn })
         : await learnFrameSeparator(pipeline, clip, request);
-      const frames = separateFrames(pipeline, separator, feed?.frames() ?? clip.read(1));
+      const frames = separateFrames(pipeline, separator, frameSource?.frames() ?? clip.read(1));
       const tracked = await trackFrames(job, pipeline, frames, sink);
       return { ...tracked, ...separator.finish() };
     } finally {
-      await feed?.close();
+      await frameSource?.close();
     }
   });
   return { ...found, ...fullSizeOf(clip), channels, ...(await fullStills(clip, found.still, run)), warnings };

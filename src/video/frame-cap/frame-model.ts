@@ -56,10 +56,10 @@ export async function fitFrameModel(
   const request = { rank, tau: tau === 'auto' ? tau : tau * share, autoRankLimit: MAX_AUTO_FRAME_RANK };
   const fit = await minimiseRowLoss(backend, probes, request, run);
   if (fit.inlierGains.every(Number.isNaN)) {
-    const typical = (quantile(fit.distances, 0.5) / share / WHITE).toPrecision(2);
+    const median = (quantile(fit.distances, 0.5) / share / WHITE).toPrecision(2);
     throw new OptionError(
       'tau',
-      `leaves no frame to learn from, as a typical one is ${typical} from the model; raise it or use auto`,
+      `leaves no frame to learn from, as a typical one is ${median} from the model; raise it or use auto`,
     );
   }
   const onProbes = Math.max(fit.tau, LEAST_CAP_OVER_MEDIAN * quantile(fit.inlierDistances, 0.5));

@@ -1,4 +1,4 @@
-// The paper's model at work: one fit to a sample of the whole clip, and then a verdict on each frame.
+// Applies the paper's model: one fit to a sample of the whole clip, against which each frame is an inlier or an outlier.
 import type { Layer } from '../../backend/video.js';
 import { rowVector } from '../../core/matrix.js';
 import { quantile, SIGMA_PER_MEDIAN } from '../../core/statistics.js';
@@ -50,7 +50,7 @@ function robustFitter(
   const basis = backend.upload({ data: probed, rows, cols: probes.length });
   const gains = Float32Array.from(probes, (value) => 1 / Math.max(scene.noise[value] / SIGMA_PER_MEDIAN, 1));
   return async (image) => {
-    const weights = backend.upload({ data: scene.typical, rows, cols: 1 });
+    const weights = backend.upload({ data: scene.medianWeights, rows, cols: 1 });
     const lines = { data: backend.upload(pickValues([image], probes)), basis, weights };
     await stepWith(backend, lines, gains, ROBUST_RULE, ROBUST_STEPS);
     const found = await backend.download(weights);
@@ -60,7 +60,10 @@ function robustFitter(
 }
 
 /** Returns a function that gives a frame's ignored pixels the values that they have in `first`. They then fit exactly. */
-function freezer({ region, grid: { channels } }: VideoContext, first: Uint8Array): (frame: Uint8Array) => void {
+function ignoredPixelFiller(
+  { region, grid: { channels } }: VideoContext,
+  first: Uint8Array,
+): (frame: Uint8Array) => void {
   return (frame) =>
     region?.frame.forEach((ignored, pixel) => {
       for (let at = pixel * channels; ignored && at < (pixel + 1) * channels; at++) frame[at] = first[at];
@@ -73,8 +76,8 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
   const { backend, kernels, run } = context;
   const frames = await sampleFrames(clip, sampleSize(clip), run);
   checkLength(frames.length);
-  const freeze = freezer(context, frames[0]);
-  frames.forEach(freeze);
+  const fillIgnored = ignoredPixelFiller(context, frames[0]);
+  frames.forEach(fillIgnored);
   const probes = chooseProbes(clip, run.random, context.region?.frame);
   const byRow = backend.upload(pickValues(frames, probes));
   const probed = { byRow, byColumn: backend.transpose(byRow) };
@@ -90,13 +93,13 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
   backend.release(probed.byRow, probed.byColumn);
 
   const scene = await extendFit(backend, frames.splice(0), fit, run);
-  const { typical } = scene;
+  const { medianWeights } = scene;
   const basis = backend.upload(scene.basis);
   const layer = layerOf(context, scene);
   const fitRobustly = robustFitter(context, scene, probes);
   const picture = kernels.picture();
   const summary = {
-    still: (await summarise(pipeline, layer, typical)).still,
+    still: (await summarise(pipeline, layer, medianWeights)).still,
     rank: basis.rows - 1,
     tau: typeof request.tau === 'number' ? request.tau : fit.tau / WHITE,
     scale: (paper?.scale ?? quantile(scene.noise, 0.5)) / WHITE,
@@ -105,8 +108,8 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
   // Least squares on all values gives the frame's distance. As in the paper, only a frame beyond the cap has foreground;
   // under PCA any may. The loss leaves such a frame's weights free, and least squares would bend them towards the object.
   const separate = async (_: unknown, image: Uint8Array): Promise<boolean> => {
-    freeze(image);
-    const start = backend.upload({ data: typical, rows: basis.rows, cols: 1 });
+    fillIgnored(image);
+    const start = backend.upload({ data: medianWeights, rows: basis.rows, cols: 1 });
     const lines = { data: backend.upload(rowVector(image)), basis, weights: start };
     await backend.regress(lines, { cap: Infinity, frozen: 1 });
     const { squares } = await backend.regress(lines, { cap: Infinity, frozen: basis.rows });

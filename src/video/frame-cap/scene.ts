@@ -3,7 +3,7 @@ import type { Backend, DeviceMatrix } from '../../backend/backend.js';
 import { zeros, type Matrix } from '../../core/matrix.js';
 import type { Run } from '../../core/run.js';
 import { leastSquares, stepWith } from '../../lowrank/gained-steps.js';
-import { typicalWeights } from '../typical.js';
+import { nearestToMedian } from '../median-weights.js';
 import { sliceValues } from './sample.js';
 
 /** A model of the sampled frames' probe values. */
@@ -19,8 +19,8 @@ export interface FrameScene {
   basis: Matrix<Float32Array>;
   /** Per value, the standard deviation of its noise. */
   noise: Float32Array;
-  /** The weights of a typical frame. */
-  typical: Float32Array;
+  /** The weights of the frame in median light. */
+  medianWeights: Float32Array;
 }
 
 const STRIP_VALUES = 1 << 19;
@@ -52,6 +52,6 @@ export async function extendFit(backend: Backend, frames: Uint8Array[], fit: Sam
 
   const weights = await backend.download(fit.weights);
   const byFrame = frames.map((_, frame) => new Float32Array(rank).map((_, k) => weights[k * frames.length + frame]));
-  const typical = typicalWeights(byFrame.filter((_, frame) => !Number.isNaN(fit.gains[frame])));
-  return { basis: { data: basis, rows: rank, cols: values }, noise, typical };
+  const medianWeights = nearestToMedian(byFrame.filter((_, frame) => !Number.isNaN(fit.gains[frame])));
+  return { basis: { data: basis, rows: rank, cols: values }, noise, medianWeights };
 }

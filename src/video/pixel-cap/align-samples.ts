@@ -5,7 +5,7 @@ import { isShifted } from '../detection.js';
 import type { Aligner } from './alignment.js';
 import type { Sample } from './look-ahead.js';
 
-export interface AlignedSample {
+interface AlignedSample {
   sample: Sample;
   shift: Shift;
 }

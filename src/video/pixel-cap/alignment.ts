@@ -16,7 +16,7 @@ const STEPS = [1, 0, -1, 0, 1];
 
 export class Aligner {
   /** Whether the last picture matched worse than usual. */
-  doubtful = false;
+  matchedPoorly = false;
   private readonly reference: Record<'fine' | 'coarse', Texture>;
   private readonly current: Record<'fine' | 'coarse', Texture>;
   private readonly radius: number;
@@ -48,10 +48,10 @@ export class Aligner {
       if (other[1] >= product) [shift, product] = other;
     }
     const correlation = product / norm;
-    this.doubtful = !(correlation >= GOOD_ENOUGH * this.usualCorrelation);
+    this.matchedPoorly = !(correlation >= GOOD_ENOUGH * this.usualCorrelation);
     this.usualCorrelation =
       this.usualCorrelation === Infinity ? correlation : 0.9 * this.usualCorrelation + 0.1 * correlation;
-    const stillShaking = isShifted(guess) && !this.doubtful;
+    const stillShaking = isShifted(guess) && !this.matchedPoorly;
     return isShifted(shift) && (stillShaking || this.isWholePicture(shift)) ? shift : NO_SHIFT;
   }
 
@@ -81,7 +81,7 @@ export class Aligner {
     return best;
   }
 
-  /** The nearest peak within so many moves and a last look, and its product. */
+  /** Hill climbing, for at most `moves` + 1 steps. Returns the best shift and its product. */
   private climb(start: Shift, moves: number): [Shift, number] {
     const limit = COARSE_FACTOR * (this.radius + 0.5);
     let [best, most] = [start, this.current.fine.product(this.reference.fine, start)];

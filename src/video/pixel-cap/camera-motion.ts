@@ -15,7 +15,7 @@ export interface Span {
 }
 
 /** A small similarity transform: the shift of the centre in the model's pixels, the change of scale, and the angle. */
-type Motion = [right: number, down: number, zoom: number, turn: number];
+type Transform = [right: number, down: number, zoom: number, turn: number];
 
 interface Match extends Shift {
   /** The tile's centre. */
@@ -32,7 +32,7 @@ const LEAST_TILES = 5;
 const STEPS_KEPT = 24;
 // The steps of a movement add up to at least this share of their lengths.
 const STRAIGHTNESS = 0.8;
-const CLOSER = 4;
+const SPEED_UP = 4;
 /** Movements less than so many seconds apart are one. */
 const PAUSE = 1.5;
 const NEIGHBOURS = [
@@ -43,7 +43,7 @@ const NEIGHBOURS = [
 ];
 
 /** Least squares, less the worst tile for as long as one disagrees. Undefined if too few are left. */
-function fitMotion(matches: Match[]): Motion | undefined {
+function fitMotion(matches: Match[]): Transform | undefined {
   if (matches.length < LEAST_TILES) return undefined;
   const mean = (value: (match: Match) => number): number =>
     matches.reduce((total, match) => total + value(match), 0) / matches.length;
@@ -71,9 +71,9 @@ export class CameraMotion {
   private readonly tiles: Box[];
   /** The last time that the picture was where the key has it. */
   private atKey?: Moment;
-  private steps: { from: Moment; motion: Motion }[] = [];
+  private steps: { from: Moment; motion: Transform }[] = [];
   private lastStep = 0;
-  private closeLooks = 0;
+  private frequentChecks = 0;
   private heading = [0, 0, 0, 0];
   private open?: Span;
 
@@ -94,17 +94,18 @@ export class CameraMotion {
   /** Takes every frame. Returns true once the camera has come to rest after a movement. */
   observe(now: Moment, picture: Uint8Array): boolean {
     const from = this.atKey;
-    const interval = this.closeLooks > 0 ? Math.ceil(this.interval / CLOSER) : this.interval;
+    const interval = this.frequentChecks > 0 ? Math.ceil(this.interval / SPEED_UP) : this.interval;
     if (from && now.index - from.index < interval) return false;
     this.current.take(picture);
     const matches: Match[] = [];
     for (const tile of from ? this.tiles : []) matches.push(...this.match(tile, matches.at(-1) ?? NO_SHIFT));
-    // Water or traffic may carry most tiles along. A camera leaves only the centre of a zoom in place.
+    // Water or traffic may carry most tiles along. A moving camera leaves at most one in place: the centre of a zoom.
     const inPlace = matches.filter((match) => !isShifted(match)).length > 1;
     const motion = inPlace ? undefined : fitMotion(matches);
     this.atKey = now;
     // A fast movement can be followed only in small steps, so one that is found or suspected is looked at more often.
-    this.closeLooks = motion || (!inPlace && this.closeLooks === 0) ? CLOSER : Math.max(0, this.closeLooks - 1);
+    this.frequentChecks =
+      motion || (!inPlace && this.frequentChecks === 0) ? SPEED_UP : Math.max(0, this.frequentChecks - 1);
     if (!inPlace) [this.key, this.current] = [this.current, this.key];
     if (from && motion) this.addStep({ from, to: now }, motion);
     else if (!inPlace) this.steps = [];
@@ -127,7 +128,7 @@ export class CameraMotion {
     this.open = undefined;
   }
 
-  private addStep({ from, to }: Span, motion: Motion): void {
+  private addStep({ from, to }: Span, motion: Transform): void {
     const { grid, settings } = this.context;
     const [pan, zoom] = [settings.camera.pan, (2 * settings.camera.corners) / Math.hypot(grid.columns, grid.rows)];
     this.steps = [{ from, motion }, ...this.steps.slice(0, STEPS_KEPT - 1)];

@@ -1,11 +1,11 @@
 // Leaves in the wind reach pixels that are calm most of the time, so a pixel's own noise does not cover them. As in SuBSENSE
-// (St-Charles, Bilodeau and Bergevin, 2015), neighbours share their noise, and a flickering label raises the bar. The bar
+// (St-Charles, Bilodeau and Bergevin, 2015), neighbours share their noise, and a flickering label raises the threshold. That
 // is for an object's seeds alone, so its outline stays as sharp as ever.
 import type { VideoContext } from '../context.js';
 import type { Detector } from '../detection.js';
 import { boxMeans, dilated, pad } from '../cell-planes.js';
 import type { Scene } from './scene.js';
-import { cellDifferences } from './stillness.js';
+import { cellDifferences } from './cell-motion.js';
 
 // A running median moves by this factor at each step.
 const MEDIAN_STEP = 1.1;
@@ -57,7 +57,7 @@ export class Clutter {
     this.residuals = [];
   }
 
-  /** Notes a frame's labels. `timeScale` is the number of frames to one at 25 a second. */
+  /** Notes a frame's labels. `timeScale` comes from `timeScaleOf`. */
   noteFrame(excludedCells: Uint8Array, timeScale: number): void {
     this.noteLabels(excludedCells, 1, 1 - 1 / (this.context.settings.clutter.memory * timeScale));
   }

@@ -4,7 +4,7 @@ import type { Detector } from '../detection.js';
 import type { VideoContext } from '../context.js';
 import { boxArea, sharedArea } from '../boxes.js';
 import { blobsOf, crossingsOf, outlineRatio, paintBlob, stepAcross, type Blob } from './blobs.js';
-import type { View } from './scene.js';
+import type { AlignedFrame } from './scene.js';
 
 export interface Ghost {
   sample: number;
@@ -17,7 +17,7 @@ export interface Ghost {
 const MARGIN = 3;
 
 /** The ghosts in the detector's results for a sample. */
-export function sightGhosts(context: VideoContext, detector: Detector, sample: number): Ghost[] {
+export function findGhosts(context: VideoContext, detector: Detector, sample: number): Ghost[] {
   return blobsOf(context, detector.mask)
     .map((blob) => {
       const crossings = crossingsOf(context.grid, detector, blob);
@@ -26,33 +26,33 @@ export function sightGhosts(context: VideoContext, detector: Detector, sample: n
     .filter(({ ratio }) => ratio < context.settings.objects.likelyGhost);
 }
 
-/** The best sight of each ghost that enough samples show: the one that takes the most outline from the background. */
-export function confirmedGhosts({ settings }: VideoContext, sightings: Ghost[], samples: number): Ghost[] {
-  const { mostChanceSightings, samePlace } = settings.ghosts;
+/** The best candidate for each ghost that enough samples show: the one that takes the most outline from the background. */
+export function confirmedGhosts({ settings }: VideoContext, candidates: Ghost[], samples: number): Ghost[] {
+  const { mostByChance, samePlace } = settings.ghosts;
   const gain = ({ blob, ratio }: Ghost): number => Math.sqrt(blob.area) * (1 - ratio);
   const chosen: Ghost[] = [];
-  for (const ghost of sightings.toSorted((a, b) => gain(b) - gain(a))) {
+  for (const ghost of candidates.toSorted((a, b) => gain(b) - gain(a))) {
     if (chosen.some((other) => sharedArea(other.blob, ghost.blob) > 0)) continue;
-    const alike = sightings.filter(
+    const alike = candidates.filter(
       ({ blob }) => sharedArea(blob, ghost.blob) > samePlace * Math.max(boxArea(blob), boxArea(ghost.blob)),
     );
-    if (alike.length > Math.min(mostChanceSightings, samples / 8)) chosen.push(ghost);
+    if (alike.length > Math.min(mostByChance, samples / 8)) chosen.push(ghost);
   }
   return chosen;
 }
 
 /**
- * At a ghost's place, excludes the cells of every view that do not look as they do in the ghost's sample. The first weight
- * stands for a view's exposure.
+ * At a ghost's place, excludes the cells of every sample that do not look as they do in the ghost's sample. The first weight
+ * stands for a sample's exposure.
  */
 export function excludeGhost(
   { grid, cells, cellSize, settings }: VideoContext,
   { sample, blob, crossings }: Ghost,
-  views: View[],
+  frames: AlignedFrame[],
   weights: Float32Array[],
   capScale: number,
 ): void {
-  const { nobodyShare, noOutline, widening } = settings.ghosts;
+  const { plainShare, noOutline, widening } = settings.ghosts;
   const cap = capScale * settings.lighting.cellCap;
   const place = new Uint8Array(grid.pixels);
   paintBlob(place, grid, blob, MARGIN, 1);
@@ -62,15 +62,15 @@ export function excludeGhost(
       if (place[y * grid.width + x]) touched.add(Math.floor(y / cellSize) * cells.width + Math.floor(x / cellSize));
     }
   }
-  const wanted = views[sample].cells;
-  const plainStep = noOutline * stepAcross(grid, views[sample].picture, crossings);
+  const wanted = frames[sample].cells;
+  const plainStep = noOutline * stepAcross(grid, frames[sample].picture, crossings);
   const exposures = weights.map(([own]) => own / weights[sample][0]);
-  const plainViews = views.map(
+  const plainFrames = frames.map(
     ({ picture }, t) => stepAcross(grid, picture, crossings) <= plainStep * Math.max(1, exposures[t]),
   );
-  const nobody = plainViews.filter(Boolean).length >= nobodyShare * views.length;
-  views.forEach(({ excluded, cells: own }, t) => {
-    const [exposure, plain] = [exposures[t], nobody && plainViews[t]];
+  const isEmptyPlace = plainFrames.filter(Boolean).length >= plainShare * frames.length;
+  frames.forEach(({ excluded, cells: own }, t) => {
+    const [exposure, plain] = [exposures[t], isEmptyPlace && plainFrames[t]];
     const isLike = (at: number): boolean =>
       Math.abs(own[at] - exposure * wanted[at]) <= (plain ? widening * cap : cap) ||
       (plain && Math.abs(own[at] - wanted[at]) <= widening * cap);

@@ -5,21 +5,12 @@ import { FactorModel } from '../../lowrank/factor-model.js';
 import { stepWith } from '../../lowrank/gained-steps.js';
 import { adopt, residualSpectrum } from '../../lowrank/missing-components.js';
 import { chooseCellProbes, type VideoContext } from '../context.js';
-import type { Start } from './start.js';
+import type { CellSamples, Start } from './start.js';
 
-export interface CellSamples {
-  /** Of each sample: a plane of cells per channel, with no padding. */
-  values: Uint8Array[];
-  /** Of each sample: 1 for each cell that is still. */
-  still: Uint8Array[];
-  /** The sample that is known to show the empty scene, or −1. */
-  empty: number;
-}
-
-export interface Lighting {
+interface Lighting {
   /** Of each sample. Over all of them, each weight has a mean square of 1. */
   weights: Float32Array[];
-  /** Of each sample: what brings its cap to the cells' cap. */
+  /** Of each sample: the cells' cap over its own, which scales its residuals. */
   gains: Float32Array;
   /** The model of the samples' values, one after another. */
   expected: Float32Array;
@@ -119,11 +110,16 @@ function orthogonalised(rows: Float32Array[]): Float32Array[] {
 }
 
 /** samples × probes. What moves in an occluded sample is missing. */
-function probedValues({ values, still }: CellSamples, probes: Int32Array, occluded: boolean[]): Matrix<Float32Array> {
+function probedValues(
+  { values, stationary }: CellSamples,
+  probes: Int32Array,
+  occluded: boolean[],
+): Matrix<Float32Array> {
   const data = new Float32Array(values.length * probes.length);
   values.forEach((own, t) => {
     for (let i = 0; i < probes.length; i++) {
-      data[t * probes.length + i] = occluded[t] && !still[t][probes[i] % still[t].length] ? NaN : own[probes[i]];
+      data[t * probes.length + i] =
+        occluded[t] && !stationary[t][probes[i] % stationary[t].length] ? NaN : own[probes[i]];
     }
   });
   return { data, rows: values.length, cols: probes.length };

@@ -1,27 +1,27 @@
-// The samples that lie ahead of the frame at hand. They are all that is held of a clip, whatever its length.
+// The samples that lie ahead of the current frame. They are all that is held of a clip, whatever its length.
 import type { Frame } from '../clip.js';
 import type { VideoContext } from '../context.js';
-import { motionBetween, type Motion } from './stillness.js';
+import { motionBetween, type Motion } from './cell-motion.js';
 
-export interface PreviewedFrame extends Frame {
+export interface PairedFrame extends Frame {
   /** The pixels of the frame before it. */
   previous: Uint8Array;
 }
 
 /** Some of the frames to come. */
-export interface Preview {
+export interface FramesAhead {
   /** The next one whose index is beyond `index`, or undefined at the end. */
-  after(index: number): Promise<PreviewedFrame | undefined>;
-  /** So many make a scene, with the frame at hand. */
+  after(index: number): Promise<PairedFrame | undefined>;
+  /** A scene is learnt from so many samples, the current frame included. */
   samples: number;
   /** False where looking ahead means waiting, as for a camera. */
-  foresees: boolean;
+  canReadAhead: boolean;
 }
 
 export interface Sample {
   index: number;
   picture: Uint8Array;
-  /** The change since the frame before. The frame at hand has none. */
+  /** The change since the frame before. The current frame has none. */
   motion?: Motion;
   /** Whether it is a known picture of the empty scene. */
   isEmpty?: boolean;
@@ -39,20 +39,20 @@ export class LookAhead {
 
   constructor(
     private readonly context: VideoContext,
-    readonly preview: Preview,
+    readonly source: FramesAhead,
   ) {
     this.image = context.kernels.image();
   }
 
   /** The next `count` samples after a frame, or as many as there are. They are valid until the next call. */
-  async after(index: number, count = this.preview.samples - 1): Promise<Sample[]> {
+  async after(index: number, count = this.source.samples - 1): Promise<Sample[]> {
     const { kernels, run } = this.context;
     for (const { picture, image } of this.held.filter((sample) => sample.index <= index)) {
       kernels.free(picture, ...(image ? [image] : []));
     }
     this.held = this.held.filter((sample) => sample.index > index);
     while (!this.ended && this.held.length < count) {
-      const frame = await this.preview.after(this.held.at(-1)?.index ?? index);
+      const frame = await this.source.after(this.held.at(-1)?.index ?? index);
       if (frame) this.held.push(this.take(frame));
       else this.ended = true;
       await run.checkpoint(index === 0 ? { stage: 'sampling', done: this.held.length, total: count } : undefined);
@@ -64,9 +64,9 @@ export class LookAhead {
     return { index: -1, isEmpty: true, ...this.convert(pixels, this.context.kernels.factor > 1) };
   }
 
-  private take({ index, pixels, previous }: PreviewedFrame): Sample {
+  private take({ index, pixels, previous }: PairedFrame): Sample {
     const { kernels } = this.context;
-    const keeps = kernels.factor > 1 && ++this.taken % Math.ceil(this.preview.samples / (IMAGES + 1)) === 0;
+    const keeps = kernels.factor > 1 && ++this.taken % Math.ceil(this.source.samples / (IMAGES + 1)) === 0;
     const [before, own] = [this.convert(previous, false), this.convert(pixels, keeps)];
     const motion = motionBetween(this.context, before.picture, own.picture);
     kernels.free(before.picture);

@@ -1,15 +1,15 @@
 // The default model, in which any pixel of any frame may be an outlier. It is learnt from the samples ahead, and then follows
-// the scene a little at a time, so it has no windows and no seams. Only a break in the picture itself makes it start again.
+// the scene a little at a time, so it has no windows and no seams. Only a change of view or of light makes it start again.
 import { automaticCap, fixedCap, isShifted, NO_SHIFT } from '../detection.js';
-import { timeScaleOf } from '../previews.js';
+import { timeScaleOf } from '../settings.js';
 import { summarise, WHITE, type Pipeline, type SceneSummary, type Separator, type VideoRequest } from '../separator.js';
 import { Aligner } from './alignment.js';
 import { CameraMotion, type Moment, type Span } from './camera-motion.js';
-import { FrameFitter, TELLING_SIMILARITY, type FrameFit, type LastFit } from './frame-fit.js';
+import { FrameFitter, RECOGNISABLE_SIMILARITY, type FrameFit, type LastFit } from './frame-fit.js';
 import { learnScene, type FittedScene } from './learn-scene.js';
-import { LookAhead, type Preview, type Sample } from './look-ahead.js';
-import { makeView, type View } from './scene.js';
-import { Settling, showOnly, type Future, type SettleTime } from './settling.js';
+import { LookAhead, type FramesAhead, type Sample } from './look-ahead.js';
+import { makeAlignedFrame, type AlignedFrame } from './scene.js';
+import { Absorption, showOnly, type CellsAhead, type SettleTime } from './absorption.js';
 
 export interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
   framesPerSecond: number;
@@ -32,19 +32,18 @@ function movementWarning({ from, to }: Span): string {
 }
 
 export class PixelSeparator implements Separator {
-  /** The number of frames to one at 25 a second. */
   private readonly timeScale: number;
   private readonly interval: number;
   private readonly aligner: Aligner;
-  private readonly newView: Aligner;
+  private readonly newViewAligner: Aligner;
   private readonly lookAhead: LookAhead;
-  private readonly settling: Settling;
+  private readonly absorption: Absorption;
   private readonly camera: CameraMotion;
   private readonly empty?: Sample;
   private readonly picture: Uint8Array;
-  private readonly view: View;
-  private readonly probe: View;
-  private readonly fading: View;
+  private readonly frame: AlignedFrame;
+  private readonly sampleFrame: AlignedFrame;
+  private readonly fading: AlignedFrame;
   private fade = { frames: 0, weights: new Float32Array() as Float32Array };
   private fitted!: FittedScene;
   private fitter!: FrameFitter;
@@ -54,7 +53,7 @@ export class PixelSeparator implements Separator {
   private hasWarnedOfCrowd = false;
   private restingSince = 0;
   private lastExplained: Moment = { index: 0, seconds: 0 };
-  /** How long the present scene must last before a break. */
+  /** How long the present scene must last before another may replace it. */
   private wait = 0;
   /** The scene in use, and the one that has lasted longest with the camera at rest. */
   private current = { start: 0, frames: 0, summary: undefined as SceneSummary | undefined };
@@ -62,21 +61,21 @@ export class PixelSeparator implements Separator {
 
   constructor(
     private readonly pipeline: Pipeline,
-    preview: Preview,
+    source: FramesAhead,
     private readonly request: PixelRequest,
   ) {
     const { context, detector } = pipeline;
     const { kernels, settings } = context;
-    const view = (excluded = kernels.plane()): View => makeView(context, kernels.picture(), excluded);
+    const frame = (excluded = kernels.plane()): AlignedFrame => makeAlignedFrame(context, kernels.picture(), excluded);
     this.timeScale = timeScaleOf(request.framesPerSecond);
     this.interval = Math.round(settings.updates.checkInterval * this.timeScale);
-    [this.aligner, this.newView] = [new Aligner(context), new Aligner(context)];
-    this.lookAhead = new LookAhead(context, preview);
-    this.settling = new Settling(context, request.framesPerSecond, request.settle);
+    [this.aligner, this.newViewAligner] = [new Aligner(context), new Aligner(context)];
+    this.lookAhead = new LookAhead(context, source);
+    this.absorption = new Absorption(context, request.framesPerSecond, request.settle);
     this.camera = new CameraMotion(context, this.interval, (span) => request.warn(movementWarning(span)));
     this.empty = request.empty && this.lookAhead.emptyScene(request.empty);
     this.picture = kernels.picture();
-    [this.view, this.probe, this.fading] = [view(detector.excluded), view(), view()];
+    [this.frame, this.sampleFrame, this.fading] = [frame(detector.excluded), frame(), frame()];
   }
 
   async separate({ index, seconds }: Moment, image: Uint8Array): Promise<undefined> {
@@ -86,13 +85,13 @@ export class PixelSeparator implements Separator {
     const checks = index % this.interval === 0;
     kernels.toPicture(this.picture, image);
     if (index === 0) await this.startScene(now, image);
-    let fit = await this.fitter.fit(this.picture, this.view, this.last, this.view.excludedCells);
+    let fit = await this.fitter.fit(this.picture, this.frame, this.last, this.frame.excludedCells);
     const cameraRests = this.camera.observe(now, this.picture);
-    if (cameraRests || (await this.isStale(index)) || (await this.isBreak(now, fit))) {
+    if (cameraRests || (await this.isStale(index)) || (await this.isSceneChange(now, fit))) {
       await this.startScene(now, image);
-      fit = await this.fitter.fit(this.picture, this.view, this.last);
+      fit = await this.fitter.fit(this.picture, this.frame, this.last);
     }
-    const { view, misfit, shift } = (this.last = fit);
+    const { frame, misfit, shift } = (this.last = fit);
     const isDrawn = this.drawn?.every((weight, k) => Math.abs(weight - fit.weights[k]) < SAME_WEIGHT) ?? false;
     const weights = (this.drawn = isDrawn ? (this.drawn as Float32Array) : fit.weights);
     const { scene, clutter } = this.fitted;
@@ -100,12 +99,12 @@ export class PixelSeparator implements Separator {
     const cap =
       typeof tau === 'number'
         ? fixedCap(tau * WHITE)
-        : automaticCap(settings, scene.scales, misfit * scene.typicalCellNoise);
-    // The model needs to see its ghosts when it is checked, and the user never does.
-    await detector.detect(scene.fine, { picture: view.picture, weights, cap, shift, isDrawn, withGhosts: checks });
-    if (detector.ignored) kernels.unite(view.excluded, detector.ignored);
-    kernels.shrink(view.excludedCells, cells, view.excluded, cellSize);
-    clutter.noteFrame(view.excludedCells, this.timeScale);
+        : automaticCap(settings, scene.scales, misfit * scene.medianCellNoise);
+    // Ghosts are kept in the mask for a check, which absorbs them, and are removed again before it is returned.
+    await detector.detect(scene.fine, { picture: frame.picture, weights, cap, shift, isDrawn, withGhosts: checks });
+    if (detector.ignored) kernels.unite(frame.excluded, detector.ignored);
+    kernels.shrink(frame.excludedCells, cells, frame.excluded, cellSize);
+    clutter.noteFrame(frame.excludedCells, this.timeScale);
     if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
     if (checks) detector.findObjects(false);
     if (!this.camera.isMoving && ++this.current.frames > this.longest.frames) this.longest = this.current;
@@ -121,17 +120,17 @@ export class PixelSeparator implements Separator {
   private async startScene(now: Moment, image: Uint8Array): Promise<void> {
     const { pipeline, aligner, timeScale, empty } = this;
     const { context, detector } = pipeline;
-    const { leastWait, mostWait } = context.settings.breaks;
+    const { leastWait, mostWait } = context.settings.sceneChange;
     const { index } = now;
     const samples = [
       { index, picture: this.picture, image: context.kernels.factor > 1 ? image : undefined },
       ...(await this.lookAhead.after(index)),
     ];
     if (index > 0) this.fitted.scene.release();
-    const hasty = index > 0 && index - this.current.start < 2 * this.wait * timeScale;
-    this.wait = hasty ? Math.min(2 * this.wait, mostWait) : leastWait;
+    const isTooSoon = index > 0 && index - this.current.start < 2 * this.wait * timeScale;
+    this.wait = isTooSoon ? Math.min(2 * this.wait, mostWait) : leastWait;
     this.fitted = await learnScene(pipeline, aligner, samples, { rank: this.request.rank, timeScale, empty });
-    const { scene, typical, isKnown, isCrowded } = this.fitted;
+    const { scene, medianWeights, isKnown, isCrowded } = this.fitted;
     if (empty && index === 0 && !isKnown) {
       this.request.warn(
         'the background image does not show the view with which the video starts, and was not used for it',
@@ -141,48 +140,48 @@ export class PixelSeparator implements Separator {
       this.hasWarnedOfCrowd = true;
       this.request.warn(CROWD_WARNING);
     }
-    // A cap that the user gives is the only bar.
+    // A given cap replaces the thresholds for seeds too.
     if (typeof this.request.tau === 'number') detector.floors.fill(0);
     this.fitter = new FrameFitter(context, aligner, this.fitted);
-    const summary = await summarise(pipeline, scene.fine, typical, scene.scales);
+    const summary = await summarise(pipeline, scene.fine, medianWeights, scene.scales);
     this.current = { start: index, frames: 0, summary };
-    this.last = { weights: typical, shift: NO_SHIFT, unexplained: false };
-    this.view.excludedCells.fill(0);
+    this.last = { weights: medianWeights, shift: NO_SHIFT, unexplained: false };
+    this.frame.excludedCells.fill(0);
     this.fade.frames = 0;
     this.drawn = undefined;
     this.restingSince = index;
     this.lastExplained = now;
-    this.settling.reset();
+    this.absorption.reset();
   }
 
-  /** Behind a crowd, neither a drift nor a break can be seen. So that scene is renewed while there are samples enough. */
+  /** A crowd hides any change of the scene, so that is learnt afresh at intervals, while enough samples remain. */
   private async isStale(index: number): Promise<boolean> {
     const lifetime = Math.round(this.pipeline.context.settings.crowd.lifetime * this.timeScale);
     if (!this.fitted.isCrowded || (index - this.current.start + 1) % lifetime > 0) return false;
-    return (await this.lookAhead.after(index)).length >= this.lookAhead.preview.samples - 1;
+    return (await this.lookAhead.after(index)).length >= this.lookAhead.source.samples - 1;
   }
 
   /** Whether the light or the view has changed, and will not be back in a moment. */
-  private async isBreak(now: Moment, { view, shift, unexplained }: FrameFit): Promise<boolean> {
+  private async isSceneChange(now: Moment, { frame, shift, unexplained }: FrameFit): Promise<boolean> {
     const { timeScale, fitter } = this;
-    const { breaks } = this.pipeline.context.settings;
+    const { sceneChange } = this.pipeline.context.settings;
     const { index } = now;
     const { right, down } = this.last.shift;
     if (!isShifted(shift) || Math.abs(shift.right - right) + Math.abs(shift.down - down) > 1) this.restingSince = index;
     if (!unexplained) this.lastExplained = now;
     const moved =
-      Math.abs(shift.right) + Math.abs(shift.down) > 1 && index - this.restingSince > breaks.resting * timeScale;
+      Math.abs(shift.right) + Math.abs(shift.down) > 1 && index - this.restingSince > sceneChange.resting * timeScale;
     if (!(unexplained || moved) || index - this.current.start < this.wait * timeScale) return false;
 
     // Something that passes close to the lens is unexplained too, but is like neither the scene nor itself a moment later.
-    const isOverdue = index - this.lastExplained.index > breaks.longestUnexplained * timeScale;
-    const isNewView = fitter.keptSimilarity(view) < breaks.keptSimilarity;
-    if (isNewView) this.newView.setReference(this.picture);
+    const isOverdue = index - this.lastExplained.index > sceneChange.longestUnexplained * timeScale;
+    const isNewView = fitter.keptSimilarity(frame) < sceneChange.keptSimilarity;
+    if (isNewView) this.newViewAligner.setReference(this.picture);
     const samples = await this.lookAhead.after(index, CONFIRMING_SAMPLES);
     for (const { picture } of samples) {
-      const ahead = await fitter.fit(picture, this.probe, this.last);
+      const ahead = await fitter.fit(picture, this.sampleFrame, this.last);
       if (!ahead.unexplained && !(moved && isShifted(ahead.shift))) return false;
-      if (isNewView && this.newView.compare(picture).similarity < TELLING_SIMILARITY) return isOverdue;
+      if (isNewView && this.newViewAligner.compare(picture).similarity < RECOGNISABLE_SIMILARITY) return isOverdue;
     }
     // With no samples left, a new view cannot be told from an object.
     if (isNewView && samples.length > 0) this.camera.addSpan({ from: this.lastExplained, to: now });
@@ -190,7 +189,7 @@ export class PixelSeparator implements Separator {
   }
 
   /** Lets the model take in what the frame shows. The detector keeps the frame's results. */
-  private async follow(index: number, image: Uint8Array, { view, weights, misfit }: FrameFit): Promise<void> {
+  private async follow(index: number, image: Uint8Array, { frame, weights, misfit }: FrameFit): Promise<void> {
     const { context, detector, upsampler } = this.pipeline;
     const { checksPerUpdate, memory, leastMemory } = context.settings.updates;
     const { scene, clutter } = this.fitted;
@@ -203,24 +202,24 @@ export class PixelSeparator implements Separator {
     if (index % interval > 0) return;
     clutter.noteResiduals(detector);
     if (index % (checksPerUpdate * interval) === 0) {
-      await scene.update(view, weights, Math.max(leastMemory, memory / Math.max(1, misfit ** 2)));
+      await scene.update(frame, weights, Math.max(leastMemory, memory / Math.max(1, misfit ** 2)));
       this.drawn = undefined;
       upsampler.learn(image, detector);
       if (typeof this.request.tau !== 'number') await clutter.drawFloors(detector.floors, scene);
     }
-    this.settling.observe(view, scene, interval);
+    this.absorption.observe(frame, scene, interval);
     if (this.fade.frames > 0 || detector.area === 0) return;
-    const foresee = this.lookAhead.preview.foresees ? () => this.foresee(index) : undefined;
-    const settled = await this.settling.settled(detector, scene, index, foresee);
-    if (!settled) return;
-    showOnly(context, this.fading, view, settled.blobs);
-    this.fade = { frames: settled.frames, weights };
+    const readAhead = this.lookAhead.source.canReadAhead ? () => this.readAhead(index) : undefined;
+    const due = await this.absorption.dueBlobs(detector, scene, index, readAhead);
+    if (!due) return;
+    showOnly(context, this.fading, frame, due.blobs);
+    this.fade = { frames: due.frames, weights };
   }
 
-  private async foresee(index: number): Promise<Future> {
+  private async readAhead(index: number): Promise<CellsAhead> {
     return (await this.lookAhead.after(index)).map((sample) => ({
       index: sample.index,
-      cells: this.fitter.align(sample.picture, this.probe, this.last.shift).view.cells.slice(),
+      cells: this.fitter.align(sample.picture, this.sampleFrame, this.last.shift).frame.cells.slice(),
     }));
   }
 }

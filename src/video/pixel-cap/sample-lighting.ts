@@ -1,24 +1,24 @@
-// The first look at the samples, by their cells alone: each one's light, and what must not be learnt from it.
+// The first fit to the samples, by their cells alone: each one's light, and what must not be learnt from it.
 import { overlapOf, type Shift } from '../../backend/host/picture-kernels.js';
 import { quantile } from '../../core/statistics.js';
 import type { VideoContext } from '../context.js';
 import { isShifted, type CapScales } from '../detection.js';
 import { pad, unpadded } from '../cell-planes.js';
 import { capScalesOf } from './contrast.js';
-import { fitLighting, type CellSamples } from './lighting.js';
+import { fitLighting } from './lighting.js';
 import type { Sample } from './look-ahead.js';
-import type { View } from './scene.js';
-import { startingScene, type Start } from './start.js';
-import { stillCells } from './stillness.js';
+import type { AlignedFrame } from './scene.js';
+import { startingScene, type CellSamples, type Start } from './start.js';
+import { stationaryCells } from './cell-motion.js';
 
 /** A sample, aligned with the model. */
-export interface SampleView extends View {
+export interface SampleFrame extends AlignedFrame {
   sample: Sample;
   shift: Shift;
-  /** Whether objects hide much of it. Its light is then what its still cells say, and it is learnt from there alone. */
+  /** Whether objects hide much of it. Its light is then what its stationary cells say, and it is learnt from there alone. */
   occluded?: boolean;
   /** What stays excluded, whatever objects are found. */
-  doubtful?: Uint8Array;
+  alwaysExcluded?: Uint8Array;
 }
 
 // Limiting the steps between cells lets faint texture count as much as the edge of an object.
@@ -61,16 +61,16 @@ function residualQuantile(
 }
 
 /** Where the fit starts, and which samples are occluded. */
-function firstLook(
+function initialEstimate(
   context: VideoContext,
-  views: SampleView[],
+  frames: SampleFrame[],
 ): { samples: CellSamples; start: Start; occluded: boolean[]; isCrowded: boolean } {
   const { cells, watched } = context;
   const { crowd, occlusion } = context.settings;
-  const values = views.map((view) => unpadded(view.cells, cells));
-  const motions = views.map(({ sample }) => sample.motion);
-  const empty = views.findIndex(({ sample }) => sample.isEmpty);
-  const samples = { values, empty, still: stillCells(context, motions, 'around') };
+  const values = frames.map((frame) => unpadded(frame.cells, cells));
+  const motions = frames.map(({ sample }) => sample.motion);
+  const empty = frames.findIndex(({ sample }) => sample.isEmpty);
+  const samples = { values, empty, stationary: stationaryCells(context, motions, 'around') };
   const start = startingScene(context, samples);
   const similarities = Float32Array.from(values, (own, t) =>
     similarityToStart(context, own, start.exposures[t], start),
@@ -79,18 +79,18 @@ function firstLook(
   const expected = (t: number, at: number): number => start.exposures[t] * start.colours[at];
   if (clearest < crowd.similarity && residualQuantile(context, values, 0.5, expected) > crowd.residual) {
     // In such a crowd a cell comes to rest now and then, and its neighbourhood does not.
-    samples.still = stillCells(context, motions, 'own');
+    samples.stationary = stationaryCells(context, motions, 'own');
     return {
       samples,
       start: startingScene(context, samples),
-      occluded: views.map((_, t) => t !== empty),
+      occluded: frames.map((_, t) => t !== empty),
       isCrowded: true,
     };
   }
   const count = (own: Uint8Array): number => own.reduce((total, set, cell) => total + set * watched[cell], 0);
-  const leastStill = occlusion.stillShare * count(watched);
-  const occluded = samples.still.map(
-    (own, t) => similarities[t] < occlusion.keptSimilarity * clearest && count(own) < leastStill,
+  const leastStationary = occlusion.stationaryShare * count(watched);
+  const occluded = samples.stationary.map(
+    (own, t) => similarities[t] < occlusion.keptSimilarity * clearest && count(own) < leastStationary,
   );
   return { samples, start, occluded, isCrowded: false };
 }
@@ -113,63 +113,63 @@ function cellResiduals(
   });
 }
 
-function excludeBorder({ grid }: VideoContext, { excluded, shift }: SampleView): void {
+function excludeBorder({ grid }: VideoContext, { excluded, shift }: SampleFrame): void {
   const { left, top, right, bottom } = overlapOf(grid, shift);
   excluded.fill(255, 0, top * grid.width + left).fill(255, (bottom - 1) * grid.width + right);
   for (let y = top; y < bottom - 1; y++) excluded.fill(255, y * grid.width + right, (y + 1) * grid.width + left);
 }
 
-/** Sets what each view excludes. Every cell keeps at least its best sample, or nothing would be known of it. */
+/** Sets what each sample excludes. Every cell keeps at least its best sample, or nothing would be known of it. */
 function exclude(
   context: VideoContext,
-  views: SampleView[],
+  frames: SampleFrame[],
   residuals: Float32Array[],
   moving: Uint8Array[],
   cap: number,
 ): void {
   const { kernels, cells, cellSize, watched } = context;
-  const outliers = views.map(() => new Uint8Array(watched.length));
+  const outliers = frames.map(() => new Uint8Array(watched.length));
   for (let cell = 0; cell < watched.length; cell++) {
     let [best, least] = [0, Infinity];
-    for (let t = 0; t < views.length; t++) {
+    for (let t = 0; t < frames.length; t++) {
       const residual = residuals[t][cell] + 2 * moving[t][cell];
-      if (residual > cap && !views[t].sample.isEmpty) outliers[t][cell] = 255;
+      if (residual > cap && !frames[t].sample.isEmpty) outliers[t][cell] = 255;
       if (residual < least) [best, least] = [t, residual];
     }
     outliers[best][cell] = 0;
   }
-  const spread = (out: Uint8Array, view: SampleView, values: Uint8Array): Uint8Array => {
-    pad(view.excludedCells, values, cells, 255);
-    kernels.spread(out, view.excludedCells, cells, cellSize);
+  const spread = (out: Uint8Array, frame: SampleFrame, values: Uint8Array): Uint8Array => {
+    pad(frame.excludedCells, values, cells, 255);
+    kernels.spread(out, frame.excludedCells, cells, cellSize);
     return out;
   };
-  views.forEach((view, t) => {
-    spread(view.excluded, view, outliers[t]);
-    if (isShifted(view.shift)) excludeBorder(context, view);
-    // No objects are sought where the scene is not watched, so the cells' verdict stands there.
-    if (!view.occluded && !context.region) return;
-    const doubtful = moving[t].map((own, cell) => (watched[cell] ? own : outliers[t][cell]));
-    view.doubtful = spread(kernels.plane(), view, doubtful);
+  frames.forEach((frame, t) => {
+    spread(frame.excluded, frame, outliers[t]);
+    if (isShifted(frame.shift)) excludeBorder(context, frame);
+    // No objects are sought where the scene is not watched, so the outlying cells stay excluded there.
+    if (!frame.occluded && !context.region) return;
+    const alwaysExcluded = moving[t].map((own, cell) => (watched[cell] ? own : outliers[t][cell]));
+    frame.alwaysExcluded = spread(kernels.plane(), frame, alwaysExcluded);
   });
 }
 
-/** Sets what the views exclude, and returns their weights. */
+/** Sets what the samples exclude, and returns their weights. */
 export async function lightSamples(
   context: VideoContext,
-  views: SampleView[],
+  frames: SampleFrame[],
   rank: number | 'auto',
 ): Promise<{ weights: Float32Array[]; scales: CapScales; isCrowded: boolean }> {
   const { watched, settings } = context;
-  const { samples, start, occluded, isCrowded } = firstLook(context, views);
+  const { samples, start, occluded, isCrowded } = initialEstimate(context, frames);
   const { weights, gains, expected } = await fitLighting(context, samples, start, occluded, rank);
 
   const size = start.colours.length;
   const residual = residualQuantile(context, samples.values, 0.75, (t, at) => expected[t * size + at]);
-  const pictures = views.map(({ picture }) => picture);
+  const pictures = frames.map(({ picture }) => picture);
   const scales = capScalesOf(context, pictures, residual);
-  views.forEach((view, t) => (view.occluded = occluded[t]));
-  const moving = samples.still.map((own, t) => own.map((still) => (occluded[t] && !still ? 255 : 0)));
+  frames.forEach((frame, t) => (frame.occluded = occluded[t]));
+  const moving = samples.stationary.map((own, t) => own.map((stationary) => (occluded[t] && !stationary ? 255 : 0)));
   const residuals = cellResiduals(samples, expected, gains, watched.length);
-  exclude(context, views, residuals, moving, scales.least * settings.lighting.cellCap);
+  exclude(context, frames, residuals, moving, scales.least * settings.lighting.cellCap);
   return { weights, scales, isCrowded };
 }

@@ -8,7 +8,7 @@ import { chooseCellProbes, type VideoContext } from '../context.js';
 import type { CapScales } from '../detection.js';
 
 /** An aligned frame as the model takes it. The exclusion masks are not 0 where it must not be learnt from. */
-export interface View {
+export interface AlignedFrame {
   picture: Uint8Array;
   excluded: Uint8Array;
   cells: Uint8Array;
@@ -27,11 +27,11 @@ const RULE = { share: SHARE, widening: 7, cap: 3 };
 const MOST_STEPS = 5;
 // Steps end when one explains less than this share of the squares.
 const LEAST_FALL = 0.2;
-// With more of the cells excluded than this, the exclusion is what is wrong.
+// With more of the cells excluded than this, too few are left to fit, and all are used.
 const MOST_EXCLUDED = 0.95;
-/** A penalty that keeps a system solvable and is otherwise unfelt, and one that holds a component still. */
-const SLACK = 1e-3;
-const RIGID = 1e6;
+/** A penalty that only keeps a system solvable, and one that keeps a component from changing. */
+const TINY_PENALTY = 1e-3;
+const HUGE_PENALTY = 1e6;
 // A ridge penalty, as a number of samples, which keeps a component at 0 where few of them show it.
 const SHRINKAGE = 0.5;
 const NOISE_MEMORY = 24;
@@ -40,7 +40,11 @@ const TRIM_BLOCK = 16;
 const TRIM_REACH = 40;
 const TRIM_STEP = 8;
 
-export function makeView({ kernels, cells }: VideoContext, picture: Uint8Array, excluded: Uint8Array): View {
+export function makeAlignedFrame(
+  { kernels, cells }: VideoContext,
+  picture: Uint8Array,
+  excluded: Uint8Array,
+): AlignedFrame {
   return { picture, excluded, cells: kernels.picture(cells), excludedCells: kernels.plane(cells) };
 }
 
@@ -51,11 +55,11 @@ function weightMatrix(weights: Float32Array[]): Matrix<Float32Array> {
 
 export class Scene {
   readonly fine: Layer;
-  /** Per cell, the standard deviation of its noise, which is at least 1; and that of a typical cell. */
+  /** Per cell, the standard deviation of its noise, which is at least 1; and the median over the cells. */
   readonly cellNoise: Float32Array;
-  typicalCellNoise = 1;
+  medianCellNoise = 1;
   private readonly coarse: Layer;
-  /** Indices into a picture of cells, and the coarse layer there. */
+  /** The probes, as indices into a picture of cells, and the coarse layer at those. */
   private readonly probes: Int32Array;
   private probed: DeviceMatrix[] = [];
   private readonly values: Float32Array;
@@ -84,27 +88,31 @@ export class Scene {
     this.values = new Float32Array(this.probes.length);
   }
 
-  /** Least squares on the views. A pixel that all of them exclude keeps its first component. */
-  fit(views: View[], weights: Float32Array[]): Promise<void> {
+  /** Least squares on the frames. A pixel that all of them exclude keeps its first component. */
+  fit(frames: AlignedFrame[], weights: Float32Array[]): Promise<void> {
     const shrinkage = this.perComponent(0, SHRINKAGE);
-    return this.learn(views, weights, { stiffness: this.perComponent(SLACK, SLACK), shrinkage, noiseMemory: SLACK });
+    return this.learn(frames, weights, {
+      stiffness: this.perComponent(TINY_PENALTY, TINY_PENALTY),
+      shrinkage,
+      noiseMemory: TINY_PENALTY,
+    });
   }
 
-  /** Takes in one more view, which counts as one against the `memory` that the model stands for. */
-  update(view: View, weights: Float32Array, memory: number): Promise<void> {
-    // Weights beyond those of the samples would otherwise pull the model all the way to this one view.
+  /** Takes in one more frame, which weighs 1 where the model so far weighs `memory`. */
+  update(frame: AlignedFrame, weights: Float32Array, memory: number): Promise<void> {
+    // Weights beyond those of the samples would otherwise pull the model all the way to this one frame.
     const leverage = Math.max(
       1,
       weights.reduce((total, weight) => total + weight ** 2, 0),
     );
     const stiffness = this.perComponent(memory * leverage, memory * leverage);
-    return this.learn([view], [weights], { stiffness, shrinkage: this.perComponent(0, 0), noiseMemory: NOISE_MEMORY });
+    return this.learn([frame], [weights], { stiffness, shrinkage: this.perComponent(0, 0), noiseMemory: NOISE_MEMORY });
   }
 
-  /** Moves the background by a share of the way to the view, in every light alike. */
-  adopt(view: View, weights: Float32Array, share: number): Promise<void> {
-    const stiffness = this.perComponent(SLACK + (weights[0] ** 2 * (1 - share)) / share, RIGID);
-    return this.learn([view], [weights], { stiffness, shrinkage: this.perComponent(0, 0), noiseMemory: RIGID });
+  /** Moves the background by a share of the way to the frame, in every light alike. */
+  adopt(frame: AlignedFrame, weights: Float32Array, share: number): Promise<void> {
+    const stiffness = this.perComponent(TINY_PENALTY + (weights[0] ** 2 * (1 - share)) / share, HUGE_PENALTY);
+    return this.learn([frame], [weights], { stiffness, shrinkage: this.perComponent(0, 0), noiseMemory: HUGE_PENALTY });
   }
 
   /** Capped regression from `start`, on the cells where `excludedCells` is 0. A cap that `widens` can follow a jump. */
@@ -205,20 +213,20 @@ export class Scene {
   }
 
   private async learn(
-    views: View[],
+    frames: AlignedFrame[],
     weights: Float32Array[],
     rule: Pick<LayerUpdate, 'stiffness' | 'shrinkage' | 'noiseMemory'>,
   ): Promise<void> {
     const { backend } = this.context;
     const update = { ...rule, weights: weightMatrix(weights) };
-    const all = (part: keyof View): Uint8Array[] => views.map((view) => view[part]);
+    const all = (part: keyof AlignedFrame): Uint8Array[] => frames.map((frame) => frame[part]);
     await backend.learn(this.fine, { ...update, pictures: all('picture'), masks: all('excluded') });
     await backend.learn(this.coarse, { ...update, pictures: all('cells'), masks: all('excludedCells') });
 
-    await this.probe();
+    await this.updateProbes();
   }
 
-  private async probe(): Promise<void> {
+  private async updateProbes(): Promise<void> {
     const { probes, rank, cellNoise } = this;
     const { backend, cells } = this.context;
     const [basis, noise] = [await backend.download(this.coarse.basis), await backend.download(this.coarse.noise)];
@@ -230,7 +238,7 @@ export class Scene {
       for (let k = 0; k < rank; k++) data[k * probes.length + i] = basis[k * this.coarse.basis.cols + probes[i]];
       gains[i] = 1 / cellNoise[probes[i] % cells.pixels];
     }
-    this.typicalCellNoise = 1 / quantile(gains, 0.5);
+    this.medianCellNoise = 1 / quantile(gains, 0.5);
     backend.release(...this.probed);
     this.probed = [backend.upload({ data, rows: rank, cols: probes.length }), backend.upload(rowVector(gains))];
   }

@@ -1,10 +1,18 @@
-// Where the fit starts: each sample's exposure, and a colour for each cell, from the samples in which it is still. A median
+// Where the fit starts: each sample's exposure, and a colour for each cell, from the samples in which it is stationary. A median
 // would be a blend of the people who stand at a place in turn, and the commonest colour that of whoever stays longest. The
 // background is what was there before they came and is there again after, so the colour that spans most time is taken.
 import type { VideoContext } from '../context.js';
 import type { VideoSettings } from '../settings.js';
 import { coherentColours, type Colour } from './coherence.js';
-import type { CellSamples } from './lighting.js';
+
+export interface CellSamples {
+  /** Of each sample: a plane of cells per channel, with no padding. */
+  values: Uint8Array[];
+  /** Of each sample: 1 for each cell that is stationary. */
+  stationary: Uint8Array[];
+  /** The sample that is known to show the empty scene, or −1. */
+  empty: number;
+}
 
 export interface Start {
   exposures: Float32Array;
@@ -34,23 +42,31 @@ function commonestValue(values: number[], cap: number): number {
   return centre;
 }
 
-/** Each sample's brightness over the scene's, at the ratio that most cells agree on: its still ones, if it has enough. */
-function exposuresOf({ cells, watched, settings }: VideoContext, { values, still, empty }: CellSamples): Float32Array {
+/** Each sample's brightness over the scene's, at the ratio that most cells agree on: its stationary ones, if it has enough. */
+function exposuresOf(
+  { cells, watched, settings }: VideoContext,
+  { values, stationary, empty }: CellSamples,
+): Float32Array {
   const open = [...watched.keys()].filter((cell) => watched[cell]);
   const count = Math.min(open.length, EXPOSURE_CELLS);
-  const logs = values.map(() => ({ all: [] as number[], still: [] as number[] }));
+  const logs = values.map(() => ({ all: [] as number[], stationary: [] as number[] }));
   for (let i = 0; i < count; i++) {
     const cell = open[Math.floor(((i + 0.5) * open.length) / count)];
     const history = values.map((own) => own[(cells.channels >> 1) * watched.length + cell] + DARKEST);
-    const shown = history.filter((_, t) => (empty < 0 ? still[t][cell] : t === empty));
+    const shown = history.filter((_, t) => (empty < 0 ? stationary[t][cell] : t === empty));
     const mean = shown.reduce((a, b) => a + b) / shown.length;
     history.forEach((value, t) => {
       logs[t].all.push(Math.log(value / mean));
-      if (still[t][cell]) logs[t].still.push(Math.log(value / mean));
+      if (stationary[t][cell]) logs[t].stationary.push(Math.log(value / mean));
     });
   }
   return Float32Array.from(logs, (own) =>
-    Math.exp(commonestValue(own.still.length > ENOUGH_SHARE * count ? own.still : own.all, settings.start.exposureCap)),
+    Math.exp(
+      commonestValue(
+        own.stationary.length > ENOUGH_SHARE * count ? own.stationary : own.all,
+        settings.start.exposureCap,
+      ),
+    ),
   );
 }
 
@@ -102,7 +118,7 @@ function possibleColours(history: Float32Array, { colourCap, spanWeight }: Video
 
 export function startingScene(context: VideoContext, samples: CellSamples): Start {
   const { cells: grid, watched, settings } = context;
-  const { values, still, empty } = samples;
+  const { values, stationary, empty } = samples;
   const exposures = exposuresOf(context, samples);
   if (empty >= 0) return { exposures, colours: Float32Array.from(values[empty]) };
   const cells = watched.length;
@@ -112,7 +128,7 @@ export function startingScene(context: VideoContext, samples: CellSamples): Star
   for (let cell = 0; cell < cells; cell++) {
     let length = 0;
     for (let t = 0; t < values.length; t++) {
-      for (let c = 0; c < 3 && still[t][cell]; c++) history[length++] = values[t][c * plane + cell] / exposures[t];
+      for (let c = 0; c < 3 && stationary[t][cell]; c++) history[length++] = values[t][c * plane + cell] / exposures[t];
     }
     choices.push(possibleColours(history.subarray(0, length), settings.start));
   }

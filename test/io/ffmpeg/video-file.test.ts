@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import bundled from '@ffmpeg-installer/ffmpeg';
 import sharp from 'sharp';
 import { describe, expect, test, vi } from 'vitest';
-import { MaskScore } from '../../data-scripts/f-measure.js';
-import { streetClip } from '../../src/samples/street-clip.js';
-import { openClip } from '../../src/jobs/video/input.js';
-import { extractBackground } from '../../src/index.js';
-import { locateFfmpeg } from '../../src/io/ffmpeg/locate.js';
-import { sampledIndices, toGrey } from '../../src/video/clip.js';
-import { withEachFfmpeg } from '../support/each-ffmpeg.js';
+import { MaskScore } from '../../../data-scripts/f-measure.js';
+import { streetClip } from '../../../src/samples/street-clip.js';
+import { openClip } from '../../../src/jobs/video/input.js';
+import { extractBackground } from '../../../src/index.js';
+import { locateFfmpeg } from '../../../src/io/ffmpeg/locate.js';
+import { sampledIndices, toGrey } from '../../../src/video/clip.js';
+import { withEachFfmpeg } from '../../support/each-ffmpeg.js';
 import {
   ffmpeg,
   largestDifference,
@@ -18,7 +18,7 @@ import {
   processesMentioning,
   scratchFolders,
   writeVideo,
-} from '../support/helpers.js';
+} from '../../support/helpers.js';
 
 const scratch = scratchFolders();
 const street = streetClip({ width: 65, height: 49, frames: 40, light: () => 1 });

@@ -1,10 +1,11 @@
-// The frames that the pixel model may look at before their turn.
-import { isSmall, sampledIndices, valuesPerFrame, type Clip, type Frame } from './clip.js';
-import type { Preview, PreviewedFrame } from './pixel-cap/look-ahead.js';
-import type { SettleTime } from './pixel-cap/settling.js';
+// Gives the pixel model every frame in order, and beforehand the samples that it learns a scene from.
+import { isSmall, sampledIndices, valuesPerFrame, type Clip, type Frame } from '../clip.js';
+import { timeScaleOf } from '../settings.js';
+import type { FramesAhead, PairedFrame } from './look-ahead.js';
+import type { SettleTime } from './absorption.js';
 
-/** A preview, with all the frames in their turn. Whoever opens one closes it. */
-export interface Feed extends Preview {
+/** Whoever opens one closes it. */
+export interface FrameSource extends FramesAhead {
   frames(): AsyncIterable<Frame>;
   close(): Promise<unknown>;
 }
@@ -18,12 +19,7 @@ export const WARM_UP = 50;
 /** Frames that have been shrunk are held too, up to so many bytes, as decoding is then nearly all the work. */
 const MOST_HELD_BYTES = 352 << 20;
 
-/** The number of frames to one at 25 a second. A time-lapse is treated as slow video, so that its spans have frames enough. */
-export function timeScaleOf(framesPerSecond: number): number {
-  return Math.min(Math.max(framesPerSecond / 25, 0.4), 4);
-}
-
-/** Returns a function that gives the first sampled index beyond a given one. Those must not fall. */
+/** Returns a function that gives the first sampled index beyond a given one. The given indices must not decrease. */
 function nextSample(stride: number): (index: number) => number {
   const sampled = sampledIndices(Infinity, stride);
   let wanted = -1;
@@ -33,8 +29,8 @@ function nextSample(stride: number): (index: number) => number {
   };
 }
 
-/** The preview is a second reading of the clip, which goes only as far as it is asked to. */
-function twoReadings(clip: Clip, stride: number): Feed {
+/** The samples come from a second reading of the clip, which goes only as far as it is asked to. */
+function twoReadings(clip: Clip, stride: number): FrameSource {
   const frames = clip.read(stride, true)[Symbol.asyncIterator]();
   // Its decoder starts now, beside the one of the first reading. A failure is raised when the frame is asked for.
   let first: Promise<IteratorResult<Frame>> | undefined = frames.next();
@@ -42,7 +38,7 @@ function twoReadings(clip: Clip, stride: number): Feed {
   const next = nextSample(stride);
   const previous = new Uint8Array(valuesPerFrame(clip));
   let last: Frame | undefined;
-  const after = async (index: number): Promise<PreviewedFrame | undefined> => {
+  const after = async (index: number): Promise<PairedFrame | undefined> => {
     const wanted = next(Math.max(index, last?.index ?? -1));
     do {
       if (last?.index === wanted - 1) previous.set(last.pixels);
@@ -52,11 +48,11 @@ function twoReadings(clip: Clip, stride: number): Feed {
     return last && { ...last, previous };
   };
   const close = async (): Promise<unknown> => frames.return?.();
-  return { after, samples: MOST_SAMPLES, foresees: true, frames: () => clip.read(1), close };
+  return { after, samples: MOST_SAMPLES, canReadAhead: true, frames: () => clip.read(1), close };
 }
 
 /** Frames that are read once. Each is copied, and those that are looked at early are held until their turn. */
-class HeldFrames implements Feed {
+class HeldFrames implements FrameSource {
   private current?: Frame;
   private readonly held: Frame[] = [];
   private readonly spare: Uint8Array[] = [];
@@ -65,10 +61,10 @@ class HeldFrames implements Feed {
     private readonly source: AsyncIterator<Frame>,
     private readonly next: (index: number) => number,
     readonly samples: number,
-    readonly foresees: boolean,
+    readonly canReadAhead: boolean,
   ) {}
 
-  async after(index: number): Promise<PreviewedFrame | undefined> {
+  async after(index: number): Promise<PairedFrame | undefined> {
     const wanted = this.next(index);
     while ((this.held.at(-1)?.index ?? -1) < wanted) if (!(await this.readOne())) return undefined;
     const place = wanted - this.held[0].index;
@@ -97,17 +93,17 @@ class HeldFrames implements Feed {
 }
 
 /** For frames that come once, as from a camera. A scene is learnt from `warmUp` of them. */
-export function liveFeed(source: AsyncIterator<Frame>, warmUp: number): Feed {
+export function liveSource(source: AsyncIterator<Frame>, warmUp: number): FrameSource {
   const stride = Math.ceil(warmUp / MOST_SAMPLES);
   return new HeldFrames(source, (index) => index + stride, Math.ceil(warmUp / stride), false);
 }
 
 /** An object that may rest for long must not be learnt as the background, so the look ahead is then longer too. */
-export function openFeed(clip: Clip, settle: SettleTime): Feed {
+export function openSource(clip: Clip, settle: SettleTime): FrameSource {
   const { frameCount, framesPerSecond, original } = clip;
   const timeScale = timeScaleOf(framesPerSecond);
   const once = (): AsyncIterator<Frame> => clip.read(1)[Symbol.asyncIterator]();
-  if (clip.isLive) return liveFeed(once(), Math.round(WARM_UP * timeScale));
+  if (clip.isLive) return liveSource(once(), Math.round(WARM_UP * timeScale));
   const rest = settle === 'auto' ? 0 : Math.min(LONGEST_LOOK_SECONDS, settle === 'never' ? Infinity : 3 * settle);
   const widest = Math.max(WIDEST_STRIDE * timeScale, (rest * framesPerSecond) / MOST_SAMPLES);
   const stride = Math.min(Math.max(1, frameCount / MOST_SAMPLES), widest);

@@ -1,7 +1,7 @@
 // What ffmpeg's log says of its input's video streams. The bundled build comes without ffprobe.
 import type { Size } from '../../video/clip.js';
 
-export interface StreamFacts extends Size {
+export interface StreamInfo extends Size {
   /** Its number among all the input's streams. Its size is as shown, after any rotation tag. */
   index: number;
   grey: boolean;
@@ -48,7 +48,7 @@ export class StreamList {
   }
 
   /** The stream that a player would show: the default one, or else the first. */
-  chosen(): StreamFacts | undefined {
+  chosen(): StreamInfo | undefined {
     const stream = this.streams.find(({ line }) => line.includes('(default)')) ?? this.streams.at(0);
     const size = stream && /, ([1-9]\d*)x(\d+)/.exec(stream.line)?.slice(1).map(Number);
     if (!stream || !size) return undefined;

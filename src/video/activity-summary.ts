@@ -3,14 +3,14 @@ import type { Box } from '../backend/host/picture-kernels.js';
 import { fullSizeOf, type Clip, type FrameFormat } from './clip.js';
 import { resize } from './resize.js';
 import type { SeparatedFrame } from './separate.js';
-import type { Sighting, Track, TrackedFrame } from './tracker.js';
+import type { Observation, Track, TrackedFrame } from './tracker.js';
 
 export interface Picture extends FrameFormat {
   pixels: Uint8Array;
 }
 
 /** A frame at the time when an object was at its largest. The box is that object's, in shares of the frame. */
-export interface Snapshot {
+interface Snapshot {
   picture: Picture;
   box: Box;
   area: number;
@@ -31,7 +31,7 @@ export function shrunkTo(width: number, pixels: Uint8Array, format: FrameFormat,
   return { ...size, channels: format.channels, pixels: resize(pixels, format, size) };
 }
 
-export class Review {
+export class ActivitySummary {
   /** The largest share of foreground in each of equal spans of time. Those double as the video grows. */
   activity: number[] = [];
   secondsPerBin: number;
@@ -46,7 +46,7 @@ export class Review {
   }
 
   /** Takes each frame as it is read. */
-  noteFrame({ seconds, foregroundFraction, input }: SeparatedFrame, sightings: Sighting[]): void {
+  noteFrame({ seconds, foregroundFraction, input }: SeparatedFrame, observations: Observation[]): void {
     const { clip } = this;
     this.duration = Math.max(this.duration, seconds + 1 / clip.framesPerSecond);
     for (; seconds >= MOST_BINS * this.secondsPerBin; this.secondsPerBin *= 2) {
@@ -59,7 +59,7 @@ export class Review {
 
     const { width, height } = fullSizeOf(clip);
     let picture: Picture | undefined;
-    for (const { track, box } of sightings) {
+    for (const { track, box } of observations) {
       if (!track.id || box.area <= GROWTH * (this.snapshots.get(track)?.area ?? 0)) continue;
       picture ??= shrunkTo(THUMBNAIL_WIDTH, input, clip, clip.pixelAspect);
       const shares = {
@@ -73,8 +73,8 @@ export class Review {
   }
 
   /** Takes each frame again, once its objects are known. */
-  noteObjects({ sightings }: TrackedFrame): void {
-    for (const { track } of sightings) {
+  noteObjects({ observations }: TrackedFrame): void {
+    for (const { track } of observations) {
       const snapshot = this.snapshots.get(track) as Snapshot;
       if (snapshot.area > (this.best?.area ?? 0)) this.best = snapshot;
     }

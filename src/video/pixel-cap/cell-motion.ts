@@ -1,4 +1,4 @@
-// Where moving things hide the background most of the time, its colour is not the commonest. It is still the one that does
+// Where moving things hide the background most of the time, its colour is not the commonest. It is instead the one that does
 // not change from one frame to the next, as in LaBGen (Laugraud, Piérard and Van Droogenbroeck, 2017).
 import { middlePlane, type VideoContext } from '../context.js';
 import { boxMeans, unpadded } from '../cell-planes.js';
@@ -20,11 +20,11 @@ export type Motion = Record<'own' | 'around', Uint8Array | Float32Array>;
 
 export function motionBetween(context: VideoContext, previous: Uint8Array, picture: Uint8Array): Motion {
   const own = cellDifferences(context, previous, picture);
-  return { own, around: boxMeans(own, context.cells, context.settings.stillness.reach) };
+  return { own, around: boxMeans(own, context.cells, context.settings.stationarity.reach) };
 }
 
 /** Per cell, its second least motion, as one frame may be a mere repeat of the one before. */
-function yardstickOf(motions: Motion['own'][]): Float32Array {
+function baselineMotion(motions: Motion['own'][]): Float32Array {
   const [least, second] = [0, 1].map(() => new Float32Array(motions[0].length).fill(Infinity));
   for (const motion of motions) {
     for (let cell = 0; cell < motion.length; cell++) {
@@ -36,22 +36,22 @@ function yardstickOf(motions: Motion['own'][]): Float32Array {
 }
 
 /**
- * For each sample, a byte per cell: 1 where it moves about as little as that cell ever does, so water is still in its own
- * way. A sample with no motion of its own takes that of the next.
+ * For each sample, a byte per cell: 1 where it moves about as little as that cell ever does, so rippling water counts as
+ * stationary. A sample with no motion of its own takes that of the next.
  */
-export function stillCells(
+export function stationaryCells(
   { settings, watched }: VideoContext,
   given: (Motion | undefined)[],
   part: keyof Motion,
 ): Uint8Array[] {
-  const { ratio, margin, leastSamples } = settings.stillness;
-  const still = given.map(() => new Uint8Array(watched.length).fill(1));
-  if (given.length < leastSamples) return still;
-  const yardstick = yardstickOf(given.flatMap((motion) => (motion ? [motion[part]] : [])));
-  still.forEach((own, t) => {
+  const { ratio, margin, leastSamples } = settings.stationarity;
+  const stationary = given.map(() => new Uint8Array(watched.length).fill(1));
+  if (given.length < leastSamples) return stationary;
+  const baseline = baselineMotion(given.flatMap((motion) => (motion ? [motion[part]] : [])));
+  stationary.forEach((own, t) => {
     const motion = (given[t] ?? given[t + 1])?.[part];
     for (let cell = 0; motion && cell < own.length; cell++)
-      own[cell] = +(motion[cell] <= ratio * yardstick[cell] + margin);
+      own[cell] = +(motion[cell] <= ratio * baseline[cell] + margin);
   });
-  return still;
+  return stationary;
 }

@@ -1,7 +1,7 @@
 import { quantile } from '../core/statistics.js';
 
 /** Of several frames' weights, those nearest to the median weights: a mix of two lightings is neither. */
-export function typicalWeights(frames: Float32Array[]): Float32Array {
+export function nearestToMedian(frames: Float32Array[]): Float32Array {
   const middle = frames[0].map((_, k) =>
     quantile(
       Float32Array.from(frames, (weights) => weights[k]),
