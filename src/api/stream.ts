@@ -1,3 +1,4 @@
+import { InputError, OptionError } from '../core/errors.js';
 import { warn as emitWarning } from '../platform/runtime.js';
 import { DEFAULT_FRAME_RATE } from '../video/clip.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
@@ -8,14 +9,21 @@ import { VIDEO_SETTINGS } from '../video/settings.js';
 import { checkFormat } from '../jobs/video/decoded.js';
 import { abortable, checkedFrames, type LiveVideo } from '../jobs/video/live-frames.js';
 import { backendFor, checkOptions, either, listOf, oneOf, startRun, wholeNumber, type Rule } from '../jobs/options.js';
-import { pixelWorkload, MODEL_RULES, shrinkOf, type ModelOptions } from '../jobs/video/model-options.js';
+import {
+  pixelWorkload,
+  MODEL_RULES,
+  shrinkOf,
+  shrinkWarning,
+  unreachableTau,
+  type ModelOptions,
+} from '../jobs/video/model-options.js';
 import { openView } from '../jobs/video/view.js';
 
 const PICTURES = ['background', 'foreground', 'overlay'] as const;
 type PictureName = (typeof PICTURES)[number];
 
 export interface StreamOptions extends ModelOptions {
-  /** The cap, with intensities from 0 to 1. Default `auto`. */
+  /** The cap: how far a pixel may be from its background, on a scale of 0 to 1. Default `auto`. */
   tau?: number | 'auto';
   /** The pictures to draw beside the mask. Default: `background`. */
   pictures?: readonly PictureName[];
@@ -43,14 +51,36 @@ const RULES: Record<keyof StreamOptions, Rule> = {
 };
 
 /**
- * Splits live video into background and foreground. A frame is read only when a result is asked for, so a slow consumer
- * slows the source. Leaving the loop closes the source and frees the model.
+ * Splits the frames of a live camera into background and foreground, one at a time. The first result waits until the scene
+ * has been learnt from `warmUp` frames. A frame is read only when a result is asked for, so a slow consumer slows the source.
+ * Leaving the loop closes the source and frees the model.
+ *
+ * @param video - The frames, as any iterable or async iterable, with their width, height and channels.
+ * @param options - The model's options, and which `pictures` to draw beside the mask.
+ * @returns Each frame's mask, pictures and share of foreground, in order. The arrays are the caller's to keep.
+ *
+ * @example
+ * ```ts
+ * import { streamBackground } from 'capfit';
+ *
+ * // A grey scene, in which a bright band appears at frame 55.
+ * async function* camera() {
+ *   for (let i = 0; i < 60; i++) yield new Uint8Array(64 * 48).fill(90).fill(250, 0, i < 55 ? 0 : 64 * 12);
+ * }
+ * for await (const frame of streamBackground({ frames: camera(), width: 64, height: 48, channels: 1 })) {
+ *   if (frame.foregroundFraction > 0.1) console.log(`something is in frame ${frame.index}`);
+ * }
+ * ```
  */
 export async function* streamBackground(
   video: LiveVideo,
   options: StreamOptions = {},
 ): AsyncGenerator<StreamedFrame, void> {
   checkOptions(options, RULES);
+  const unreachable = unreachableTau(options.tau);
+  if (unreachable) throw new OptionError('tau', unreachable);
+  if (typeof video === 'string')
+    throw new InputError('streamBackground takes decoded frames; for a file, use extractBackground with onFrame');
   const given = Object(video?.frames);
   checkFormat(video, Symbol.asyncIterator in given || Symbol.iterator in given, 'the stream must be');
   const { rank = 'auto', tau = 'auto', pictures = ['background'], warmUp = WARM_UP, grey, signal } = options;
@@ -66,7 +96,7 @@ export async function* streamBackground(
     const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
     const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
     const { onWarning: warn = emitWarning } = options;
-    for (const warning of view.warnings) warn(warning);
+    for (const warning of [...view.warnings, shrinkWarning(format, options, false)]) if (warning) warn(warning);
     const separator = new PixelSeparator(pipeline, frameSource, { ...view, rank, tau, framesPerSecond, warn });
     for await (const frame of separateFrames(pipeline, separator, frameSource.frames())) {
       const { index, seconds, foregroundFraction, outlier } = frame;

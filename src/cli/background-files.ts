@@ -35,13 +35,16 @@ async function separateOne(
   options: BackgroundOptions,
   pathWarnings: string[] = [],
 ): Promise<Outcome> {
-  const { result, flagged } = await separateVideo(video, options);
+  const { result, flagged, watchedShare } = await separateVideo(video, options);
   result.warnings.unshift(...pathWarnings);
   const { backend, seconds, frames, width, height, rank, tau, scale, events, warnings } = result;
+  // A region that is the wrong way round cannot be told from a small one, but this shows it.
+  const watched =
+    watchedShare < 1 ? ` in the ${Math.min(99.9, Number((100 * watchedShare).toPrecision(3)))}% that is watched` : '';
   return {
     json: jsonOf(result),
     text: [
-      `${frames} frames of ${width} × ${height}, ${flagged} flagged, ${counted(events.length, 'event')}`,
+      `${frames} frames of ${width} × ${height}, ${flagged} flagged, ${counted(events.length, 'event')}${watched}`,
       `rank ${rank}, scale ${rounded(scale)}, cap ${rounded(tau)}; ${seconds.toFixed(1)} s on ${backend}`,
       `wrote the results in ${options.out}`,
     ],

@@ -1,21 +1,15 @@
 // Which videos the arguments of `capfit background` name.
-import { extname, parse, resolve } from 'node:path';
+import { parse, resolve } from 'node:path';
 import { checkNotUrl } from '../jobs/video/input.js';
 import { InputError } from '../core/errors.js';
 import { distinctNames } from '../core/names.js';
+import { isVideoName } from '../io/ffmpeg/video-file.js';
 import { headerOf, isImageName, isTiffName } from '../io/image-sequence.js';
 import { listFiles } from '../io/list-files.js';
 import { isFolder } from '../io/output-folder.js';
 
-const VIDEO_EXTENSIONS = new Set(
-  'mp4 m4v mov mkv webm avi ts mts m2ts mpg mpeg vob flv wmv asf 3gp ogv mxf dav h264 264 h265 265 hevc mjpeg mjpg y4m'.split(
-    ' ',
-  ),
-);
 // A recorder keeps a thumbnail or two beside each video. More images than that are frames.
 const IMAGES_PER_VIDEO = 2;
-
-const isVideoName = (name: string): boolean => VIDEO_EXTENSIONS.has(extname(name).slice(1).toLowerCase());
 
 /** Either one video, which may be a list of its frames, or several, which get a folder each. */
 export type Videos = ({ one: string | string[] } | { several: string[] }) & { warnings: string[] };

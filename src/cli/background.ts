@@ -6,7 +6,9 @@ const listed = (text: string): string[] => text.split(',').map((part) => part.tr
 
 function addBox(text: string, others: number[][] = []): number[][] {
   if (!/^\d+,\d+(,0*[1-9]\d*){2}$/.test(listed(text).join()))
-    throw new InvalidArgumentError('Give x, y, width and height in pixels, as in 0,216,320,24.');
+    throw new InvalidArgumentError(
+      'Give x, y, width and height in pixels, as in 0,216,320,24. For a mask, use --region.',
+    );
   return [...others, listed(text).map(Number)];
 }
 
@@ -21,7 +23,7 @@ export function addBackground(program: Command): void {
       'any of background,foreground,mask,overlay,still,events,objects,clips,report (default: background,foreground,mask,overlay,still)',
       listed,
     )
-    .option('--format <name>', 'mp4, or png for a folder of frames per stream (default: mp4)')
+    .option('--format <name>', 'mp4, or png for folders of frames (default: mp4)')
     .option('--region <mask>', 'where to watch: an image, white on black')
     .option('--ignore <x,y,w,h>', 'a box to leave out, such as a clock; may be repeated', addBox)
     .option(
@@ -37,11 +39,11 @@ export function addBackground(program: Command): void {
     .option('--settle <seconds>', 'when a still object becomes background, auto or never (default: auto)', numberOrWord)
     .option('--background <image>', 'a picture of the empty scene; objects then never settle, unless --settle says so')
     .option('--padding <seconds>', 'what a clip shows before and after its event (default: 2)', numberOrWord)
-    .option('--rank <n>', 'the highest rank to use, or auto (default: auto)', numberOrWord)
+    .option('--rank <n>', 'the most pictures that a background is mixed from (default: auto)', numberOrWord)
     .option('--cap <unit>', 'what an outlier is: pixel or frame (default: pixel)')
     .option(
       '--tau <number>',
-      'the cap with intensities from 0 to 1, auto, paper, or Infinity for PCA (default: auto)',
+      'how far a pixel may be from its background, from 0 to 1; or auto, paper, or Infinity for PCA (default: auto)',
       numberOrWord,
     )
     .option('--shrink <n>', 'the model sees frames so many times smaller, from 1 to 8 (default: auto)', numberOrWord)

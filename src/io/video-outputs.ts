@@ -20,7 +20,7 @@ import { CLIPS, writeOutputs } from './output-folder.js';
 import { PngWriter, writePng } from './png.js';
 import { loadSharp } from './sharp.js';
 
-const VIDEOS = ['background', 'foreground', 'mask', 'overlay'] as const;
+export const VIDEOS = ['background', 'foreground', 'mask', 'overlay'] as const;
 const CHANNELS: Record<string, 1 | 3 | undefined> = { mask: 1, overlay: 3 };
 /** The outputs that need the frames at their own size, which are also the default ones. */
 export const PICTURE_OUTPUTS = [...VIDEOS, 'still'] as const;

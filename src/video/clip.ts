@@ -100,7 +100,7 @@ const LEAST_FRAMES = 3;
 export function checkLength(frames: number): void {
   if (frames < LEAST_FRAMES) {
     throw new InputError(
-      `the clip has ${frames} frame(s); it takes at least ${LEAST_FRAMES} to tell the background from what moves`,
+      `the clip has ${frames} frame(s); it takes at least ${LEAST_FRAMES} to tell the background from what moves, so give a video, or more photographs`,
     );
   }
 }

@@ -3,7 +3,7 @@ import { gridOf, type PictureKernels } from '../backend/host/picture-kernels.js'
 import type { Grid } from '../backend/video.js';
 import { spreadIndices } from '../core/random.js';
 import type { Run } from '../core/run.js';
-import type { FrameFormat } from './clip.js';
+import type { FrameFormat, Size } from './clip.js';
 import { openRegion, watchedCells, type Region } from './region.js';
 import type { VideoSettings } from './settings.js';
 
@@ -37,7 +37,7 @@ const LARGE_GRID = 40_000;
 // A frame has only a few weights, and so many values pin them down as well as all would.
 const PROBES = 768;
 
-export function automaticShrink({ width, height }: FrameFormat): number {
+export function automaticShrink({ width, height }: Size): number {
   return Math.ceil(Math.sqrt((width * height) / WORKING_PIXELS));
 }
 

@@ -3,6 +3,7 @@ import type { TrackedFrame } from './tracker.js';
 
 /** A frame lasts until the next one, so a span ends when its last frame does. Frames count from 0. */
 export interface MotionEvent {
+  /** In seconds from the first frame, like `end`. */
   start: number;
   end: number;
   firstFrame: number;

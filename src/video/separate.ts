@@ -9,12 +9,14 @@ import type { Detection } from './tracker.js';
 export interface SeparatedFrame {
   /** From 0. */
   index: number;
+  /** Since the first frame. */
   seconds: number;
   /** Those of the frames, but for photographs beyond 4096 × 2304, which come smaller. */
   width: number;
   height: number;
   /** The frame as it was read: `height × width × channels` bytes, like `background` and `foreground`. */
   input: Uint8Array;
+  /** The model's picture of the frame without its objects. */
   background: Uint8Array;
   /** The input where the mask is set, and 0 elsewhere. */
   foreground: Uint8Array;
@@ -22,6 +24,7 @@ export interface SeparatedFrame {
   overlay: Uint8Array;
   /** A byte per pixel: 255 for foreground, else 0. */
   mask: Uint8Array;
+  /** The share of the pixels that are foreground. */
   foregroundFraction: number;
   /** With the frame cap, whether the frame is beyond it. Otherwise, whether it has any foreground. */
   outlier: boolean;

@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { InputError } from '../../core/errors.js';
 import type { Clip } from '../../video/clip.js';
 import { ffmpegClip, type ReadOptions } from './decoder.js';
@@ -17,6 +18,14 @@ export interface RecordedClip extends Clip {
   /** Lets go of a stream's source. */
   close?(): void;
 }
+
+const VIDEO_EXTENSIONS = new Set(
+  'mp4 m4v mov mkv webm avi ts mts m2ts mpg mpeg vob flv wmv asf 3gp ogv mxf dav h264 264 h265 265 hevc mjpeg mjpg y4m'.split(
+    ' ',
+  ),
+);
+
+export const isVideoName = (name: string): boolean => VIDEO_EXTENSIONS.has(extname(name).slice(1).toLowerCase());
 
 export async function openVideoFile(path: string, options: ReadOptions): Promise<RecordedClip> {
   // ffmpeg is slow to start, so the likeliest one reads the file at once, and its banner spares a run of `-version`.

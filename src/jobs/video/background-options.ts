@@ -4,24 +4,28 @@ import type { MotionEvent } from '../../video/events.js';
 import type { SeparatedFrame } from '../../video/separate.js';
 import { modelOf, type VideoRequest } from '../../video/separator.js';
 import { BOOLEAN, checkOptions, either, FUNCTION, listOf, oneOf, POSITIVE, type Rule } from '../options.js';
-import { MODEL_RULES, type ModelOptions } from './model-options.js';
+import { ifPerCent } from './event-warnings.js';
+import { MODEL_RULES, unreachableTau, type ModelOptions } from './model-options.js';
 
 export interface BackgroundOptions extends ModelOptions {
   /** The folder for the output files. Without it nothing is written. */
   out?: string;
-  /** Default: the four streams and the still. `activity.csv` and `events.csv` are always written. */
+  /** What to write. Default: `background`, `foreground`, `mask`, `overlay` and `still`. The two tables always are. */
   write?: readonly OutputName[];
-  /** Default `mp4`. */
+  /** The form of `background`, `foreground`, `mask` and `overlay`: a video, or a folder of frames. Default `mp4`. */
   format?: 'mp4' | 'png';
   /** What an outlier is: a `pixel`, or a whole `frame` as in the paper. Default `pixel`, or `frame` with `tau: 'paper'`. */
   cap?: 'pixel' | 'frame';
-  /** The cap, with intensities from 0 to 1. Default `auto`. `Infinity` gives ordinary PCA. */
+  /**
+   * The cap: how far a pixel may be from its background, on a scale of 0 to 1. With the frame cap it is a distance between whole
+   * frames, and may be larger. Default `auto`. `Infinity` gives ordinary PCA.
+   */
   tau?: number | 'auto' | 'paper';
   /** Default true: a truncated file gives the frames before the cut, with a warning. If false, it is refused. */
   partial?: boolean;
   /** The seconds for which something must be in view to be an object. Default 0.35, and up to 0.5 at low frame rates. */
   minDuration?: number;
-  /** The share of the frame that an object must cover at some time. Default 0. */
+  /** The share of the frame, from 0 to 1, that an object must cover at some time. Default 0. */
   minArea?: number;
   /** The seconds that a clip shows before and after its event. Default 2. */
   padding?: number;
@@ -57,8 +61,15 @@ const RULES: Record<keyof BackgroundOptions, Rule> = {
   onFrame: FUNCTION,
 };
 
+function checkAreaUnit(minArea: unknown): void {
+  if (typeof minArea !== 'number' || !(minArea > 1)) return;
+  const remedy = minArea <= 100 ? ifPerCent(minArea) : "divide a number of pixels by the frame's width × height";
+  throw new OptionError('minArea', `must be a share of the frame, from 0 to 1; got ${minArea} (${remedy})`);
+}
+
 /** Checks the options, each by itself and all together. */
 export function requestOf(options: BackgroundOptions): VideoRequest {
+  checkAreaUnit(options?.minArea);
   checkOptions(options, RULES);
   const { shrink = 'auto', rank = 'auto', tau = 'auto', cap = tau === 'paper' ? 'frame' : 'pixel', write } = options;
   if (options.out === undefined && (write ?? options.format))
@@ -71,6 +82,10 @@ export function requestOf(options: BackgroundOptions): VideoRequest {
       'paper is a distance between whole frames; use the frame cap with it, or give a number',
     );
   }
+  // The empty scene does not depend on the cap, so a job that writes nothing else only gets a warning.
+  const unreachable = cap === 'pixel' && unreachableTau(tau);
+  if (unreachable && !write?.every((name) => name === 'still' || name === 'background'))
+    throw new OptionError('tau', unreachable);
   const request = { rank, tau, cap };
   if (modelOf(request) === 'frame' && shrink !== 'auto' && shrink > 1) {
     throw new OptionError(

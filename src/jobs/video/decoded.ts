@@ -10,16 +10,16 @@ export interface DecodedVideo {
   height: number;
   /** 1 for grey, 3 for RGB. */
   channels: 1 | 3;
-  /** Default 25. */
+  /** What times the frames. Default 25. */
   framesPerSecond?: number;
 }
 
-/** `given` is the object that the caller gave, which must have the fields in `shape`. */
-export function checkFormat(given: Omit<DecodedVideo, 'frames'>, hasFrames: boolean, shape: string): void {
+/** Checks the object that the caller gave. `opening` starts the message if it lacks a field. */
+export function checkFormat(given: Omit<DecodedVideo, 'frames'>, hasFrames: boolean, opening: string): void {
   const { width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = given ?? {};
   const sized = [width, height].every((size) => Number.isInteger(size) && size > 0) && [1, 3].includes(channels);
   if (!hasFrames || !sized) {
-    throw new InputError(`${shape} { frames, width, height, channels } with 1 or 3 channels; got ${describe(given)}`);
+    throw new InputError(`${opening} { frames, width, height, channels } with 1 or 3 channels; got ${describe(given)}`);
   }
   if (!(Number.isFinite(framesPerSecond) && framesPerSecond > 0)) {
     throw new InputError(`framesPerSecond must be a positive number; got ${describe(framesPerSecond)}`);
@@ -31,7 +31,12 @@ export function checkedPixels(frame: unknown, index: number, format: FrameFormat
   const size = valuesPerFrame(format);
   if (!(frame instanceof Uint8Array || frame instanceof Uint8ClampedArray) || frame.length !== size) {
     const { width, height, channels } = format;
-    throw new InputError(`frame ${index} must be a Uint8Array of ${size} bytes (${width} × ${height} × ${channels})`);
+    const isBytes = frame instanceof Uint8Array || frame instanceof Uint8ClampedArray;
+    const hint = isBytes && frame.length === 4 * width * height ? ', so drop its alpha channel' : '';
+    const got = isBytes ? `${frame.length}${hint}` : describe(frame);
+    throw new InputError(
+      `frame ${index} must be a Uint8Array of ${size} bytes (${width} × ${height} × ${channels}); got ${got}`,
+    );
   }
   return new Uint8Array(frame.buffer, frame.byteOffset, size);
 }

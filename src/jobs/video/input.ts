@@ -3,6 +3,7 @@ import type { ReadOptions } from '../../io/ffmpeg/decoder.js';
 import { openVideoFile, type RecordedClip } from '../../io/ffmpeg/video-file.js';
 import { openVideoStream } from '../../io/ffmpeg/video-stream.js';
 import { statInput } from '../../io/file-errors.js';
+import { isVideoName } from '../../io/ffmpeg/video-file.js';
 import { isTiffName, listFrames, openImageSequence } from '../../io/image-sequence.js';
 import { DEFAULT_FRAME_RATE, inGrey, sampledIndices, type Clip, type Frame } from '../../video/clip.js';
 import { checkedPixels, checkFormat, type DecodedVideo } from './decoded.js';
@@ -26,19 +27,31 @@ export function checkNotUrl(path: string): void {
 }
 
 function decodedClip(video: DecodedVideo): Clip {
+  if (Symbol.asyncIterator in Object(video?.frames))
+    throw new InputError('frames must be an array; for frames that come one at a time, use streamBackground');
   checkFormat(video, Array.isArray(video?.frames), 'the video must be a path, or');
   const { width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = video;
   const frames = Array.from(video.frames, (frame, index) => checkedPixels(frame, index, video));
+  const isOneArray = frames.length > 1 && video.frames.every((frame) => frame === video.frames[0]);
+  const warnings = isOneArray
+    ? ['every frame is the same array, so nothing moves; copy a buffer that is reused, with slice()']
+    : [];
   async function* read(stride: number, paired?: boolean): AsyncGenerator<Frame> {
     for (const index of sampledIndices(frames.length, stride, paired))
       yield { index, pixels: frames[index], seconds: index / framesPerSecond };
   }
-  return { width, height, channels, frameCount: frames.length, framesPerSecond, even: true, warnings: [], read };
+  return { width, height, channels, frameCount: frames.length, framesPerSecond, even: true, warnings, read };
 }
 
 export async function openClip(video: VideoInput, options: ReadOptions): Promise<RecordedClip> {
-  if (Array.isArray(video) && video.length > 0 && video.every((path) => typeof path === 'string'))
+  if (Array.isArray(video) && video.length > 0 && video.every((path) => typeof path === 'string')) {
+    const other = video.find(isVideoName);
+    if (other)
+      throw new InputError(
+        `a list of paths gives the frames of one clip, and ${other} is a video; give each video by itself`,
+      );
     return openImageSequence(video, options);
+  }
   if (Symbol.asyncIterator in Object(video)) return openVideoStream(video as AsyncIterable<Uint8Array>, options);
   if (typeof video !== 'string') {
     const clip = decodedClip(video as DecodedVideo);

@@ -12,6 +12,7 @@ type LiveFrame = LivePixels | TimedFrame;
 
 /** Frames that come once, as from a camera. Each is copied, so the source may reuse its buffer. */
 export interface LiveVideo extends Omit<DecodedVideo, 'frames'> {
+  /** Each a frame's bytes, a canvas's `ImageData`, or either as `{ pixels, seconds }` to give its time. */
   frames: AsyncIterable<LiveFrame> | Iterable<LiveFrame>;
 }
 

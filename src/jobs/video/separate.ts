@@ -5,7 +5,14 @@ import type { Run } from '../../core/run.js';
 import { ffmpegFinder, type FfmpegFinder } from '../../io/ffmpeg/locate.js';
 import { PICTURE_OUTPUTS, writeVideoOutputs, type OutputName, type ResultSink } from '../../io/video-outputs.js';
 import type { PageVideo } from '../../report/video-page.js';
-import { checkLength, fullSizeOf, valuesPerFrame, type Clip, type FrameFormat } from '../../video/clip.js';
+import {
+  checkLength,
+  DEFAULT_FRAME_RATE,
+  fullSizeOf,
+  valuesPerFrame,
+  type Clip,
+  type FrameFormat,
+} from '../../video/clip.js';
 import { fullStills } from '../../video/composite.js';
 import { EventFinder, type MotionEvent } from '../../video/events.js';
 import { learnFrameSeparator } from '../../video/frame-cap/frame-separator.js';
@@ -19,22 +26,26 @@ import { defaultDuration, Tracker } from '../../video/tracker.js';
 import { requestOf, type BackgroundOptions } from './background-options.js';
 import type { CommonResult } from '../options.js';
 import { checkOption, either, oneOf, startRun, threadsOf, wholeNumber, withBackend } from '../options.js';
+import { TrackExtremes } from './event-warnings.js';
 import { openClip, type VideoInput } from './input.js';
-import { pixelWorkload, shrinkOf } from './model-options.js';
-import { openView, type KnownView } from './view.js';
+import { pixelWorkload, shrinkOf, shrinkWarning } from './model-options.js';
+import { optionWarnings } from './option-warnings.js';
+import { countWatched, openView, type KnownView } from './view.js';
 
 export interface BackgroundResult extends CommonResult {
+  /** The number of frames that were read. */
   frames: number;
   width: number;
   height: number;
+  /** 1 for grey, 3 for RGB. */
   channels: 1 | 3;
-  /** The frame cap and PCA also have a mean picture, which is not counted. */
+  /** The number of pictures that a background is mixed from. The frame cap and PCA also have a mean, which is not counted. */
   rank: number;
-  /** With the automatic pixel cap, that of a typical pixel. */
+  /** The cap, with intensities from 0 to 1. With the automatic pixel cap, that of a typical pixel. */
   tau: number;
   /** The standard deviation of a typical pixel's noise; with `tau: 'paper'`, the scale in the paper's rule. */
   scale: number;
-  /** The empty scene; where the camera is moved, that of its longest view. */
+  /** The empty scene, as `height × width × channels` bytes; where the camera is moved, that of its longest view. */
   still: Uint8Array;
   /** For frames of 16 bits, the same in their own values. */
   still16?: Uint16Array;
@@ -51,15 +62,23 @@ interface Job {
   factor: number;
   settings: VideoSettings;
   run: Run;
+  warn(warning: string): void;
 }
 
 const DEFAULT_PADDING = 2;
 // The seconds for which an object may be in view before it is large enough. A live event must not wait long for it.
 const [LIVE_HOLD, FILE_HOLD] = [10, 600];
 
+const isPicture = (name: OutputName): boolean => (PICTURE_OUTPUTS as readonly string[]).includes(name);
+
+/** Without `write`, a few photographs are taken to be given for their still. */
+function wantsEvents({ write, onEvent }: BackgroundOptions, frames: number): boolean {
+  return onEvent !== undefined || (write ? !write.every(isPicture) : frames >= DEFAULT_FRAME_RATE);
+}
+
 /** Hands on the frames, and the objects and events that they prove to hold. */
 async function trackFrames(
-  { clip, options, run }: Job,
+  { clip, options, run, warn }: Job,
   pipeline: Pipeline,
   frames: AsyncIterable<SeparatedFrame>,
   sink?: ResultSink,
@@ -70,6 +89,7 @@ async function trackFrames(
   const limits = { minDuration, minArea: minArea * full.width * full.height, longestHold };
   const tracker = new Tracker(limits, 1 / clip.framesPerSecond);
   const finder = new EventFinder(1 / clip.framesPerSecond);
+  const extremes = new TrackExtremes(clip, { minDuration, minArea });
   const events: MotionEvent[] = [];
   const report = async (event?: MotionEvent): Promise<void> => {
     if (!event) return;
@@ -86,6 +106,7 @@ async function trackFrames(
   let [done, flagged] = [0, 0];
   for await (const frame of frames) {
     const observations = tracker.add(frame, detectionsOf(pipeline, full));
+    extremes.add(observations);
     flagged += Number(frame.outlier);
     await sink?.frame(frame, observations);
     await options.onFrame?.(frame);
@@ -95,11 +116,17 @@ async function trackFrames(
   checkLength(done);
   await release(true);
   await report(finder.close());
+  const noEvent = events.length === 0;
+  for (const warning of [
+    noEvent && extremes.warning(wantsEvents(options, done)),
+    shrinkWarning(full, options, noEvent),
+  ])
+    if (warning) warn(warning);
   return { frames: done, flagged, events };
 }
 
 async function separateClip(job: Job, sink?: ResultSink): Promise<Results['result']> {
-  const { clip, options, request, view, factor, settings, run } = job;
+  const { clip, options, request, view, factor, settings, run, warn } = job;
   const { channels, framesPerSecond, warnings } = clip;
   const byFrame = modelOf(request) === 'frame';
   const workload = byFrame ? { values: sampleSize(clip) * valuesPerFrame(clip) } : pixelWorkload(clip, factor);
@@ -107,13 +134,9 @@ async function separateClip(job: Job, sink?: ResultSink): Promise<Results['resul
     const pipeline = openPipeline({ backend, run, settings, format: clip, factor, ignored: view.ignored });
     const frameSource = byFrame ? undefined : openSource(clip, view.settle);
     try {
-      const warn = (warning: string): void => {
-        warnings.push(warning);
-        options.onWarning?.(warning);
-      };
       const separator = frameSource
         ? new PixelSeparator(pipeline, frameSource, { ...request, ...view, framesPerSecond, warn })
-        : await learnFrameSeparator(pipeline, clip, request);
+        : await learnFrameSeparator(pipeline, clip, request, warn);
       const frames = separateFrames(pipeline, separator, frameSource?.frames() ?? clip.read(1));
       const tracked = await trackFrames(job, pipeline, frames, sink);
       return { ...tracked, ...separator.finish() };
@@ -156,7 +179,7 @@ export async function separateVideo(
   video: VideoInput,
   options: BackgroundOptions,
   settings = VIDEO_SETTINGS,
-): Promise<{ result: BackgroundResult; flagged: number; page?: PageVideo }> {
+): Promise<{ result: BackgroundResult; flagged: number; watchedShare: number; page?: PageVideo }> {
   const started = performance.now();
   const request = requestOf(options);
   const { out, write = PICTURE_OUTPUTS, grey = false, partial = true, signal } = options;
@@ -164,7 +187,6 @@ export async function separateVideo(
 
   // With no picture wanted at full size, ffmpeg shrinks the frames, and spares converting and piping them whole.
   const byFrame = modelOf(request) === 'frame';
-  const isPicture = (name: OutputName): boolean => (PICTURE_OUTPUTS as readonly string[]).includes(name);
   const shrinksEarly = !byFrame && !options.onFrame && write.length > 0 && !write.some(isPicture);
   const shrink = shrinksEarly ? (frames: FrameFormat): number => shrinkOf(frames, options) : undefined;
   const findFfmpeg = ffmpegFinder();
@@ -172,13 +194,23 @@ export async function separateVideo(
   try {
     checkAgainstClip(request, clip);
     const view = await openView(options, clip);
-    clip.warnings.push(...view.warnings);
+    const warn = (warning: string): void => {
+      clip.warnings.push(warning);
+      options.onWarning?.(warning);
+    };
+    [...optionWarnings(options, clip), ...view.warnings].forEach(warn);
     const factor = byFrame || (shrinksEarly && clip.recording) ? 1 : shrinkOf(clip, options);
-    const job = { clip, options, request, view, factor, settings, run };
+    const job = { clip, options, request, view, factor, settings, run, warn };
     const results: Results =
       out === undefined ? { result: await separateClip(job) } : await separateInto(out, job, video, findFfmpeg);
     const { flagged, ...result } = results.result;
-    return { result: { ...result, seconds: (performance.now() - started) / 1000 }, flagged, page: results.page };
+    const watchedShare = view.ignored ? countWatched(view.ignored) / view.ignored.length : 1;
+    return {
+      result: { ...result, seconds: (performance.now() - started) / 1000 },
+      flagged,
+      watchedShare,
+      page: results.page,
+    };
   } finally {
     clip.close?.();
   }

@@ -3,6 +3,7 @@ import { InputError, OptionError } from '../../core/errors.js';
 import { readRegion } from '../../inpaint/drawn-mask.js';
 import { coloursOf, type Image } from '../../inpaint/image.js';
 import { fullSizeOf, toGrey, type Clip, type FrameFormat, type Size } from '../../video/clip.js';
+import type { SettleTime } from '../../video/pixel-cap/absorption.js';
 import { resize } from '../../video/resize.js';
 import { IMAGE, nameOf, type ImageInput } from '../image/input.js';
 import { openImage } from '../image/open.js';
@@ -19,6 +20,8 @@ export interface ViewOptions {
   background?: ImageInput;
 }
 
+type Box = NonNullable<ViewOptions['ignore']>[number];
+
 const isBox = (box: unknown): boolean =>
   Array.isArray(box) && box.length === 4 && box.every((value, k) => Number.isInteger(value) && value >= Number(k > 1));
 
@@ -30,27 +33,46 @@ export const VIEW_RULES: Record<keyof ViewOptions, Rule> = {
   },
   settle: either(
     { ...oneOf('auto', 'never'), expected: 'auto, never' },
-    { ...POSITIVE, expected: 'a number of seconds' },
+    { ...POSITIVE, expected: 'a number of seconds above 0' },
   ),
   background: IMAGE,
 };
 
-/** Both are at the size at which the frames are read. */
+/** Its pictures have the size at which the frames are read. */
 export interface KnownView {
   /** A byte per pixel, which is 255 where that is not watched. */
   ignored?: Uint8Array;
+  /** The empty scene. */
   empty?: Uint8Array;
-  settle: number | 'auto' | 'never';
+  settle: SettleTime;
   warnings: string[];
 }
 
 type Frames = FrameFormat & Pick<Clip, 'original' | 'isLive'>;
 
+export const countWatched = (ignored: Uint8Array): number =>
+  ignored.reduce((count, value) => count + Number(!value), 0);
+
 async function openFullSize(input: ImageInput, role: string, { width, height }: Size): Promise<Image> {
   const { image } = await openImage(input, role);
   if (image.width === width && image.height === height) return image;
   throw new InputError(
-    `${nameOf(input, role)} is ${image.width} × ${image.height} but the frames are ${width} × ${height}; they must have one size`,
+    `${nameOf(input, role)} is ${image.width} × ${image.height} but the frames are ${width} × ${height}; make it from a frame, or from the still of a run without it`,
+  );
+}
+
+// Fewer watched pixels than this cannot hold an object.
+const LEAST_WATCHED = 16;
+
+/** A box that reaches beyond the frame, but would fit if its last two numbers were a corner, was probably meant so. */
+function cornersWarning([x, y, across, down]: Box, { width, height }: Size): string | undefined {
+  const overshoots = x + across > width || y + down > height;
+  const fitsAsCorners = across > x && down > y && across <= width && down <= height;
+  const isSameBox = Math.min(width, x + across) === across && Math.min(height, y + down) === down;
+  if (!overshoots || !fitsAsCorners || isSameBox) return undefined;
+  return (
+    `--ignore ${[x, y, across, down]} reaches beyond the frames of ${width} × ${height}, as its last two numbers are a ` +
+    `width and a height; if they are a corner, give ${[x, y, across - x, down - y]}`
   );
 }
 
@@ -63,26 +85,43 @@ async function ignoredPixels(
   const { width, height } = fullSizeOf(frames);
   const ignored = new Uint8Array(width * height);
   if (region !== undefined) {
+    if (typeof region === 'string' && /^\d+(,\s*\d+){3}$/.test(region))
+      throw new OptionError(
+        'region',
+        'takes an image, not a box; paint the box white on black, or ignore the boxes around it',
+      );
     const image = await openFullSize(region, 'the region', { width, height });
     // With no picture to compare it with, it is taken as a drawing.
     const blank = { width, height, channels: 1 as const, data: new Uint8Array(width * height).fill(128) };
     const drawn = readRegion(image, blank, nameOf(region, 'the region'));
     warnings.push(...drawn.warnings);
+    if (!drawn.marks.includes(0))
+      warnings.push(
+        `${nameOf(region, 'the region')} marks the whole frame, so it has no effect; paint what to leave out black`,
+      );
     drawn.marks.forEach((bit, at) => (ignored[at] = bit ? 0 : 255));
   }
-  for (const [x, y, across, down] of ignore) {
+  for (const box of ignore) {
+    const [x, y, across, down] = box;
     if (x >= width || y >= height) {
-      const box = [x, y, across, down].join(',');
       throw new OptionError(
         'ignore',
-        `${box} lies outside the frames of ${width} × ${height}; give x, y, width and height`,
+        `${box} lies outside the frames of ${width} × ${height}; its first two numbers are the pixels from the left and from the top`,
       );
     }
+    const warning = cornersWarning(box, { width, height });
+    if (warning) warnings.push(warning);
     for (let row = y; row < Math.min(height, y + down); row++)
       ignored.fill(255, row * width + x, row * width + Math.min(width, x + across));
   }
   const read = width > frames.width ? resize(ignored, { width, height, channels: 1 }, frames) : ignored;
-  if (!read.includes(0)) throw new InputError('the whole frame is ignored; leave some of it to watch');
+  const watched = countWatched(read);
+  if (watched === 0)
+    throw new InputError('the whole frame is ignored; make the ignored boxes smaller, or the region larger');
+  if (watched < LEAST_WATCHED)
+    warnings.push(
+      `only ${watched} pixels are watched, too few to hold an object; make the ignored boxes smaller, or the region larger`,
+    );
   return read.map((share) => (share ? 255 : 0));
 }
 

@@ -11,7 +11,7 @@ import type { Clip } from '../clip.js';
 import { WHITE } from '../separator.js';
 import type { SampleFit } from './scene.js';
 
-const MAX_AUTO_FRAME_RANK = 10;
+export const MAX_AUTO_FRAME_RANK = 10;
 // A camera's noise drifts with the light and the compression, which an automatic cap must leave room for.
 const LEAST_CAP_OVER_MEDIAN = 2;
 // A frame's distance is not judged more finely than this many grey levels per value.
@@ -59,7 +59,7 @@ export async function fitFrameModel(
     const median = (quantile(fit.distances, 0.5) / share / WHITE).toPrecision(2);
     throw new OptionError(
       'tau',
-      `leaves no frame to learn from, as a typical one is ${median} from the model; raise it or use auto`,
+      `leaves no frame to learn from: with the frame cap it is a distance between whole frames, and a typical one is ${median} from the model; give a number above that, or use auto`,
     );
   }
   const onProbes = Math.max(fit.tau, LEAST_CAP_OVER_MEDIAN * quantile(fit.inlierDistances, 0.5));

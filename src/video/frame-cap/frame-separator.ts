@@ -5,11 +5,12 @@ import { quantile, SIGMA_PER_MEDIAN } from '../../core/statistics.js';
 import { stepWith } from '../../lowrank/gained-steps.js';
 import { checkLength, valuesPerFrame, type Clip } from '../clip.js';
 import { automaticCap } from '../detection.js';
-import { summarise, WHITE, type Separator, type Pipeline, type VideoRequest } from '../separator.js';
+import { summarise, WHITE, type Pipeline, type SceneSummary, type Separator, type VideoRequest } from '../separator.js';
 import type { VideoContext } from '../context.js';
 import { fitFrameModel, paperCap } from './frame-model.js';
 import { chooseProbes, pickValues, sampleFrames, sampleSize } from './sample.js';
 import { extendFit, type FrameScene } from './scene.js';
+import { absorbedWarning, highRankWarning, missedFramesWarning } from './warnings.js';
 
 // Caps follow the median residual, at about 2.7 standard deviations of normal noise.
 const ROBUST_RULE = { share: 0.5, widening: 4, cap: 4 };
@@ -71,11 +72,19 @@ function ignoredPixelFiller(
 }
 
 /** The pipeline must work at the frames' own size. */
-export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, request: VideoRequest): Promise<Separator> {
+export async function learnFrameSeparator(
+  pipeline: Pipeline,
+  clip: Clip,
+  request: VideoRequest,
+  warn: (warning: string) => void,
+): Promise<Separator> {
   const { context, detector } = pipeline;
   const { backend, kernels, run } = context;
   const frames = await sampleFrames(clip, sampleSize(clip), run);
   checkLength(frames.length);
+  const sampled = frames.length;
+  const rankWarning = highRankWarning(request, sampled);
+  if (rankWarning) warn(rankWarning);
   const fillIgnored = ignoredPixelFiller(context, frames[0]);
   frames.forEach(fillIgnored);
   const probes = chooseProbes(clip, run.random, context.region?.frame);
@@ -105,6 +114,7 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
     scale: (paper?.scale ?? quantile(scene.noise, 0.5)) / WHITE,
   };
 
+  const counts = { frames: 0, flagged: 0, missed: 0 };
   // Least squares on all values gives the frame's distance. As in the paper, only a frame beyond the cap has foreground;
   // under PCA any may. The loss leaves such a frame's weights free, and least squares would bend them towards the object.
   const separate = async (_: unknown, image: Uint8Array): Promise<boolean> => {
@@ -119,8 +129,19 @@ export async function learnFrameSeparator(pipeline: Pipeline, clip: Clip, reques
 
     kernels.toPicture(picture, image);
     await detector.detect(layer, { picture, weights, cap: automaticCap(context.settings) });
-    if (!outlier && fit.tau < Infinity) detector.clear();
+    counts.frames++;
+    if (outlier) counts.flagged++;
+    else if (fit.tau < Infinity) {
+      counts.missed += Number(detector.area > 0);
+      detector.clear();
+    }
     return outlier;
   };
-  return { separate, finish: () => summary };
+  const finish = (): SceneSummary => {
+    const mayHaveAbsorbed = counts.flagged === 0 && fit.tau < Infinity && !rankWarning;
+    const warning = missedFramesWarning(request, counts) ?? (mayHaveAbsorbed && absorbedWarning(summary.rank, sampled));
+    if (warning) warn(warning);
+    return summary;
+  };
+  return { separate, finish };
 }

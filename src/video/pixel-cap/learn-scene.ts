@@ -27,6 +27,8 @@ export interface FittedScene {
   isCrowded: boolean;
   /** Whether it was started from the known empty scene. */
   isKnown: boolean;
+  /** The share of the samples' pixels that are foreground under the automatic cap. */
+  foregroundShare: number;
 }
 
 interface SceneRequest {
@@ -96,16 +98,17 @@ class PixelFit {
     return weights;
   }
 
-  async refine(seeksGhosts: boolean): Promise<void> {
+  /** Returns the objects' area in all the samples. */
+  async refine(seeksGhosts: boolean): Promise<number> {
     const { context } = this.pipeline;
     const { mostRounds } = context.settings.learning;
-    for (let round = 1, before = Infinity; round <= mostRounds; round++) {
+    for (let round = 1, before = Infinity; ; round++) {
       const { area, candidates } = await this.excludeObjects(seeksGhosts && round < mostRounds);
       const ghosts = confirmedGhosts(context, candidates, this.frames.length);
       for (const ghost of ghosts) excludeGhost(context, ghost, this.frames, this.weights, this.scene.scales.least);
       await this.fitPixels();
       const improves = area < SHRINKING * before && (this.trimsNoise || this.clutter.flickers);
-      if (ghosts.length === 0 && !improves) return;
+      if (round >= mostRounds || (ghosts.length === 0 && !improves)) return area;
       before = area;
     }
   }
@@ -141,7 +144,7 @@ export async function learnScene(
   { rank, timeScale, empty }: SceneRequest,
 ): Promise<FittedScene> {
   const { context, detector, upsampler } = pipeline;
-  const { kernels, settings } = context;
+  const { kernels, grid, settings } = context;
   const frames = alignSamples(aligner, samples, empty).map(({ sample, shift }): SampleFrame => {
     const frame = { ...makeAlignedFrame(context, sample.picture, kernels.plane()), sample, shift };
     place(context, frame, shift);
@@ -160,7 +163,7 @@ export async function learnScene(
     aligner.setReference(detector.background);
     for (const frame of frames) place(context, frame, aligner.shiftOf(frame.sample.picture, frame.shift));
   }
-  await fit.refine(settings.learning.seeksGhosts && !isKnown);
+  const area = await fit.refine(settings.learning.seeksGhosts && !isKnown);
 
   const medianWeights = await fit.drawMedianBackground();
   aligner.setReference(detector.background);
@@ -187,5 +190,6 @@ export async function learnScene(
     exposures,
     isCrowded,
     isKnown,
+    foregroundShare: area / ((frames.length - Number(isKnown)) * grid.columns * grid.rows),
   };
 }

@@ -16,7 +16,8 @@ interface Lighting {
   expected: Float32Array;
 }
 
-const SAMPLES_PER_AUTO_COMPONENT = 10;
+// With fewer samples to each component, the components fit the objects in them.
+const SAMPLES_PER_COMPONENT = 10;
 /** A component that moves the cells by fewer grey levels than this could not change a mask. */
 const LEAST_AMPLITUDE = 1;
 const SWEEPS_PER_STAGE = 2;
@@ -26,7 +27,7 @@ const STEPS_PER_CELL = 3;
 const SHARE = 0.25;
 const WIDENING = 9;
 
-/** Grows the model. Returns the samples' gains at the start, and at the end. */
+/** Grows the model while a component stands clear of the noise; `rank` is only a limit. Returns the samples' gains at the start, and at the end. */
 async function grow(
   { backend, run, settings }: VideoContext,
   model: FactorModel,
@@ -43,22 +44,21 @@ async function grow(
   const columnScales = new Float32Array(model.cols).fill(1);
   let gains = startGains;
 
-  const most = rank === 'auto' ? Math.min(autoRank, Math.ceil(model.rows / SAMPLES_PER_AUTO_COMPONENT)) : rank;
+  const most = Math.min(rank === 'auto' ? autoRank : rank, Math.ceil(model.rows / SAMPLES_PER_COMPONENT));
   for (;;) {
     for (let sweep = 0; sweep < SWEEPS_PER_STAGE; sweep++) {
       await stepWith(backend, model.columnLines, gains, { cap });
       gains = await fitSamples();
       await run.checkpoint();
     }
-    if (model.rank >= Math.min(most, model.rows)) return [startGains, gains];
+    if (model.rank >= most) return [startGains, gains];
     const spectrum = await residualSpectrum(
       model,
       { cap, rowScales: gains.map((gain) => cap / gain), columnScales },
       run,
     );
     const amplitude = (cap * spectrum.values[0]) / Math.sqrt(model.rows * model.cols);
-    const worthwhile = amplitude > LEAST_AMPLITUDE ? spectrum.significant : 0;
-    const count = Math.min(1, rank === 'auto' ? worthwhile : spectrum.strong);
+    const count = amplitude > LEAST_AMPLITUDE ? Math.min(1, spectrum.significant) : 0;
     adopt(model, spectrum, count);
     if (count === 0) return [startGains, gains];
   }

@@ -4,14 +4,15 @@ import { automaticCap, fixedCap, isShifted, NO_SHIFT } from '../detection.js';
 import { timeScaleOf } from '../settings.js';
 import { summarise, WHITE, type Pipeline, type SceneSummary, type Separator, type VideoRequest } from '../separator.js';
 import { Aligner } from './alignment.js';
-import { CameraMotion, type Moment, type Span } from './camera-motion.js';
+import { CameraMotion, type Moment } from './camera-motion.js';
 import { FrameFitter, RECOGNISABLE_SIMILARITY, type FrameFit, type LastFit } from './frame-fit.js';
 import { learnScene, type FittedScene } from './learn-scene.js';
 import { LookAhead, type FramesAhead, type Sample } from './look-ahead.js';
 import { makeAlignedFrame, type AlignedFrame } from './scene.js';
 import { Absorption, showOnly, type CellsAhead, type SettleTime } from './absorption.js';
+import { CROWD_WARNING, emptySceneWarning, highCapWarning, lowCapWarning, movementWarning } from './warnings.js';
 
-export interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
+interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
   framesPerSecond: number;
   settle: SettleTime;
   /** A known empty scene, as a frame. */
@@ -22,14 +23,6 @@ export interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
 const CONFIRMING_SAMPLES = 2;
 /** A smaller change of a weight moves no pixel by half a grey level, so the last background serves again. */
 const SAME_WEIGHT = 0.002;
-
-const CROWD_WARNING =
-  'for a long time the scene is never in clear view, so the still and the masks may be wrong in places; give a picture of it with --background';
-
-function movementWarning({ from, to }: Span): string {
-  const times = `${from.seconds.toFixed(1)} s to ${to.seconds.toFixed(1)} s (frames ${from.index + 1} to ${to.index + 1})`;
-  return `the camera moved from ${times}; masks and events are unreliable there, as they need a fixed view`;
-}
 
 export class PixelSeparator implements Separator {
   private readonly timeScale: number;
@@ -51,6 +44,9 @@ export class PixelSeparator implements Separator {
   /** The weights of the detector's background, while the scene is unchanged. */
   private drawn?: Float32Array;
   private hasWarnedOfCrowd = false;
+  private hasFoundForeground = false;
+  /** The most that the automatic cap has found in the samples of a scene. */
+  private foregroundShare = 0;
   private restingSince = 0;
   private lastExplained: Moment = { index: 0, seconds: 0 };
   /** How long the present scene must last before another may replace it. */
@@ -107,6 +103,7 @@ export class PixelSeparator implements Separator {
     clutter.noteFrame(frame.excludedCells, this.timeScale);
     if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
     if (checks) detector.findObjects(false);
+    this.hasFoundForeground ||= detector.area > 0;
     if (!this.camera.isMoving && ++this.current.frames > this.longest.frames) this.longest = this.current;
     return undefined;
   }
@@ -114,7 +111,26 @@ export class PixelSeparator implements Separator {
   finish(): SceneSummary {
     this.camera.finish();
     const summary = this.longest.summary as SceneSummary;
-    return typeof this.request.tau === 'number' ? { ...summary, tau: this.request.tau } : summary;
+    const { tau } = this.request;
+    if (typeof tau !== 'number') return summary;
+    // A cap of 1 or more has had its warning before the first frame.
+    if (!this.hasFoundForeground && tau < 1) this.warn(highCapWarning(tau, summary, this.foregroundShare));
+    return { ...summary, tau };
+  }
+
+  private warn(warning: string | undefined): void {
+    if (warning) this.request.warn(warning);
+  }
+
+  private warnOfScene(isFirst: boolean, summary: SceneSummary): void {
+    const { fitted } = this;
+    const { tau, empty } = this.request;
+    this.foregroundShare = Math.max(this.foregroundShare, fitted.foregroundShare);
+    if (isFirst && empty) this.warn(emptySceneWarning(fitted));
+    if (isFirst && typeof tau === 'number') this.warn(lowCapWarning(tau, summary));
+    if (!fitted.isCrowded || fitted.isKnown || this.hasWarnedOfCrowd) return;
+    this.hasWarnedOfCrowd = true;
+    this.warn(CROWD_WARNING);
   }
 
   private async startScene(now: Moment, image: Uint8Array): Promise<void> {
@@ -130,20 +146,12 @@ export class PixelSeparator implements Separator {
     const isTooSoon = index > 0 && index - this.current.start < 2 * this.wait * timeScale;
     this.wait = isTooSoon ? Math.min(2 * this.wait, mostWait) : leastWait;
     this.fitted = await learnScene(pipeline, aligner, samples, { rank: this.request.rank, timeScale, empty });
-    const { scene, medianWeights, isKnown, isCrowded } = this.fitted;
-    if (empty && index === 0 && !isKnown) {
-      this.request.warn(
-        'the background image does not show the view with which the video starts, and was not used for it',
-      );
-    }
-    if (isCrowded && !isKnown && !this.hasWarnedOfCrowd) {
-      this.hasWarnedOfCrowd = true;
-      this.request.warn(CROWD_WARNING);
-    }
+    const { scene, medianWeights } = this.fitted;
     // A given cap replaces the thresholds for seeds too.
     if (typeof this.request.tau === 'number') detector.floors.fill(0);
     this.fitter = new FrameFitter(context, aligner, this.fitted);
     const summary = await summarise(pipeline, scene.fine, medianWeights, scene.scales);
+    this.warnOfScene(index === 0, summary);
     this.current = { start: index, frames: 0, summary };
     this.last = { weights: medianWeights, shift: NO_SHIFT, unexplained: false };
     this.frame.excludedCells.fill(0);
