@@ -21,6 +21,8 @@ export interface InpaintFlags
 type Figures = Pick<InpaintResult, 'damagedFraction' | 'tau' | 'psnrBefore' | 'psnrAfter' | 'ssimAfter'>;
 type Report = { input: string } & ((Figures & { output: string }) | { error: string });
 
+const AN_INPUT = 'an input';
+
 function lineOf(report: Figures & { output: string }): string {
   const { damagedFraction, psnrBefore, psnrAfter, ssimAfter, output } = report;
   const score =
@@ -39,12 +41,12 @@ function adviceFor(flags: InpaintFlags): string[] {
   const { mask, tau = 'auto', preset, sensitivity = 0.5, damage = 'any', maxWidth, region } = flags;
   if (mask !== undefined) return [];
   const limits = [damage !== 'any' && '--damage', maxWidth && '--max-width', region && '--region'].filter(Boolean);
-  const bolder =
+  const toFindMore =
     tau !== 'auto' || preset === 'paper'
-      ? 'a lower --tau'
+      ? `a lower --tau${preset === 'paper' ? '' : ' or none'}`
       : sensitivity < 1 && `--sensitivity ${sensitivity < 0.8 ? 0.8 : 1}`;
   return [
-    `Where no damage was found but you see some, ${bolder ? `try ${bolder}, or ` : ''}paint it white on black and give that as --mask.`,
+    `Where no damage was found but you see some, ${toFindMore ? `try ${toFindMore}, or ` : ''}paint it white on black and give that as --mask.`,
     ...(limits.length > 0 ? [`It may also have been ruled out by ${limits.join(' or ')}.`] : []),
   ];
 }
@@ -80,7 +82,7 @@ export async function inpaintFiles(paths: string[], flags: InpaintFlags, common:
     (path) => path !== undefined,
   );
   const taken = new Map(
-    await Promise.all(given.map(async (path) => [await resolveLinks(path), 'an input'] as [string, string])),
+    await Promise.all(given.map(async (path) => [await resolveLinks(path), AN_INPUT] as [string, string])),
   );
   const files: Report[] = [];
   const warnings: string[] = [];
@@ -95,10 +97,11 @@ export async function inpaintFiles(paths: string[], flags: InpaintFlags, common:
           .map(resolveLinks),
       );
       const clash = targets.find((target) => taken.has(target));
-      if (clash)
-        throw new InputError(
-          `writing ${clash} would overwrite ${taken.get(clash)}; write the results elsewhere, or rename ${input}`,
-        );
+      if (clash) {
+        const remedy =
+          taken.get(clash) === AN_INPUT ? 'write the results elsewhere' : `rename ${input}, or repair it on its own`;
+        throw new InputError(`writing ${clash} would overwrite ${taken.get(clash)}; ${remedy}`);
+      }
       const result = await inpaint(input, { ...options, ...outputs, ...companionsOf(input) });
       for (const target of targets) taken.set(target, `the result for ${input}`);
       const { damagedFraction, psnrBefore, psnrAfter, ssimAfter } = result;

@@ -47,7 +47,10 @@ export async function outputPaths(
   if (path === undefined) return () => undefined;
   const folder = path !== '' && (path.endsWith(sep) || extname(path) === '' || (await isFolder(path)));
   if (several && !folder && (formatOf(path) || path === ''))
-    throw new OptionError(option, `must name a folder when there are several images; got "${path}"`);
+    throw new OptionError(
+      option,
+      `must name a folder when there are several images; got "${path}" (a mask is given with --mask)`,
+    );
   return (input) => (folder || several ? join(path, nameInFolder(input, role)) : path);
 }
 

@@ -12,7 +12,7 @@ export function addPsnr(program: Command): void {
       const result = await (await import('../api/psnr.js')).psnr(a, b, common);
       const text =
         result.psnr === Infinity
-          ? 'the images are identical'
+          ? `the images are identical${result.warnings.length > 0 ? ' in what was compared' : ''}`
           : `PSNR ${result.psnr.toFixed(2)} dB, SSIM ${result.ssim.toFixed(4)}`;
       return { json: result, text: [text], warnings: result.warnings };
     }),

@@ -1,5 +1,5 @@
 // A cut-out is clear along its border. Clear pixels within a picture are more likely damage that was erased.
-import { alphaAt, type Image, type Size } from './image.js';
+import { alphaAt, fullScale, type Image, type Size } from './image.js';
 import { eachPiece, maskWhere } from './morphology.js';
 
 function isOnBorder({ width, height }: Size, pixel: number): boolean {
@@ -30,4 +30,11 @@ export function hasErasedPixels(image: Image): boolean {
     if (isOnBorder(image, pixel)) clearOnBorder++;
   }
   return clear > 2 * clearOnBorder && !isMargin(image, clearOnBorder);
+}
+
+/** In place, where the mask is set: a repair under erased pixels would not be seen. */
+export function makeOpaque(image: Image, mask: Uint8Array): void {
+  const { data, channels } = image;
+  for (let pixel = 0; channels % 2 === 0 && pixel < mask.length; pixel++)
+    if (mask[pixel]) data[(pixel + 1) * channels - 1] = fullScale(image);
 }

@@ -3,12 +3,13 @@
 import type { Backend, DeviceMatrix } from '../backend/backend.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
-import { brightnessAt, WHITE, type Colours } from './image.js';
+import { dot } from '../core/statistics.js';
+import { brightnessAt, WHITE, type Colours, type Size } from './image.js';
 
 export interface Dictionary {
   /** A patch is `side` × `side` pixels. */
   side: number;
-  /** atoms × side², each of length 1. */
+  /** A row for each atom, with its side² values. Each has length 1. */
   atoms: Matrix<Float32Array>;
 }
 
@@ -17,14 +18,14 @@ export const isPatchSide = (side: unknown): boolean =>
   Number.isInteger(side) && Number(side) >= 2 && Number(side) <= 32;
 
 export const PAPER_SIDE = 15;
-const PAPER_ATOMS = 256;
+export const PAPER_ATOMS = 256;
 /** λ, for intensities from 0 to 1. The paper does not give its own. */
 export const PENALTY = 0.08;
 
 const BATCHES = 40;
 const BATCH_PATCHES = 1024;
 // Earlier codes were made with worse atoms, and fade by this factor with each batch.
-const MEMORY = 0.7;
+const FORGETTING_FACTOR = 0.7;
 export const SAMPLED_PATCHES = 40_000;
 
 /** Fills `out` with patches from random places, less their means, from 0 to 1. */
@@ -42,6 +43,18 @@ export function samplePatches(colours: Colours, out: Float32Array, run: Run): vo
     }
     for (let i = start; i < start + size; i++) out[i] -= mean;
   }
+}
+
+/** About how many different patches of a picture's sample can teach anything: one shorter than the penalty has a code of 0. */
+export function countUsefulPatches(sample: Float32Array, { width, height }: Size): number {
+  const size = PAPER_SIDE ** 2;
+  let useful = 0;
+  for (let start = 0; start < sample.length; start += size) {
+    const patch = sample.subarray(start, start + size);
+    if (dot(patch, patch) > PENALTY ** 2) useful++;
+  }
+  const places = (width - PAPER_SIDE + 1) * (height - PAPER_SIDE + 1);
+  return useful * Math.min(1, (places * size) / sample.length);
 }
 
 /** Codes the lines of `patches`, and returns them with their codes (atoms × lines). The caller releases both. */
@@ -108,7 +121,7 @@ export async function fitDictionary(backend: Backend, patches: Float32Array, run
     ] as const) {
       const product = backend.product(byPatch, other);
       (await backend.download(product)).forEach(
-        (value, at) => (products[name][at] = MEMORY * products[name][at] + value),
+        (value, at) => (products[name][at] = FORGETTING_FACTOR * products[name][at] + value),
       );
       backend.release(product);
     }

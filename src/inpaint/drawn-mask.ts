@@ -15,6 +15,8 @@ export interface DrawnMask {
 
 // A photograph has more than this share of its pixels well away from both its darkest and its brightest.
 const MID_TONE_SHARE = 0.3;
+// A mask has fewer than this share, at the soft edges of its marks.
+const MASK_MID_TONE_SHARE = 0.05;
 // A mask that marks more than this may be the wrong way round.
 const INVERTED_SHARE = 0.75;
 
@@ -26,21 +28,36 @@ function strengthAt({ data, step, count, unit }: Colours, pixel: number): number
   return unit * (count === 1 ? data[at] : Math.max(data[at], data[at + 1], data[at + 2]));
 }
 
+/** The range of an image's strengths where it is not clear, and 1 at each opaque pixel that is well inside that range. */
+function tonesOf(image: Image): { darkest: number; brightest: number; midTones: Uint8Array } {
+  const colours = coloursOf(image);
+  let [darkest, brightest] = [WHITE, 0];
+  for (let pixel = 0; pixel < image.width * image.height; pixel++) {
+    if (alphaAt(image, pixel) === 0) continue;
+    darkest = Math.min(darkest, strengthAt(colours, pixel));
+    brightest = Math.max(brightest, strengthAt(colours, pixel));
+  }
+  const midTones = maskWhere(image, (pixel) => {
+    const level = strengthAt(colours, pixel);
+    return alphaAt(image, pixel) >= 0.5 && Math.min(level - darkest, brightest - level) > (brightest - darkest) / 16;
+  });
+  return { darkest, brightest, midTones };
+}
+
+/** Whether it is drawn in two tones, or as paint on a clear layer. */
+function looksLikeMask(image: Image): boolean {
+  const { darkest, brightest, midTones } = tonesOf(image);
+  const isDrawn = darkest < brightest || image.channels % 2 === 0;
+  return isDrawn && shareOf(midTones) < MASK_MID_TONE_SHARE;
+}
+
 /** What is marked, whatever the marks are for. `sheet` is true if they are the holes in a black sheet. */
-function readMarks(mask: Image, picture: Image, name: string): DrawnMask & { sheet?: boolean } {
+function readMarks(mask: Image, picture: Image, name: string): DrawnMask & { sheet?: boolean; photographic?: boolean } {
   const own = coloursOf(mask);
   const shown = maskWhere(mask, (pixel) => alphaAt(mask, pixel) > 0);
   const opaque = maskWhere(mask, (pixel) => alphaAt(mask, pixel) >= 0.5);
   const opaqueShare = shareOf(opaque);
-  let [darkest, brightest] = [WHITE, 0];
-  for (let pixel = shown.indexOf(1); pixel >= 0; pixel = shown.indexOf(1, pixel + 1)) {
-    darkest = Math.min(darkest, strengthAt(own, pixel));
-    brightest = Math.max(brightest, strengthAt(own, pixel));
-  }
-  const midTones = maskWhere(mask, (pixel) => {
-    const level = strengthAt(own, pixel);
-    return opaque[pixel] === 1 && Math.min(level - darkest, brightest - level) > (brightest - darkest) / 16;
-  });
+  const { darkest, brightest, midTones } = tonesOf(mask);
   const photographic = shareOf(midTones) > MID_TONE_SHARE * opaqueShare;
   // Half of the brightest, so that masks of 0 and 1 serve too.
   const bright = maskWhere(mask, (pixel) => shown[pixel] === 1 && strengthAt(own, pixel) > brightest / 2);
@@ -53,8 +70,13 @@ function readMarks(mask: Image, picture: Image, name: string): DrawnMask & { she
     const sheet = brightest === 0 && opaqueShare > INVERTED_SHARE;
     return { ...read(sheet ? opaque.map((bit) => 1 - bit) : shown), sheet };
   }
-  if (photographic)
-    return read(bright, `${name} looks like a picture, not a mask; its brighter half was taken as marked`);
+  if (photographic) {
+    const remedy = looksLikeMask(picture)
+      ? 'the image looks like a mask, so the two may be swapped'
+      : 'give a file that is white where marked and black elsewhere';
+    const warning = `${name} looks like a picture, not a mask, and was split into its light and dark parts; ${remedy}`;
+    return { ...read(bright, warning), photographic };
+  }
   if (opaqueShare > 0.5) return read(bright);
   return read(
     bright,
@@ -93,10 +115,12 @@ export function readDamage(mask: Image, picture: Image, name: string): DrawnMask
   if (!marks.includes(1))
     warnings.push(`${name} marks nothing, so nothing was repaired; paint the damage white on black`);
   if (!isInverted(marks, coloursOf(picture))) return drawn;
-  warnings.push(
-    `${name} covers ${Math.floor(100 * shareOf(marks))}% of the picture, so it was read the other way round, with the rest ` +
-      'as the damage; to replace that much, first paint it one flat colour in the picture',
-  );
+  // A photograph has had its warning, and this remedy would mislead.
+  if (!drawn.photographic)
+    warnings.push(
+      `${name} covers ${Math.floor(100 * shareOf(marks))}% of the picture, so it was read the other way round, with the rest ` +
+        'as the damage; to replace that much, first paint it one flat colour in the picture',
+    );
   return { ...drawn, marks: marks.map((bit) => 1 - bit) };
 }
 

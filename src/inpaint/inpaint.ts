@@ -10,8 +10,8 @@ import { fitDictionary, PAPER_SIDE, SAMPLED_PATCHES, samplePatches, type Diction
 import { withEstimate } from './estimate.js';
 import { coloursOf, padded, resized, WHITE, type Image } from './image.js';
 import { PAPER_CAP, repairByLasso } from './lasso-repair.js';
-import { withinLimits, type Limits } from './limits.js';
-import { dilated, whereSet } from './morphology.js';
+import { keepToLimits, type ChangeByLimit, type Limits } from './limits.js';
+import { dilated, shareOf, whereSet } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 import { restoreTexture } from './texture/restore.js';
 
@@ -29,7 +29,15 @@ export interface InpaintRequest extends Limits {
   loadDetector(): Promise<Detector>;
 }
 
-export interface Inpainted {
+/** What the options did to the damage that was found or given. */
+export interface OptionEffects {
+  /** Absent with a mask. */
+  changes?: ChangeByLimit;
+  /** The share of the pixels that were damaged before the mask grew. */
+  shareBeforeGrowth: number;
+}
+
+export interface Inpainted extends OptionEffects {
   image: Image;
   /** 255 at each damaged pixel, else 0. */
   mask: Uint8Array;
@@ -72,19 +80,12 @@ async function repair(backend: Backend, image: Image, request: InpaintRequest, r
   return { image: withEstimate(image, planes, missing), mask: missing, filled: missing, tau };
 }
 
-/** Undoes the repair, in place, wherever it goes beyond the limits. */
-function keepToLimits({ image, mask, smoothed }: Repaired, damaged: Image, limits: Limits): void {
-  const kept = withinLimits(mask, coloursOf(damaged), coloursOf(image), limits);
-  const { channels } = image;
-  for (let pixel = mask.indexOf(1); pixel >= 0; pixel = mask.indexOf(1, pixel + 1)) {
-    if (kept[pixel]) continue;
-    for (let at = pixel * channels; at < (pixel + 1) * channels; at++) image.data[at] = damaged.data[at];
-    mask[pixel] = 0;
-    if (smoothed) smoothed[pixel] = 0;
-  }
-}
-
-async function repairWhole(backend: Backend, image: Image, request: InpaintRequest, run: Run): Promise<Repaired> {
+async function repairWhole(
+  backend: Backend,
+  image: Image,
+  request: InpaintRequest,
+  run: Run,
+): Promise<Repaired & OptionEffects> {
   const { region, grow } = request;
   const widened = (mask: Uint8Array): Uint8Array => {
     const grown = grow > 0 ? dilated(mask, image.width, grow) : mask;
@@ -93,16 +94,14 @@ async function repairWhole(backend: Backend, image: Image, request: InpaintReque
     return within;
   };
   let repaired = await repair(backend, image, { ...request, mask: request.mask && widened(request.mask) }, run);
-  if (!request.mask) {
-    keepToLimits(repaired, image, request);
-    if (grow > 0 && repaired.mask.includes(1))
-      repaired = {
-        ...(await repair(backend, image, { ...request, mask: widened(repaired.mask) }, run)),
-        tau: repaired.tau,
-      };
+  const changes = request.mask ? undefined : keepToLimits(repaired, image, request);
+  const shareBeforeGrowth = shareOf(request.mask ?? repaired.mask);
+  if (!request.mask && grow > 0 && shareBeforeGrowth > 0) {
+    const refilled = await repair(backend, image, { ...request, mask: widened(repaired.mask) }, run);
+    repaired = { ...refilled, tau: repaired.tau };
   }
   if (repaired.smoothed) await restoreTexture(repaired.image, repaired.smoothed, run);
-  return repaired;
+  return { ...repaired, changes, shareBeforeGrowth };
 }
 
 export async function inpaintImage(
@@ -124,5 +123,7 @@ export async function inpaintImage(
     image: resized(repaired.image, width, height),
     mask: found.data as Uint8Array,
     tau: typeof request.tau === 'number' ? request.tau : repaired.tau / WHITE,
+    changes: repaired.changes,
+    shareBeforeGrowth: repaired.shareBeforeGrowth,
   };
 }

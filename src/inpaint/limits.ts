@@ -1,11 +1,15 @@
 // What the user asked to be left alone: the outside of a region, damage of the other sign, and whatever is too thick.
-import { brightnessAt, type Colours } from './image.js';
+import { brightnessAt, coloursOf, type Colours, type Image } from './image.js';
+import type { Repaired } from './repair.js';
 
 export interface Limits {
   region?: Uint8Array;
   damage?: 'any' | 'light' | 'dark';
   maxWidth?: number;
 }
+
+/** A repair's mean squared change in brightness, in grey levels, split by the first limit that undid it. */
+export type ChangeByLimit = Record<keyof Limits | 'kept', number>;
 
 // A mark's soft edge goes with the strongest change within so many pixels.
 const EDGE = 2;
@@ -55,15 +59,27 @@ function thicknessTest(before: Colours, after: Colours, maxWidth: number): (pixe
   };
 }
 
-/** The part of the mask that is within the limits, given the picture before and after its repair. */
-export function withinLimits(mask: Uint8Array, before: Colours, after: Colours, limits: Limits): Uint8Array {
+/** Undoes the repair, in place, wherever it goes beyond the limits. */
+export function keepToLimits({ image, mask, smoothed }: Repaired, damaged: Image, limits: Limits): ChangeByLimit {
   const { region, damage = 'any', maxWidth = Infinity } = limits;
+  const [before, after] = [coloursOf(damaged), coloursOf(image)];
   const sign = { any: 0, light: 1, dark: -1 }[damage];
   const isThick = maxWidth < Math.min(before.width, before.height) ? thicknessTest(before, after, maxWidth) : undefined;
-  const kept = mask.slice();
+  const changes = { region: 0, damage: 0, maxWidth: 0, kept: 0 };
+  // The test of thickness reads the whole repair, so nothing is undone until every pixel has been tested.
+  const undone = new Uint8Array(mask.length);
   for (let pixel = mask.indexOf(1); pixel >= 0; pixel = mask.indexOf(1, pixel + 1)) {
-    const otherSign = sign !== 0 && sign * (brightnessAt(before, pixel) - brightnessAt(after, pixel)) <= 0;
-    if (region?.[pixel] === 0 || otherSign || isThick?.(pixel)) kept[pixel] = 0;
+    const lighter = brightnessAt(before, pixel) - brightnessAt(after, pixel);
+    const otherSign = sign !== 0 && sign * lighter <= 0;
+    const limit = region?.[pixel] === 0 ? 'region' : otherSign ? 'damage' : isThick?.(pixel) ? 'maxWidth' : undefined;
+    changes[limit ?? 'kept'] += lighter ** 2 / mask.length;
+    if (limit) undone[pixel] = 1;
   }
-  return kept;
+  const { channels } = image;
+  for (let pixel = undone.indexOf(1); pixel >= 0; pixel = undone.indexOf(1, pixel + 1)) {
+    for (let at = pixel * channels; at < (pixel + 1) * channels; at++) image.data[at] = damaged.data[at];
+    mask[pixel] = 0;
+    if (smoothed) smoothed[pixel] = 0;
+  }
+  return changes;
 }

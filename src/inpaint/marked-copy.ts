@@ -1,7 +1,6 @@
 // A mask that is a copy of the picture, with the damage erased or painted over.
 import { InputError } from '../core/errors.js';
 import { marginOf } from './cut-out.js';
-import type { DrawnMask } from './drawn-mask.js';
 import { alphaAt, coloursOf, distanceBetween, neighboursOf, type Colours, type Image } from './image.js';
 import { maskWhere } from './morphology.js';
 
@@ -60,7 +59,11 @@ function paintOn(mask: Image, picture: Image): Uint8Array {
   return paint;
 }
 
-export function readCopy(mask: Image, picture: Image, name: string): DrawnMask {
+export function readCopy(
+  mask: Image,
+  picture: Image,
+  name: string,
+): { marks: Uint8Array; erased: boolean; warnings: string[] } {
   const margin = marginOf(picture);
   // A soft eraser leaves some of the damage, and some of the transparency, in the pixels at its edge.
   const erased = maskWhere(mask, (pixel) => alphaAt(mask, pixel) < 1 && !margin[pixel]);

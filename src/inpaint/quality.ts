@@ -3,8 +3,9 @@ import type { Run } from '../core/run.js';
 import { fullScale, type Image } from './image.js';
 
 export interface Quality {
-  /** In decibels. Infinite for identical images. */
+  /** The peak signal-to-noise ratio, in decibels. Infinite for identical images. */
   psnr: number;
+  /** The mean structural similarity, which is 1 for identical images. */
   ssim: number;
 }
 

@@ -3,7 +3,7 @@ import type { Backend } from '../backend/backend.js';
 import { PATCH_SIDE } from '../backend/patch-constants.js';
 import { cropOf } from '../core/colours.js';
 import type { Run } from '../core/run.js';
-import { doubtsAbout, type Remedies } from '../inpaint/advice.js';
+import { searchWarnings, type Remedies } from '../inpaint/warnings.js';
 import { repairFindings, searchBlind, type Findings } from '../inpaint/blind.js';
 import type { Detector } from '../inpaint/detector/model.js';
 import { padded, resized, type Image } from '../inpaint/image.js';
@@ -55,7 +55,7 @@ export class Search {
     const values = image.data.slice(0, marked.length * channels);
     for (let at = 0; at < values.length; at++)
       values[at] = image.data[marked[Math.floor(at / channels)] * channels + (at % channels)];
-    const warnings = doubtsAbout('the picture', this.image, image, mask, true, ON_THE_PAGE);
+    const warnings = searchWarnings('the picture', this.image, image, mask, ON_THE_PAGE);
     if (marked.length === 0) warnings.push('no damage was found at this sensitivity; draw over any that you see');
     return { step, pixels: Int32Array.from(marked), values, warnings };
   }

@@ -63,6 +63,10 @@ test('a mask that marks nothing, or is no mask, is said to be so', async () => {
   await expect(inpaint(DAMAGED, { region: painted(0, 0) })).rejects.toThrow(/marks no place to search/);
 });
 
+test('a picture and its mask that are swapped are said to be so', async () => {
+  expect((await inpaint(TRUTH, { mask: DAMAGED })).warnings[0]).toMatch(/the two may be swapped/);
+});
+
 const over = (picture, mark) => drawn(90, 70, (x, y) => (onLine(x, y) ? mark : pixelAt(picture, x, y)));
 
 test('paint on a copy of a printed page is all that is marked', async () => {

@@ -152,7 +152,7 @@ test('floats stay floats', async () => {
 
 test("the paper's preset repairs on a dictionary from another picture", async () => {
   const dictionary = await learnDictionary(landscape(100, 100, 1, 5));
-  expect(dictionary).toMatchObject({ side: 15, atoms: { rows: 256, cols: 225 } });
+  expect(dictionary).toMatchObject({ side: 15, atoms: { rows: 256, cols: 225 }, warnings: [] });
   const { image } = damage(CLEAN.grey, ['specks']);
   const result = await inpaint(image, { preset: 'paper', dictionary, reference: CLEAN.grey });
   expect(result.tau).toBeCloseTo(0.3, 9);
@@ -169,6 +169,9 @@ test.each([
   [CLEAN.grey, { mask: flat(3, 3, 0) }, /the mask is 3 × 3 but the image is 150 × 120/],
   [CLEAN.grey, { mask: flat(150, 120, 255) }, /marks every pixel/],
   [CLEAN.grey, { mask: flat(150, 120, 0), tau: 0.1 }, /only one of them/],
+  [CLEAN.grey, { mask: flat(120, 150, 0) }, /if one is on its side, turn it/],
+  [CLEAN.grey, { tau: 30 }, /for 30 of 255 levels, give 0.118$/],
+  [CLEAN.grey, { tau: 8000 }, /for 8000 of 65535 levels, give 0.122$/],
   [CLEAN.grey, { preset: 'best' }, /preset must be default or paper/],
   [CLEAN.grey, { dictionary: {} }, /dictionary must be/],
   [CLEAN.grey, { out: 'a.bmp' }, /out must be the path of a .png/],

@@ -1,21 +1,22 @@
 import type { Workload } from '../../backend/backend.js';
 import { OptionError } from '../../core/errors.js';
 import { isPatchSide, MAX_ATOMS, type Dictionary } from '../../inpaint/dictionary.js';
-import type { Image } from '../../inpaint/image.js';
+import { WHITE, type Image } from '../../inpaint/image.js';
 import { IMAGE_PATH, readDictionary } from '../node-only.js';
 import { checkOptions, COMMON_RULES, either, oneOf, PATH, POSITIVE, wholeNumber } from '../options.js';
 import type { CommonOptions, Rule } from '../options.js';
 import { IMAGE, type ImageInput } from './input.js';
 
 export interface InpaintOptions extends CommonOptions {
-  /** Files for the repaired image and for its mask, in the formats that their names ask for. */
+  /** A file for the repaired image, in the format that its extension names. */
   out?: string;
+  /** A file for the mask: the damage in white on black. */
   maskOut?: string;
   /** A file for the input with the damage tinted, to check the repair by. */
   overlayOut?: string;
   /** From 0, which takes only the plainest damage, to 1. Default 0.5. */
   sensitivity?: number;
-  /** Whether the damage is lighter or darker than the picture. Default `any`. */
+  /** Repairs only marks that are lighter, or only those that are darker, than the picture. Default `any`. */
   damage?: 'any' | 'light' | 'dark';
   /** In pixels. Whatever is thicker is left alone. */
   maxWidth?: number;
@@ -27,11 +28,11 @@ export interface InpaintOptions extends CommonOptions {
   grow?: number;
   /** The clean image. It is only for scoring. */
   reference?: ImageInput;
-  /** The cap, with intensities from 0 to 1. Default `auto`. */
+  /** In place of the detector: a pixel is damaged if it is further than this from its prediction, on a scale of 0 to 1. Default `auto`. */
   tau?: number | 'auto';
   /** What `learnDictionary` gave, or its file. Damage is then filled by the Lasso on it. */
   dictionary?: string | Dictionary;
-  /** Default `default`. */
+  /** `paper` runs the paper's method, which is slower and less accurate. Default `default`. */
   preset?: 'default' | 'paper';
 }
 
@@ -64,7 +65,7 @@ const RULES: Record<keyof InpaintOptions, Rule> = {
   preset: oneOf('default', 'paper'),
 };
 
-// The detector and the passes over each pixel repay a thread far sooner than one pass over a value does.
+// A workload is counted in values. A pixel costs far more than a value does, so even a small picture is worth several threads.
 const WORK_PER_PIXEL = 20;
 
 export function inpaintWorkload({ width, height }: Image): Workload {
@@ -72,6 +73,14 @@ export function inpaintWorkload({ width, height }: Image): Workload {
 }
 
 export const isPath = (value: unknown): value is string => typeof value === 'string';
+
+/** A cap above the whole range of intensities finds nothing, so it was meant on another scale. `Infinity` is no cap, on any. */
+function checkTauScale({ tau }: InpaintOptions): void {
+  if (typeof tau !== 'number' || tau <= 1 || tau === Infinity) return;
+  const white = [WHITE, 65_535].find((scale) => tau < scale);
+  const remedy = white ? `for ${tau} of ${white} levels, give ${Number((tau / white).toPrecision(3))}` : 'try 0.1';
+  throw new OptionError('tau', `is on a scale of 0 (black) to 1 (white), so ${tau} would find nothing; ${remedy}`);
+}
 
 function checkCombination({ mask, tau = 'auto', preset, sensitivity, damage = 'any', maxWidth }: InpaintOptions): void {
   const searching = {
@@ -96,6 +105,7 @@ export async function prepareInpaintOptions(
 ): Promise<InpaintOptions & { dictionary?: Dictionary }> {
   checkOptions(options, RULES);
   checkCombination(options);
+  checkTauScale(options);
   const { dictionary } = options;
   return { ...options, dictionary: isPath(dictionary) ? await readDictionary(dictionary) : dictionary };
 }

@@ -40,8 +40,10 @@ export async function openMatching(
   const file = await openImage(input, role);
   const { width, height } = file.image;
   if (width !== other.width || height !== other.height) {
+    const turned = width === other.height && height === other.width;
+    const remedy = turned ? 'if one is on its side, turn it as a viewer shows the other' : 'crop or scale one to match';
     throw new InputError(
-      `${nameOf(input, role)} is ${width} × ${height} but ${otherName} is ${other.width} × ${other.height}; they must have one size`,
+      `${nameOf(input, role)} is ${width} × ${height} but ${otherName} is ${other.width} × ${other.height}; they must have one size, so ${remedy}`,
     );
   }
   return file;

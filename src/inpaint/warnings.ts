@@ -1,27 +1,22 @@
-// What is doubtful about a repair, in words for its user.
+// Warnings about a repair whose damage was searched for.
 import { hasErasedPixels } from './cut-out.js';
 import { brightnessAt, coloursOf, type Image } from './image.js';
 import { eachPiece, shareOf, whereSet } from './morphology.js';
 
 // Heavy creases and their soft edges cover up to about a fifth of a print.
-const LARGE_SHARE = 0.2;
-const LARGE_GIVEN_SHARE = 0.6;
-// A night sky is mostly darker than this, and its stars are so many light marks of at most so many pixels.
+export const LARGE_SHARE = 0.2;
+// A picture is taken for a night sky if most of it is dark, and several small light marks were removed from it.
 const NIGHT_LEVEL = 50;
 const NIGHT_SHARE = 0.7;
 const LEAST_STARS = 10;
 const STAR_PIXELS = 100;
+// Cameras and scanners may store 12 bits or fewer in a 16-bit file without scaling them.
+const TWELVE_BIT_WHITE = 4095;
 
-/** What to do about each doubt, which depends on the command. */
+/** What to do about each warning, which depends on the command. */
 export type Remedies = Record<'large' | 'stars' | 'clear', string>;
 
-const BY_FLAGS: Remedies = {
-  large: 'check it with --overlay-out, and if sound detail has gone, lower --sensitivity or give --region',
-  stars: 'check it with --overlay-out, and keep them with --region, --max-width or --damage dark',
-  clear: 'if they are erased damage, give the same file as --mask too',
-};
-
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
+export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
   const [seen, repaired] = [coloursOf(before), coloursOf(after)];
@@ -35,23 +30,28 @@ function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
   return stars >= LEAST_STARS;
 }
 
-/** Warnings about the repair of the picture with this name. `searched` is false where a mask was given. */
-export function doubtsAbout(
+/** The largest value of a 16-bit picture that leaves its top four bits unused, or else 0. */
+function unscaledPeak(image: Image): number {
+  if (!(image.data instanceof Uint16Array)) return 0;
+  const { data, step, count } = coloursOf(image);
+  let peak = 0;
+  for (let at = 0; at < data.length && peak <= TWELVE_BIT_WHITE; at += step)
+    for (let c = 0; c < count; c++) peak = Math.max(peak, data[at + c]);
+  return peak <= TWELVE_BIT_WHITE ? peak : 0;
+}
+
+export function searchWarnings(
   name: string,
   before: Image,
   after: Image,
   mask: Uint8Array,
-  searched: boolean,
-  remedies = BY_FLAGS,
+  remedies: Remedies,
 ): string[] {
-  const share = shareOf(mask);
-  if (!searched) {
-    return share > LARGE_GIVEN_SHARE
-      ? [`the mask replaces ${percent(share)} of ${name}; if that was not meant, paint only the damage white`]
-      : [];
-  }
+  const [share, peak] = [shareOf(mask), unscaledPeak(before)];
   return [
     share > LARGE_SHARE && `${percent(share)} of ${name} was changed; ${remedies.large}`,
+    peak > 0 &&
+      `${name} has 16 bits, but no value above ${peak}, so damage in it is too faint to be found; scale its values up towards 65535`,
     share > 0 &&
       tookStars(before, after, mask) &&
       `${name} is dark, and light points were removed from it: stars and distant lamps look like dust; ${remedies.stars}`,
