@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { makeRandom } from '../data-scripts/random.js';
 import { openBackend } from '../dist/backend/open.js';
 import { neighboursOf } from '../dist/inpaint/image.js';
-import { eachPiece, pixelsOf, whereSet } from '../dist/inpaint/morphology.js';
+import { eachComponent, pixelsOf, whereSet } from '../dist/inpaint/morphology.js';
 import { readImage } from '../dist/io/image-file.js';
 import { maskIn, wholeOf } from '../dist/retouch/boxes.js';
 import { Editor } from '../dist/retouch/editor.js';
@@ -34,7 +34,7 @@ function furthestWay(mask, size, start) {
 /** A shaky line from end to end of each long mark. */
 function roughLines(mask, size, { uniform }) {
   const lines = [];
-  eachPiece(mask, size, (pixels) => {
+  eachComponent(mask, size, (pixels) => {
     const way = furthestWay(mask, size, furthestWay(mask, size, pixels[0])[0]);
     if (way.length < LEAST_LENGTH) return;
     const kept = way.filter((_, index) => index % SHAKE_SPAN === 0 || index === way.length - 1);

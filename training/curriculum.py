@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-# How often each kind of damage is drawn, in each lesson. Large light marks are learnt soonest, so
-# the later lessons give their time to small and dark ones.
+# How often each kind of damage is drawn, in each stage. Large light marks are learnt soonest, so
+# the later stages give their time to small and dark ones.
 SHARES = {
     'none': (21, 21, 23, 23, 21, 21),
     'dust': (14, 14, 19, 26, 21, 20),
@@ -20,7 +20,7 @@ SHARES = {
 
 
 @dataclass(frozen=True)
-class Lesson:
+class Stage:
     first_step: int
     # The share that is light: of dust and scratches, and of a film's abrasion and tramlines.
     light: float
@@ -34,19 +34,19 @@ class Lesson:
 
     @property
     def damage(self):
-        column = LESSONS.index(self)
+        column = STAGES.index(self)
         return {name: shares[column] for name, shares in SHARES.items() if shares[column]}
 
 
-LESSONS = [
-    Lesson(0, light=0.68, light_film=0.68, lint=0, aged=0.2, busy=False, hard=False),
-    Lesson(3000, light=0.68, light_film=0.68, lint=0, aged=0.2, busy=True, hard=False),
-    Lesson(8750, light=0.48, light_film=0.48, lint=0.4, aged=0.33, busy=True, hard=True),
-    Lesson(14750, light=0.36, light_film=0.36, lint=0.7, aged=0.33, busy=True, hard=True),
-    Lesson(18250, light=0.42, light_film=0.68, lint=0.6, aged=0.33, busy=True, hard=True),
-    Lesson(22000, light=0.42, light_film=0.68, lint=0.6, aged=0.4, busy=True, hard=True),
+STAGES = [
+    Stage(0, light=0.68, light_film=0.68, lint=0, aged=0.2, busy=False, hard=False),
+    Stage(3000, light=0.68, light_film=0.68, lint=0, aged=0.2, busy=True, hard=False),
+    Stage(8750, light=0.48, light_film=0.48, lint=0.4, aged=0.33, busy=True, hard=True),
+    Stage(14750, light=0.36, light_film=0.36, lint=0.7, aged=0.33, busy=True, hard=True),
+    Stage(18250, light=0.42, light_film=0.68, lint=0.6, aged=0.33, busy=True, hard=True),
+    Stage(22000, light=0.42, light_film=0.68, lint=0.6, aged=0.4, busy=True, hard=True),
 ]
 
 
-def lesson_at(step):
-    return [lesson for lesson in LESSONS if lesson.first_step <= step][-1]
+def stage_at(step):
+    return [stage for stage in STAGES if stage.first_step <= step][-1]

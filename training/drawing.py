@@ -11,7 +11,7 @@ OVERSAMPLING = 3
 SUBPIXEL_BITS = 3
 
 
-class Dice:
+class Random:
     """A seeded source of the few kinds of draw that the generator needs."""
 
     def __init__(self, seed):
@@ -53,23 +53,23 @@ def blur(plane, sigma):
     return cv2.GaussianBlur(plane, (0, 0), sigma) if sigma > 0.25 else plane
 
 
-def smooth_noise(dice, size, wavelength):
+def smooth_noise(rand, size, wavelength):
     """A square of noise of about unit variance, whose features are `wavelength` pixels across."""
     knots = max(2, round(size / wavelength) + 1)
-    return cv2.resize(dice.normal(knots, knots), (size, size), interpolation=cv2.INTER_CUBIC)
+    return cv2.resize(rand.normal(knots, knots), (size, size), interpolation=cv2.INTER_CUBIC)
 
 
-def wobble(dice, count, wavelength):
+def wobble(rand, count, wavelength):
     """The same along a line."""
-    knots = dice.normal(int(count / wavelength) + 2)
+    knots = rand.normal(int(count / wavelength) + 2)
     return np.interp(np.arange(count) / wavelength, np.arange(len(knots)), knots)
 
 
-def curve(dice, middle, angle, length, bend=0.0, jitter=0.0, step=3.0):
+def curve(rand, middle, angle, length, bend=0.0, jitter=0.0, step=3.0):
     """Points of a path through `middle`. `bend` curls it smoothly, and `jitter` makes it zigzag."""
     count = max(2, int(length / step) + 1)
-    heading = np.cumsum(wobble(dice, count, 4) * bend * step)
-    heading += angle - heading[count // 2] + wobble(dice, count, dice.scale(1, 4)) * jitter
+    heading = np.cumsum(wobble(rand, count, 4) * bend * step)
+    heading += angle - heading[count // 2] + wobble(rand, count, rand.scale(1, 4)) * jitter
     steps = np.stack([np.cos(heading), np.sin(heading)], 1) * length / (count - 1)
     points = np.cumsum(steps, 0)
     return points - points[count // 2] + middle
@@ -99,10 +99,10 @@ class Canvas:
             if count < 4 or near[i] or near[i + 1]:
                 cv2.line(self.fine, at[i], at[i + 1], levels[i], thick[i], 8, SUBPIXEL_BITS)
 
-    def blob(self, dice, centre, radius, opacity, ragged=0.0):
+    def blob(self, rand, centre, radius, opacity, ragged=0.0):
         turns = np.arange(10) * (np.pi / 5)
-        radii = radius * np.exp(ragged * dice.normal(10))
-        stretch, angle = np.exp(ragged * dice.between(0, 1.5)), dice.between(0, np.pi)
+        radii = radius * np.exp(ragged * rand.normal(10))
+        stretch, angle = np.exp(ragged * rand.between(0, 1.5)), rand.between(0, np.pi)
         outline = (np.cos(turns) * stretch + 1j * np.sin(turns) / stretch) * radii
         outline *= np.exp(1j * angle)
         points = np.stack([outline.real, outline.imag], 1) + centre
@@ -131,15 +131,15 @@ def _glyph(path, height, letter, outline):
 LETTERS = 'eeeeeetttttaaaaoooooiiiinnnnssssrrrhhhlldddccuummffppggwybvkxjqz'
 
 
-def words(dice, count):
+def words(rand, count):
     """Text with the letter frequencies of English, or a row of figures."""
-    if dice.chance(0.15):
-        return ''.join(dice.pick('00112234567899:/-. ') for _ in range(count))
+    if rand.chance(0.15):
+        return ''.join(rand.pick('00112234567899:/-. ') for _ in range(count))
     text = ''
     while len(text) < count:
-        word = ''.join(dice.pick(LETTERS) for _ in range(dice.whole(2, 8)))
-        text += (word.title() if dice.chance(0.25) else word) + dice.pick([' '] * 9 + [', ', ' © '])
-    return (text.upper() if dice.chance(0.2) else text)[:count]
+        word = ''.join(rand.pick(LETTERS) for _ in range(rand.whole(2, 8)))
+        text += (word.title() if rand.chance(0.25) else word) + rand.pick([' '] * 9 + [', ', ' © '])
+    return (text.upper() if rand.chance(0.2) else text)[:count]
 
 
 def letter_line(plane, text, font, height, x, y, outline=0):

@@ -24,85 +24,85 @@ DAMAGED_SCENES = {'photo': 93, 'sign': 4, 'facade': 3}
 CAPTION_COLOURS = [(1, 1, 1)] * 5 + [(1, 0, 0), (0.9, 0.1, 0.1), (1, 1, 0), (1, 0.9, 0.2), (0, 0, 0)]
 
 
-def old_print(dice, picture):
+def old_print(rand, picture):
     """Grey or sepia, soft and faded."""
-    tone = blur(luma(picture), dice.between(0, 1.1))[..., None]
-    black, white = dice.between(0, 0.28), dice.between(0.6, 0.97)
-    sepia = np.float32([1, 1 - dice.between(0.08, 0.16), 1 - dice.between(0.2, 0.38)])
-    tint = 1 + (sepia - 1) * dice.pick([0, dice.between(0.2, 1.1)])
+    tone = blur(luma(picture), rand.between(0, 1.1))[..., None]
+    black, white = rand.between(0, 0.28), rand.between(0.6, 0.97)
+    sepia = np.float32([1, 1 - rand.between(0.08, 0.16), 1 - rand.between(0.2, 0.38)])
+    tint = 1 + (sepia - 1) * rand.pick([0, rand.between(0.2, 1.1)])
     return ((black + (white - black) * tone) * tint).astype(np.float32), tint
 
 
-def grain(dice, size, coloured):
-    noise = dice.normal(size, size, 1) + np.zeros(3, np.float32)
+def grain(rand, size, coloured):
+    noise = rand.normal(size, size, 1) + np.zeros(3, np.float32)
     if coloured:
-        noise += dice.normal(size, size, 3) * dice.between(0, 0.9)
-    noise = blur(noise, dice.between(0.1, 0.9))
-    return noise * (dice.scale(1, 10) / 255 / noise.std())
+        noise += rand.normal(size, size, 3) * rand.between(0, 0.9)
+    noise = blur(noise, rand.between(0.1, 0.9))
+    return noise * (rand.scale(1, 10) / 255 / noise.std())
 
 
-def mark_colour(dice, light, coloured):
-    tint = dice.normal(3) * dice.pick([0, 0.02, 0.06]) * coloured
-    if light and coloured and dice.chance(0.06):
+def mark_colour(rand, light, coloured):
+    tint = rand.normal(3) * rand.pick([0, 0.02, 0.06]) * coloured
+    if light and coloured and rand.chance(0.06):
         # A scratch through some of a film's dye layers has the colour of the rest.
-        tint -= np.float32([dice.between(0.1, 0.6), dice.between(0, 0.2), 0])
-    return np.clip((dice.between(0.85, 1.05) if light else dice.between(-0.03, 0.12)) + tint, 0, 1)
+        tint -= np.float32([rand.between(0.1, 0.6), rand.between(0, 0.2), 0])
+    return np.clip((rand.between(0.85, 1.05) if light else rand.between(-0.03, 0.12)) + tint, 0, 1)
 
 
-def wear(dice, size, tint):
+def wear(rand, size, tint):
     """The layers of a much handled print: many soft cracks with a shadow beside them, and thick dust."""
-    softness, layers = dice.between(0.1, 0.9), []
+    softness, layers = rand.between(0.1, 0.9), []
 
     def several(draw, counts):
-        return blur(np.maximum.reduce([draw(dice, size) for _ in range(dice.pick(counts))]), softness)
+        return blur(np.maximum.reduce([draw(rand, size) for _ in range(rand.pick(counts))]), softness)
 
-    if dice.chance(0.75):
-        cracks = several(damage.crease, [1, 1, 2, 3]) * dice.pick([1, 1, dice.between(0.35, 1)])
-        shadow = np.roll(blur(cracks, 0.7), (dice.whole(-2, 2), dice.whole(-2, 2)), (0, 1))
-        yellowed = 1 - np.float32([0, 0.12, 0.42]) * dice.pick([0, dice.between(0, 1)])
-        layers.append(('crease', shadow * dice.between(0, 0.7), 0.15 * tint))
-        layers.append(('crease', cracks, dice.between(0.85, 1.02) * yellowed))
-    if not layers or dice.chance(0.3):
-        light = dice.chance(0.7)
+    if rand.chance(0.75):
+        cracks = several(damage.crease, [1, 1, 2, 3]) * rand.pick([1, 1, rand.between(0.35, 1)])
+        shadow = np.roll(blur(cracks, 0.7), (rand.whole(-2, 2), rand.whole(-2, 2)), (0, 1))
+        yellowed = 1 - np.float32([0, 0.12, 0.42]) * rand.pick([0, rand.between(0, 1)])
+        layers.append(('crease', shadow * rand.between(0, 0.7), 0.15 * tint))
+        layers.append(('crease', cracks, rand.between(0.85, 1.02) * yellowed))
+    if not layers or rand.chance(0.3):
+        light = rand.chance(0.7)
         layers.append(('light dust' if light else 'dark dust', several(damage.dust, [1, 2, 4]), float(light)))
     return layers
 
 
-def layers_of(dice, name, size, scenes, tint, coloured):
+def layers_of(rand, name, size, scenes, tint, coloured):
     """Each layer is a kind, an opacity and a colour, from the bottom up."""
     if name == 'wear':
-        return wear(dice, size, tint)
+        return wear(rand, size, tint)
     if name == 'crease':
-        paper = dice.between(0.82, 1) * (1 + (tint - 1) * dice.between(0, 0.7))
-        layers = [('crease', damage.crease(dice, size), paper)]
-        if dice.chance(0.12):
-            layers.append(('dark dust', damage.dust(dice, size), 0.1 * tint))
+        paper = rand.between(0.82, 1) * (1 + (tint - 1) * rand.between(0, 0.7))
+        layers = [('crease', damage.crease(rand, size), paper)]
+        if rand.chance(0.12):
+            layers.append(('dark dust', damage.dust(rand, size), 0.1 * tint))
         return layers
     if name == 'watermark':
-        degrees = dice.pick([0, 0, dice.between(15, 47), dice.between(15, 47), -dice.between(15, 47)])
-        text = damage.lettering(dice, size, scenes.fonts, degrees)[0]
-        colour = dice.pick([1] * 10 + [0, 0.7])
-        return [('watermark', text * dice.between(0.18, 0.62), colour)]
+        degrees = rand.pick([0, 0, rand.between(15, 47), rand.between(15, 47), -rand.between(15, 47)])
+        text = damage.lettering(rand, size, scenes.fonts, degrees)[0]
+        colour = rand.pick([1] * 10 + [0, 0.7])
+        return [('watermark', text * rand.between(0.18, 0.62), colour)]
     if name == 'caption':
-        if dice.chance(0.2):
-            orange = (1, dice.between(0.3, 0.7), dice.between(0, 0.25))
-            return [('caption', damage.date_stamp(dice, size) * dice.between(0.8, 1), orange)]
-        outline = dice.pick([0, 0, 0, 0, 1, 1, 2])
-        text, rim = damage.lettering(dice, size, scenes.fonts, 0, outline)
-        if dice.chance(0.1):
+        if rand.chance(0.2):
+            orange = (1, rand.between(0.3, 0.7), rand.between(0, 0.25))
+            return [('caption', damage.date_stamp(rand, size) * rand.between(0.8, 1), orange)]
+        outline = rand.pick([0, 0, 0, 0, 1, 1, 2])
+        text, rim = damage.lettering(rand, size, scenes.fonts, 0, outline)
+        if rand.chance(0.1):
             text = (text > 0.45).astype(np.float32)
-        colour = dice.pick(CAPTION_COLOURS) if dice.chance(0.8) else dice.colour() ** 0.5
-        if not outline and dice.chance(0.1):
-            rim = np.roll(text, (dice.whole(1, 2),) * 2, (0, 1)) * dice.between(0.6, 1)
+        colour = rand.pick(CAPTION_COLOURS) if rand.chance(0.8) else rand.colour() ** 0.5
+        if not outline and rand.chance(0.1):
+            rim = np.roll(text, (rand.whole(1, 2),) * 2, (0, 1)) * rand.between(0.6, 1)
         return [('caption', rim, 0), ('caption', text, colour)]
     layers = []
-    for _ in range(2 if dice.chance(0.07) else 1):
-        light = dice.chance(scenes.lesson.light_film if name in ('abrasion', 'tramline') else scenes.lesson.light)
+    for _ in range(2 if rand.chance(0.07) else 1):
+        light = rand.chance(scenes.stage.light_film if name in ('abrasion', 'tramline') else scenes.stage.light)
         kind = ('light ' if light else 'dark ') + ('dust' if name == 'dust' else 'scratch')
-        colour = float(light) if name == 'scribble' else mark_colour(dice, light, coloured)
-        layers.append((kind, getattr(damage, name)(dice, size), colour))
-        if name == 'dust' and scenes.lesson.lint and dice.chance(scenes.lesson.lint):
-            layers.append((kind, damage.lint(dice, size), colour))
+        colour = float(light) if name == 'scribble' else mark_colour(rand, light, coloured)
+        layers.append((kind, getattr(damage, name)(rand, size), colour))
+        if name == 'dust' and scenes.stage.lint and rand.chance(scenes.stage.lint):
+            layers.append((kind, damage.lint(rand, size), colour))
     return layers
 
 
@@ -120,72 +120,72 @@ def largest(change):
     return np.maximum(np.maximum(change[..., 0], change[..., 1]), change[..., 2])
 
 
-def example(dice, scenes, size):
+def example(rand, scenes, size):
     """
     Returns the damaged picture, the sound one, and for each pixel how plainly it is damaged
     (0 to 1), the index of the kind that did it, and the damage's opacity; and last the scene as it
-    began, if it may come back as a decoy.
+    began, if it may come back as a hard negative.
     """
-    lesson = scenes.lesson
-    name = dice.weighted(lesson.damage)
+    stage = scenes.stage
+    name = rand.weighted(stage.damage)
     shares = SOUND_SCENES if name == 'none' else DAMAGED_SCENES
-    if lesson.busy:
+    if stage.busy:
         shares = {**shares, 'clutter': 10}
-    if lesson.hard:
-        shares = {**shares, 'trim': 9, 'decoy': min(45, len(scenes.decoys) / 4)}
-    scene = dice.weighted({key: share for key, share in shares.items() if share > 0})
-    sound = original = np.ascontiguousarray(getattr(scenes, scene)(dice, size), np.float32)
+    if stage.hard:
+        shares = {**shares, 'trim': 9, 'hard_negative': min(45, len(scenes.hard_negatives) / 4)}
+    scene = rand.weighted({key: share for key, share in shares.items() if share > 0})
+    sound = original = np.ascontiguousarray(getattr(scenes, scene)(rand, size), np.float32)
     drawn = scene in ('page', 'line_art')
     tint, coloured = np.ones(3, np.float32), True
-    aged = {'crease': 0.8, 'wear': 1, 'none': lesson.aged, 'hot pixel': 0}
-    if not drawn and dice.chance(aged.get(name, 0.1)):
-        (sound, tint), coloured = old_print(dice, sound), False
-    elif name != 'hot pixel' and dice.chance(0.1):
+    aged = {'crease': 0.8, 'wear': 1, 'none': stage.aged, 'hot pixel': 0}
+    if not drawn and rand.chance(aged.get(name, 0.1)):
+        (sound, tint), coloured = old_print(rand, sound), False
+    elif name != 'hot pixel' and rand.chance(0.1):
         sound, coloured = grey(sound), False
-    elif not drawn and dice.chance(0.65 if name == 'hot pixel' else 0.08):
-        sound = blur(sound, dice.between(0, 0.8)) * dice.between(0.3, 0.8)
-    elif name == 'abrasion' and dice.chance(0.25):
-        sound = blur(sound, dice.scale(0.5, 2.5))
+    elif not drawn and rand.chance(0.65 if name == 'hot pixel' else 0.08):
+        sound = blur(sound, rand.between(0, 0.8)) * rand.between(0.3, 0.8)
+    elif name == 'abrasion' and rand.chance(0.25):
+        sound = blur(sound, rand.scale(0.5, 2.5))
 
     noise = np.float32(0)
-    if dice.chance(0.15 if drawn else 0.6 if name == 'none' else 0.8):
-        noise = grain(dice, size, coloured)
+    if rand.chance(0.15 if drawn else 0.6 if name == 'none' else 0.8):
+        noise = grain(rand, size, coloured)
     # Lettering is usually added after the picture was taken, and film damage before the scan.
-    if dice.chance(0.75 if name in ('caption', 'watermark', 'scribble') else 0.3):
+    if rand.chance(0.75 if name in ('caption', 'watermark', 'scribble') else 0.3):
         sound, noise = np.clip(sound + noise, 0, 1), np.float32(0)
 
-    if lesson.busy and dice.chance(0.015):
+    if stage.busy and rand.chance(0.015):
         # Few colours, as in a file with a palette.
-        levels = dice.scale(8, 32)
+        levels = rand.scale(8, 32)
         sound = np.rint(sound * levels) / np.float32(levels)
 
     damaged = sound
     kinds = np.zeros((size, size), np.int64)
     opacity, strongest = np.zeros((2, size, size), np.float32)
     if name == 'hot pixel':
-        damaged = damage.hot_pixels(dice, sound)
+        damaged = damage.hot_pixels(rand, sound)
         kinds[:] = KINDS.index('hot pixel')
     elif name != 'none':
-        for kind, cover, colour in layers_of(dice, name, size, scenes, tint, coloured):
+        for kind, cover, colour in layers_of(rand, name, size, scenes, tint, coloured):
             damaged = over(damaged, cover, colour)
             opacity += cover * (1 - opacity)
             nearby = cv2.blur(cover, (5, 5)) + 1e-6 * (strongest == 0)
             kinds[nearby > strongest] = KINDS.index(kind)
             strongest = np.maximum(strongest, nearby)
-    if name in ('abrasion', 'scratch', 'dust', 'crease', 'wear') and dice.chance(0.25):
+    if name in ('abrasion', 'scratch', 'dust', 'crease', 'wear') and rand.chance(0.25):
         # Scanners sharpen, which gives each mark a halo.
         change = damaged - sound
-        damaged = damaged + dice.between(0.2, 0.8) * (change - blur(change, 0.9))
+        damaged = damaged + rand.between(0.2, 0.8) * (change - blur(change, 0.9))
     if not coloured and tint.min() == 1:
         damaged = grey(damaged.astype(np.float32))
 
     plain = np.clip((largest(damaged - sound) * 255 - 2) / 6, 0, 1)
-    quality = int(100 - dice.scale(3, 40)) if dice.chance(0.55) else 0
-    subsampling = dice.pick([0x221111, 0x221111, 0x221111, 0x111111])
+    quality = int(100 - rand.scale(3, 40)) if rand.chance(0.55) else 0
+    subsampling = rand.pick([0x221111, 0x221111, 0x221111, 0x111111])
     damaged, sound = (stored(p + noise, quality, subsampling) for p in (damaged, sound))
     # Far from a mark the two files differ only by rounding, which nothing could predict.
     near = cv2.dilate(plain, np.ones((5, 5), np.uint8)) > 0
     sound = np.where(near[..., None], sound, damaged)
     plain = np.maximum(plain, np.clip((largest(damaged - sound) * 255 - 8) / 10, 0, 1))
-    reusable = not drawn and scene not in ('stars', 'decoy')
+    reusable = not drawn and scene not in ('stars', 'hard_negative')
     return damaged, sound, plain.astype(np.float32), kinds, opacity, original if reusable else None

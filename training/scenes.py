@@ -40,9 +40,9 @@ class Scenes:
     """Each kind of scene is a method that returns a square of red, green and blue in 0..1."""
 
     def __init__(self, folder):
-        # The lesson, as curriculum.py has them, and the scenes that have fooled the network in it.
-        self.lesson = None
-        self.decoys = []
+        # The stage, as curriculum.py has them, and the scenes that have fooled the network in it.
+        self.stage = None
+        self.hard_negatives = []
         self.photos = []
         for path in files(os.path.join(folder, 'photos'), '*.png'):
             image = Image.open(path).convert('RGB')
@@ -70,56 +70,56 @@ class Scenes:
                 self.clip_art.append(pyramid(image, 140)[:4])
 
     @staticmethod
-    def _crop(dice, pictures, size):
-        level = dice.pick(dice.pick(pictures))
-        zoom = dice.scale(1, 2.2) if dice.chance(0.12) else 1
+    def _crop(rand, pictures, size):
+        level = rand.pick(rand.pick(pictures))
+        zoom = rand.scale(1, 2.2) if rand.chance(0.12) else 1
         span = int(size / zoom)
-        degrees = dice.between(-45, 45) if dice.chance(0.12) else 0
+        degrees = rand.between(-45, 45) if rand.chance(0.12) else 0
         span = min(int(span * 1.42) if degrees else span, *level.shape[:2])
-        y, x = (dice.whole(0, length - span) for length in level.shape[:2])
+        y, x = (rand.whole(0, length - span) for length in level.shape[:2])
         crop = level[y : y + span, x : x + span]
         return crop if span == size and not degrees else turn(crop, size, degrees, zoom)
 
-    def _busiest(self, dice, pictures, size, tries):
+    def _busiest(self, rand, pictures, size, tries):
         """Of several crops, the one with the most thin lines and dots of its own."""
-        crops = [self._crop(dice, pictures, size) for _ in range(tries)]
-        shape = cv2.MORPH_TOPHAT if dice.chance(0.7) else cv2.MORPH_BLACKHAT
+        crops = [self._crop(rand, pictures, size) for _ in range(tries)]
+        shape = cv2.MORPH_TOPHAT if rand.chance(0.7) else cv2.MORPH_BLACKHAT
         square = np.ones((5, 5), np.uint8)
         # The sum of magnitudes prefers a texture all over to one strong line.
-        norm = cv2.NORM_L1 if self.lesson.busy and dice.chance(0.6) else cv2.NORM_L2
+        norm = cv2.NORM_L1 if self.stage.busy and rand.chance(0.6) else cv2.NORM_L2
         crop = max(crops, key=lambda c: cv2.norm(cv2.morphologyEx(luma(c), shape, square), norm))
-        crop = np.rot90(crop, dice.whole(1, 3)) if dice.chance(0.3) else crop
-        return np.ascontiguousarray(crop[:, :: dice.pick([1, -1])], np.float32) / 255
+        crop = np.rot90(crop, rand.whole(1, 3)) if rand.chance(0.3) else crop
+        return np.ascontiguousarray(crop[:, :: rand.pick([1, -1])], np.float32) / 255
 
-    def photo(self, dice, size):
-        tries = dice.pick([1, 1, 2, 4, 7] if self.lesson.busy else [1, 1, 1, 2, 4])
-        picture = self._busiest(dice, self.photos, size, tries)
-        if self.lesson.busy and dice.chance(0.3):
-            picture = np.clip(picture, 0, 1) ** dice.between(1, 1.8) * dice.between(0.75, 1)
-        if dice.chance(0.25):
-            picture = np.ascontiguousarray(picture[..., dice.rng.permutation(3)])
-        if dice.chance(0.06):
+    def photo(self, rand, size):
+        tries = rand.pick([1, 1, 2, 4, 7] if self.stage.busy else [1, 1, 1, 2, 4])
+        picture = self._busiest(rand, self.photos, size, tries)
+        if self.stage.busy and rand.chance(0.3):
+            picture = np.clip(picture, 0, 1) ** rand.between(1, 1.8) * rand.between(0.75, 1)
+        if rand.chance(0.25):
+            picture = np.ascontiguousarray(picture[..., rand.rng.permutation(3)])
+        if rand.chance(0.06):
             picture = 1 - picture
-        if dice.chance(0.6):
-            picture = grey(picture) + dice.between(0.4, 1.4) * (picture - grey(picture))
-            picture = np.clip(picture, 0, 1) ** dice.scale(0.7, 1.4) * dice.between(0.8, 1.2)
-        if dice.chance(0.35):
-            picture += dice.between(0.2, 1.1) * (picture - blur(picture, dice.between(0.6, 1.3)))
+        if rand.chance(0.6):
+            picture = grey(picture) + rand.between(0.4, 1.4) * (picture - grey(picture))
+            picture = np.clip(picture, 0, 1) ** rand.scale(0.7, 1.4) * rand.between(0.8, 1.2)
+        if rand.chance(0.35):
+            picture += rand.between(0.2, 1.1) * (picture - blur(picture, rand.between(0.6, 1.3)))
         return np.clip(picture, 0, 1)
 
-    def clutter(self, dice, size):
+    def clutter(self, rand, size):
         """Leaves, stones, grass and twigs that hide one another, which few of the photographs have."""
-        ground = self.photo(dice, size)
-        count = int(dice.scale(600, 1400) * (size / 96) ** 2)
-        starts = dice.rng.random((count, 2)) * size
-        radii = dice.scale(0.8, 2.2) * (1 + dice.rng.pareto(2.2, count)).clip(1, 10)
-        angles = dice.between(0, np.pi) + dice.normal(count) * dice.pick([0.2, 0.6, 3, 3])
-        lengths = radii * dice.scale(1.5, 14) * dice.rng.random(count)
+        ground = self.photo(rand, size)
+        count = int(rand.scale(600, 1400) * (size / 96) ** 2)
+        starts = rand.rng.random((count, 2)) * size
+        radii = rand.scale(0.8, 2.2) * (1 + rand.rng.pareto(2.2, count)).clip(1, 10)
+        angles = rand.between(0, np.pi) + rand.normal(count) * rand.pick([0.2, 0.6, 3, 3])
+        lengths = radii * rand.scale(1.5, 14) * rand.rng.random(count)
         ends = starts + np.stack([np.cos(angles), np.sin(angles)], 1) * lengths[:, None]
         hue = ground.mean((0, 1))
-        if dice.chance(0.6):
-            hue = dice.scale(0.2, 0.55) * np.float32([dice.between(0.6, 1.3), 1, dice.between(0.3, 0.9)])
-        light = dice.normal(count, 1) * dice.between(0.25, 0.6) + dice.normal(count, 3) * 0.05
+        if rand.chance(0.6):
+            hue = rand.scale(0.2, 0.55) * np.float32([rand.between(0.6, 1.3), 1, rand.between(0.3, 0.9)])
+        light = rand.normal(count, 1) * rand.between(0.25, 0.6) + rand.normal(count, 3) * 0.05
         colours = np.clip(hue * np.exp(light) * 255, 0, 255)
         shade = (0.4 + luma(ground)[..., None]) * hue * 180
         fine = cv2.resize(shade.astype(np.uint8), None, fx=2, fy=2)
@@ -127,149 +127,149 @@ class Scenes:
         for start, end, width, colour in zip(*shapes, colours.tolist()):
             cv2.line(fine, start, end, colour, width)
         y, x = np.mgrid[: 2 * size, : 2 * size].astype(np.float32)
-        x, y = (at + smooth_noise(dice, 2 * size, dice.scale(5, 30)) * 1.3 for at in (x, y))
+        x, y = (at + smooth_noise(rand, 2 * size, rand.scale(5, 30)) * 1.3 for at in (x, y))
         fine = cv2.remap(fine, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
         picture = cv2.resize(fine, (size, size), interpolation=cv2.INTER_AREA) / np.float32(255)
         picture *= 1 + luma(ground - blur(ground, 6))[..., None]
-        picture = blur(picture, dice.between(0.2, 0.8))
-        picture += dice.between(0, 0.8) * (picture - blur(picture, 1))
+        picture = blur(picture, rand.between(0.2, 0.8))
+        picture += rand.between(0, 0.8) * (picture - blur(picture, 1))
         return np.clip(picture, 0, 1)
 
-    def _surface(self, dice, size, colour):
+    def _surface(self, rand, size, colour):
         """A painted surface, lit unevenly."""
-        shade = blur(self.photo(dice, size), dice.scale(0.5, 4)) - 0.5
-        return np.clip(colour + shade * dice.scale(0.05, 0.5), 0, 1)
+        shade = blur(self.photo(rand, size), rand.scale(0.5, 4)) - 0.5
+        return np.clip(colour + shade * rand.scale(0.05, 0.5), 0, 1)
 
-    def _set_in(self, dice, size, scene):
+    def _set_in(self, rand, size, scene):
         """The scene fills the crop, or meets a photograph along straight edges."""
-        if dice.chance(0.4):
+        if rand.chance(0.4):
             return scene
         inside = np.zeros((size * 2, size * 2), np.float32)
-        half_height, half_width = int(size * dice.between(0.15, 0.6)), size // dice.whole(1, 3)
+        half_height, half_width = int(size * rand.between(0.15, 0.6)), size // rand.whole(1, 3)
         inside[size - half_height : size + half_height, size - half_width : size + half_width] = 1
-        inside = np.clip(turn(inside, size, dice.between(-12, 12)), 0, 1)
-        return over(self.photo(dice, size), inside, scene)
+        inside = np.clip(turn(inside, size, rand.between(-12, 12)), 0, 1)
+        return over(self.photo(rand, size), inside, scene)
 
-    def _paragraph(self, dice, size, height):
-        plane, font = np.zeros((size, size), np.uint8), dice.pick(self.fonts)
-        y, left = -dice.whole(0, height), dice.whole(-size // 2, size // 4)
-        leading = dice.between(1.05, 2.2)
+    def _paragraph(self, rand, size, height):
+        plane, font = np.zeros((size, size), np.uint8), rand.pick(self.fonts)
+        y, left = -rand.whole(0, height), rand.whole(-size // 2, size // 4)
+        leading = rand.between(1.05, 2.2)
         while y < size:
-            count = int(size * dice.between(1, 4) / height) + 2
-            if dice.chance(0.85):
-                letter_line(plane, words(dice, count), font, height, left, y)
+            count = int(size * rand.between(1, 4) / height) + 2
+            if rand.chance(0.85):
+                letter_line(plane, words(rand, count), font, height, left, y)
             y += int(height * leading)
         return plane.astype(np.float32) / 255
 
-    def sign(self, dice, size):
+    def sign(self, rand, size):
         """Lettering that belongs to the scene: on a board, a box or a wall."""
-        ground = dice.colour() if dice.chance(0.6) else np.float32([dice.between(0, 1)] * 3)
-        ink = dice.pick([dice.colour(), dice.between(0.6, 0.95), dice.between(0.02, 0.25)])
-        text = self._paragraph(dice, size * 3 // 2, int(dice.scale(7, 56)))
-        degrees = dice.pick([0, 0, 0, 90, 270]) + dice.between(-1, 1) * dice.scale(1, 25)
-        text = np.clip(turn(text, size, degrees, dice.between(0.8, 1.2)), 0, 1)
-        board = over(self._surface(dice, size, ground), text, self._surface(dice, size, ink))
-        return self._set_in(dice, size, blur(board, dice.between(0.2, 0.9)))
+        ground = rand.colour() if rand.chance(0.6) else np.float32([rand.between(0, 1)] * 3)
+        ink = rand.pick([rand.colour(), rand.between(0.6, 0.95), rand.between(0.02, 0.25)])
+        text = self._paragraph(rand, size * 3 // 2, int(rand.scale(7, 56)))
+        degrees = rand.pick([0, 0, 0, 90, 270]) + rand.between(-1, 1) * rand.scale(1, 25)
+        text = np.clip(turn(text, size, degrees, rand.between(0.8, 1.2)), 0, 1)
+        board = over(self._surface(rand, size, ground), text, self._surface(rand, size, ink))
+        return self._set_in(rand, size, blur(board, rand.between(0.2, 0.9)))
 
-    def facade(self, dice, size):
+    def facade(self, rand, size):
         """Window bars, railings, tiles and stripes: lines that repeat."""
         y, x = np.mgrid[:size, :size].astype(np.float32) - size / 2
-        depth = 1 + (dice.between(-1, 1) * x + dice.between(-1, 1) * y) * dice.scale(1e-4, 4e-3)
-        picture = self._surface(dice, size, 0.7 * dice.between(0, 1) + 0.3 * dice.colour())
-        picture = picture if dice.chance(0.6) else self.photo(dice, size)
-        colour = dice.between(0, 1) * 0.85 + 0.15 * dice.colour()
-        bars = self._surface(dice, size, colour)
-        angle = dice.between(0, np.pi) if dice.chance(0.5) else dice.between(-0.05, 0.05)
-        wavy = dice.chance(0.25)
-        for _ in range(1 if wavy else dice.whole(1, 3)):
-            period = dice.scale(4, 30)
-            along = (x * np.cos(angle) + y * np.sin(angle)) / depth + dice.between(0, period)
-            width = dice.scale(0.6, period * 0.4)
+        depth = 1 + (rand.between(-1, 1) * x + rand.between(-1, 1) * y) * rand.scale(1e-4, 4e-3)
+        picture = self._surface(rand, size, 0.7 * rand.between(0, 1) + 0.3 * rand.colour())
+        picture = picture if rand.chance(0.6) else self.photo(rand, size)
+        colour = rand.between(0, 1) * 0.85 + 0.15 * rand.colour()
+        bars = self._surface(rand, size, colour)
+        angle = rand.between(0, np.pi) if rand.chance(0.5) else rand.between(-0.05, 0.05)
+        wavy = rand.chance(0.25)
+        for _ in range(1 if wavy else rand.whole(1, 3)):
+            period = rand.scale(4, 30)
+            along = (x * np.cos(angle) + y * np.sin(angle)) / depth + rand.between(0, period)
+            width = rand.scale(0.6, period * 0.4)
             if wavy:
-                along = along + smooth_noise(dice, size, dice.scale(25, 70)) * dice.between(2, 7)
-                width = period * (0.4 + 0.12 * smooth_noise(dice, size, 20))
+                along = along + smooth_noise(rand, size, rand.scale(25, 70)) * rand.between(2, 7)
+                width = period * (0.4 + 0.12 * smooth_noise(rand, size, 20))
             cover = np.clip(width / 2 - np.abs(along % period - period / 2) + 0.5, 0, 1)
             picture = over(picture, cover.astype(np.float32), bars)
-            angle += np.pi / 2 + dice.between(-0.4, 0.4) * dice.chance(0.5)
-        return self._set_in(dice, size, blur(picture, dice.between(0, 0.7)))
+            angle += np.pi / 2 + rand.between(-0.4, 0.4) * rand.chance(0.5)
+        return self._set_in(rand, size, blur(picture, rand.between(0, 0.7)))
 
-    def trim(self, dice, size):
+    def trim(self, rand, size):
         """Frames, gutters and rim light: light lines that lie along the edge of something."""
-        picture = self.photo(dice, size)
+        picture = self.photo(rand, size)
         y, x = np.mgrid[:size, :size].astype(np.float32)
-        light = self._surface(dice, size, dice.between(0.6, 1) + 0.04 * dice.normal(3))
-        angle, width = dice.between(0, np.pi) * dice.chance(0.7), dice.scale(1, 9)
-        for _ in range(dice.whole(1, 3)):
-            angle += dice.pick([0, np.pi / 2, dice.between(0, np.pi)])
-            dx, dy = x - dice.between(0, size), y - dice.between(0, size)
+        light = self._surface(rand, size, rand.between(0.6, 1) + 0.04 * rand.normal(3))
+        angle, width = rand.between(0, np.pi) * rand.chance(0.7), rand.scale(1, 9)
+        for _ in range(rand.whole(1, 3)):
+            angle += rand.pick([0, np.pi / 2, rand.between(0, np.pi)])
+            dx, dy = x - rand.between(0, size), y - rand.between(0, size)
             u, v = dx * np.cos(angle) + dy * np.sin(angle), dy * np.cos(angle) - dx * np.sin(angle)
-            u, v = np.abs(u) - dice.scale(8, 90), np.abs(v) - dice.scale(8, 90)
-            outside = np.maximum(u, v) if dice.chance(0.65) else np.hypot(dx, dy) - dice.scale(10, 70)
+            u, v = np.abs(u) - rand.scale(8, 90), np.abs(v) - rand.scale(8, 90)
+            outside = np.maximum(u, v) if rand.chance(0.65) else np.hypot(dx, dy) - rand.scale(10, 70)
             outside = outside.astype(np.float32)
             body = np.clip(0.5 - outside, 0, 1)
-            cast = np.roll(body, (dice.whole(-4, 4), dice.whole(-4, 4)), (0, 1))
-            picture = picture * (1 - blur(cast, dice.scale(0.5, 2)) * dice.between(0, 0.7))[..., None]
-            inner = self._surface(dice, size, dice.between(0.05, 0.6) + 0.06 * dice.normal(3))
-            picture = over(picture, body, inner if dice.chance(0.6) else self.photo(dice, size))
-            lit = np.clip(dice.between(0.2, 1.5) + 0.5 * smooth_noise(dice, size, 70), 0, 1)
+            cast = np.roll(body, (rand.whole(-4, 4), rand.whole(-4, 4)), (0, 1))
+            picture = picture * (1 - blur(cast, rand.scale(0.5, 2)) * rand.between(0, 0.7))[..., None]
+            inner = self._surface(rand, size, rand.between(0.05, 0.6) + 0.06 * rand.normal(3))
+            picture = over(picture, body, inner if rand.chance(0.6) else self.photo(rand, size))
+            lit = np.clip(rand.between(0.2, 1.5) + 0.5 * smooth_noise(rand, size, 70), 0, 1)
             picture = over(picture, body * np.clip(outside + width + 0.5, 0, 1) * lit, light)
-        return np.clip(blur(picture, dice.between(0.3, 1)), 0, 1)
+        return np.clip(blur(picture, rand.between(0.3, 1)), 0, 1)
 
-    def decoy(self, dice, size):
+    def hard_negative(self, rand, size):
         """A scene that has fooled the network, turned and lit afresh."""
-        picture = self.decoys.pop(dice.whole(0, len(self.decoys) - 1))
-        picture = np.rot90(picture, dice.whole(0, 3))[:, :: dice.pick([1, -1])]
-        return np.clip(picture, 0, 1) ** dice.scale(0.85, 1.18) * dice.between(0.93, 1.07)
+        picture = self.hard_negatives.pop(rand.whole(0, len(self.hard_negatives) - 1))
+        picture = np.rot90(picture, rand.whole(0, 3))[:, :: rand.pick([1, -1])]
+        return np.clip(picture, 0, 1) ** rand.scale(0.85, 1.18) * rand.between(0.93, 1.07)
 
-    def page(self, dice, size):
+    def page(self, rand, size):
         """Print, or the text and rules of a screen."""
-        ink = self._paragraph(dice, size, int(dice.scale(8, 60)))
-        for _ in range(dice.pick([0, 0, 1, 3])):
-            at = dice.whole(0, size - 1)
-            dice.pick([ink, ink.T])[at : at + dice.whole(1, 2)] = dice.between(0.2, 1)
-        if dice.chance(0.4):
-            ink = blur(turn(ink, size, dice.between(-4, 4)), dice.between(0.3, 1))
-        if dice.chance(0.3):
-            ink = (ink + 0.08 * smooth_noise(dice, size, 2) > 0.45).astype(np.float32)
-        paper, colour = dice.pick(
-            [(1, 0), (1, 0), (1, dice.colour()), (0.2 * dice.colour(), 0.6 + 0.4 * dice.colour())]
-            + [(dice.between(0.6, 0.85) + 0.15 * dice.colour(), dice.between(0, 0.3))] * 2
-            + [(dice.colour(), dice.pick([0, 1]))]
+        ink = self._paragraph(rand, size, int(rand.scale(8, 60)))
+        for _ in range(rand.pick([0, 0, 1, 3])):
+            at = rand.whole(0, size - 1)
+            rand.pick([ink, ink.T])[at : at + rand.whole(1, 2)] = rand.between(0.2, 1)
+        if rand.chance(0.4):
+            ink = blur(turn(ink, size, rand.between(-4, 4)), rand.between(0.3, 1))
+        if rand.chance(0.3):
+            ink = (ink + 0.08 * smooth_noise(rand, size, 2) > 0.45).astype(np.float32)
+        paper, colour = rand.pick(
+            [(1, 0), (1, 0), (1, rand.colour()), (0.2 * rand.colour(), 0.6 + 0.4 * rand.colour())]
+            + [(rand.between(0.6, 0.85) + 0.15 * rand.colour(), rand.between(0, 0.3))] * 2
+            + [(rand.colour(), rand.pick([0, 1]))]
         )
         return over(np.zeros((size, size, 3), np.float32) + paper, np.clip(ink, 0, 1), colour)
 
-    def line_art(self, dice, size):
+    def line_art(self, rand, size):
         """Clip art, with pen strokes, hatching and dotted tones: comics and charts."""
-        picture = self._busiest(dice, self.clip_art, size, 3)
-        if dice.chance(0.3):
+        picture = self._busiest(rand, self.clip_art, size, 3)
+        if rand.chance(0.3):
             picture = np.ones_like(picture)
-        elif dice.chance(0.3):
-            tone = luma(self.photo(dice, size))
+        elif rand.chance(0.3):
+            tone = luma(self.photo(rand, size))
             edges = np.clip((blur(tone, 1.6) - blur(tone, 0.7) - 0.008) * 60, 0, 1)
             picture = over(np.ones_like(picture), edges, 0)
-        monochrome = dice.chance(0.5)
+        monochrome = rand.chance(0.5)
         if monochrome:
             picture = grey(picture)
-        if dice.chance(0.25):
-            y, x = np.mgrid[:size, :size].astype(np.float32) * dice.scale(0.5, 1.6)
-            dots = np.clip((np.sin(x + y) * np.sin(x - y) - dice.between(-0.3, 0.6)) * 3, 0, 1)
-            picture = over(picture, dots * (smooth_noise(dice, size, 50) > 0), 0)
-        for _ in range(dice.whole(0, 2)):
-            canvas, angle, width = Canvas(size), dice.between(0, np.pi), dice.scale(0.6, 3)
-            bend = dice.pick([0, 0.01, 0.05])
-            for _ in range(int(dice.scale(1, 16))):
-                middle = dice.rng.random(2) * size
-                canvas.stroke(curve(dice, middle, angle, dice.scale(8, 150), bend, step=6), width, 1)
-            picture = over(picture, canvas.plane(), 0 if monochrome else dice.colour() * 0.8)
-        return 1 - picture if dice.chance(0.08) else picture
+        if rand.chance(0.25):
+            y, x = np.mgrid[:size, :size].astype(np.float32) * rand.scale(0.5, 1.6)
+            dots = np.clip((np.sin(x + y) * np.sin(x - y) - rand.between(-0.3, 0.6)) * 3, 0, 1)
+            picture = over(picture, dots * (smooth_noise(rand, size, 50) > 0), 0)
+        for _ in range(rand.whole(0, 2)):
+            canvas, angle, width = Canvas(size), rand.between(0, np.pi), rand.scale(0.6, 3)
+            bend = rand.pick([0, 0.01, 0.05])
+            for _ in range(int(rand.scale(1, 16))):
+                middle = rand.rng.random(2) * size
+                canvas.stroke(curve(rand, middle, angle, rand.scale(8, 150), bend, step=6), width, 1)
+            picture = over(picture, canvas.plane(), 0 if monochrome else rand.colour() * 0.8)
+        return 1 - picture if rand.chance(0.08) else picture
 
-    def stars(self, dice, size):
+    def stars(self, rand, size):
         """Points of every brightness on a dark sky, all blurred alike."""
         light = np.zeros((size, size, 3), np.float32)
-        count = int(dice.scale(15, 500) * (size / 96) ** 2)
-        y, x = dice.rng.integers(0, size, (2, count))
-        flux = np.minimum(0.15 * (1 + dice.rng.pareto(0.9, (count, 1))), 60)
-        light[y, x] = flux * np.exp(0.2 * dice.normal(count, 1) * np.float32([1, 0, -1]))
-        light = blur(light, dice.between(0.5, 1.3)) + 0.15 * blur(light, 2.5)
-        sky = blur(self.photo(dice, size), 4) * dice.scale(0.02, 0.25)
+        count = int(rand.scale(15, 500) * (size / 96) ** 2)
+        y, x = rand.rng.integers(0, size, (2, count))
+        flux = np.minimum(0.15 * (1 + rand.rng.pareto(0.9, (count, 1))), 60)
+        light[y, x] = flux * np.exp(0.2 * rand.normal(count, 1) * np.float32([1, 0, -1]))
+        light = blur(light, rand.between(0.5, 1.3)) + 0.15 * blur(light, 2.5)
+        sky = blur(self.photo(rand, size), 4) * rand.scale(0.02, 0.25)
         return np.clip(sky + light, 0, 1)

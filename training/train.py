@@ -2,7 +2,7 @@
 Trains the damage detector from a seed: python training/train.py MATERIAL --out FILE
 
 docs/detector.md says what MATERIAL holds. Two processes each draw half of every batch, and add
-their gradients. A run that was stopped goes on from its checkpoint, though without its decoys.
+their gradients. A run that was stopped goes on from its checkpoint, though without its hard negatives.
 """
 
 import argparse
@@ -14,24 +14,24 @@ import numpy as np
 import torch
 from torch import multiprocessing
 
-from curriculum import lesson_at
-from drawing import Dice
+from curriculum import stage_at
+from drawing import Random
 from examples import example
 from network import VALUE_UNIT, Detector, features, save
 from scenes import Scenes
 
 WORKERS = 2
-# Small crops teach fastest. The last steps take larger ones, which are less edge and more middle.
+# Each is a crop's side and the crops per batch. Small crops train fastest; large ones, at the end, have less border.
 SMALL, LARGE, LARGE_FROM = (80, 10), (128, 5), 0.87
 # A scene comes back four times if the false alarms in it made this squared error.
-FOOLED_ERROR, MOST_DECOYS = 2.5e-5, 1500
+HARD_NEGATIVE_ERROR, MOST_HARD_NEGATIVES = 2.5e-5, 1500
 # Errors below about 42 dB hardly count, which is what the logarithm's floor says.
 ERROR_FLOOR = 6e-5
 
 
 def batch(seed, scenes, size, count):
-    dice = Dice(seed)
-    examples = [example(dice, scenes, size) for _ in range(count)]
+    rand = Random(seed)
+    examples = [example(rand, scenes, size) for _ in range(count)]
     damaged, sound, plain, kinds, opacity, originals = zip(*examples)
     inputs = [features(picture) for picture in damaged]
     values = [a - b for a, b in zip(damaged, sound)]
@@ -40,7 +40,7 @@ def batch(seed, scenes, size, count):
 
 
 def losses(detector, inputs, values, plain, kinds, opacity):
-    """The log of each crop's squared error after the repair, what teaches the rest, and the false alarms."""
+    """The losses of the repair, of the kinds and of the damage's value; and each crop's false alarms."""
     outputs = detector(inputs.permute(0, 3, 1, 2))
     value, cover, odds = outputs.contiguous().split([3, 1, outputs.shape[1] - 4], 1)
     value, values = value * VALUE_UNIT, values.permute(0, 3, 1, 2)
@@ -102,14 +102,14 @@ def work(rank, options, scenes, shared, barrier):
     for step in range(first, options.steps):
         progress = step / options.steps
         size, count = SMALL if progress < LARGE_FROM else LARGE
-        scenes.lesson = lesson_at(step)
-        if step == scenes.lesson.first_step or (scenes.decoys and len(scenes.decoys[0]) != size):
-            scenes.decoys = []
+        scenes.stage = stage_at(step)
+        if step == scenes.stage.first_step or (scenes.hard_negatives and len(scenes.hard_negatives[0]) != size):
+            scenes.hard_negatives = []
         tensors, originals = batch([options.seed, rank, step], scenes, size, count)
         terms, false_alarms = losses(detector, *tensors)
         for original, error in zip(originals, false_alarms.tolist()):
-            if scenes.lesson.hard and original is not None and error > FOOLED_ERROR:
-                scenes.decoys = scenes.decoys[-MOST_DECOYS:] + [original] * 4
+            if scenes.stage.hard and original is not None and error > HARD_NEGATIVE_ERROR:
+                scenes.hard_negatives = scenes.hard_negatives[-MOST_HARD_NEGATIVES:] + [original] * 4
         detector.zero_grad()
         (terms[0] + 1.5 * terms[1] + terms[2]).backward()
         # Two buffers in turn, so that one wait a step is enough.
@@ -127,7 +127,8 @@ def work(rank, options, scenes, shared, barrier):
 
         sums += [term.item() for term in terms]
         if rank == 0 and ((step + 1) % 250 == 0 or step + 1 == options.steps):
-            print(step + 1, np.round(sums / 250, 4), len(scenes.decoys), f'{time.time() - started:.0f} s', flush=True)
+            seconds = f'{time.time() - started:.0f} s'
+            print(step + 1, np.round(sums / 250, 4), len(scenes.hard_negatives), seconds, flush=True)
             sums[:] = 0
             torch.save((step + 1, [part.state_dict() for part in parts]), options.checkpoint + '.new')
             os.replace(options.checkpoint + '.new', options.checkpoint)

@@ -14,7 +14,7 @@ export interface RetouchOptions extends Pick<CommonOptions, 'backend' | 'threads
   port?: number;
 }
 
-export interface Retouching extends Pick<CommonResult, 'backend'> {
+interface Retouching extends Pick<CommonResult, 'backend'> {
   /** The page's, with its token. */
   address: string;
   job: RetouchJob;

@@ -1,4 +1,4 @@
-// The default search. Damage that replaces pixels outright has exact signs, and goes first. The detector then finds the rest.
+// The default search. Exact damage, which replaces pixels with an ink or a random value, is repaired first. The detector finds the rest.
 import type { Backend } from '../backend/backend.js';
 import type { Run } from '../core/run.js';
 import { automaticCap } from './caps.js';
@@ -9,11 +9,11 @@ import { withEstimate } from './estimate.js';
 import { coloursOf, type Image, type Size } from './image.js';
 import { confirmedImpulseRate } from './impulses.js';
 import { findInks, hasExactColours, withSoundPixels, type Inks } from './ink.js';
-import { boldnessOf, repairMarks } from './marks.js';
-import { eachPiece } from './morphology.js';
+import { logOddsShiftOf, repairMarks } from './marks.js';
+import { eachComponent } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
 
-export interface Search {
+interface SearchSettings {
   detector: Detector;
   /** From 0 to 1. */
   sensitivity: number;
@@ -33,12 +33,12 @@ export interface Findings {
 
 // An ink is confirmed if the detector finds this share of its pixels.
 const CONFIRMED_SHARE = 0.5;
-// So many random values are never all found, and those that are left would mislead the detector.
+// Above this share of random values, some are always missed, and those would mislead the detector.
 const DENSE_RATE = 0.02;
 // Random values are searched for in every patch. Fewer patches take a third less time, for 0.1 dB.
 const SEARCH_STRIDE = 3;
 
-/** 1 at the pixels of a doubted ink that the detector does not confirm, and at each piece of it in which it finds nothing. */
+/** 1 at the pixels of a doubted ink that the detector does not confirm, and at each component of it in which it finds nothing. */
 function unconfirmed({ labels }: Inks, doubted: boolean[], { logOdds }: Detection, size: Size): Uint8Array {
   const [all, found] = [0, 1].map(() => new Int32Array(doubted.length + 1));
   for (let pixel = 0; pixel < labels.length; pixel++) {
@@ -46,7 +46,7 @@ function unconfirmed({ labels }: Inks, doubted: boolean[], { logOdds }: Detectio
     if (logOdds[pixel] > 0) found[labels[pixel]]++;
   }
   const own = new Uint8Array(labels.length);
-  eachPiece(
+  eachComponent(
     labels.map((label) => Number(label > 0 && doubted[label - 1])),
     size,
     (pixels) => {
@@ -58,8 +58,8 @@ function unconfirmed({ labels }: Inks, doubted: boolean[], { logOdds }: Detectio
   return own;
 }
 
-/** The sensitivity settles the exact damage here, as the detector is shown the picture without it. */
-export async function searchBlind(backend: Backend, image: Image, search: Search, run: Run): Promise<Findings> {
+/** The sensitivity of the exact damage is fixed here, as the detector is shown the picture without it. */
+export async function searchBlind(backend: Backend, image: Image, search: SearchSettings, run: Run): Promise<Findings> {
   const { detector, sensitivity, region } = search;
   const colours = coloursOf(image);
   let inks = findInks(colours);
@@ -79,7 +79,7 @@ export async function searchBlind(backend: Backend, image: Image, search: Search
     inks = withSoundPixels(inks, unconfirmed(inks, doubted, detection, image));
   }
   const rate = confirmedImpulseRate(colours, inks);
-  const cap = automaticCap(colours, inks, rate, Math.exp(boldnessOf(sensitivity)));
+  const cap = automaticCap(colours, inks, rate, Math.exp(logOddsShiftOf(sensitivity)));
   const exact = await repairByClasses(backend, colours, cap, run, cap.searches ? { earlyStride: SEARCH_STRIDE } : {});
   const replaced = exact.missing.includes(1);
   const rest = replaced ? withEstimate(image, exact.planes.splice(0), exact.missing) : image;
@@ -87,7 +87,7 @@ export async function searchBlind(backend: Backend, image: Image, search: Search
   if (rate > DENSE_RATE) return findings;
   if (replaced || !detection) detection = await detect(backend, detector, { ...colours, data: rest.data }, run);
 
-  const context = { region, explained: replaced && !inks.inks.some(({ blended }) => blended) };
+  const context = { region, hadExactDamage: replaced && !inks.inks.some(({ blended }) => blended) };
   await completeDetection(backend, detector, { ...colours, data: rest.data }, detection, context, run);
   return { ...findings, detection };
 }
@@ -99,7 +99,7 @@ export async function repairFindings(
   run: Run,
 ): Promise<Repaired> {
   if (!detection) return { image: rest, mask: exact, filled: exact, tau };
-  const marks = await repairMarks(backend, rest, detection, boldnessOf(sensitivity), run);
+  const marks = await repairMarks(backend, rest, detection, logOddsShiftOf(sensitivity), run);
   for (let pixel = exact.indexOf(1); pixel >= 0; pixel = exact.indexOf(1, pixel + 1))
     marks.mask[pixel] = marks.filled[pixel] = 1;
   return { ...marks, tau: exact.includes(1) ? tau : marks.tau };

@@ -1,5 +1,5 @@
-// Which pixels are damaged. The capped loss gives a pixel up when its residual costs more than the cap. With an automatic cap
-// that cost is the residual's improbability, and the cap is the improbability of such damage, so each pixel has its own.
+// Which pixels are damaged. The capped loss takes a pixel for an outlier when its residual costs more than the cap. With an automatic
+// cap, that cost is the residual's negative log likelihood and the cap is that of damage, so each pixel has its own cap in grey levels.
 import { PASS, type DamageRule, type OddsRule } from '../backend/restoration.js';
 import { neighboursOf, WHITE, type Colours } from './image.js';
 import { markLonePixels } from './impulses.js';
@@ -7,7 +7,7 @@ import { findInks, type Inks } from './ink.js';
 import { whereSet } from './morphology.js';
 
 /** A pixel against its prediction from the sound pixels around it, in the planes of the estimate. */
-export interface Evidence {
+export interface Residual {
   pixel: number;
   /** The residual in brightness, and the sum of squares of those in colour. */
   brighter: number;
@@ -17,10 +17,10 @@ export interface Evidence {
 }
 
 /** The chance that a pixel is damaged. */
-export type Chance = (evidence: Evidence) => number;
+export type Chance = (residual: Residual) => number;
 
 export type DamageModel = DamageRule & {
-  /** The cap in grey levels for a pixel of this variance in brightness. Infinite if nothing would be given up. */
+  /** The cap in grey levels for a pixel of this variance in brightness. Infinite if no pixel would be an outlier. */
   capFor(variance: number): number;
 };
 
@@ -28,13 +28,13 @@ const { T_FREEDOM, VARIANCE_FACTOR, LEAST_VARIANCE, T_PEAK } = PASS;
 
 const squaredScale = (variance: number): number => VARIANCE_FACTOR * variance + LEAST_VARIANCE;
 
-function brightnessDensity({ brighter, variance }: Evidence): number {
+function brightnessDensity({ brighter, variance }: Residual): number {
   const scale = squaredScale(variance);
   const base = 1 + (brighter * brighter) / (T_FREEDOM * scale);
   return T_PEAK / (Math.sqrt(scale) * base * base * base);
 }
 
-function colourDensity({ colourSquares, colourVariance }: Evidence): number {
+function colourDensity({ colourSquares, colourVariance }: Residual): number {
   const scale = squaredScale(colourVariance);
   const base = 1 + colourSquares / (T_FREEDOM * scale);
   return 1 / (2 * Math.PI * scale * base * base * base * Math.sqrt(base));
@@ -47,16 +47,16 @@ function chanceByOdds(colours: Colours, { randomOdds, boldness, inks, labels, so
     for (let i = neighboursOf(colours, pixel, around); i-- > 0;) if (plane[around[i]] === value) count++;
     return count;
   };
-  return (evidence) => {
-    const { pixel, variance } = evidence;
+  return (residual) => {
+    const { pixel, variance } = residual;
     if (sound[pixel]) return 0;
-    const inBrightness = brightnessDensity(evidence);
-    const density = colours.count > 1 ? inBrightness * colourDensity(evidence) : inBrightness;
+    const inBrightness = brightnessDensity(residual);
+    const density = colours.count > 1 ? inBrightness * colourDensity(residual) : inBrightness;
     let odds = randomOdds / density;
     if (labels[pixel]) {
       const ink = inks[labels[pixel] - 1];
       const prior = ink.strokes && countAround(pixel, labels, labels[pixel]) > 0 ? 1 : ink.odds;
-      // All that lies beyond the end of the scale piles up there, whatever its colour.
+      // A sound pixel beyond black or white is clipped to it, so that value has a whole tail's probability, whatever the colour.
       odds += prior / (ink.clipped ? inBrightness * Math.sqrt(squaredScale(variance)) : density);
     }
     return (boldness * odds) / (1 + boldness * odds);

@@ -1,6 +1,6 @@
 // A cut-out is clear along its border. Clear pixels within a picture are more likely damage that was erased.
 import { alphaAt, fullScale, type Image, type Size } from './image.js';
-import { eachPiece, maskWhere } from './morphology.js';
+import { eachComponent, maskWhere } from './morphology.js';
 
 function isOnBorder({ width, height }: Size, pixel: number): boolean {
   return pixel < width || pixel >= width * (height - 1) || (pixel + 1) % width < 2;
@@ -10,11 +10,11 @@ function isMargin({ width, height }: Size, pixelsOnBorder: number): boolean {
   return pixelsOnBorder >= (width + height) / 4;
 }
 
-/** 1 in each clear piece that runs along much of the border. */
+/** 1 in each clear area that runs along much of the border. */
 export function marginOf(picture: Image): Uint8Array {
   const margin = new Uint8Array(picture.width * picture.height);
   const clear = maskWhere(picture, (pixel) => alphaAt(picture, pixel) < 1);
-  eachPiece(clear, picture, (pixels) => {
+  eachComponent(clear, picture, (pixels) => {
     const onBorder = pixels.filter((pixel) => isOnBorder(picture, pixel));
     if (isMargin(picture, onBorder.length)) for (const pixel of pixels) margin[pixel] = 1;
   });

@@ -5,7 +5,7 @@ import { alphaAt, coloursOf, distanceBetween, WHITE, type Colours, type Image } 
 import { isCopy, readCopy } from './marked-copy.js';
 import { maskWhere, shareOf } from './morphology.js';
 
-export interface DrawnMask {
+interface DrawnMask {
   /** 1 at each marked pixel, else 0. */
   marks: Uint8Array;
   /** Whether it is the picture itself, with the marks erased to transparency. */
@@ -20,7 +20,7 @@ const MASK_MID_TONE_SHARE = 0.05;
 // A mask that marks more than this may be the wrong way round.
 const INVERTED_SHARE = 0.75;
 
-const read = (marks: Uint8Array, ...warnings: string[]): DrawnMask => ({ marks, erased: false, warnings });
+const drawnMask = (marks: Uint8Array, ...warnings: string[]): DrawnMask => ({ marks, erased: false, warnings });
 
 /** The brightest of a pixel's colours, so that red paint counts as much as white. */
 function strengthAt({ data, step, count, unit }: Colours, pixel: number): number {
@@ -68,17 +68,17 @@ function readMarks(mask: Image, picture: Image, name: string): DrawnMask & { she
   if (opaqueShare < 1 && (brightest === 0 || darkest > 0)) {
     // Paint on a clear layer counts whatever its colour, unless it is a sheet of black with holes.
     const sheet = brightest === 0 && opaqueShare > INVERTED_SHARE;
-    return { ...read(sheet ? opaque.map((bit) => 1 - bit) : shown), sheet };
+    return { ...drawnMask(sheet ? opaque.map((bit) => 1 - bit) : shown), sheet };
   }
   if (photographic) {
     const remedy = looksLikeMask(picture)
       ? 'the image looks like a mask, so the two may be swapped'
       : 'give a file that is white where marked and black elsewhere';
     const warning = `${name} looks like a picture, not a mask, and was split into its light and dark parts; ${remedy}`;
-    return { ...read(bright, warning), photographic };
+    return { ...drawnMask(bright, warning), photographic };
   }
-  if (opaqueShare > 0.5) return read(bright);
-  return read(
+  if (opaqueShare > 0.5) return drawnMask(bright);
+  return drawnMask(
     bright,
     `${name} has light and black paint, and the black was taken as unmarked; if both mark, use one colour`,
   );
@@ -93,6 +93,7 @@ function isInverted(marks: Uint8Array, picture: Colours): boolean {
   const share = shareOf(marks);
   if (share <= INVERTED_SHARE) return false;
   let [pairs, near, far, edges, across] = [0, 0, 0, 0, 0];
+  // Neighbours in a real picture are more alike than two pixels this far apart.
   const elsewhere = Math.floor(marks.length * 0.381);
   for (let pixel = 0; pixel < marks.length - width; pixel++) {
     const [next, remote] = [pixel + (pixel & 1 ? 1 : width), (pixel + elsewhere) % marks.length];

@@ -1,5 +1,5 @@
-// The picture as it is believed to be: planes of brightness and, for colour, of two differences. They are RGB turned
-// without stretching, so distances keep their size.
+// The estimate of the undamaged picture: a plane of brightness and, for colour, two of colour differences. The transform from RGB
+// is orthonormal, so it keeps distances.
 import { colourChannels, copyOf, levelWriter, type Colours, type Image } from './image.js';
 import { fillSmoothly } from './planes.js';
 

@@ -36,7 +36,7 @@ export class HostEstimate implements Estimate {
       tops: tops.map((y) => y - tops[0]),
       everywhere,
     });
-    this.judge(predictions, origin, band);
+    this.classify(predictions, origin, band);
     const { classes, counts, weights } = predictions;
     for (const patch of band.learnt) {
       const first = tops[Math.floor(patch / lefts.length)] * width + lefts[patch % lefts.length];
@@ -58,25 +58,25 @@ export class HostEstimate implements Estimate {
   }
 
   /** The predictions start at the pixel `origin`. */
-  private judge({ weights, counts, colourVariances, values }: Predictions, origin: number, band: Band): void {
+  private classify({ weights, counts, colourVariances, values }: Predictions, origin: number, band: Band): void {
     const { colours, planes } = this;
     const { missing, searches } = this.rule;
     const { last } = band;
     const [first, end] = [band.top * colours.width, band.bottom * colours.width];
     const least = last ? PASS.DOUBTFUL_CHANCE : PASS.DAMAGED_CHANCE;
     const observed = new Float32Array(3);
-    const evidence = { pixel: 0, brighter: 0, colourSquares: 0, variance: 0, colourVariance: 0 };
+    const residual = { pixel: 0, brighter: 0, colourSquares: 0, variance: 0, colourVariance: 0 };
     for (let pixel = first, at = first - origin; pixel < end; pixel++, at++) {
       if (!searches && !missing[pixel]) continue;
       const share = 1 / weights[at];
       planeValues(colours, pixel, observed);
-      evidence.pixel = pixel;
-      evidence.brighter = observed[0] - values[0][at] * share;
-      evidence.colourSquares = 0;
-      for (let c = 1; c < planes.length; c++) evidence.colourSquares += (observed[c] - values[c][at] * share) ** 2;
-      evidence.variance = counts[at] * share;
-      evidence.colourVariance = colourVariances[at] * share;
-      const chance = this.chance(evidence);
+      residual.pixel = pixel;
+      residual.brighter = observed[0] - values[0][at] * share;
+      residual.colourSquares = 0;
+      for (let c = 1; c < planes.length; c++) residual.colourSquares += (observed[c] - values[c][at] * share) ** 2;
+      residual.variance = counts[at] * share;
+      residual.colourVariance = colourVariances[at] * share;
+      const chance = this.chance(residual);
       missing[pixel] = Number(chance > least);
       // In the end a doubtful pixel keeps some of its own value, which gives the least expected error.
       const trust = missing[pixel] ? (last ? chance : 1) : 0;

@@ -3,20 +3,21 @@
 import { distanceBetween, neighboursOf, type Colours } from './image.js';
 import type { Inks } from './ink.js';
 
-// A neighbourhood is flat if so many of its pixels are within so many levels of one of them.
+// A neighbourhood is flat if this many of its pixels are within FLAT_STEP levels of one of them.
 const FLAT_NEIGHBOURS = 5;
 const FLAT_STEP = 10;
 const FLATTEST_NEIGHBOURS = 7;
 const CONFIRMING_SHARE = 0.6;
+// A pixel counts as hit if it is more than GROSS_STEP from its flat surroundings, and no neighbour is within ALONE_STEP of it.
 const GROSS_STEP = 48;
 const ALONE_STEP = 16;
-// The share of random greys, and of random colours, that are gross and alone.
+// The share of random greys, and of random colours, that pass that test.
 const SEEN_SHARE = { 1: 0.55, 3: 0.9 };
-// The glints of a sharp photograph come to less than this.
+// The glints of a sharp photograph give a lower rate than this.
 const LEAST_RATE = 0.003;
 const LEAST_SEEN = 4;
 const MOST_EXAMINED = 1 << 19;
-// A pixel starts as damaged unless so many neighbours are within so many levels of it.
+// A pixel starts as damaged unless this many neighbours are within LIKE_STEP levels of it.
 const LIKE_NEIGHBOURS = 2;
 const LIKE_STEP = 32;
 

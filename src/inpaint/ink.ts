@@ -1,7 +1,7 @@
-// Specks, and lines and text from a paint program, have a few exact colours. Such an ink shows in pixels that differ sharply from all
-// around them, far more often than the colours near it do.
+// Finds fixed-valued damage: salt and pepper, and lines or text from a paint program. Each exact colour of it is called an ink.
+// A pixel is sharp if it differs much from every neighbour of another colour, and an ink has far more such pixels than similar colours.
 import { distanceBetween, neighboursOf, WHITE, type Colours } from './image.js';
-import { naturalPixels, STROKE_RADIUS } from './natural.js';
+import { solidOrFramePixels, STROKE_RADIUS } from './solid-areas.js';
 
 export interface Ink {
   /** The odds that a pixel is hit by it, and whether its pixels mostly come in strokes. */
@@ -19,25 +19,26 @@ export interface Inks {
   inks: Ink[];
   /** Per pixel, its ink's number from 1, or 0. */
   labels: Uint8Array;
-  /** 1 where a suspect colour turned out to be the picture's own. */
+  /** 1 where a candidate colour turned out to be the picture's own. */
   sound: Uint8Array;
 }
 
 const SHARP_STEP = 32;
 const LEAST_SHARP = 5;
 const MOST_INKS = 12;
-// Against the colours within so many levels, an ink has at least this share of their sharp pixels.
+// Colours within this many levels are similar. An ink has at least SPIKE_SHARE as many sharp pixels as all that are similar to it.
 const NEAR_COLOUR = 6;
 const SPIKE_SHARE = 0.4;
 const SMEARED_SHARE = 0.15;
 // Highlights have one colour too, but are reached gradually: few of their pixels are sharp.
 const SHARP_SHARE = 0.25;
-// Nor does ink have a ramp, where the next pixel is nearer to it than the one beyond; a lens gives every edge one.
+// A lens blurs every edge into a ramp, where the next pixel is nearer in colour than the one beyond. An ink's edges seldom have one.
 const RAMP = 0.8;
 const RAMP_SHARE = 0.5;
 const BLENDED_SHARE = 0.35;
+// Minus the logarithm of the chance below which a window full of specks is taken for a solid area.
 const SURPRISE = 18;
-// No more sharp pixels are needed to find the inks.
+// A larger picture is sampled by rows, down to this many pixels.
 const MOST_EXAMINED = 1 << 21;
 
 // A palette has no more colours than this. A grey photograph has more levels than this.
@@ -82,7 +83,7 @@ function tallyRamps(
 }
 
 /** A pixel of each colour that may be an ink, with the numbers of sharp pixels of that colour and near it. */
-function suspects(colours: Colours): Record<'pixel' | 'count' | 'near', number>[] {
+function candidateColours(colours: Colours): Record<'pixel' | 'count' | 'near', number>[] {
   const around = new Int32Array(8);
   const sharp = new Map<number, { pixel: number; count: number }>();
   const { width, height } = colours;
@@ -112,9 +113,9 @@ function suspects(colours: Colours): Record<'pixel' | 'count' | 'near', number>[
     .filter(({ count, near }) => count >= LEAST_SHARP + SPIKE_SHARE * near);
 }
 
-/** The radius of a window that scattered specks would fill only by a very rare chance, among `bare` pixels of no ink. */
-function unlikelyRadius(specks: number, bare: number, pixels: number): number {
-  const surprise = ((specks + bare) / pixels) * Math.log(1 + bare / specks);
+/** The radius of a window that scattered specks would fill only by a very rare chance, among `unlabelled` pixels of no ink. */
+function unlikelyRadius(specks: number, unlabelled: number, pixels: number): number {
+  const surprise = ((specks + unlabelled) / pixels) * Math.log(1 + unlabelled / specks);
   return Math.min(STROKE_RADIUS, Math.max(1, Math.ceil((Math.sqrt(SURPRISE / surprise) - 1) / 2)));
 }
 
@@ -133,8 +134,8 @@ function labelColour(colours: Colours, example: number, labels: Uint8Array, labe
 
 export function findInks(colours: Colours): Inks {
   const labels = new Uint8Array(colours.width * colours.height);
-  const examples = suspects(colours);
-  const bare = examples.reduce(
+  const examples = candidateColours(colours);
+  const unlabelled = examples.reduce(
     (rest, { pixel }, index) => rest - labelColour(colours, pixel, labels, index + 1),
     labels.length,
   );
@@ -143,11 +144,11 @@ export function findInks(colours: Colours): Inks {
   const sound = new Uint8Array(labels.length);
   const inks = examples.map(({ pixel: example, near }, index): Ink => {
     const label = index + 1;
-    let natural = naturalPixels(colours, labels, label, STROKE_RADIUS);
+    let solid = solidOrFramePixels(colours, labels, label, STROKE_RADIUS);
     let [count, sharp, edges, touching] = [0, 0, 0, 0];
     const tally = { steps: 0, ramps: 0 };
     for (let pixel = labels.indexOf(label); pixel >= 0; pixel = labels.indexOf(label, pixel + 1)) {
-      if (natural[pixel]) continue;
+      if (solid[pixel]) continue;
       const own = sharpness(colours, pixel, around);
       count++;
       edges += Math.abs(own);
@@ -158,10 +159,11 @@ export function findInks(colours: Colours): Inks {
     }
     const isInk = sharp >= Math.max(LEAST_SHARP, SHARP_SHARE * edges) && tally.ramps <= RAMP_SHARE * tally.steps;
     const strokes = touching > sharp * (1 + (8 * count) / labels.length);
-    if (isInk && !strokes) natural = naturalPixels(colours, labels, label, unlikelyRadius(count, bare, labels.length));
+    if (isInk && !strokes)
+      solid = solidOrFramePixels(colours, labels, label, unlikelyRadius(count, unlabelled, labels.length));
     for (let pixel = labels.indexOf(label); pixel >= 0; pixel = labels.indexOf(label, pixel + 1)) {
-      if (natural[pixel]) sound[pixel] = 1;
-      if (natural[pixel] || !isInk) labels[pixel] = 0;
+      if (solid[pixel]) sound[pixel] = 1;
+      if (solid[pixel] || !isInk) labels[pixel] = 0;
     }
     const levels = Array.from(
       { length: colours.count },
@@ -178,7 +180,7 @@ export function findInks(colours: Colours): Inks {
   return { inks, labels, sound };
 }
 
-/** Whether exact colours are the picture's own habit: it has a palette, or is mostly flat, as charts and screens are. */
+/** Whether the picture itself has exact colours: it has a palette, or is mostly flat, as charts and screens are. */
 export function hasExactColours(colours: Colours, { labels }: Inks): boolean {
   const { data, step } = colours;
   let [pairs, equal] = [0, 0];

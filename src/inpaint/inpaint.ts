@@ -30,7 +30,7 @@ export interface InpaintRequest extends Limits {
 }
 
 /** What the options did to the damage that was found or given. */
-export interface OptionEffects {
+interface OptionEffects {
   /** Absent with a mask. */
   changes?: ChangeByLimit;
   /** The share of the pixels that were damaged before the mask grew. */

@@ -9,14 +9,14 @@ import { cornersAlong } from './corners.js';
 import { encode, type Dictionary } from './dictionary.js';
 import { planeValues, startEstimate } from './estimate.js';
 import { WHITE, type Colours } from './image.js';
-import type { Repair } from './repair.js';
+import type { RepairedPlanes } from './repair.js';
 
 const MOST_ROUNDS = 8;
 const BLOCK_PATCHES = 2048;
 // Up to this size every patch is taken, as in the paper. Beyond it, every third each way.
 const DENSE_PIXELS = 300 * 300;
 const SPARSE_STRIDE = 3;
-/** The paper's cap for its picture, with intensities from 0 to 1. Its rule gives more than damage can reach on a busy one. */
+/** The paper's cap for its picture, with intensities from 0 to 1. On a busy picture, the paper's rule for τ gives a cap that no damage reaches. */
 export const PAPER_CAP = 0.3;
 
 interface Coder {
@@ -74,7 +74,7 @@ export async function repairByLasso(
   missing: Uint8Array,
   tau: number | undefined,
   run: Run,
-): Promise<Omit<Repair, 'tau'>> {
+): Promise<Omit<RepairedPlanes, 'tau'>> {
   const { width, height, count } = colours;
   const stride = width * height <= DENSE_PIXELS ? 1 : Math.min(SPARSE_STRIDE, side);
   const offsets = patchOffsets(side, width);

@@ -11,7 +11,7 @@ export interface Limits {
 /** A repair's mean squared change in brightness, in grey levels, split by the first limit that undid it. */
 export type ChangeByLimit = Record<keyof Limits | 'kept', number>;
 
-// A mark's soft edge goes with the strongest change within so many pixels.
+// A mark's soft edge goes with the strongest change within this many pixels.
 const EDGE = 2;
 const MOST_STEPS_ACROSS = 12;
 

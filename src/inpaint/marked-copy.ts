@@ -4,7 +4,7 @@ import { marginOf } from './cut-out.js';
 import { alphaAt, coloursOf, distanceBetween, neighboursOf, type Colours, type Image } from './image.js';
 import { maskWhere } from './morphology.js';
 
-// Most of a copy is within so many levels of the picture, as after JPEG, and paint on it is further off than twice that.
+// Most of a copy is within this many levels of the picture, as after JPEG, and paint on it is further off than twice that.
 const COPY_LEVELS = 20;
 const COPY_SHARE = 0.6;
 // Paint is followed this far over damage of its own colour. Further on, it may have run into a burnt-out sky.

@@ -9,20 +9,20 @@ import { chanceOf } from './detector/prior.js';
 import { DETECTION } from './detector/settings.js';
 import { putEstimate } from './estimate.js';
 import { colourChannels, coloursOf, copyOf, levelWriter, type Image } from './image.js';
-import { eachPiece, whereSet } from './morphology.js';
+import { eachComponent, whereSet } from './morphology.js';
 import { repairByClasses, type Repaired } from './repair.js';
-import { removeTint } from './tint.js';
+import { removeColourCast } from './colour-cast.js';
 
 const LEAST_LOG_ODDS = Math.log(DETECTION.leastChance / (1 - DETECTION.leastChance));
 
 /** What a sensitivity adds to all log odds. */
-export function boldnessOf(sensitivity: number): number {
+export function logOddsShiftOf(sensitivity: number): number {
   return (2 * sensitivity - 1) * DETECTION.sensitivityRange;
 }
 
 /** Up to 255, from one of a detection's log odds. It is 0 where the pixel is too likely sound to join a mark. */
-export function chanceAt(logOdds: number, boldness: number): number {
-  const own = logOdds * ODDS_STEP + boldness;
+export function chanceAt(logOdds: number, shift: number): number {
+  const own = logOdds * ODDS_STEP + shift;
   return own >= LEAST_LOG_ODDS ? Math.round(255 * chanceOf(own)) : 0;
 }
 
@@ -32,31 +32,31 @@ export function isSeed(chance: number): boolean {
 }
 
 /** Each pixel's chance of being damaged, up to 255, or 0 where it is part of no mark. */
-function chancesOf({ logOdds }: Detection, image: Image, boldness: number): Uint8Array {
+function chancesOf({ logOdds }: Detection, image: Image, shift: number): Uint8Array {
   const chances = new Uint8Array(logOdds.length);
-  for (let pixel = 0; pixel < chances.length; pixel++) chances[pixel] = chanceAt(logOdds[pixel], boldness);
-  eachPiece(whereSet(chances), image, (pixels) => {
+  for (let pixel = 0; pixel < chances.length; pixel++) chances[pixel] = chanceAt(logOdds[pixel], shift);
+  eachComponent(whereSet(chances), image, (pixels) => {
     if (!pixels.some((pixel) => isSeed(chances[pixel]))) for (const pixel of pixels) chances[pixel] = 0;
   });
   return chances;
 }
 
-/** `boldness` is added to all log odds. */
+/** `shift` is added to all log odds. */
 export async function repairMarks(
   backend: Backend,
   damaged: Image,
   detection: Detection,
-  boldness: number,
+  shift: number,
   run: Run,
 ): Promise<Repaired> {
-  const { sureChance, sureOpacity, leastTinted, wholeTinted } = DETECTION;
+  const { sureChance, sureOpacity, leastRecoloured, whollyRecoloured } = DETECTION;
   const { values, opacities } = detection;
-  const chances = chancesOf(detection, damaged, boldness);
+  const chances = chancesOf(detection, damaged, shift);
   const image = copyOf(damaged);
   const colours = coloursOf(damaged);
   const count = values.length / chances.length;
   const put = levelWriter(image);
-  const [mask, sure, smoothed, tinted] = [0, 1, 2, 3].map(() => new Uint8Array(chances.length));
+  const [mask, sure, smoothed, recoloured] = [0, 1, 2, 3].map(() => new Uint8Array(chances.length));
   const doubtful: number[] = [];
   for (let pixel = 0; pixel < chances.length; pixel++) {
     if (!chances[pixel]) continue;
@@ -67,13 +67,13 @@ export async function repairMarks(
     sure[pixel] = Number(chance >= sureChance && opacities[pixel] >= 255 * sureOpacity);
     if (sure[pixel]) smoothed[pixel] = opacities[pixel];
     const hidden = (chance * opacities[pixel]) / 255;
-    if (hidden >= leastTinted) tinted[pixel] = 255 * Math.min(1, hidden / wholeTinted);
+    if (hidden >= leastRecoloured) recoloured[pixel] = 255 * Math.min(1, hidden / whollyRecoloured);
     if (chance < sureChance) doubtful.push(Math.abs(values[pixel * count + (count >> 1)]) * VALUE_STEP);
   }
-  removeTint(image, tinted);
+  removeColourCast(image, recoloured);
   const { planes } = await repairByClasses(backend, { ...colours, data: image.data }, knownDamage(sure), run);
   putEstimate(image, planes, sure);
-  // The cap is the residual at which a pixel is as likely kept as given up.
+  // The cap is the residual at which a pixel is as likely sound as damaged.
   return {
     image,
     mask,

@@ -1,4 +1,4 @@
-// Masks, which are 1 or 0 at each pixel: growing them, finding their wide parts, and telling their pieces apart.
+// Masks, which are 1 or 0 at each pixel: growing them, finding their wide parts, and listing their connected components.
 import { neighboursOf, type Box, type Size } from './image.js';
 
 // Chamfer steps along a side and along a diagonal, whose sums are within 6% of true distances.
@@ -69,8 +69,8 @@ export function pixelsOf(mask: Uint8Array): number[] {
   return pixels;
 }
 
-/** Calls `visit` with the pixels of each connected piece. */
-export function eachPiece(mask: Uint8Array, size: Size, visit: (pixels: number[]) => void): void {
+/** Calls `visit` with the pixels of each connected component. */
+export function eachComponent(mask: Uint8Array, size: Size, visit: (pixels: number[]) => void): void {
   const left = mask.slice();
   const around = new Int32Array(8);
   for (let first = left.indexOf(1); first >= 0; first = left.indexOf(1, first)) {

@@ -1,4 +1,4 @@
-// The default dictionary: a few classes of patch, each a Gaussian shape at any contrast. They start as edges at every angle
+// The patch model: a mixture of Gaussian classes of patch, each at any contrast. They start as edges at every angle
 // and as plain textures, and are then learnt from the damaged image itself.
 import { LEAST_ENERGY, PATCH_CLASSES, PATCH_SIDE } from '../backend/patch-constants.js';
 import { pairAt, pairCount } from '../backend/factors.js';
@@ -29,7 +29,7 @@ const SHAPES = [
   plain(0.5, 0.3),
 ];
 
-// A class's first shape counts as so many patches, and as this share of those that it has seen: filled pixels are too smooth.
+// A class's prior weighs as much as PRIOR_PATCHES patches, plus a share of those seen, because filled pixels make those too smooth.
 const PRIOR_PATCHES = 100;
 const PRIOR_SHARE = 0.1;
 
@@ -61,7 +61,7 @@ function covarianceOf({ angle, reach, stretch, grain }: Shape): Float64Array {
   return centred(scaledToUnitVariance(centred(smooth)).map((value, at) => value + (at % (SIZE + 1) === 0 ? grain : 0)));
 }
 
-/** Inverts in place by Gauss and Jordan's steps, and returns the log of the determinant. */
+/** Inverts in place by Gauss–Jordan elimination, and returns the log of the determinant. */
 function invert(matrix: Float64Array): number {
   let logDeterminant = 0;
   for (let k = 0; k < SIZE; k++) {
@@ -103,11 +103,11 @@ export const firstModel = (): PatchModel => startingShapes().model;
 export function learntModel(moments: PatchMoments): PatchModel {
   const covariances = startingShapes().priors.map((prior, k) => {
     const sums = moments.subarray(k * (PAIRS + 1));
-    const trust = PRIOR_PATCHES + PRIOR_SHARE * sums[PAIRS];
+    const priorWeight = PRIOR_PATCHES + PRIOR_SHARE * sums[PAIRS];
     const covariance = new Float64Array(SIZE * SIZE);
     for (let i = 0, at = 0; i < SIZE; i++) {
       for (let j = 0; j < SIZE; j++, at++)
-        covariance[at] = trust * prior[at] + sums[i > j ? pairAt(i, j) : pairAt(j, i)];
+        covariance[at] = priorWeight * prior[at] + sums[i > j ? pairAt(i, j) : pairAt(j, i)];
     }
     return scaledToUnitVariance(covariance);
   });
@@ -141,9 +141,9 @@ export class PatchLearner {
     for (let i = 0; i < SIZE; i++) variance += (patch[i] -= mean) ** 2 / SIZE;
     let energy = LEAST_ENERGY;
     for (let i = 0, row = k * SIZE * SIZE; i < SIZE; i++, row += SIZE) {
-      let pull = precisions[row + i] * patch[i];
-      for (let j = 0; j < i; j++) pull += 2 * precisions[row + j] * patch[j];
-      energy += pull * patch[i];
+      let product = precisions[row + i] * patch[i];
+      for (let j = 0; j < i; j++) product += 2 * precisions[row + j] * patch[j];
+      energy += product * patch[i];
     }
     const weight = (Math.min(1, variance / PASS.FLAT_VARIANCE) * sound) / SIZE;
     let at = k * (PAIRS + 1);

@@ -11,7 +11,7 @@ import { HostEstimate } from './host-estimate.js';
 import type { Colours, Image } from './image.js';
 import { firstModel, learntModel } from './patch-model.js';
 
-export interface Repair {
+export interface RepairedPlanes {
   planes: Float32Array[];
   missing: Uint8Array;
   /** A typical pixel's cap, in grey levels. */
@@ -61,7 +61,7 @@ export async function repairByClasses(
   model: DamageModel,
   run: Run,
   { earlyStride = STRIDE, lastStride = 1, learning = true }: Effort = {},
-): Promise<Repair> {
+): Promise<RepairedPlanes> {
   const { width, height } = colours;
   const { missing } = model;
   if (!model.searches && !missing.includes(1)) return { planes: [], missing, tau: Infinity };

@@ -1,7 +1,7 @@
 // Warnings about a repair whose damage was searched for.
 import { hasErasedPixels } from './cut-out.js';
 import { brightnessAt, coloursOf, type Image } from './image.js';
-import { eachPiece, shareOf, whereSet } from './morphology.js';
+import { eachComponent, shareOf, whereSet } from './morphology.js';
 
 // Heavy creases and their soft edges cover up to about a fifth of a print.
 export const LARGE_SHARE = 0.2;
@@ -23,7 +23,7 @@ function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
   for (let pixel = 0, light = 0; pixel < mask.length; pixel++)
     if (brightnessAt(repaired, pixel) >= NIGHT_LEVEL && ++light > (1 - NIGHT_SHARE) * mask.length) return false;
   let stars = 0;
-  eachPiece(whereSet(mask), before, (pixels) => {
+  eachComponent(whereSet(mask), before, (pixels) => {
     const isLight = pixels.some((pixel) => brightnessAt(seen, pixel) > brightnessAt(repaired, pixel) + 8);
     if (isLight && pixels.length <= STAR_PIXELS) stars++;
   });

@@ -45,17 +45,17 @@ export async function readImage(path: string): Promise<ImageFile> {
   if (converted) warnings.push(`${path} is in ${space}, and was converted to sRGB`);
   const [grey, deep] = [!converted && channels < 3, depth === 'ushort'];
   const read = (pipeline: Sharp): Promise<Buffer> => pipeline.raw({ depth }).toBuffer().catch(unreadable);
-  // sharp's raw grey has no room for alpha, so that comes as colour and is thinned out.
-  const thinned = grey && hasAlpha;
+  // sharp's raw grey has no room for alpha, so that comes as colour, and two of its four channels are kept.
+  const greyWithAlpha = grey && hasAlpha;
   const raw = await read(
     open(!converted)
       .autoOrient()
-      .toColourspace(spaceOf(grey && !thinned, deep)),
+      .toColourspace(spaceOf(grey && !greyWithAlpha, deep)),
   );
   const values = deep
     ? new Uint16Array(raw.buffer, raw.byteOffset, raw.length / 2)
     : new Uint8Array(raw.buffer, raw.byteOffset, raw.length);
-  const data = thinned ? values.subarray(0, values.length / 2).map((_, at) => values[2 * at + (at & 1)]) : values;
+  const data = greyWithAlpha ? values.subarray(0, values.length / 2).map((_, at) => values[2 * at + (at & 1)]) : values;
   const image = {
     data,
     ...autoOrient,
@@ -77,8 +77,8 @@ export function lossesIn(path: string, { data, channels }: Image): string[] {
 }
 
 /** The metadata that only the input's own format can hold. */
-export function fieldsLostIn(path: string, { iptc, xmp, notes }: Metadata): string | undefined {
-  if (formatOf(path) !== 'png' && notes?.some(isText)) return 'text fields';
+export function fieldsLostIn(path: string, { iptc, xmp, pngChunks }: Metadata): string | undefined {
+  if (formatOf(path) !== 'png' && pngChunks?.some(isText)) return 'text fields';
   // XMP repeats them.
   return formatOf(path) !== 'jpeg' && iptc && !xmp ? 'IPTC fields' : undefined;
 }

@@ -15,7 +15,7 @@ export interface Metadata {
   /** A JPEG's Photoshop segment. A TIFF's IPTC fields travel with its EXIF. */
   iptc?: Buffer;
   /** A PNG's own chunks of text, and of how its values are to be shown. */
-  notes?: Buffer[];
+  pngChunks?: Buffer[];
   /** Whether EXIF data was there, and could not be read. */
   broken?: boolean;
 }
@@ -89,12 +89,12 @@ export function metadataOf(file: Buffer, header: Header): Metadata {
     ...exifOf(file, header),
     xmp: turned ? Buffer.from(turned, 'latin1') : undefined,
     iptc: format === 'jpeg' && iptc?.toString('latin1').startsWith(PHOTOSHOP) ? iptc : undefined,
-    notes: chunks.filter((whole) => isText(whole) || COLOUR_CHUNKS.includes(typeOf(whole))),
+    pngChunks: chunks.filter((whole) => isText(whole) || COLOUR_CHUNKS.includes(typeOf(whole))),
   };
 }
 
 /** As the chunks of a PNG. */
-export function asChunks({ profile, dpi, exif, xmp, notes = [] }: Metadata): Buffer[] {
+export function asChunks({ profile, dpi, exif, xmp, pngChunks = [] }: Metadata): Buffer[] {
   const named = (name: string, data: Buffer): Buffer => Buffer.concat([Buffer.from(name, 'latin1'), data]);
   const perMetre = dpi?.map((dots) => bigEndian(Math.round(dots * INCHES_PER_METRE)));
   return [
@@ -102,7 +102,7 @@ export function asChunks({ profile, dpi, exif, xmp, notes = [] }: Metadata): Buf
     perMetre && chunk('pHYs', Buffer.concat([...perMetre, Buffer.of(1)])),
     exif && chunk('eXIf', exif),
     xmp && chunk('iTXt', named(`${XMP_KEYWORD}\0\0\0\0\0`, xmp)),
-    ...notes,
+    ...pngChunks,
   ].filter((whole) => whole !== undefined);
 }
 

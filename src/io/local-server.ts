@@ -13,9 +13,9 @@ export interface LocalServer {
 }
 
 /** `path` is what follows the token. An InputError is answered with status 400. */
-export type Handler = (path: string, request: IncomingMessage, response: ServerResponse) => Promise<void>;
+type Handler = (path: string, request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
-export class Refusal extends Error {
+export class HttpError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -44,8 +44,8 @@ export function send(response: ServerResponse, type: string, body: string | Uint
 
 export async function readJson(request: IncomingMessage, mostBytes: number): Promise<unknown> {
   if (request.headers['content-type']?.split(';')[0] !== 'application/json')
-    throw new Refusal(415, 'the body must be application/json');
-  const tooLarge = new Refusal(413, `the body must be at most ${mostBytes} bytes`);
+    throw new HttpError(415, 'the body must be application/json');
+  const tooLarge = new HttpError(413, `the body must be at most ${mostBytes} bytes`);
   if (Number(request.headers['content-length']) > mostBytes) throw tooLarge;
   const parts: Buffer[] = [];
   let bytes = 0;
@@ -62,11 +62,11 @@ export async function readJson(request: IncomingMessage, mostBytes: number): Pro
 
 /** The path after the token, if the request may be answered. */
 function admit({ headers, url = '' }: IncomingMessage, { host, origin, pathname }: URL): string {
-  if (headers.host !== host) throw new Refusal(403, `the host must be ${host}; use the address that was printed`);
-  if ((headers.origin ?? origin) !== origin) throw new Refusal(403, "another site's page may not use this server");
+  if (headers.host !== host) throw new HttpError(403, `the host must be ${host}; use the address that was printed`);
+  if ((headers.origin ?? origin) !== origin) throw new HttpError(403, "another site's page may not use this server");
   const [given, expected] = [url.slice(0, pathname.length), pathname].map((text) => Buffer.from(text));
   if (given.length !== expected.length || !timingSafeEqual(given, expected))
-    throw new Refusal(403, 'the token is missing or wrong; use the whole address that was printed');
+    throw new HttpError(403, 'the token is missing or wrong; use the whole address that was printed');
   return url.slice(pathname.length).split('?')[0];
 }
 
@@ -74,7 +74,7 @@ function refuse(request: IncomingMessage, response: ServerResponse, error: unkno
   if (response.headersSent) return void response.destroy();
   // The rest of the body is not waited for.
   if (!request.complete) response.setHeader('Connection', 'close');
-  const status = error instanceof Refusal ? error.status : error instanceof InputError ? 400 : 500;
+  const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
   send(response, 'text/plain; charset=utf-8', messageOf(error), status);
 }
 

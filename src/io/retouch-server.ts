@@ -13,7 +13,7 @@ import type { Command, Reply, Side, Status, Stroke, TilePlace, Update } from '..
 import { STYLE } from '../retouch/style.js';
 import type { Tile } from '../retouch/tiles.js';
 import { asChunks, isText } from './image-metadata.js';
-import { readJson, Refusal, send, serveLocally, type LocalServer } from './local-server.js';
+import { readJson, HttpError, send, serveLocally, type LocalServer } from './local-server.js';
 import { bigEndian, unfilteredEncoder } from './png-chunks.js';
 import type { RetouchFiles } from './retouch-files.js';
 
@@ -66,14 +66,17 @@ export async function serveRetouch(job: Retouchable, port: number): Promise<Loca
   const files = await pageFiles();
   const { image, metadata } = job.files;
   // With these, the browser shows the picture's true colours.
-  const colourChunks = asChunks({ profile: metadata.profile, notes: metadata.notes?.filter((note) => !isText(note)) });
+  const colourChunks = asChunks({
+    profile: metadata.profile,
+    pngChunks: metadata.pngChunks?.filter((whole) => !isText(whole)),
+  });
 
   /** The length of a PNG file in four bytes, that file, and then the marks. */
   const tileAt = (path: string): Buffer => {
     const [, side, ...numbers] = TILE_PATH.exec(path) ?? [];
     const [level, column, row] = numbers.map(Number);
     const tile = side && job.tileAt(side as Side, { level, column, row });
-    if (!tile) throw new Refusal(404, 'there is no such page or tile');
+    if (!tile) throw new HttpError(404, 'there is no such page or tile');
     const png = unfilteredEncoder(tile, 0, colourChunks)(tile.data);
     return Buffer.concat([bigEndian(png.length), png, tile.marks ?? new Uint8Array()]);
   };
@@ -82,7 +85,7 @@ export async function serveRetouch(job: Retouchable, port: number): Promise<Loca
     const method = path === 'command' ? 'POST' : 'GET';
     if (request.method !== method) {
       response.setHeader('Allow', method);
-      throw new Refusal(405, `the method must be ${method}`);
+      throw new HttpError(405, `the method must be ${method}`);
     }
     const file = files.get(path);
     if (file) return send(response, `${file[0]}; charset=utf-8`, file[1]);

@@ -2,7 +2,7 @@ import { cropOf, type Box, type Size } from '../core/colours.js';
 import type { Image } from '../inpaint/image.js';
 
 /** A mask, 1 or 0, of one box of the picture. */
-export interface Patch {
+export interface BoxMask {
   box: Box;
   mask: Uint8Array;
 }
@@ -38,8 +38,8 @@ export function cropped(image: Image, box: Box): Image {
   return { data: cropOf(data, width, box, channels), width: box.width, height: box.height, channels };
 }
 
-/** Calls `visit` for each marked pixel that lies in the box, with its index in the patch and in the box. */
-export function eachMarked({ box: own, mask }: Patch, box: Box, visit: (from: number, to: number) => void): void {
+/** Calls `visit` for each marked pixel that lies in the box, with its index in the part and in the box. */
+export function eachMarked({ box: own, mask }: BoxMask, box: Box, visit: (from: number, to: number) => void): void {
   if (!meet(own, box)) return;
   const { left, top, width, height } = overlapOf(own, box);
   for (let y = top; y < top + height; y++) {
@@ -50,14 +50,14 @@ export function eachMarked({ box: own, mask }: Patch, box: Box, visit: (from: nu
 }
 
 /** The mask of a box that holds all of these. */
-export function maskIn(box: Box, patches: Patch[]): Uint8Array {
+export function maskIn(box: Box, parts: BoxMask[]): Uint8Array {
   const mask = new Uint8Array(box.width * box.height);
-  for (const patch of patches) eachMarked(patch, box, (_, to) => (mask[to] = 1));
+  for (const part of parts) eachMarked(part, box, (_, to) => (mask[to] = 1));
   return mask;
 }
 
 /** In the least box that holds its marks, or nothing if it has none. */
-export function trimmed({ box, mask }: Patch): Patch | undefined {
+export function trimmed({ box, mask }: BoxMask): BoxMask | undefined {
   if (!mask.includes(1)) return undefined;
   const [top, last] = [mask.indexOf(1), mask.lastIndexOf(1)].map((at) => Math.floor(at / box.width));
   let [left, right] = [box.width, 0];

@@ -6,7 +6,7 @@ import { InputError } from '../core/errors.js';
 import { Run } from '../core/run.js';
 import { coloursOf, type Colours, type Image } from '../inpaint/image.js';
 import { shareOf } from '../inpaint/morphology.js';
-import { cropped, meet, wholeOf, type Patch } from './boxes.js';
+import { cropped, meet, wholeOf, type BoxMask } from './boxes.js';
 import { fillHole } from './fill.js';
 import { ERASED, Layers, PAINTED, type Layer } from './layers.js';
 import { holeOf, layerOf, takeFill } from './pieces.js';
@@ -16,7 +16,7 @@ import type { BaseRepair } from './search.js';
 import { snap } from './snap.js';
 import { Tiles, type TileSource } from './tiles.js';
 
-export interface EditorSetup {
+interface EditorSetup {
   /** The editor's alone, as a kernel's results last only until its next call. */
   backend: Backend;
   seed: number;
@@ -28,7 +28,7 @@ export interface EditorSetup {
   onChange(boxes: Box[]): void;
 }
 
-const areaOf = ({ mask }: Patch): number => shareOf(mask) * mask.length;
+const areaOf = ({ mask }: BoxMask): number => shareOf(mask) * mask.length;
 const firstDraft = ({ pieces }: Layer): number => pieces.findIndex(({ draft }) => draft);
 
 export class Editor {
@@ -88,13 +88,13 @@ export class Editor {
     if (layers.list.length >= LIMITS.strokes)
       throw new InputError(`there are ${LIMITS.strokes} strokes already; save, and retouch the saved picture`);
     const capsules = capsulesOf(stroke);
-    let patches = rasterise(capsules, original);
-    const area = (): number => Math.round(patches.reduce((total, patch) => total + areaOf(patch), 0));
+    let parts = rasterise(capsules, original);
+    const area = (): number => Math.round(parts.reduce((total, part) => total + areaOf(part), 0));
     if (stroke.tool !== 'eraser' && area() > LIMITS.area)
       throw new InputError(`that stroke covers over ${LIMITS.area / 1e6} million pixels; make it in parts`);
-    if (stroke.tool === 'snap') patches = rasterise(snap(this.colours, stroke), original, capsules);
-    if (patches.length === 0) return 0;
-    const layer = layerOf(layers, stroke, patches);
+    if (stroke.tool === 'snap') parts = rasterise(snap(this.colours, stroke), original, capsules);
+    if (parts.length === 0) return 0;
+    const layer = layerOf(layers, stroke, parts);
     this.undone = [];
     this.move([layer], layers.list);
     return area();

@@ -13,7 +13,7 @@ import { levelSeam } from './seam.js';
 
 // On a crop, learning the classes and taking every patch would take about ten times as long, to gain under a decibel.
 const EFFORT: Effort = { learning: false, earlyStride: 3, lastStride: 2 };
-// Of the search for texture that `inpaint` would make. A long stroke then takes a third less time, and loses 0.1 dB.
+// A stroke gets this share of the search for texture that `inpaint` would make. A long stroke then takes a third less time, and loses 0.1 dB.
 const TEXTURE_EFFORT = 1 / 3;
 // The width of the rim, in pixels, along which texture is joined to the picture.
 const JOIN = 4;

@@ -2,11 +2,11 @@
 // changes what is under it, so taking one off is an exact undo.
 import { cropOf, type Box } from '../core/colours.js';
 import { copyOf, type Image } from '../inpaint/image.js';
-import { cropped, eachMarked, wholeOf, type Patch } from './boxes.js';
+import { cropped, eachMarked, wholeOf, type BoxMask } from './boxes.js';
 import type { Stroke } from './protocol.js';
 import type { BaseRepair } from './search.js';
 
-export interface Piece extends Patch {
+export interface Piece extends BoxMask {
   /** The box's pixels, of which only the marked ones count. */
   values: Image['data'];
   /** What its fill looks at. */
@@ -23,7 +23,7 @@ export interface Layer {
 /** Who decided about a pixel last. The first two are also the automatic repair's mask. */
 export const [UNTOUCHED, FOUND, PAINTED, ERASED] = [0, 1, 2, 3];
 
-export interface Composite {
+interface Composite {
   image: Image;
   owners: Uint8Array;
 }

@@ -60,7 +60,7 @@ export interface Update extends Status, Size {
   out: string;
   /** Where the picture has changed since the last update. */
   changed: Box[];
-  /** The strokes are now so many of those from before, and then these. */
+  /** The strokes are now the first `kept` of those from before, followed by `added`. */
   kept: number;
   added: Stroke[];
 }

@@ -1,6 +1,6 @@
 // From a stroke to its pixels. They come in pieces, so that a long stroke costs its length and not its bounding box.
 import type { Box, Size } from '../core/colours.js';
-import { trimmed, widened, type Patch } from './boxes.js';
+import { trimmed, widened, type BoxMask } from './boxes.js';
 import type { Point, Stroke } from './protocol.js';
 
 /** All that is within `radius` of a line between two points. */
@@ -56,16 +56,16 @@ function spanAt(capsule: Capsule, length: number, y: number): [number, number] {
 }
 
 /** The masks of the cells, of a grid over `bounds`, that hold some of the capsules. */
-function draw(capsules: Capsule[], bounds: Box, cell: Size): Map<number, Patch> {
+function draw(capsules: Capsule[], bounds: Box, cell: Size): Map<number, BoxMask> {
   const columns = Math.ceil(bounds.width / cell.width);
-  const cells = new Map<number, Patch>();
+  const cells = new Map<number, BoxMask>();
   const maskAt = (column: number, row: number): Uint8Array => {
-    let patch = cells.get(row * columns + column);
-    if (!patch) {
+    let part = cells.get(row * columns + column);
+    if (!part) {
       const box = { ...cell, left: bounds.left + column * cell.width, top: bounds.top + row * cell.height };
-      cells.set(row * columns + column, (patch = { box, mask: new Uint8Array(cell.width * cell.height) }));
+      cells.set(row * columns + column, (part = { box, mask: new Uint8Array(cell.width * cell.height) }));
     }
-    return patch.mask;
+    return part.mask;
   };
   for (const capsule of capsules) {
     const { from, to, radius } = capsule;
@@ -87,7 +87,7 @@ function draw(capsules: Capsule[], bounds: Box, cell: Size): Map<number, Patch> 
 }
 
 /** The pixels whose centres are in the capsules, and in those of `within` if given. Pieces come from the top left. */
-export function rasterise(capsules: Capsule[], picture: Size, within?: Capsule[]): Patch[] {
+export function rasterise(capsules: Capsule[], picture: Size, within?: Capsule[]): BoxMask[] {
   const bounds = boundsOf(capsules, picture);
   if (!(bounds.width > 0 && bounds.height > 0)) return [];
   // A scribble is far thicker than its brush.
@@ -98,9 +98,9 @@ export function rasterise(capsules: Capsule[], picture: Size, within?: Capsule[]
   const allowed = within && draw(within, bounds, { width, height });
   return [...draw(capsules, bounds, { width, height })]
     .sort(([a], [b]) => a - b)
-    .flatMap(([index, patch]) => {
+    .flatMap(([index, part]) => {
       const limit = allowed?.get(index)?.mask;
-      for (let at = 0; allowed && at < patch.mask.length; at++) patch.mask[at] &= limit ? limit[at] : 0;
-      return trimmed(patch) ?? [];
+      for (let at = 0; allowed && at < part.mask.length; at++) part.mask[at] &= limit ? limit[at] : 0;
+      return trimmed(part) ?? [];
     });
 }

@@ -3,7 +3,7 @@
 import { colourChannels, fullScale, levelWriter, neighboursOf, WHITE, type Image } from '../inpaint/image.js';
 import { fillSmoothly } from '../inpaint/planes.js';
 
-// Gauss and Seidel's sweeps. A smooth fill starts them, so only the detail near the rim is left to settle.
+// Gauss–Seidel sweeps. A smooth fill starts them, so only the detail near the rim is left to converge.
 const SWEEPS = 40;
 
 /** In place. `copied` is 1 where the texture is. */

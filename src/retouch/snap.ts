@@ -11,24 +11,24 @@ import { stripAlong, type Strip } from './strip.js';
 const SNAP = {
   /** A wider stroke is sampled more thinly, to this radius. */
   mostRadius: 24,
-  /** Each row is averaged with so many on each side, which quietens grain and leaves a scratch as it is. */
+  /** Each row is averaged with this many on each side, which quietens grain and leaves a scratch as it is. */
   blurRows: 2,
-  /** A ridge's height counts in deviations of the ground's own ridges, which are measured in runs of so many rows. */
+  /** A ridge's height is in standard deviations of the ridges in the ground around it, measured in runs of this many rows. */
   groundRows: 48,
   /** In grey levels, for flat ground. */
   leastDeviation: 0.6,
-  /** What a step aside costs, and a row at the stroke's rim, against the logarithm of one plus a height. */
+  /** A line scores log(1 + height) in each row. These are taken off for a step sideways, and for lying at the stroke's rim. */
   turnCost: 1,
   rimCost: 0.6,
-  /** The line is a scratch where its mean height, over so many rows each way, is above the least, if it reaches a seed's. */
+  /** Hysteresis on the mean height over `heightRows` each way: a scratch stays above `leastHeight`, and reaches `seedHeight`. */
   heightRows: 10,
   leastHeight: 1.2,
   seedHeight: 2.5,
   /** A speck is too short for such a mean, and is a seed from this height. */
   speckHeight: 6,
-  /** The scratch's width is a median over so many rows each way. */
+  /** The scratch's width is a median over this many rows each way. */
   widthRows: 16,
-  /** It reaches out to this share of its contrast, and its soft edge so much further, with more for each pixel of half-width. */
+  /** A scratch ends where its contrast falls to this share. Its soft edge adds some pixels, and more for each pixel of half-width. */
   edgeShare: 0.4,
   softEdge: 0.6,
   softEdgePerWidth: 0.5,

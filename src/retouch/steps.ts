@@ -2,7 +2,7 @@
 // it to a seed. That is a reconstruction by erosion, which a queue for each step finds in one flood (Vincent, 1993).
 import type { Findings } from '../inpaint/blind.js';
 import { neighboursOf } from '../inpaint/image.js';
-import { boldnessOf, chanceAt, isSeed } from '../inpaint/marks.js';
+import { logOddsShiftOf, chanceAt, isSeed } from '../inpaint/marks.js';
 import { LAST_STEP, SOUND } from './protocol.js';
 
 const LEAST_INT16 = -32_768;
@@ -11,7 +11,7 @@ const LEAST_INT16 = -32_768;
 function firstSteps(passes: (chance: number) => boolean): Uint8Array {
   const steps = new Uint8Array(-2 * LEAST_INT16);
   for (let at = 0, step = LAST_STEP + 1; at < steps.length; at++) {
-    while (step > 0 && passes(chanceAt(at + LEAST_INT16, boldnessOf((step - 1) / LAST_STEP)))) step--;
+    while (step > 0 && passes(chanceAt(at + LEAST_INT16, logOddsShiftOf((step - 1) / LAST_STEP)))) step--;
     steps[at] = step > LAST_STEP ? SOUND : step;
   }
   return steps;

@@ -1,15 +1,15 @@
-// The network sees only a pixel's surroundings, but a picture either has a kind of damage or has not. Where it has, some marks
-// are plain, and the faint ones are likely damage too. Where it has not, the network has only doubts.
+// The network sees only a pixel's surroundings, so a prior for each kind of damage comes from the whole picture. If a kind has
+// some sure marks, its faint ones are likely damage too. If it has only faint ones, they are likely false alarms.
 import type { Size } from '../image.js';
 import { ODDS_STEP, type Detection } from './detect.js';
 import { DETECTION } from './settings.js';
 
 // Each square of this side counts once, by its surest pixel, so that one large highlight cannot outvote many specks.
 const CELL = 32;
-// A picture counts as having at least this many, or one cloud would cover much of a thumbnail.
+// A picture counts as having at least this many squares, or one false alarm in a thumbnail would look like widespread damage.
 const LEAST_CELLS = 64;
 const LEAST_LOG_ODDS = -2;
-// These come together, and are taken for one another.
+// The kinds of one family occur together, and the network confuses them, so each supports the others.
 const LIGHT = ['light dust', 'light scratch', 'crease'];
 const FAMILIES = [LIGHT, ['dark dust', 'dark scratch']];
 
@@ -17,7 +17,7 @@ const FAMILIES = [LIGHT, ['dark dust', 'dark scratch']];
 export interface Context {
   region?: Uint8Array;
   /** Damage of an exact colour was found, which may be all that its user came for. */
-  explained: boolean;
+  hadExactDamage: boolean;
 }
 
 export function chanceOf(logOdds: number): number {
@@ -38,7 +38,7 @@ function coverageOf(chances: Float32Array, searched: number): number {
 
 /** Moves the log odds of each kind, in place, by how sure its marks are within the region, and how widely spread. */
 export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: string[], context: Context): void {
-  const { region, explained } = context;
+  const { region, hadExactDamage } = context;
   const [columns, rows] = [size.width, size.height].map((side) => Math.ceil(side / CELL));
   const cells = names.map(() => new Float32Array(columns * rows));
   const searched = new Uint8Array(columns * rows).fill(Number(!region));
@@ -54,15 +54,18 @@ export function applyPrior({ logOdds, kinds }: Detection, size: Size, names: str
     }
   }
   const count = (searched.reduce((total, bit) => total + bit, 0) || 1) * Math.max(1, LEAST_CELLS / searched.length);
-  const { confidenceGain, usualConfidence, coverageGain, mostShift, secondCause, wearGain, mostWear } = DETECTION;
+  const { confidenceGain, usualConfidence, coverageGain, mostShift, exactDamagePenalty, wearGain, mostWear } =
+    DETECTION;
   const wear = Math.min(mostWear, wearGain * coverageOf(cells[names.indexOf('crease')], count));
   const shifts = Float64Array.from(names, (name, kind) => {
-    const kin = (FAMILIES.find((family) => family.includes(name)) ?? [name]).map((one) => cells[names.indexOf(one)]);
-    const together = cells[kind].map((_, cell) => Math.max(...kin.map((chances) => chances[cell])));
+    const family = (FAMILIES.find((members) => members.includes(name)) ?? [name]).map(
+      (one) => cells[names.indexOf(one)],
+    );
+    const together = cells[kind].map((_, cell) => Math.max(...family.map((chances) => chances[cell])));
     const confidence = (confidenceOf(cells[kind]) + confidenceOf(together)) / 2;
     const shift = confidenceGain * (confidence - usualConfidence) + coverageGain * coverageOf(together, count);
-    const held = Math.min(mostShift, explained ? shift - secondCause : shift);
-    return (held > 0 && LIGHT.includes(name) ? held * (1 + wear) : held) / ODDS_STEP;
+    const bounded = Math.min(mostShift, hadExactDamage ? shift - exactDamagePenalty : shift);
+    return (bounded > 0 && LIGHT.includes(name) ? bounded * (1 + wear) : bounded) / ODDS_STEP;
   });
   for (let pixel = 0; pixel < logOdds.length; pixel++) logOdds[pixel] += shifts[kinds[pixel]];
 }

@@ -49,7 +49,7 @@ function merge(fine: Detection, size: Size, coarse: Detection, { width, height, 
   }
 }
 
-/** Adds to a detection, in place, what the picture as a whole says of each kind, and what shows at smaller sizes. */
+/** Adds to a detection, in place, the prior for each kind, and what is found at smaller sizes. */
 export async function completeDetection(
   backend: Backend,
   detector: Detector,

@@ -8,9 +8,9 @@ export const DETECTION = {
   /** The patch model fills pixels that are this sure and this opaque. */
   sureChance: 0.8,
   sureOpacity: 0.45,
-  /** A pixel takes some of its colour from around the mark where this much of it is likely hidden, and all from this much. */
-  leastTinted: 0.05,
-  wholeTinted: 0.25,
+  /** From this expected opacity a pixel takes some of its colour from around the mark, and from the next one all of it. */
+  leastRecoloured: 0.05,
+  whollyRecoloured: 0.25,
   /** A picture is searched again at half its size, as long as that leaves this many pixels. */
   leastCoarsePixels: 400_000,
   /** A kind's log odds rise with its marks' confidence beyond the usual, and with the share of the picture that they cover. */
@@ -22,5 +22,5 @@ export const DETECTION = {
   wearGain: 20,
   mostWear: 0.75,
   /** Every kind's log odds fall by up to this much in a picture that had damage of an exact colour: few have both. */
-  secondCause: 4,
+  exactDamagePenalty: 4,
 };

@@ -20,7 +20,7 @@ function transposed({ data, width, height }: FeatureMap): FeatureMap {
   return { data: turned, width: height, height: width };
 }
 
-/** The network's outputs for each pixel. The second view has no say in lettering, nor where the first sees some. */
+/** The network's outputs for each pixel. Lettering must be upright, so the second view is ignored for it, and wherever the first sees some. */
 export async function inferBothWays(
   backend: Backend,
   { network, kinds, upright }: Detector,

@@ -3,13 +3,13 @@ import { brightnessAt, colourChannels, coloursOf, levelWriter, type Image } from
 import { eroded, whereSet } from '../morphology.js';
 
 const CELL = 6;
-// Cells within so many others may lend their grain.
+// Grain is copied from a cell that is at most this many cells away.
 const REACH = 5;
-// The lender is the one at this share from the calmest, as the busy ones hold edges and the very calmest are so by chance.
+// The source is at about this quantile of roughness: rougher cells hold edges, and the smoothest are smooth by chance.
 const CALM_SHARE = 0.25;
-// Grain follows the tone, so lenders within so many levels come first.
+// Grain follows the tone, so sources within this many levels come first.
 const LIKE_LEVELS = 30;
-const LEAST_LENDERS = 4;
+const LEAST_SOURCES = 4;
 
 interface Cell {
   first: number;
@@ -61,23 +61,23 @@ export function addGrain(image: Image, smoothed: Uint8Array): void {
     if (cells.size > 4 * REACH * columns) cells = new Map();
     for (let column = 0; column < columns; column++) {
       const first = (row * width + column) * CELL;
-      const needy = offsets.filter((offset) => column * CELL + (offset % width) < width && cores[first + offset]);
-      if (needy.length === 0) continue;
+      const targets = offsets.filter((offset) => column * CELL + (offset % width) < width && cores[first + offset]);
+      if (targets.length === 0) continue;
       const near: Cell[] = [];
       for (let y = Math.max(0, row - REACH); y <= Math.min(rows - 1, row + REACH); y++)
         for (let x = Math.max(0, column - REACH); x <= Math.min(columns - 1, column + REACH); x++)
           near.push(cellAt(x, y));
-      const level = brightnessAt(colours, first + needy[0]);
+      const level = brightnessAt(colours, first + targets[0]);
       const sound = near.filter((cell) => cell.sound);
       const alike = sound.filter((cell) => Math.abs(cell.level - level) < LIKE_LEVELS);
-      const lenders = (alike.length >= LEAST_LENDERS ? alike : sound).sort((a, b) => a.roughness - b.roughness);
-      // Neighbours take different lenders, or the grain would repeat.
-      const lender = lenders[Math.floor(lenders.length * CALM_SHARE * (0.6 + 0.1 * ((column + 3 * row) % 9)))];
-      for (const offset of lender ? needy : []) {
+      const sources = (alike.length >= LEAST_SOURCES ? alike : sound).sort((a, b) => a.roughness - b.roughness);
+      // Neighbours take different sources, or the grain would repeat.
+      const source = sources[Math.floor(sources.length * CALM_SHARE * (0.6 + 0.1 * ((column + 3 * row) % 9)))];
+      for (const offset of source ? targets : []) {
         const kept = 1 - smoothed[first + offset] / 255;
         const amount = Math.sqrt(1 - kept * kept);
         for (let c = 0, at = (first + offset) * channels; c < colourChannels(image); c++, at++)
-          put(at, data[at] * colours.unit + amount * detailAt(lender.first + offset, c));
+          put(at, data[at] * colours.unit + amount * detailAt(source.first + offset, c));
       }
     }
   }

@@ -35,14 +35,14 @@ export class Matches {
     private readonly random: Random,
   ) {
     const { width, height, hole, barred } = level;
-    const [needy, spoilt] = [touching(hole, width), touching(barred, width)];
+    const [touchesHole, touchesBarred] = [touching(hole, width), touching(barred, width)];
     this.sourceOf = new Int32Array(hole.length).fill(-1);
     this.costs = new Float32Array(hole.length);
     this.isSource = new Uint8Array(hole.length);
     for (let y = PATCH_RADIUS; y < height - PATCH_RADIUS; y++) {
       for (let pixel = y * width + PATCH_RADIUS; pixel < (y + 1) * width - PATCH_RADIUS; pixel++) {
-        if (needy[pixel]) this.targets.push(pixel);
-        if (!spoilt[pixel]) this.isSource[pixel] = Math.min(1, this.sources.push(pixel));
+        if (touchesHole[pixel]) this.targets.push(pixel);
+        if (!touchesBarred[pixel]) this.isSource[pixel] = Math.min(1, this.sources.push(pixel));
       }
     }
   }
@@ -106,8 +106,8 @@ export class Matches {
   }
 
   /**
-   * Each of the pixels becomes a mean of what the patches over it hold there. The higher
-   * the `sharpness`, the more the best match counts alone.
+   * Each of the pixels becomes a mean of what the patches over it hold there. The higher the `sharpness`, the more
+   * the best match counts alone.
    */
   vote(pixels: number[], sharpness: number, out: Float32Array): void {
     const { sourceOf, costs } = this;

@@ -3,14 +3,14 @@
 import { cropOf } from '../../core/colours.js';
 import type { Run } from '../../core/run.js';
 import { brightnessAt, colourChannels, coloursOf, levelWriter, type Box, type Colours, type Image } from '../image.js';
-import { boxAround, dilated, DISTANCE_STEPS, distancesTo, eachPiece, eroded, pixelsOf } from '../morphology.js';
+import { boxAround, dilated, DISTANCE_STEPS, distancesTo, eachComponent, eroded, pixelsOf } from '../morphology.js';
 import { boxMean, fillSmoothly } from '../planes.js';
 import { Matches, PATCH_RADIUS, type Level } from './patch-match.js';
 
 const SYNTHESIS = {
   /** A hole is wide where a disc of this radius fits. In narrower ones the patch model continues edges better. */
   wideRadius: 7,
-  /** Texture is taken from within so many of the hole's radii, and so many more pixels. */
+  /** Texture is taken from within this many of the hole's radii, plus `leastReach` pixels. */
   reachPerRadius: 3,
   leastReach: 48,
   /** The pyramid ends where the hole's radius is at most this. */
@@ -135,9 +135,9 @@ export async function synthesise(image: Image, mask: Uint8Array, run: Run, share
   if (!wide) return done;
   const depths = distancesTo(wide, width, 0);
   const colours = coloursOf(image);
-  const pieces: number[][] = [];
-  eachPiece(wide, image, (pixels) => pieces.push(pixels));
-  for (const [index, pixels] of pieces.entries()) {
+  const holes: number[][] = [];
+  eachComponent(wide, image, (pixels) => holes.push(pixels));
+  for (const [index, pixels] of holes.entries()) {
     const radius = pixels.reduce((most, pixel) => Math.max(most, depths[pixel]), 0) / DISTANCE_STEPS;
     const reach = Math.round(SYNTHESIS.leastReach + Math.min(SYNTHESIS.reachPerRadius * radius, radius + 200));
     const tight = boxAround(pixels, width);
@@ -155,7 +155,7 @@ export async function synthesise(image: Image, mask: Uint8Array, run: Run, share
       paste(matches, image, box);
       for (const pixel of pixels) done[pixel] = 1;
     }
-    await run.checkpoint({ stage: 'copying texture', done: index + 1, total: pieces.length });
+    await run.checkpoint({ stage: 'copying texture', done: index + 1, total: holes.length });
   }
   return done;
 }

@@ -21,7 +21,7 @@ import {
 } from '../../retouch/protocol.js';
 import type { Tile } from '../../retouch/tiles.js';
 import type { CommonOptions } from '../options.js';
-import { SearchThread, type SearchNews } from './search.js';
+import { SearchThread, type SearchMessage } from './search.js';
 
 // Work in the background is reported no more often than this, as the page fetches tiles again each time.
 const REPORT_MILLISECONDS = 400;
@@ -70,7 +70,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     };
     const { signal } = this.stopper;
     this.editor = new Editor(files.image, { backend, seed: options.seed ?? 0, signal, giveWay, onChange });
-    this.search = new SearchThread(files.image, options, (news) => this.onNews(news));
+    this.search = new SearchThread(files.image, options, (message) => this.onMessage(message));
     this.search.repairAt(this.step);
   }
 
@@ -127,7 +127,7 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     return this.base.step !== this.step && this.searchFailure === undefined;
   }
 
-  /** Those that are being worked on. */
+  /** The drafts that are still being filled. After a failure, none is. */
   private get drafts(): number {
     return this.editor.failure ? 0 : this.editor.drafts;
   }
@@ -174,20 +174,20 @@ export class RetouchJob extends EventEmitter implements Retouchable {
     return `Saved ${files.out} and ${files.maskOut}.`;
   }
 
-  private onNews(news: SearchNews): void {
+  private onMessage(message: SearchMessage): void {
     const { editor } = this;
-    if (news.kind === 'progress') {
-      this.searching = news.progress;
-    } else if (news.kind === 'steps') {
+    if (message.kind === 'progress') {
+      this.searching = message.progress;
+    } else if (message.kind === 'steps') {
       this.searching = undefined;
-      this.adjustable = news.steps.some((step) => step > 0 && step <= LAST_STEP);
-      editor.setSteps(news.steps);
-    } else if (news.kind === 'repair' && news.repair.step === this.step && this.catchingUp) {
-      this.base = { step: this.step, warnings: news.repair.warnings };
-      editor.setBase(news.repair);
-    } else if (news.kind === 'failure') {
+      this.adjustable = message.steps.some((step) => step > 0 && step <= LAST_STEP);
+      editor.setSteps(message.steps);
+    } else if (message.kind === 'repair' && message.repair.step === this.step && this.catchingUp) {
+      this.base = { step: this.step, warnings: message.repair.warnings };
+      editor.setBase(message.repair);
+    } else if (message.kind === 'failure') {
       // The tint must not promise a repair that will never come.
-      [this.searchFailure, this.searching, this.adjustable] = [news.message, undefined, false];
+      [this.searchFailure, this.searching, this.adjustable] = [message.message, undefined, false];
       this.step = this.base.step ?? FIRST_STEP;
       const { width, height } = this.files.image;
       if (this.base.step === undefined) editor.setSteps(new Uint8Array(width * height).fill(SOUND));

@@ -14,17 +14,17 @@ export interface SearchSetup {
   paused: Int32Array;
 }
 
-/** A step replaces any earlier one, and no step calls that off. */
-export type SearchOrder = { step?: number } | 'stop';
+/** Asks for the repair at a step, in place of any earlier request. Without a step, it only cancels that. */
+export type SearchRequest = { step?: number } | 'stop';
 
-export type SearchNews =
+export type SearchMessage =
   | { kind: 'opened'; backend: CommonResult['backend'] }
   | { kind: 'progress'; progress: Progress }
   | { kind: 'steps'; steps: Uint8Array }
   | { kind: 'repair'; repair: BaseRepair }
   | { kind: 'failure'; message: string; badInput?: boolean };
 
-// The thread gets so long to close its back end.
+// The thread gets this long to close its back end.
 const GRACE_MILLISECONDS = 2000;
 
 export class SearchThread {
@@ -34,22 +34,22 @@ export class SearchThread {
   private readonly worker: Worker;
   private readonly exited: Promise<unknown>;
 
-  constructor(image: Image, { backend, threads, seed }: CommonOptions, listener: (news: SearchNews) => void) {
+  constructor(image: Image, { backend, threads, seed }: CommonOptions, listener: (message: SearchMessage) => void) {
     const workerData: SearchSetup = { image, options: { backend, threads, seed }, paused: this.paused };
     const worker = (this.worker = new Worker(packageRequire.resolve('#retouch-thread'), { workerData, execArgv: [] }));
     this.exited = new Promise((resolve) => worker.once('exit', resolve));
     this.opened = new Promise((resolve, reject) => {
-      const onNews = (news: SearchNews): void => {
-        if (news.kind === 'opened') resolve(news.backend);
-        if (news.kind === 'failure') reject(new (news.badInput ? InputError : UnavailableError)(news.message));
-        listener(news);
+      const onMessage = (message: SearchMessage): void => {
+        if (message.kind === 'opened') resolve(message.backend);
+        if (message.kind === 'failure') reject(new (message.badInput ? InputError : UnavailableError)(message.message));
+        listener(message);
       };
-      worker.on('message', onNews).on('error', (error) => onNews({ kind: 'failure', message: messageOf(error) }));
+      worker.on('message', onMessage).on('error', (error) => onMessage({ kind: 'failure', message: messageOf(error) }));
     });
   }
 
   repairAt(step: number | undefined): void {
-    this.worker.postMessage({ step } satisfies SearchOrder);
+    this.worker.postMessage({ step } satisfies SearchRequest);
   }
 
   /** Leaves the cores to the strokes, or takes them back. */
@@ -59,7 +59,7 @@ export class SearchThread {
   }
 
   async close(): Promise<void> {
-    this.worker.removeAllListeners('message').postMessage('stop' satisfies SearchOrder);
+    this.worker.removeAllListeners('message').postMessage('stop' satisfies SearchRequest);
     this.pause(false);
     const timer = setTimeout(() => void this.worker.terminate(), GRACE_MILLISECONDS);
     await this.exited;

@@ -6,19 +6,19 @@ import { Search } from '../../retouch/search.js';
 import { loadDetector } from '../image/detector.js';
 import { inpaintWorkload } from '../image/inpaint-options.js';
 import { withBackend } from '../options.js';
-import type { SearchNews, SearchOrder, SearchSetup } from './search.js';
+import type { SearchMessage, SearchRequest, SearchSetup } from './search.js';
 
 const port = parentPort as MessagePort;
 const { image, options, paused } = workerData as SearchSetup;
-const post = (news: SearchNews): void => port.postMessage(news);
+const post = (message: SearchMessage): void => port.postMessage(message);
 const stopper = new AbortController();
 let wanted: number | undefined;
 let current = new AbortController();
 let wake = (): void => undefined;
 
-port.on('message', (order: SearchOrder) => {
-  if (order === 'stop') stopper.abort();
-  else wanted = order.step;
+port.on('message', (request: SearchRequest) => {
+  if (request === 'stop') stopper.abort();
+  else wanted = request.step;
   current.abort();
   wake();
 });

@@ -1,4 +1,4 @@
-// The line to the server. Commands go one at a time, so that they take effect in the order in which they were given.
+// The connection to the server. Commands go one at a time, so that they take effect in the order in which they were given.
 import type { Command, Reply, Stroke, Update } from '../protocol.js';
 
 /** The server's refusal, in words for the user. Any other failure means that it has gone. */

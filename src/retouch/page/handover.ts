@@ -5,7 +5,7 @@ import type { Command, Update } from '../protocol.js';
 type Picture = Pick<Update, 'name' | 'width' | 'height'>;
 
 // Chromium opens no longer address.
-const MOST_LETTERS = 2 ** 21;
+const MOST_CHARACTERS = 2 ** 21;
 
 const labelOf = ({ name, width, height }: Picture): string => `${name}, of ${width} × ${height} pixels`;
 
@@ -17,7 +17,7 @@ export async function handOver(address: string, picture: Picture, commands: Comm
   const text = JSON.stringify({ label: labelOf(picture), commands });
   const packed = new Uint8Array(await through(new CompressionStream('deflate'), text).arrayBuffer());
   const target = `${address.trim()}#${btoa(Array.from(packed, (byte) => String.fromCharCode(byte)).join(''))}`;
-  if (target.length > MOST_LETTERS) throw new Error('there are too many strokes to hand over');
+  if (target.length > MOST_CHARACTERS) throw new Error('there are too many strokes to hand over');
   open(target, '_blank', 'noopener');
 }
 

@@ -12,12 +12,12 @@ const PIXELS_PER_LINE = 30;
 export function watchPointers(view: View, brush: Brush, toolNow: () => Tool | undefined): void {
   const { stage } = view;
   const down = new Map<number, Point>();
-  let leader = '';
+  let firstPointerType = '';
 
   stage.addEventListener('pointerdown', (event) => {
     // A hand that rests on the screen must not break a pen's stroke.
-    if (down.size > 0 && (event.pointerType !== 'touch' || leader !== 'touch')) return;
-    leader = event.pointerType;
+    if (down.size > 0 && (event.pointerType !== 'touch' || firstPointerType !== 'touch')) return;
+    firstPointerType = event.pointerType;
     stage.setPointerCapture(event.pointerId);
     down.set(event.pointerId, view.placeOf(event));
     brush.drop();

@@ -4,7 +4,7 @@ import { coarsestLevel, tileName, tilesOver, type Side, type TilePlace } from '.
 
 export interface Tile {
   bitmap: ImageBitmap;
-  /** Empty on the side before. */
+  /** Empty in a tile of the original. */
   marks: Uint8Array;
 }
 

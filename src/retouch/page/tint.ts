@@ -1,4 +1,4 @@
-// The tint is made here from a tile's marks, so that it follows the slider with no word to the server.
+// The tint is made here from a tile's marks, so that it follows the slider without a request to the server.
 import { PROTECTED } from '../protocol.js';
 import type { Tile } from './tile-store.js';
 
