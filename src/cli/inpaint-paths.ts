@@ -1,4 +1,4 @@
-// Which files `capfit inpaint` reads and writes, where its arguments name folders.
+// Which files `capfit inpaint` and `capfit dictionary` read and write, where their arguments name folders.
 import { basename, extname, join, parse, sep } from 'node:path';
 import { InputError, OptionError } from '../core/errors.js';
 import { formatOf } from '../io/image-format.js';

@@ -123,9 +123,11 @@ test('no input is overwritten, nor one result by another', async () => {
   expect(stderr).toMatch(/would overwrite the result for damaged.png/);
 });
 
-test('a stored dictionary serves the preset', async () => {
+test('a dictionary that is learnt from a folder and stored serves the preset', async () => {
   const { cwd } = await pictures(1);
-  expect(await jsonOf(['dictionary', 'clean.png', '--out', 'd.json'], cwd)).toMatchObject({ atoms: 256, side: 15 });
+  mkdirSync(join(cwd, 'sound'));
+  copyFileSync(join(cwd, 'clean.png'), join(cwd, 'sound/a.png'));
+  expect(await jsonOf(['dictionary', 'sound', '--out', 'sound/d.json'], cwd)).toMatchObject({ atoms: 256, side: 15 });
   const json = await jsonOf(
     [
       'inpaint',
@@ -133,7 +135,7 @@ test('a stored dictionary serves the preset', async () => {
       '--preset',
       'paper',
       '--dictionary',
-      'd.json',
+      'sound/d.json',
       '--out',
       'a.png',
       '--reference',
