@@ -29,7 +29,9 @@ async function readInputs(
   const { columnNamesOf, matchColumns, readDecomposition } = await import('../io/decomposition-file.js');
   const saved = await readDecomposition(flags.model);
   const file = await readMatrixFile(path, { ...flags, modelColumns: columnNamesOf(saved) }, signal);
-  const { model, warnings } = matchColumns(saved, { ...file, columnNames: file.modelNames }, path);
+  const { model, warnings } = matchColumns(saved, { ...file, columnNames: file.modelNames }, file.source);
+  if (flags.save !== undefined)
+    warnings.push(`--model does not learn from new rows, so ${flags.save} is the same model; leave out --model to fit a new one`);
   const columnNames = file.columnNames ?? columnNamesOf(model);
   return { file: { ...file, columnNames, warnings: [...file.warnings, ...warnings] }, model };
 }
@@ -45,7 +47,7 @@ export async function decomposeFile(path: string, flags: DecomposeFlags, common:
   const { out, save, report } = flags;
   const { file, model } = await readInputs(path, flags, common.signal);
   const { matrix, rowNames, columnNames } = file;
-  const inputs = flags.model === undefined ? [path] : [path, flags.model];
+  const inputs = [file.path, flags.model].filter((input) => input !== undefined);
   const plan = await planOutputs(file, out, inputs);
   const files = plan.outputs.map(({ name }) => name);
   const targets = [save, report].filter((target) => target !== undefined);
@@ -60,7 +62,7 @@ export async function decomposeFile(path: string, flags: DecomposeFlags, common:
       ? withFileErrors('write', out, () => streamNpy(join(staging, files[0]), matrix, fit))
       : fit());
     const warnings = [...file.warnings, ...plan.warnings, ...result.warnings];
-    const facts = { source: path, modelSource: flags.model, cap: result.model.cap, result, rowNames, columnNames };
+    const facts = { source: file.source, modelSource: flags.model, cap: result.model.cap, result, rowNames, columnNames };
 
     for (const output of plan.outputs.slice(Number(streamed))) {
       await withFileErrors('write', out, () => output.write(join(staging, output.name), result));

@@ -8,7 +8,7 @@ export function addDecompose(program: Command): void {
     .description('split a matrix into a low-rank part and outliers')
     .argument(
       '<matrix>',
-      'a .npy, CSV, .xlsx or Parquet file; an empty cell or NaN is missing, and text columns are labels',
+      'a .npy, CSV, .xlsx or Parquet file, or - for a table on standard input; an empty cell or NaN is missing, and text columns are labels',
     )
     .requiredOption(
       '--out <dir>',

@@ -1,6 +1,6 @@
-import { InputError } from '../core/errors.js';
+// A matrix from a .npy file or a table, with the means to write results in the same form.
 import type { Floats, Matrix } from '../core/matrix.js';
-import { statInput, withFileErrors } from './file-errors.js';
+import { withFileErrors } from './file-errors.js';
 import { isArrayFile } from './npy/is-array-file.js';
 import { readNpy } from './npy/read.js';
 import { writeNpy } from './npy/write.js';
@@ -11,6 +11,10 @@ import type { Dialect } from './table/write-table.js';
 type WriteMatrix = (path: string, matrix: Matrix<Floats | Uint8Array>) => Promise<void>;
 
 export interface MatrixFile {
+  /** What messages call it. */
+  source: string;
+  /** The file that was read, which a shell may have redirected to standard input. */
+  path: string;
   matrix: Matrix;
   /** A table may have these, and any one of them may be empty. */
   columnNames?: string[];
@@ -29,11 +33,26 @@ export interface MatrixFile {
   writeScores: WriteMatrix;
 }
 
-async function readArray(path: string): Promise<MatrixFile> {
+function unusedFlags(path: string, { header, rowLabels, decimal, dateOrder }: MatrixOptions): string[] {
+  const flags = [
+    header !== undefined && (header ? '--header' : '--no-header'),
+    rowLabels !== undefined && (rowLabels ? '--row-labels' : '--no-row-labels'),
+    decimal !== undefined && '--decimal',
+    dateOrder !== undefined && '--date-order',
+  ].filter(Boolean);
+  return flags.length === 0
+    ? []
+    : [`${path} is an array, so all of it is fitted and the options for tables have no effect; leave out ${flags.join(', ')}`];
+}
+
+async function readArray(path: string, options: MatrixOptions): Promise<MatrixFile> {
+  if (options.sheet !== undefined) throw noSheets(path);
   return {
+    source: path,
+    path,
     matrix: await readNpy(path),
     readings: [],
-    warnings: [],
+    warnings: unusedFlags(path, options),
     extension: 'npy',
     dialect: { delimiter: ',', decimalMark: '.' },
     writeLike: writeNpy,
@@ -42,14 +61,18 @@ async function readArray(path: string): Promise<MatrixFile> {
   };
 }
 
-async function readText(path: string, options: MatrixOptions, signal?: AbortSignal): Promise<MatrixFile> {
+async function readAsTable(path: string, options: MatrixOptions, signal?: AbortSignal): Promise<MatrixFile> {
   const { readTable } = await import('./table/read-table.js');
+  const { fileBehind } = await import('./table/records.js');
   const { tableMatrix } = await import('./table/table-matrix.js');
   const { componentsLayout, scoresLayout, writeCsvMatrix } = await import('./table/write-matrix.js');
-  const { layout, ...read } = tableMatrix(await readTable(path, options, signal), options);
+  const table = await readTable(path, options, signal);
+  const { layout, ...read } = tableMatrix(table, options);
   const { columnNames } = read;
   return {
     ...read,
+    source: table.source,
+    path: fileBehind(path),
     rowNames: layout.naming?.cells,
     extension: 'csv',
     dialect: layout,
@@ -60,11 +83,7 @@ async function readText(path: string, options: MatrixOptions, signal?: AbortSign
 }
 
 export function readMatrixFile(path: string, options: MatrixOptions, signal?: AbortSignal): Promise<MatrixFile> {
-  return withFileErrors('read', path, async (): Promise<MatrixFile> => {
-    if (!(await statInput(path)).isFile())
-      throw new InputError(`${path} is not a regular file; give a .npy or CSV file`);
-    if (!(await isArrayFile(path))) return readText(path, options, signal);
-    if (options.sheet !== undefined) throw noSheets(path);
-    return readArray(path);
-  });
+  return withFileErrors('read', path, async () =>
+    (await isArrayFile(path)) ? readArray(path, options) : readAsTable(path, { ...options, takesArrays: true }, signal),
+  );
 }

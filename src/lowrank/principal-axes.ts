@@ -24,6 +24,8 @@ export interface Axes {
   explained: number[];
   /** Each column's variance about this fit. */
   noise: Float64Array;
+  /** The share of the variance that was given up to count the centre in the rank. */
+  centreCost?: number;
 }
 
 export interface AxesPlan {
@@ -150,6 +152,9 @@ export function principalAxes(solution: Solution, plan: AxesPlan): Axes {
   let loadings = scaleColumns(spread, gains);
   let found = singularAxes(loadings, negligible);
 
+  const varianceOf = ({ values }: { values: number[] }): number => squaredLength(Float64Array.from(values));
+  const fitted = varianceOf(found);
+
   let outside = remainder(centre, found.axes);
   const chance = sum(noise.map((variance, col) => variance * gains[col] ** 2)) / plan.observations;
   const apart = squaredLength(outside) > CENTRE_OVER_NOISE * chance + RESOLUTION ** 2 * (total + squaredLength(centre));
@@ -197,5 +202,6 @@ export function principalAxes(solution: Solution, plan: AxesPlan): Axes {
     projection: stack(projection, weights.rows),
     explained,
     noise,
+    centreCost: (fitted - varianceOf(found)) / total,
   };
 }

@@ -53,6 +53,8 @@ export interface Solution extends RowResults {
   scoring: EntryScoring | RowLimits;
   /** The rank at which the search stopped with components still to add. */
   rankLimit?: number;
+  /** Whether more components stood clear of the noise than the given rank allows. */
+  underfitted?: boolean;
   /** The rows that the basis was learnt from, if not all. */
   learntRows?: number;
   /** The largest residual, in standard deviations, where entries were judged. */

@@ -14,11 +14,11 @@ import { singularFactors } from './singular.js';
 import type { RowResults, Solution } from './solution.js';
 import { profileColumns, roundingOf, withCommonUnit, type ColumnProfile } from './standardise.js';
 
-export interface Solved extends ModelParts, RowResults {
+export interface Solved extends ModelParts, RowResults, Pick<Solution, 'rankLimit' | 'underfitted' | 'singular'> {
   /** The unit of the scores. It makes the components orthonormal where the columns share a unit. */
   scoreUnit: number;
-  rankLimit?: number;
-  singular?: boolean;
+  /** The robust standard deviation of each column's values, or 0 for a constant one. */
+  spreads?: Float64Array;
 }
 
 export interface SolveRequest extends FitRequest {
@@ -87,6 +87,7 @@ export async function solve(
   if (cap === 'row' || tau === Infinity) checkRoom(backend, matrix, matrix, LEAST_SQUARES);
   else checkRoom(backend, matrix, { rows: Math.min(rows, FEWEST_LEARNT_ROWS), cols }, FACTOR_MODEL);
   const profile = profileColumns(matrix);
+  const spreads = profile.units.map((unit, col) => (profile.constant[col] ? 0 : unit));
   const mostRank = Math.min(rows, rank === 'auto' ? cols : rank);
   const finish = (solution: Solution): Solved => {
     const plan = {
@@ -96,7 +97,7 @@ export async function solve(
       observations: (observed / cols) * ((solution.learntRows ?? rows) / rows),
     };
     const noise = solution.noise.map((variance, col) => (plan.balanced && profile.constant[col] ? 0 : variance));
-    return { ...solution, axes: principalAxes({ ...solution, noise }, plan), scoreUnit: scoreUnitOf(solution) };
+    return { ...solution, axes: principalAxes({ ...solution, noise }, plan), scoreUnit: scoreUnitOf(solution), spreads };
   };
   const svd = async (most: number): Promise<Solved> =>
     finish(await truncatedSvd(backend, matrix, withCommonUnit(profile, false), most, run));

@@ -5,6 +5,7 @@ import type { Run } from '../core/run.js';
 import { median, sum } from '../core/statistics.js';
 import { warningsOf } from './warnings.js';
 import { RESOLUTION, type FitRequest } from './fit.js';
+import { mismatchWarning } from './model-mismatch.js';
 import { toModel, type DecompositionModel } from './model.js';
 import { scaleColumns, times, transposed, toFloat64 } from './small-algebra.js';
 import { applyModel, solve } from './solve.js';
@@ -94,6 +95,7 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
   const sparse = request.overwrite ? data : fresh();
   const lowRank = request.lowRankSink ? new Values() : fresh();
   const fit = { ...solved, center, units, scores, components: axes.components, scales: distanceScales };
+  const mismatch = request.model && mismatchWarning(matrix, { ...fit, scales }, request.columnNames);
   const { rowOutliers, rowDistances, columnOutliers } = await writeParts(
     backend,
     matrix,
@@ -104,13 +106,20 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
 
   const { explained } = axes;
   const exact = sum(axes.noise) < cols * EXACT_SCALE ** 2;
-  const findings = {
+  const scale = byRow ? units[0] * Math.sqrt(sum(axes.noise) / cols) : median(scales.filter((own) => own > 0));
+  const diagnostics = {
     ...solved,
     rowOutliers,
     rowDistances,
     columnOutliers,
     explained,
+    scale,
     exact,
+    components: axes.components,
+    centreCost: axes.centreCost,
+    givenTau: request.tau === 'auto' || request.tau === Infinity ? undefined : request.tau,
+    applied: request.model !== undefined,
+    columnNames: request.columnNames,
     survey: counted,
     cap: model.cap,
   };
@@ -139,10 +148,10 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
     model,
     rank: explained.length,
     tau,
-    scale: byRow ? units[0] * Math.sqrt(sum(axes.noise) / cols) : median(scales.filter((scale) => scale > 0)),
+    scale,
     iterations,
     status: converged ? 'converged' : 'max-iterations',
     outlierFraction: rowOutliers.reduce((total, count) => total + count, 0) / counted.observed,
-    warnings: warningsOf({ ...findings, applied: request.model !== undefined, columnNames: request.columnNames }),
+    warnings: warningsOf(diagnostics, mismatch),
   };
 }

@@ -1,36 +1,18 @@
 // What a user should know before trusting a decomposition.
 import { firstIndices } from '../core/matrix.js';
-import type { Survey } from './survey.js';
-import type { Counts } from './write-parts.js';
-
-export interface Findings extends Counts {
-  survey: Survey;
-  cap: 'entry' | 'row';
-  /** Whether the rows were fitted to a given model. */
-  applied: boolean;
-  explained: number[];
-  /** Whether the fit leaves nothing but rounding. */
-  exact: boolean;
-  converged: boolean;
-  iterations: number;
-  rankLimit?: number;
-  singular?: boolean;
-  columnNames?: string[];
-}
+import { columnLabel, listColumns, percent, total, type Diagnostics } from './diagnostics.js';
+import { SAME_COLUMNS } from './model-mismatch.js';
+import { optionWarning } from './option-warnings.js';
 
 const LITTLE_EXPLAINED = 0.25;
 // Beyond this share of outliers they may as well be a second kind of sound value. A close fit can tell them up to a half.
 const MANY_OUTLIERS = 0.25;
 const MOST_OUTLIERS = 0.5;
 const WELL_EXPLAINED = 0.95;
-const NAMED_COLUMNS = 5;
 // A table has at least so many rows for each column. A squarer matrix may well be singular by nature.
 const LONG_TABLE = 2;
 // A column's centre, noise and weights leave nothing to judge its entries by unless it has so many more values than the rank.
 const SPARE_VALUES = 4;
-
-const total = (values: Iterable<number>): number => [...values].reduce((all, value) => all + value, 0);
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function emptyLines(kind: string, counts: Int32Array): string[] {
   const empty = counts.filter((count) => count === 0).length;
@@ -40,9 +22,11 @@ function emptyLines(kind: string, counts: Int32Array): string[] {
   ];
 }
 
-function weakFit({ explained, exact, applied }: Findings): string[] {
+function weakFit({ explained, exact, applied, underfitted }: Diagnostics): string[] {
   const share = total(explained);
   if (exact || applied || share >= LITTLE_EXPLAINED) return [];
+  if (underfitted)
+    return [`the components explain only ${percent(share)} of the variation, and more stand clear of the noise; raise the rank, or leave it out`];
   return share === 0
     ? [
         "no component stands clear of the noise, so the low-rank part is each column's centre; give a rank to fit one anyway",
@@ -52,7 +36,7 @@ function weakFit({ explained, exact, applied }: Findings): string[] {
       ];
 }
 
-function nothingToJudgeBy({ survey, explained, exact, applied, singular, cap }: Findings): string[] {
+function tooLittleData({ survey, explained, exact, applied, singular, cap }: Diagnostics): string[] {
   const [rows, cols] = [survey.rows.length, survey.columns.length];
   if (singular && cols > 1 && rows >= LONG_TABLE * cols && 2 * explained.length > cols) {
     return [
@@ -66,31 +50,35 @@ function nothingToJudgeBy({ survey, explained, exact, applied, singular, cap }: 
   ];
 }
 
-function manyOutliers({ survey, columnOutliers, columnNames, cap, explained, applied }: Findings): string[] {
+function adviceOnOutliers({ applied, givenTau }: Diagnostics): string {
+  if (applied) return SAME_COLUMNS;
+  return givenTau === undefined
+    ? 'the model may not suit them, so check the result'
+    : `a tau of ${givenTau} may be too small for them, so raise it or leave it out`;
+}
+
+function manyOutliers(diagnostics: Diagnostics): string[] {
+  const { survey, columnOutliers, columnNames, cap, explained } = diagnostics;
   const limit = total(explained) > WELL_EXPLAINED ? MOST_OUTLIERS : MANY_OUTLIERS;
   const share = total(columnOutliers) / survey.observed;
-  const advice = applied
-    ? 'check that they are in the same units as the data that the model was fitted to'
-    : 'the model may not suit them, so check the result';
+  const advice = adviceOnOutliers(diagnostics);
   if (share > limit) {
     return [`${percent(share)} of the ${cap === 'row' ? 'rows' : 'entries'} are flagged as outliers; ${advice}`];
   }
-  const lost = firstIndices(columnOutliers.length).filter((col) => {
+  const affected = firstIndices(columnOutliers.length).filter((col) => {
     const own = columnOutliers[col] / survey.columns[col];
     // In a short column a few outliers are a large share by chance.
     return columnOutliers[col] > 2 && own > 2 * share && own > limit + 1 / Math.sqrt(survey.columns[col]);
   });
-  if (lost.length === 0 || cap === 'row') return [];
-  const named = lost.slice(0, NAMED_COLUMNS).map((col) => {
-    const name = columnNames?.[col] ? JSON.stringify(columnNames[col]) : `${col} (counting from 0)`;
-    return `${percent(columnOutliers[col] / survey.columns[col])} of column ${name}`;
-  });
-  const more = lost.length > NAMED_COLUMNS ? `, and as much of ${lost.length - NAMED_COLUMNS} more` : '';
-  return [`many entries are flagged as outliers: ${named.join(', ')}${more}; ${advice}`];
+  if (affected.length === 0 || cap === 'row') return [];
+  const named = listColumns(affected, (col) => `${percent(columnOutliers[col] / survey.columns[col])} of ${columnLabel(columnNames, col)}`);
+  return [`many entries are flagged as outliers: ${named}; ${advice}`];
 }
 
-export function warningsOf(findings: Findings): string[] {
-  const { survey, applied, converged, iterations, rankLimit } = findings;
+/** `mismatch` is the warning on rows that do not suit their saved model. */
+export function warningsOf(diagnostics: Diagnostics, mismatch?: string): string[] {
+  const { survey, applied, converged, iterations, rankLimit } = diagnostics;
+  const cause = mismatch ?? optionWarning(diagnostics);
   return [
     ...emptyLines('row', survey.rows),
     ...(applied ? [] : emptyLines('column', survey.columns)),
@@ -104,8 +92,8 @@ export function warningsOf(findings: Findings): string[] {
       : [
           `the fit stopped after ${iterations} sweeps and was still changing; compare it with that of another seed, or give a rank`,
         ]),
-    ...weakFit(findings),
-    ...nothingToJudgeBy(findings),
-    ...manyOutliers(findings),
+    ...tooLittleData(diagnostics),
+    // A cause says more than its symptoms.
+    ...(cause ? [cause] : [...weakFit(diagnostics), ...manyOutliers(diagnostics)]),
   ];
 }

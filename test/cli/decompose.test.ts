@@ -69,7 +69,7 @@ test('CSV in gives CSV out, with its header and the gap filled', async () => {
 
 test.each([
   [TABLE, ['absent.csv'], /cannot read absent.csv: there is no such file/],
-  [TABLE, ['.'], /not a regular file/],
+  [TABLE, ['.'], /it is a folder/],
   ['', ['m.csv'], /m.csv is empty/],
   ['1,2\n3\n', ['m.csv'], /line 2 has 1 cell/],
   ['1,2\n3,Infinity\n', ['m.csv'], /infinite/],

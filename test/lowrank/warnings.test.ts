@@ -74,3 +74,48 @@ test.each([
   const fahrenheit = mapEntries(sliceRows(matrix, 300), (value, _, col) => (converted(col) ? 1.8 * value + 32 : value));
   expect((await decompose(fahrenheit, { model })).warnings).toEqual([expect.stringContaining('in the same units')]);
 });
+
+test.each([
+  ['a thousand times smaller', (matrix) => mapEntries(matrix, (value) => value / 1000), /far smaller/],
+  ['reversed', (matrix) => mapEntries(matrix, (_, row, col) => matrix.data[row * 40 + 39 - col]), /far from the model/],
+])('new rows that are %s get a warning, though little is flagged', async (_, change, words) => {
+  const { matrix } = lowRankMatrix(SHAPE);
+  const { model } = await decompose(sliceRows(matrix, 0, 300));
+  expect((await decompose(change(sliceRows(matrix, 300)), { model })).warnings).toEqual([expect.stringMatching(words)]);
+});
+
+const SMALL = { rows: 120, cols: 12, rank: 2, noise: 0.1 };
+const damaged = lowRankMatrix({ ...SMALL, outliers: 0.05 }).matrix;
+const badRows = lowRankMatrix({ ...SMALL, badRows: 0.1 }).matrix;
+const mixed = mapEntries(damaged, (value, _, col) => (col === 3 ? 1e4 * value : value));
+const offset = mapEntries(damaged, (value, _, col) => value + 10 * (col % 3));
+/** A tenth of the rows share a third component. */
+const grouped = mapEntries(lowRankMatrix(SHAPE).matrix, (value, row, col) =>
+  row % 10 === 0 && col < 12 ? value + 2 + Math.sin(row) : value,
+);
+
+test.each([
+  [{ tau: 1000 }, /^nothing is flagged, as tau is 1000/, damaged],
+  [{ tau: 1000, cap: 'row', rank: 2 }, /^nothing is flagged.*lower it or the rank/, badRows],
+  [{ tau: 0.1 }, /flagged.* tau of 0.1 .*raise it/, damaged],
+  [{ tau: 1 }, /^column 3 .* no single tau/, mixed],
+  [{ cap: 'row' }, /^column 3 .* standardise/, mixed],
+  [{ cap: 'row', rank: 12 }, /^at rank 12 .* lower rank/, badRows],
+  [{ rank: 2 }, /more components than the rank allows/, grouped],
+  [{ rank: 2 }, /centres count toward the rank.* rank of 3/, offset],
+])('%j warns where it does not suit the matrix: %s', async (options, words, matrix) => {
+  expect((await decompose(matrix, options)).warnings).toEqual([expect.stringMatching(words)]);
+});
+
+test.each([
+  [{ tau: 1 }, damaged],
+  [{ tau: 0.7 }, lowRankMatrix(SMALL).matrix],
+  [{ tau: 1 }, lowRankMatrix({ ...SMALL, noise: 0 }).matrix],
+  [{ tau: Infinity, rank: 2 }, mixed],
+  [{ tau: 2, cap: 'row' }, badRows],
+  [{ rank: 12 }, damaged],
+  [{ rank: 3 }, grouped],
+  [{ rank: 3 }, offset],
+])('%j gives no warning where it suits the matrix (%#)', async (options, matrix) => {
+  expect((await decompose(matrix, options)).warnings).toEqual([]);
+});

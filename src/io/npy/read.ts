@@ -42,7 +42,7 @@ export class NpyReader implements ArraySource {
   /** `checkArray` sees the shape before the file's length is held against it. */
   static async open(path: string, checkArray?: (shape: number[]) => void): Promise<NpyReader> {
     const stats = await statInput(path);
-    if (!stats.isFile()) throw new InputError(`${path} is not a regular file; give a .npy file`);
+    if (!stats.isFile()) throw new InputError(`${path} is a folder or a pipe; give the path of the array's file`);
     const file = await withFileErrors('read', path, () => open(path));
     try {
       const header = await readHeader(file, path);

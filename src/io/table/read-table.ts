@@ -82,6 +82,8 @@ async function readRows(
   await text.forEach((line) => reader.add(line));
   reader.finish();
   reader.warnings.push(...text.warnings);
+  if (text.hasHeader && options.header === false)
+    reader.warnings.push(`${source} stores its names apart from its rows, so --no-header has no effect; leave it out`);
   return { source, delimiter, typed, reader };
 }
 

@@ -8,16 +8,16 @@ import { CsvError, parse as parseStream, type Options } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { InputError } from '../../core/errors.js';
 import { statInput, withFileErrors } from '../file-errors.js';
-import { isText, kindOf } from './cells.js';
-import { formatOf, noSheets } from './formats.js';
+import { isNumber, isText, kindOf } from './cells.js';
+import { formatOf, noSheets, tableAdvice } from './formats.js';
 import { openLargeText, type TextPieces } from './large-text.js';
 import { MAX_BYTES } from './limits.js';
 import type { Spill } from './spill.js';
-import { toUtf8 } from './text.js';
+import { toUtf8, type Decoded } from './text.js';
 
 export interface Line {
   cells: string[];
-  /** The line of the file, from 1. */
+  /** The line of the file on which the record starts, from 1. */
   line: number;
 }
 
@@ -39,12 +39,15 @@ export interface SourceOptions {
   sheet?: string;
   /** Where the cells wait, for a table that need not fit in memory. Plain UTF-8 text then has no limit on its size. */
   spill?: Spill;
+  /** Whether the command takes a .npy file in this place too. It changes only the advice on a wrong kind of file. */
+  takesArrays?: boolean;
 }
 
 const STANDARD_INPUT = '-';
 const BYTES_PER_TURN = 1 << 16;
 // Where two split the text equally well, the first is right: commas may be decimal marks, and spaces padding.
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
+const LINE_BREAK = /\r\n|\n|\r/;
 const SNIFFED_RECORDS = 30;
 const SNIFFED_BYTES = 1 << 18;
 
@@ -60,30 +63,55 @@ function lineOf(cells: string[], delimiter: string, line: number): Line {
   return { cells: delimiter === ' ' ? cells.filter((cell) => cell !== '') : cells, line };
 }
 
-function optionsFor(delimiter: string, visit: (line: Line) => void): Options {
-  return {
-    delimiter,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    relax_column_count: true,
-    relax_quotes: true,
-    trim: delimiter !== ' ',
-    on_record: (cells: string[], { lines }) => {
-      visit(lineOf(cells, delimiter, lines));
-      return undefined;
-    },
-  };
+/** The parser's own count of lines is that of a record's end, and takes a quoted CRLF for two. So breaks are counted here. */
+class RecordParser {
+  /** The line on which the next record starts. */
+  line = 1;
+  /** The first record that seems to have swallowed others, by its first and last line. */
+  merged?: [number, number];
+  readonly options: Options;
+
+  constructor(delimiter: string, visit: (line: Line) => void) {
+    let parsedLines = 0;
+    this.options = {
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      relax_quotes: true,
+      trim: delimiter !== ' ',
+      on_record: (cells: string[], { lines }) => {
+        const first = this.line;
+        if (lines > parsedLines + 1) {
+          for (const parts of cells.map((cell) => cell.split(LINE_BREAK))) {
+            this.line += parts.length - 1;
+            if (holdsRows(parts, delimiter, cells.length)) this.merged ??= [first, this.line];
+          }
+        }
+        parsedLines = lines;
+        this.line++;
+        visit(lineOf(cells, delimiter, first));
+        return undefined;
+      },
+    };
+  }
+}
+
+/** Two stray quotes in one column, such as ditto marks, make one cell of all that lies between them. `parts` are its lines. */
+function holdsRows(parts: string[], delimiter: string, width: number): boolean {
+  const cells = parts.flatMap((part) => part.split(delimiter));
+  return delimiter !== ' ' && parts.length > 1 && cells.length === (parts.length - 1) * width + 1 && cells.some(isNumber);
 }
 
 /** How many of the first lines split into several cells, with a number among them. */
 function linesSplitBy(text: Buffer, delimiter: string): number {
   let count = 0;
-  const options = optionsFor(delimiter, ({ cells }) => {
+  const { options } = new RecordParser(delimiter, ({ cells }) => {
     // "5 Jan 2024" and "10 %" are one cell.
     if (delimiter === ' ' && !['text', 'number'].includes(kindOf(cells.join(' ')))) return;
     if (cells.length > 1 && cells.some((cell) => cell !== '' && !isText(cell))) count++;
   });
   try {
-    parse(text, { ...options, to_line: SNIFFED_RECORDS });
+    parse(text, { ...options, to: SNIFFED_RECORDS });
   } catch {
     // The lines before a quoting error still count.
   }
@@ -134,47 +162,38 @@ async function* piecesOf(text: Buffer, signal?: AbortSignal): AsyncGenerator<Buf
 }
 
 /** The parser takes the text up to its last quote. Splitting the rest is the same, and four times as fast. */
-async function visitRecords(
-  { quoted, unquoted }: TextPieces,
-  delimiter: string,
-  visit: (line: Line) => void,
-): Promise<void> {
-  let line = 0;
-  const options = optionsFor(delimiter, (record) => {
-    line = record.line;
-    visit(record);
-  });
-  await pipeline(quoted, parseStream(options).resume());
-  for await (const piece of unquoted) {
-    const records = piece.toString().split(/\r\n|\n|\r/);
-    if (records.at(-1) === '') records.pop();
-    for (const record of records)
-      visit(
-        lineOf(
-          record.split(delimiter).map((cell) => cell.trim()),
-          delimiter,
-          ++line,
-        ),
-      );
-  }
-}
-
-function openPieces(text: TextPieces, source: string, warnings: string[] = []): DelimitedText {
-  const delimiter = findDelimiter(text.head);
+function openPieces({ head, quoted, unquoted }: TextPieces, source: string, warnings: string[] = []): DelimitedText {
+  const delimiter = findDelimiter(head);
   const forEach = async (visit: (line: Line) => void): Promise<void> => {
+    const parser = new RecordParser(delimiter, visit);
     try {
-      await visitRecords(text, delimiter, visit);
+      await pipeline(quoted, parseStream(parser.options).resume());
     } catch (error) {
-      throw error instanceof CsvError
-        ? new InputError(`${source} is not valid CSV (${error.message}); check its quotes`)
-        : error;
+      if (!(error instanceof CsvError)) throw error;
+      const fault = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'is never closed' : 'has text after its closing quote';
+      throw new InputError(
+        `${source} is not valid CSV, as a quoted cell in the row on line ${parser.line} ${fault}; check its quotes`,
+      );
+    }
+    if (parser.merged) {
+      warnings.push(
+        `${source}: lines ${parser.merged.join(' to ')} were read as one row, as a quote opens on the first and closes on the last; if they are several rows, remove those quotes`,
+      );
+    }
+    let { line } = parser;
+    for await (const piece of unquoted) {
+      const records = piece.toString().split(LINE_BREAK);
+      if (records.at(-1) === '') records.pop();
+      for (const record of records) {
+        const cells = record.split(delimiter).map((cell) => cell.trim());
+        visit(lineOf(cells, delimiter, line++));
+      }
     }
   };
   return { source, delimiter, warnings, forEach };
 }
 
-function openText(bytes: Buffer, source: string, signal?: AbortSignal): DelimitedText {
-  const { text, encoding } = toUtf8(bytes, source);
+function openText({ text, encoding }: Decoded, source: string, signal?: AbortSignal): DelimitedText {
   const lastQuote = text.lastIndexOf('"');
   const split = lastQuote < 0 ? 0 : lineEnd(text, lastQuote);
   const [quoted, unquoted] = [text.subarray(0, split), text.subarray(split)].map((part) => piecesOf(part, signal));
@@ -187,18 +206,18 @@ function openText(bytes: Buffer, source: string, signal?: AbortSignal): Delimite
 export async function openDelimited(
   path: string,
   signal?: AbortSignal,
-  { sheet, spill }: SourceOptions = {},
+  { sheet, spill, takesArrays }: SourceOptions = {},
 ): Promise<DelimitedText> {
   const source = path === STANDARD_INPUT ? 'standard input' : path;
   const large =
     spill && sheet === undefined && (await withFileErrors('read', source, () => openLargeText(path, signal)));
   if (large) return openPieces(large, source);
   let bytes = await withFileErrors('read', source, () => readBytes(path, source, signal));
-  if (formatOf(bytes, source) === 'gzip') bytes = await (await import('./gzip.js')).gunzip(bytes, source, signal);
-  const format = formatOf(bytes, source);
+  if (formatOf(bytes, source, takesArrays) === 'gzip') bytes = await (await import('./gzip.js')).gunzip(bytes, source, signal);
+  const format = formatOf(bytes, source, takesArrays);
   if (format === 'gzip') throw new InputError(`${source} is compressed with gzip twice; unpack it once`);
   if (format === 'zip') return (await import('./xlsx/open.js')).openXlsx(bytes, source, sheet, signal);
   if (sheet !== undefined) throw noSheets(source);
   if (format === 'parquet') return (await import('./parquet/open.js')).openParquet(bytes, source, signal);
-  return openText(bytes, source, signal);
+  return openText(toUtf8(bytes, source, tableAdvice(takesArrays)), source, signal);
 }

@@ -6,7 +6,7 @@ import type { Column } from './column.js';
 import { columnNamed } from './find-column.js';
 import { checkMarks, describeReadings, numbersOf, placeOf } from './numbers.js';
 import type { Table, TableOptions } from './read-table.js';
-import { holdsText, labelWarnings, namingColumn } from './text-columns.js';
+import { holdsText, identifierWarnings, labelWarnings, namingColumn } from './text-columns.js';
 import type { CsvLayout } from './write-matrix.js';
 
 export type MatrixOptions = Omit<TableOptions, 'group'>;
@@ -105,6 +105,8 @@ export function tableMatrix(table: Table, { rowLabels, modelColumns }: MatrixOpt
       `${source}: ${empty.length - gaps.length} row(s) of empty cells above or below the table were skipped`,
     );
   const values = numeric.map((column) => valuesOf(table, column));
+  // A model, or --no-row-labels, has already said that a column is data.
+  const undecided = modelColumns ? [] : numeric.filter(({ place }) => place > 0 || rowLabels !== false);
   const labels = carried.map((column) => ({ place: column.place, cells: cellsOf(column) }));
   return {
     matrix: matrixOf(table, values, gaps),
@@ -116,6 +118,7 @@ export function tableMatrix(table: Table, { rowLabels, modelColumns }: MatrixOpt
       ...warnings,
       ...checkMarks(table, numeric),
       ...labelWarnings(table, carried.slice(Number(hasRowLabels))),
+      ...identifierWarnings(table, undecided),
     ],
   };
 }

@@ -13,6 +13,12 @@ export interface LabelColumn {
 /** Like "3 kg" or "<0.1". */
 const QUANTITY = /^([<>~]\s?[+\-−]?\d[\d.,]*%?|[+\-−]?\d[\d.,]*\s[\p{L}°/]{1,4})$/u;
 
+const LEAST_COUNTED_ROWS = 12;
+const COUNTED_SHARE = 0.75;
+
+const nameIn = ({ header }: Table['layout'], { place }: Column): string =>
+  header?.[place] ? quoted(header[place]) : `${place + 1}`;
+
 /**
  * Dates count as text. A few words among numbers are typing errors, and one word repeated among them, such as "?", is a
  * code for a missing value. Both must be reported, and not cost the column its place in the fit.
@@ -32,8 +38,7 @@ export function namingColumn(columns: LabelColumn[]): LabelColumn | undefined {
 
 /** `columns` are carried as labels without the user's asking. Those with no text are so because a model lacks them. */
 export function labelWarnings({ source, layout }: Table, columns: Column[]): string[] {
-  const nameOf = ({ place }: Column): string =>
-    layout.header?.[place] ? quoted(layout.header[place]) : `${place + 1}`;
+  const nameOf = (column: Column): string => nameIn(layout, column);
   const warningOn = (kind: Column[], one: string, many: string): string[] => {
     const names = listed(kind.map(nameOf));
     if (kind.length === 0) return [];
@@ -63,4 +68,32 @@ export function labelWarnings({ source, layout }: Table, columns: Column[]): str
         ]
       : []),
   ];
+}
+
+/** Like `id`, `Customer ID`, `order_id`, `zipCode` or `No.`. */
+function hasIdName(name: string): boolean {
+  return /(^|[^a-z])(id|code|zip|postcode|serial|nr\.?|no\.)$/i.test(name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2'));
+}
+
+/** Nearly every value is one more than the last. Some rows may have been deleted, or added from elsewhere. */
+function isCounter(values: Float64Array): boolean {
+  let steps = 0;
+  for (let row = 1; row < values.length; row++) steps += Number(values[row] === values[row - 1] + 1);
+  return values.length >= LEAST_COUNTED_ROWS && steps >= COUNTED_SHARE * values.length;
+}
+
+/** For fitted columns whose numbers seem to name the rows. They would get outliers of their own, and sway the components. */
+export function identifierWarnings({ source, layout }: Table, columns: Column[]): string[] {
+  const found = columns.filter(
+    ({ place, numbers }) =>
+      numbers.every((value) => Number.isInteger(value) || Number.isNaN(value)) &&
+      (hasIdName(layout.header?.[place] ?? '') || isCounter(numbers)),
+  );
+  // Where most columns count up, that is the data.
+  if (found.length === 0 || 2 * found.length > columns.length) return [];
+  const names = listed(found.map((column) => nameIn(layout, column)));
+  if (found.length > 1)
+    return [`${source}: columns ${names} look like IDs, but were fitted; unless they are measurements, remove them`];
+  const remedy = found[0].place === 0 ? 'use --row-labels' : 'remove it, or move it to the front and use --row-labels';
+  return [`${source}: column ${names} looks like an ID, but was fitted; unless it is a measurement, ${remedy}`];
 }

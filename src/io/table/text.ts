@@ -23,11 +23,18 @@ function encodingOf(bytes: Buffer): string {
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }
 
-/** A text file's bytes as UTF-8 with no byte-order mark, and the encoding that they were read in. */
-export function toUtf8(bytes: Buffer, path: string): { text: Buffer; encoding: string } {
+export interface Decoded {
+  /** UTF-8 with no byte-order mark. */
+  text: Buffer;
+  /** The one that the file was read in. */
+  encoding: string;
+}
+
+/** `advice` is for a file that is not text. */
+export function toUtf8(bytes: Buffer, path: string, advice = 'check the path'): Decoded {
   const encoding = encodingOf(bytes);
   const decoded = encoding === 'utf-8' ? bytes : Buffer.from(iconv.decode(bytes, encoding));
-  if (decoded.includes(0)) throw new InputError(`${path} is not a text file; give a CSV, .xlsx or Parquet file`);
+  if (decoded.includes(0)) throw new InputError(`${path} is not a text file; ${advice}`);
   const start = decoded.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0;
   // Old DOS programs end a file with Ctrl-Z.
   return { text: decoded.subarray(start, decoded.at(-1) === 0x1a ? -1 : undefined), encoding };

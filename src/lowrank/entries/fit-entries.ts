@@ -224,6 +224,7 @@ export async function fitEntries(
     noise,
     scoring,
     rankLimit,
+    underfitted: swept.limited && request.rank !== 'auto' && request.rank < Math.min(rows, cols) - 1,
     learntRows: chosen?.length,
     farthest,
     tau: typicalCap(request, caps),

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readMatrixFile } from '../../../src/io/matrix-file.js';
+import { headerOf } from '../../../src/io/npy/header.js';
 import { readTable } from '../../../src/io/table/read-table.js';
 import { CLI } from '../../support/helpers.js';
 import { fileWith, fixture, recordsOf, zipOf } from '../../support/table-files.js';
@@ -34,7 +35,6 @@ test('the limit on gzip counts all members, though the trailer states only the l
 test.each([
   [/incomplete gzip file/, gzipSync('x,y\n1,2\n').subarray(0, -5)],
   [/gzip twice/, gzipSync(gzipSync('1,2\n'))],
-  [/\.npy array.*unpacked/, gzipSync(latin1('\x93NUMPY\x01\0'))],
   [/an archive; unpack/, gzipSync(`${'a.csv'.padEnd(257, '\0')}ustar\x0000`)],
   [/bzip2; unpack/, latin1('BZh91AY&SY')],
   [/xz; unpack/, latin1('\xfd7zXZ\0')],
@@ -42,9 +42,41 @@ test.each([
   [/old \.xls.*as \.xlsx or CSV/, OLD_OFFICE],
   [/without a password/, Buffer.concat([OLD_OFFICE, Buffer.from('EncryptedPackage', 'utf16le')])],
   [/\.ods.*as \.xlsx or CSV/, zipOf({ mimetype: '', 'content.xml': '' })],
-  [/\.npz.*numpy\.save/, zipOf({ 'a.npy': '' })],
   [/a zip archive; unpack/, zipOf({ 'a.csv': '1,2' })],
 ])('a refusal says %s', (words, content) => expect(recordsOf(fileWith(content))).rejects.toThrow(words));
+
+const GIVE = [/; give a CSV, \.xlsx or Parquet file/, /; give a \.npy, CSV, \.xlsx or Parquet file/];
+
+test.each([
+  ['a NumPy array', gzipSync(latin1('\x93NUMPY\x01\0')), /; save it as CSV/, /; give the path of the unpacked/],
+  ['a NumPy .npz archive', zipOf({ 'arr_0.npy': '' }), /numpy\.savetxt/, /numpy\.save$/],
+  ['a picture', latin1('\x89PNG\r\n\x1a\n\0'), ...GIVE],
+  ['a video', latin1('\0\0\0\x20ftypisom'), ...GIVE],
+  ['a regression model', '{\n  "format": "capfit-model"\n}\n', ...GIVE],
+  ['a decomposition model', '{"format":"capfit-decomposition"}\n', ...GIVE],
+  ['JSON', '[[1,2,3],\n[4,5,6]]\n', ...GIVE],
+  ['not a text file', latin1('\x7fELF\0abcdefgh'), ...GIVE],
+])('a file that is %s gets advice on .npy only where that is read', async (kind, content, forTable, forMatrix) => {
+  const path = fileWith(content);
+  const messageOf = (read) => read(path, {}).catch(({ message }) => message);
+  const messages = [await messageOf(readTable), await messageOf(readMatrixFile)];
+  expect(messages).toEqual([expect.stringMatching(forTable), expect.stringMatching(forMatrix)]);
+  for (const message of messages) expect(message).toContain(`is ${kind}`);
+});
+
+test('a line of JSON above a table is its title', async () => {
+  expect((await readTable(fileWith('{"unit":1}\nx,y\n1,2\n3,4\n'), {})).lines).toEqual([3, 4]);
+});
+
+test('options that cannot apply to an array or to Parquet are named', async () => {
+  const path = fileWith(Buffer.concat([headerOf('|u1', 1, 2), Buffer.of(1, 2)]));
+  expect((await readMatrixFile(path, { rowLabels: true, decimal: 'comma' })).warnings).toEqual([
+    expect.stringMatching(/no effect; leave out --row-labels, --decimal$/),
+  ]);
+  expect((await readTable(fixture('named-index.parquet'), { header: false })).warnings).toEqual([
+    expect.stringMatching(/--no-header has no effect/),
+  ]);
+});
 
 test('--sheet is refused for whatever is no workbook', async () => {
   for (const path of [fileWith('1,2\n'), fixture('index.parquet'), fileWith('\x93NUMPY', 'a.npy')])
@@ -53,7 +85,7 @@ test('--sheet is refused for whatever is no workbook', async () => {
 
 test("a Parquet file's names are its header, even if they are numbers", async () => {
   const path = fixture('named-index.parquet');
-  expect(await readMatrixFile(path, {})).toMatchObject({ columnNames: ['id', '2020', '2021'], warnings: [] });
+  expect(await readMatrixFile(path, {})).toMatchObject({ columnNames: ['id', '2020', '2021'] });
   const { columns, lines, warnings } = await readTable(path, {});
   expect([columns.map(({ name }) => name), lines, warnings]).toEqual([['id', '2020', '2021'], [2, 3, 4], []]);
 });

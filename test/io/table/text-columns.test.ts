@@ -137,3 +137,23 @@ test('any words in any column come back as they were written', () =>
     ),
     { seed: 2, numRuns: 100 },
   ));
+
+const withFirst = (name, cellAt) =>
+  `${name},a,b\n${many(20, (row) => `${cellAt(row)},${Math.sin(row)},${Math.cos(row)}\n`).join('')}`;
+
+test.each([
+  ['customerID', (row) => (row * 7919) % 1000],
+  ['Unnamed: 0', (row) => row + Math.floor(row / 10)],
+])('a column %s of IDs is reported, unless an option says what it is', async (name, cellAt) => {
+  const table = withFirst(name, cellAt);
+  expect((await read(table)).warnings).toEqual([expect.stringMatching(/looks like an ID.*use --row-labels$/)]);
+  for (const rowLabels of [true, false]) expect((await read(table, { rowLabels })).warnings).toEqual([]);
+});
+
+test.each([
+  ['paid', (row) => (row * 7919) % 1000],
+  ['sorted', (row) => row * row],
+  ['ID', (row) => 10.5 + row / 7],
+])('a column %s of measurements is not taken for IDs', async (name, cellAt) => {
+  expect((await read(withFirst(name, cellAt))).warnings).toEqual([]);
+});

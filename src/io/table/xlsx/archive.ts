@@ -27,7 +27,6 @@ const OTHER_ARCHIVES: [RegExp, string][] = [
   [/^content\.xml$/, 'an OpenDocument (.ods) file; save the sheet as .xlsx or CSV'],
   [/^xl\/workbook\.bin$/, 'a binary (.xlsb) workbook; save the sheet as .xlsx or CSV'],
   [/\.iwa$/, 'a Numbers spreadsheet; export the sheet as .xlsx or CSV'],
-  [/\.npy$/, 'a .npz archive; save the one array with numpy.save'],
   [/^(word|ppt)\//, 'a Word or PowerPoint file; copy the table to a workbook'],
 ];
 
