@@ -6,9 +6,11 @@ import { encodeImage } from '../dist/io/image-file.js';
 import { headerOf } from '../dist/io/npy/header.js';
 import { writeNpy } from '../dist/io/npy/write.js';
 import { writeOutputs } from '../dist/io/output-folder.js';
+import { carTable } from '../dist/samples/cars.js';
+import { oldPrint } from '../dist/samples/print/old-print.js';
+import { streetFootage } from '../dist/samples/street/footage.js';
 import { makeProblems, stackProblems } from './batch.js';
 import { lowRankMatrix } from './low-rank-matrix.js';
-import { damage, landscape, streetClip } from './pictures.js';
 import { makeRandom } from './random.js';
 
 const folder = process.argv[2] ?? 'out/inputs';
@@ -22,7 +24,7 @@ const rowsOf = ({ x, y }) =>
 const csv = (rows) => rows.map((cells) => `${cells}\n`);
 const problems = makeProblems({ problems: 200, rows: 30, cols: 2, share: 0.1, shared: true });
 const { design, responses } = stackProblems(problems, true);
-const clean = landscape(160, 120);
+const { clean, damaged } = oldPrint(180, 120);
 // Each row is a mean over so many days, so its noise falls with their root.
 const random = makeRandom(1);
 const shops = Array.from({ length: 60 }, (_, shop) => {
@@ -56,8 +58,9 @@ const contents = {
     ['id', 'dose', 'age', 'level'],
     ...problems.flatMap((problem, i) => rowsOf(problem).map((row) => [`gene${i}`, ...row])),
   ]),
+  'cars.csv': carTable().csv,
   'clean.png': await encodeImage('clean.png', clean),
-  'damaged.png': await encodeImage('damaged.png', damage(clean, ['scratches', 'specks']).image),
+  'damaged.png': await encodeImage('damaged.png', damaged),
 };
 const arrays = {
   'X.npy': design,
@@ -68,6 +71,6 @@ const files = [...Object.keys({ ...contents, ...arrays }), 'street.mp4'];
 await writeOutputs({ folder, files }, async (staging) => {
   for (const [name, content] of Object.entries(contents)) await writeFile(join(staging, name), content);
   for (const [name, matrix] of Object.entries(arrays)) await writeNpy(join(staging, name), matrix);
-  await writeClip(join(staging, 'street.mp4'), streetClip({ width: 160, height: 120, frames: 60 }));
+  await writeClip(join(staging, 'street.mp4'), streetFootage(160, 90, 300));
 });
 console.log(`wrote ${files.join(', ')} to ${folder}`);

@@ -4,7 +4,7 @@ import { runCommand, withCommonOptions, type CommonFlags } from './common.js';
 export function addDemo(program: Command): void {
   const command = program
     .command('demo')
-    .description('run a regression, a video and a repair on generated input, and write a page that shows them')
+    .description('see what capfit does: write a page of its results on a generated print, street and table')
     .option('--out <folder>', 'a new or empty folder for the page and its files', 'capfit-demo');
   withCommonOptions(command).action((flags: CommonFlags & { out: string }) =>
     runCommand(flags, async (common) => (await import('./demo-jobs.js')).runDemo(flags.out, common)),

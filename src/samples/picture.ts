@@ -1,7 +1,8 @@
 // A generated landscape with what makes a photograph hard to repair: soft edges, stripes, texture and grain.
 import { normalFrom, seededRandom } from '../core/random.js';
+import { smoothStep, valueNoise, type Noise } from './noise.js';
 
-type Colour = [red: number, green: number, blue: number];
+export type Colour = [red: number, green: number, blue: number];
 
 export interface Picture {
   data: Uint8Array;
@@ -10,7 +11,6 @@ export interface Picture {
   channels: 1 | 3;
 }
 
-const LATTICE = 64;
 // Edges are about as wide as a lens makes them, in pixels.
 const EDGE = 2.2;
 const GRAIN = 1.2;
@@ -20,18 +20,9 @@ const HILLS: { level: number; colour: Colour }[] = [
   { level: 0.72, colour: [126, 152, 66] },
 ];
 
-const smoothStep = (share: number): number => (share <= 0 ? 0 : share >= 1 ? 1 : share * share * (3 - 2 * share));
-
-/** Smooth noise from 0 to 1, with features one unit wide and two finer octaves. */
-function cloudsOf(seed: number): (x: number, y: number) => number {
-  const lattice = Float32Array.from({ length: LATTICE ** 2 }, seededRandom(seed));
-  const at = (column: number, row: number): number => lattice[(row % LATTICE) * LATTICE + (column % LATTICE)];
-  const octave = (x: number, y: number): number => {
-    const [column, row] = [Math.floor(x), Math.floor(y)];
-    const [across, down] = [smoothStep(x - column), smoothStep(y - row)];
-    const top = at(column, row) + across * (at(column + 1, row) - at(column, row));
-    return top + down * (at(column, row + 1) + across * (at(column + 1, row + 1) - at(column, row + 1)) - top);
-  };
+/** Noise with two finer octaves. */
+function cloudsOf(seed: number): Noise {
+  const octave = valueNoise(seed);
   return (x, y) => (4 * octave(x, y) + 2 * octave(2.1 * x, 2.1 * y) + octave(4.3 * x, 4.3 * y)) / 7;
 }
 
