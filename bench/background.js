@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { beside, CHECKOUTS, figure, mean, measure, measurePeer, printTable } from './harness.js';
+import { beside, CHECKOUTS, figure, hasData, mean, measure, measurePeer, printTable } from './harness.js';
 import { labelledClips } from './video-clips.js';
 import { benchVideoParts } from './video-parts.js';
 import { benchCommand, benchDecoded, benchEvents, benchLength, benchPhotographs } from './video-speed.js';
@@ -46,10 +46,7 @@ export const VIDEO_BENCHMARKS = {
       'video-parts': benchVideoParts,
     }).map(([name, part]) => [
       name,
-      (scratch) =>
-        process.env.CAPFIT_DATA
-          ? part(join(process.env.CAPFIT_DATA, 'video'), scratch)
-          : console.log(`${name} was skipped: CAPFIT_DATA does not name the real clips.\n`),
+      (scratch) => hasData('video') && part(join(process.env.CAPFIT_DATA, 'video'), scratch),
     ]),
   ),
   'video-memory': benchLength,

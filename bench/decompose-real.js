@@ -14,9 +14,9 @@ import {
 } from '../data-scripts/matrix-scores.js';
 import { readNpy } from '../dist/io/npy/read.js';
 import { writeNpy } from '../dist/io/npy/write.js';
-import { CHECKOUTS, figure, mean, measureCommand, printTable, timed, verdict } from './harness.js';
+import { CHECKOUTS, figure, hasData, mean, measureCommand, percent, printTable, timed, verdict } from './harness.js';
 
-const percent = (share, decimals = 1) => `${(100 * share).toFixed(decimals)}%`;
+const hasMatrix = (name) => hasData('matrices', `${name}.npy`);
 
 /** This build's result, then the baseline's if there is one. The seconds are the whole command's. */
 async function decomposeWithEach(scratch, matrix, flags = []) {
@@ -126,7 +126,7 @@ function alcoholCase(octane, rank) {
 }
 
 export async function benchDecomposeReal(scratch) {
-  if (!process.env.CAPFIT_DATA) return console.log('The real matrices are skipped: set CAPFIT_DATA.\n');
+  if (!Object.keys(BEST_PEER_ERRORS).every(hasMatrix)) return;
   await benchDamaged(scratch);
 
   const [elec, octane] = [await readRealMatrix('elec'), await readRealMatrix('octane')];
@@ -134,10 +134,9 @@ export async function benchDecomposeReal(scratch) {
     gapCase('elec.gaps, in MW', { original: elec, gappy: await readRealMatrix('elec.gaps') }, 0, 250),
     gapCase('elec with columns that start late, in MW', lateStart(elec), 0),
     gapCase('ratings with 95% missing, in stars', starRatings(), 3),
-    await cleanCase('counts', 0.02),
+    ...(hasMatrix('counts') ? [await cleanCase('counts', 0.02)] : []),
     await cleanCase('digits', 0.05),
-    await spikeCase('spectra-bright'),
-    await spikeCase('spectra-dim'),
+    ...(await Promise.all(['spectra-bright', 'spectra-dim'].filter(hasMatrix).map(spikeCase))),
     ...['auto', 1, 2, 3, 4].map((rank) => alcoholCase(octane, rank)),
   ];
   const rows = [];

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CLASSIC_SETS, correctDigits, OPTIMA } from '../data-scripts/regression-answers.js';
-import { measureCommand, verdict } from './harness.js';
+import { hasData, measureCommand, verdict } from './harness.js';
 
 const { CAPFIT_DATA } = process.env;
 const fitFile = (folder, name, ...flags) => measureCommand(['fit', join(CAPFIT_DATA, folder, `${name}.csv`), ...flags]);
@@ -46,7 +46,8 @@ async function nistTarget() {
 }
 
 export async function benchTables(targets) {
-  if (!CAPFIT_DATA) return console.log('The real tables are skipped: set CAPFIT_DATA.\n');
-  for (const [name, loss] of Object.entries(OPTIMA)) targets.push(await optimumTarget(name, loss));
-  targets.push(await classicTarget(), await nistTarget());
+  for (const [name, loss] of Object.entries(OPTIMA))
+    if (hasData('regression', `${name}.csv`)) targets.push(await optimumTarget(name, loss));
+  if (hasData('classic')) targets.push(await classicTarget());
+  if (hasData('nist')) targets.push(await nistTarget());
 }

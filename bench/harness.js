@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -52,6 +53,14 @@ export async function measureCommand(args, checkout = here('..')) {
   ];
   const { stdout, stderr } = await run(process.execPath, command.map(String));
   return { ...JSON.parse(stdout), megabytes: Number(stderr.trim().split('\n').at(-1)) };
+}
+
+/** Whether CAPFIT_DATA has this file or folder. If not, says that it is left out. */
+export function hasData(...parts) {
+  const { CAPFIT_DATA } = process.env;
+  if (CAPFIT_DATA && existsSync(join(CAPFIT_DATA, ...parts))) return true;
+  console.log(`Left out: ${parts.join('/')}, which is not in CAPFIT_DATA. See docs/data.md.\n`);
+  return false;
 }
 
 const missingPeers = new Set();

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { bootstrapErrors } from '../data-scripts/null-effects.js';
 import { makeRandom } from '../data-scripts/random.js';
 import { flippedTerms, LONG_TABLES, readRealTable, warnsOfRival } from '../data-scripts/real-tables.js';
-import { beside, forBuilds, measurePeer, median, printTable, verdict } from './harness.js';
+import { beside, forBuilds, hasData, measurePeer, median, printTable, verdict } from './harness.js';
 
 const { CAPFIT_DATA } = process.env;
 const RESAMPLES = 200;
@@ -89,10 +89,10 @@ async function benchRandomLabels(scratch, targets) {
 }
 
 export async function benchInferenceReal(scratch) {
-  if (!CAPFIT_DATA) return console.log('Inference on the real tables is skipped: set CAPFIT_DATA.\n');
+  if (!hasData('tables')) return;
   const targets = [];
   await benchBootstrap(targets);
   for (const name of ['guns', 'hitters']) await benchSeeds(name, targets);
-  await benchRandomLabels(scratch, targets);
+  if (hasData('regression/nci60.RData')) await benchRandomLabels(scratch, targets);
   printTable('inference targets on real tables', ['Target', 'Measured', 'Verdict'], targets);
 }

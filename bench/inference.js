@@ -64,11 +64,7 @@ async function benchLeverage(scratch, targets) {
   // Through the cluster the last slope is 2.5, and without it 0.
   const captured = (fits) => fits.filter((coefficients) => coefficients.at(-1) > 1).length / fits.length;
   const shares = await forBuilds(async ({ fit }) => captured(await coefficientsOf(fit, problems)));
-  const flat = problems.map(({ x, y }) => ({
-    x: { data: Float64Array.from(x.flat()), rows: x.length, cols: x[0].length },
-    y: Float64Array.from(y),
-  }));
-  const peer = await runLmrob(scratch, flat, 'lmrob.fit');
+  const peer = await runLmrob(scratch, problems, 'lmrob.fit');
   const limit = peer && captured(peer.coefficients);
   targets.push([
     'a leverage cluster of 20% captures no more fits than for lmrob',

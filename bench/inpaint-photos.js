@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inpaint } from '../dist/index.js';
 import { readImage } from '../dist/io/image-file.js';
-import { BASELINE, figure, mean, printTable, verdict } from './harness.js';
+import { BASELINE, figure, hasData, mean, measurePeer, printTable, verdict } from './harness.js';
 
 const RISES = { scan: 1.5, dust: 2.5, scratch: 2.5, hair: 5.5, crease: 8, hotpixel: 6, caption: 4, watermark: 1.5 };
 const baseline = BASELINE && (await import(pathToFileURL(join(BASELINE, 'dist/index.js')))).inpaint;
@@ -45,19 +45,23 @@ async function harmBy(repair, folder) {
 export async function benchPhotos(folder, targets) {
   const rows = [];
   for (const [kind, target] of Object.entries(RISES)) {
+    if (!hasData('photos/scored', kind)) continue;
     const own = join(folder, 'scored', kind);
     const [blind, given] = [await risesOf(inpaint, own), await risesOf(inpaint, own, true)];
     const before = baseline && mean(await risesOf(baseline, own));
-    const figures = [mean(blind), Math.min(...blind), Math.max(...blind), mean(given), before];
+    const pairs = (await scoredPictures(own)).flatMap(({ damaged, clean }) => [damaged, clean]);
+    const peer = await measurePeer('median.py', pairs, 1);
+    const figures = [mean(blind), Math.min(...blind), Math.max(...blind), peer?.rise, mean(given), before];
     rows.push([kind, blind.length, ...figures.map((value) => figure(value, 1))]);
     targets.push([`${kind}: a rise of ≥ ${target} dB`, `${figure(mean(blind), 2)} dB`, verdict(mean(blind) >= target)]);
   }
   printTable(
     'inpainting: rise in PSNR',
-    ['Damage', 'Pictures', 'Mean', 'Least', 'Most', 'Mean, mask', 'Baseline'],
+    ['Damage', 'Pictures', 'Mean', 'Least', 'Most', 'Median filter', 'Mean, mask', 'Baseline'],
     rows,
   );
 
+  if (!hasData('photos/clean')) return;
   const { share, worst, cells } = await harmBy(inpaint, join(folder, 'clean'));
   const others = baseline ? [['baseline', ...(await harmBy(baseline, join(folder, 'clean'))).cells]] : [];
   printTable(

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { inpaint } from '../dist/index.js';
 import { readImage } from '../dist/io/image-file.js';
-import { figure, mean, measurePeer, printTable, verdict } from './harness.js';
+import { figure, hasData, mean, measurePeer, printTable, verdict } from './harness.js';
 import { benchHoles, benchPhotos } from './inpaint-photos.js';
 
 const GREY = [1, 2, 3, 4, 5, 6, 7].map((number) => `grey-${number}`);
@@ -24,6 +24,7 @@ async function repairAll(folder, names, caseOf) {
 async function benchKinds(folder, targets) {
   const [rows, leads] = [[], []];
   for (const [kind, target] of Object.entries(TARGETS)) {
+    if (!hasData('images', kind)) continue;
     const path = (name) => join(folder, kind, `${name}.png`);
     const blind = await repairAll(folder, GREY, (name) => [path(name)]);
     const given = await repairAll(folder, GREY, (name) => [path(name), { mask: path(`${name}.mask`) }]);
@@ -79,11 +80,12 @@ async function benchSoftDamage(folder, scratch) {
     return [path];
   };
   const cases = [
-    ['soft-edged text', softText],
-    ...['text', 'scratches', 'saltpepper10', 'specks'].map((kind) => [`${kind} as JPEG`, asJpeg(kind)]),
+    ['soft-edged text', 'text', softText],
+    ...['text', 'scratches', 'saltpepper10', 'specks'].map((kind) => [`${kind} as JPEG`, kind, asJpeg(kind)]),
   ];
   const rows = [];
-  for (const [title, caseOf] of cases) {
+  for (const [title, kind, caseOf] of cases) {
+    if (!hasData('images', kind)) continue;
     const { psnrBefore, psnrAfter } = await repairAll(folder, GREY, caseOf);
     rows.push([title, figure(psnrBefore, 1), figure(psnrAfter, 1)]);
   }
@@ -92,12 +94,12 @@ async function benchSoftDamage(folder, scratch) {
 
 export async function benchInpaint(scratch) {
   const targets = [];
-  if (process.env.CAPFIT_DATA) {
-    const folder = join(process.env.CAPFIT_DATA, 'images');
-    await benchPhotos(join(process.env.CAPFIT_DATA, 'photos'), targets);
-    await benchHoles(join(process.env.CAPFIT_DATA, 'photos'));
-    await benchKinds(folder, targets);
-    await benchSoftDamage(folder, scratch);
-  } else console.log('The photographs were skipped: CAPFIT_DATA does not name their folder.\n');
+  const [photos, images] = ['photos', 'images'].map((name) => join(process.env.CAPFIT_DATA ?? '', name));
+  if (hasData('photos')) await benchPhotos(photos, targets);
+  if (hasData('photos/clean')) await benchHoles(photos);
+  if (hasData('images')) {
+    await benchKinds(images, targets);
+    await benchSoftDamage(images, scratch);
+  }
   printTable('inpainting targets', ['Target', 'Measured', 'Verdict'], targets);
 }

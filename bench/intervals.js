@@ -2,7 +2,7 @@
 import * as capfit from 'capfit';
 import { COVERAGE_CASES, crossValidateCoverage, scoreCoverage } from '../data-scripts/coverage.js';
 import { LONG_TABLES, readRealTable } from '../data-scripts/real-tables.js';
-import { percent, printTable, verdict } from './harness.js';
+import { hasData, percent, printTable, verdict } from './harness.js';
 
 const PROBLEMS = 400;
 const ORDINARY = { method: 'ols' };
@@ -26,7 +26,7 @@ export async function benchIntervals() {
   }
   printTable('Coverage', ['Case', 'Prediction', 'Its halves', "Least squares' halves", 'Confidence'], rows);
 
-  if (process.env.CAPFIT_DATA) {
+  if (hasData('tables')) {
     const found = [];
     for (const name of LONG_TABLES) {
       found.push(await crossValidateCoverage(capfit, readRealTable(name)));

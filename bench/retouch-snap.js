@@ -9,7 +9,7 @@ import { readImage } from '../dist/io/image-file.js';
 import { maskIn, wholeOf } from '../dist/retouch/boxes.js';
 import { Editor } from '../dist/retouch/editor.js';
 import { capsulesOf, rasterise } from '../dist/retouch/raster.js';
-import { figure, mean, percent, printTable } from './harness.js';
+import { figure, hasData, mean, percent, printTable } from './harness.js';
 import { scoredPictures } from './inpaint-photos.js';
 
 const RADIUS = 10;
@@ -109,11 +109,11 @@ async function scoreOf(backend, { damaged, clean, truth }, lines) {
 }
 
 export async function benchSnap() {
-  if (!process.env.CAPFIT_DATA) return console.log('The snap is scored on real photographs: set CAPFIT_DATA.\n');
+  if (!hasData('photos/clean')) return;
   const folder = join(process.env.CAPFIT_DATA, 'photos');
   const random = makeRandom(1);
   const kinds = {};
-  for (const kind of ['scratch', 'hair', 'crease']) kinds[kind] = await scoredCases(join(folder, 'scored', kind));
+  for (const kind of ['scratch', 'hair', 'crease']) if (hasData('photos/scored', kind)) kinds[kind] = await scoredCases(join(folder, 'scored', kind));
   const names = (await readdir(join(folder, 'clean'))).filter((name) => /^(urban|kodak)/.test(name));
   const sound = await Promise.all(names.map(async (name) => (await readImage(join(folder, 'clean', name))).image));
   kinds['generated, light'] = sound.map((image) => scratched(image, 255, random));

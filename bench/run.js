@@ -12,6 +12,7 @@ import { benchCdnet } from './cdnet.js';
 import { benchDecompose, benchDecomposeLarge, benchDecomposeTall } from './decompose.js';
 import { benchDecomposeReal } from './decompose-real.js';
 import { benchFit } from './fit.js';
+import { benchFitReal } from './fit-real.js';
 import { benchHostShare } from './host-share.js';
 import { benchInference } from './inference.js';
 import { benchInferenceReal } from './inference-real.js';
@@ -25,6 +26,7 @@ import { benchStartUp } from './start-up.js';
 
 const BENCHMARKS = {
   fit: benchFit,
+  'fit-real': benchFitReal,
   inference: benchInference,
   'inference-real': benchInferenceReal,
   intervals: benchIntervals,

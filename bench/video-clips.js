@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
+import { hasData } from './harness.js';
 
 const FIRST_SCORED = {
   ...{ highway: 470, traffic: 900, canoe: 800, clouds: 57, board: 2, cavignal: 1, hall: 1, office: 570 },
@@ -9,7 +10,8 @@ const FIRST_SCORED = {
 };
 
 export function labelledClips(folder) {
-  return Object.entries(FIRST_SCORED).map(([name, firstScored]) => ({
+  const present = Object.entries(FIRST_SCORED).filter(([name]) => hasData('video', `${name}.mp4`));
+  return present.map(([name, firstScored]) => ({
     name,
     firstScored,
     video: join(folder, `${name}.mp4`),

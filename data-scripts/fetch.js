@@ -1,20 +1,64 @@
-// Fetches the paper's real data with git, into CAPFIT_DATA or out/data:  node data-scripts/fetch.js [nci60] [lobby] [set12]
-import { join } from 'node:path';
-import { fetchSet, SETS } from './real-sets.js';
+// Fetches real data with git, into CAPFIT_DATA or out/data:  node data-scripts/fetch.js [JOB or SET]... See docs/data.md.
+import { join, resolve } from 'node:path';
+import { fetchSet, missingFiles, repositoryUrl } from './real-sets/fetch-set.js';
+import { MATRIX_SETS } from './real-sets/matrices.js';
+import { PHOTO_SETS } from './real-sets/photos.js';
+import { REGRESSION_SETS } from './real-sets/regression.js';
+import { VIDEO_SETS } from './real-sets/video.js';
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SETS);
-if (!names.every((name) => Object.hasOwn(SETS, name))) {
-  console.error(`usage: node data-scripts/fetch.js [${Object.keys(SETS).join('] [')}]`);
+const JOBS = { regression: REGRESSION_SETS, matrices: MATRIX_SETS, video: VIDEO_SETS, photos: PHOTO_SETS };
+const SETS = Object.assign({}, ...Object.values(JOBS));
+/** A larger download is made only if it is asked for, by the set's name or by `all`. */
+const MOST_MEGABYTES = 50;
+
+const isModerate = (name) => SETS[name].megabytes <= MOST_MEGABYTES;
+
+function setsCalled(word) {
+  if (word === 'all') return Object.keys(SETS);
+  if (Object.hasOwn(JOBS, word)) return Object.keys(JOBS[word]).filter(isModerate);
+  return Object.hasOwn(SETS, word) ? [word] : undefined;
+}
+
+const USAGE = [
+  'usage: node data-scripts/fetch.js [all | JOB | SET]...',
+  ...Object.entries(JOBS).map(([job, sets]) => `  ${job}: ${Object.keys(sets).join(' ')}`),
+].join('\n');
+
+const words = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(JOBS);
+if (words.includes('--help')) {
+  console.log(USAGE);
+  process.exit(0);
+}
+const unknown = words.find((word) => !setsCalled(word));
+if (unknown !== undefined) {
+  console.error(`error: no job or set is called "${unknown}"\n${USAGE}`);
   process.exit(2);
 }
 
-const out = process.env.CAPFIT_DATA ?? 'out/data';
-for (const set of names.map((name) => SETS[name])) {
+const out = resolve(process.env.CAPFIT_DATA || 'out/data');
+const chosen = new Set(words.flatMap(setsCalled));
+const failed = [];
+for (const name of chosen) {
+  const set = SETS[name];
   try {
-    await fetchSet(set, out);
-    console.log(`${join(out, set.folder)}: ${set.credit}. The copy is from ${set.url}; its owners' terms apply.`);
+    const state = (await fetchSet(set, out)) ? 'fetched into' : 'already in';
+    console.log(`${name}: ${state} ${join(out, set.folder)}\n  ${set.credit}\n  Copy: ${repositoryUrl(set)}`);
   } catch (error) {
-    console.error(`error: ${error.message}`);
-    process.exitCode = 1;
+    console.error(`error: ${name}: ${error.message}`);
+    failed.push(name);
   }
+}
+
+const leftOut = words
+  .flatMap((word) => Object.keys(JOBS[word] ?? {}))
+  .filter((name) => !chosen.has(name) && missingFiles(SETS[name], out).length > 0);
+console.log("\nEach set is its owners', and their terms apply.");
+if (leftOut.length > 0) {
+  const sizes = leftOut.map((name) => `${name} (${SETS[name].megabytes} MB)`);
+  console.log(`Left out for their size, until you name them: ${sizes.join(', ')}.`);
+}
+console.log(`To test on the data, set CAPFIT_DATA to ${out}`);
+if (failed.length > 0) {
+  console.error(`error: not fetched: ${failed.join(', ')}`);
+  process.exitCode = 1;
 }

@@ -16,7 +16,7 @@ export const BEST_PEER_ERRORS = {
 /** The rows of `octane` that hold alcohol. */
 export const ALCOHOL_ROWS = [24, 25, 35, 36, 37, 38];
 
-export const realMatrixPath = (name) => join(process.env.CAPFIT_DATA, 'matrices', `${name}.npy`);
+const realMatrixPath = (name) => join(process.env.CAPFIT_DATA, 'matrices', `${name}.npy`);
 export const readRealMatrix = (name) => readNpy(realMatrixPath(name));
 
 export function geometricMean(values) {
@@ -39,7 +39,7 @@ const columnMeans = ({ data, cols }, valueAt) => groupMeans(data.length, cols, (
 const rowMeans = ({ data, rows, cols }, valueAt) =>
   groupMeans(data.length, rows, (at) => Math.floor(at / cols), valueAt);
 
-function columnDeviations(matrix) {
+export function columnDeviations(matrix) {
   const { data, cols } = matrix;
   const means = columnMeans(matrix, (at) => data[at]);
   return columnMeans(matrix, (at) => (data[at] - means[at % cols]) ** 2).map(Math.sqrt);

@@ -1,14 +1,14 @@
-// The tables in the folder `tables` of CAPFIT_DATA, as `fit` takes them.
+// The tables in CAPFIT_DATA, as `fit` takes them.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 
-/** Those with 100 rows or more. */
+/** Those in the folder `tables` with 100 rows or more. */
 export const LONG_TABLES = ['chickweight', 'engel', 'guns', 'hitters', 'k401k', 'mroz'];
 
 /** The last column is y. A column of text gets an indicator for each category but the first. */
-export function readRealTable(name) {
-  const [header, ...rows] = parse(readFileSync(join(process.env.CAPFIT_DATA, 'tables', `${name}.csv`)));
+export function readRealTable(name, folder = 'tables') {
+  const [header, ...rows] = parse(readFileSync(join(process.env.CAPFIT_DATA, folder, `${name}.csv`)));
   const terms = header.slice(0, -1).flatMap((title, col) => {
     if (!Number.isNaN(Number(rows[0][col]))) return [{ title, read: (row) => Number(row[col]) }];
     const levels = [...new Set(rows.map((row) => row[col]))].sort().slice(1);

@@ -16,9 +16,12 @@ fits <- vapply(seq_len(count), function(problem) {
   design <- cbind(1, x)
   started <- Sys.time()
   fit <- suppressWarnings(if (args[5] == "lmrob") lmrob(y ~ x) else lmrob.fit(design, y, control))
-  c(as.numeric(Sys.time() - started, units = "secs"), coef(fit))
-}, numeric(cols + 2))
+  c(as.numeric(Sys.time() - started, units = "secs"), fit$scale, coef(fit))
+}, numeric(cols + 3))
 
 listed <- function(values) paste0("[", paste(sprintf("%.17g", values), collapse = ","), "]")
-coefficients <- apply(fits[-1, , drop = FALSE], 2, listed)
-cat(sprintf('{"seconds":%s,"coefficients":[%s]}\n', listed(fits[1, ]), paste(coefficients, collapse = ",")))
+coefficients <- apply(fits[-(1:2), , drop = FALSE], 2, listed)
+cat(sprintf(
+  '{"seconds":%s,"scales":%s,"coefficients":[%s]}\n',
+  listed(fits[1, ]), listed(fits[2, ]), paste(coefficients, collapse = ",")
+))

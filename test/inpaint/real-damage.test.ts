@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { inpaint } from '../../src/index.js';
 import { readImage } from '../../src/io/image-file.js';
 import { errorWhere, pixelAt } from '../support/pictures.js';
+import { dataPath } from '../support/real-data.js';
 
-const path = (...parts) => join(process.env.CAPFIT_DATA, 'photos', ...parts);
+const path = (...parts) => dataPath('photos', ...parts);
 const read = async (name) => (await readImage(path('faults', name))).image;
 const reference = () => path('faults', 'parrots.clean.png');
 

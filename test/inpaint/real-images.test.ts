@@ -1,9 +1,9 @@
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { inpaint } from '../../src/index.js';
+import { dataPath } from '../support/real-data.js';
 
 const NAMES = [1, 2, 3, 4, 5, 6, 7].map((number) => `grey-${number}.png`);
-const path = (...parts) => join(process.env.CAPFIT_DATA, 'images', ...parts);
+const path = (...parts) => dataPath('images', ...parts);
 
 describe.skipIf(!process.env.CAPFIT_DATA)('on photographs', () => {
   // Biharmonic filling, which is given the mask, reaches these.

@@ -1,13 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { lateStart } from '../../data-scripts/gappy-matrices.js';
 import {
   BEST_PEER_ERRORS,
   gapError,
   geometricMean,
-  readRealMatrix,
   rowPlusColumnMeans,
   scoreRepair,
   scoreSpikes,
@@ -15,6 +14,7 @@ import {
 import { decompose } from '../../src/index.js';
 import { capfit, scratchFolders } from '../support/helpers.js';
 import { dense, total } from '../support/matrices.js';
+import { dataPath, readRealMatrix } from '../support/real-data.js';
 
 const NAMES = Object.keys(BEST_PEER_ERRORS);
 const scratch = scratchFolders();
@@ -22,24 +22,25 @@ const scratch = scratchFolders();
 describe.skipIf(!process.env.CAPFIT_DATA)('real matrices (need CAPFIT_DATA)', () => {
   describe('with 7% of the entries shifted and 10% hidden', () => {
     const scores = {};
-    beforeAll(async () => {
-      for (const name of NAMES) {
+    async function scoresOf(...names) {
+      for (const name of names.filter((name) => !scores[name])) {
         const [original, damaged] = await Promise.all([name, `${name}.damaged`].map(readRealMatrix));
         const { error, f } = scoreRepair(original, damaged, await decompose(damaged));
         scores[name] = { ratio: error / BEST_PEER_ERRORS[name], f };
       }
+      return names.map((name) => scores[name]);
+    }
+
+    test.each(NAMES)("the error on %s is at most 1.1 times the best peer's", async (name) => {
+      expect((await scoresOf(name))[0].ratio).toBeLessThanOrEqual(1.1);
     });
 
-    test.each(NAMES)("the error on %s is at most 1.1 times the best peer's", (name) => {
-      expect(scores[name].ratio).toBeLessThanOrEqual(1.1);
+    test("the error is at most 0.88 of the best peer's as a geometric mean", async () => {
+      expect(geometricMean((await scoresOf(...NAMES)).map(({ ratio }) => ratio))).toBeLessThanOrEqual(0.88);
     });
 
-    test("the error is at most 0.88 of the best peer's as a geometric mean", () => {
-      expect(geometricMean(NAMES.map((name) => scores[name].ratio))).toBeLessThanOrEqual(0.88);
-    });
-
-    test('the shifted entries are found with a mean F of at least 0.9', () => {
-      expect(total(NAMES.map((name) => scores[name].f)) / NAMES.length).toBeGreaterThanOrEqual(0.9);
+    test('the shifted entries are found with a mean F of at least 0.9', async () => {
+      expect(total((await scoresOf(...NAMES)).map(({ f }) => f)) / NAMES.length).toBeGreaterThanOrEqual(0.9);
     });
   });
 
@@ -79,7 +80,7 @@ describe.skipIf(!process.env.CAPFIT_DATA)('real matrices (need CAPFIT_DATA)', ()
   );
 
   test("the command carries topgear's text columns, and flags under a fifth of any other", async () => {
-    const [input, out] = [join(process.env.CAPFIT_DATA, 'matrices/topgear.csv'), scratch()];
+    const [input, out] = [dataPath('matrices/topgear.csv'), scratch()];
     const { status, stdout } = await capfit(['decompose', input, '--out', out, '--json']);
     expect(status).toBe(0);
     const [cars, filled, flags] = [input, join(out, 'low-rank.csv'), join(out, 'outliers.csv')].map((path) =>

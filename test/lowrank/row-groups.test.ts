@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { lowRankMatrix } from '../../data-scripts/low-rank-matrix.js';
-import { ALCOHOL_ROWS, flaggedRows, readRealMatrix } from '../../data-scripts/matrix-scores.js';
+import { ALCOHOL_ROWS, flaggedRows } from '../../data-scripts/matrix-scores.js';
 import { makeRandom } from '../../data-scripts/random.js';
 import { startRun, withBackend } from '../../src/jobs/options.js';
 import { firstIndices } from '../../src/core/matrix.js';
@@ -11,6 +10,7 @@ import { columnMedians } from '../../src/lowrank/column-medians.js';
 import { fitRows } from '../../src/lowrank/fit-rows.js';
 import { isOutlyingRow, weightsByRow } from '../../src/lowrank/row-limits.js';
 import { BACKENDS } from '../support/helpers.js';
+import { dataPath, readRealMatrix } from '../support/real-data.js';
 
 const [ROWS, COLS] = [200, 30];
 
@@ -119,7 +119,7 @@ describe.skipIf(!process.env.CAPFIT_DATA)('real matrices (need CAPFIT_DATA)', ()
   );
 
   test.each(['auto', 1, 2, 3])("at rank %s, hbk's 14 leverage points are flagged", async (rank) => {
-    const lines = readFileSync(join(process.env.CAPFIT_DATA, 'classic/hbk.csv'), 'utf8').trim().split('\n');
+    const lines = readFileSync(dataPath('classic/hbk.csv'), 'utf8').trim().split('\n');
     const predictors = lines.slice(1).map((line) => line.split(',').slice(0, 3).map(Number));
     expect(await flagged(predictors, { rank })).toEqual(firstIndices(14));
   });

@@ -3,6 +3,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { landscape } from '../../src/samples/picture.js';
 import { ROOT, runProgram, scratchFolders } from '../support/helpers.js';
+import { dataPath } from '../support/real-data.js';
 
 test.each([
   ['fit', /^found 60 of 60 outliers\nsquared error 0\.0\d+, and \d\d\.\d+ for least squares\n$/],
@@ -62,6 +63,7 @@ test('the inpainting example takes any picture', async () => {
 });
 
 test.skipIf(!process.env.CAPFIT_DATA)("NCI-60 gives the paper's errors and loss", async () => {
+  dataPath('regression/nci60-krt19.csv');
   const { stdout } = await reproduce('nci60');
   expect(stdout).toMatch(/\| OLS .* 18.29 \(18.29\)/);
   expect(stdout).toMatch(/\| exact .* 8.78 \(8.78\) \| 5.77 \|/);
@@ -70,6 +72,7 @@ test.skipIf(!process.env.CAPFIT_DATA)("NCI-60 gives the paper's errors and loss"
 test.skipIf(!process.env.CAPFIT_DATA)(
   'on the lobby, PCA keeps the people from rank 3 on, and the capped model never',
   async () => {
+    dataPath('video/lobby.mkv');
     const { stdout } = await reproduce('video');
     expect(stdout).toContain('σ = 0.1512, τ = 2.9811');
     for (const rank of [3, 10]) expect(stdout).toMatch(new RegExp(`\\| ${rank} \\| \\d% \\| [6-9]\\d% `));

@@ -1,14 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CLASSIC_SETS, correctDigits, OPTIMA } from '../../data-scripts/regression-answers.js';
 import { BACKENDS, capfit } from '../support/helpers.js';
+import { dataPath } from '../support/real-data.js';
 
 describe.skipIf(!process.env.CAPFIT_DATA)('real tables (need CAPFIT_DATA)', () => {
-  const pathOf = (...parts) => join(process.env.CAPFIT_DATA, ...parts);
-  const answersIn = (folder) => Object.entries(JSON.parse(readFileSync(pathOf(folder, 'expected.json'), 'utf8')));
+  const answersIn = (folder) => Object.entries(JSON.parse(readFileSync(dataPath(folder, 'expected.json'), 'utf8')));
   const fitFile = async (folder, name, ...flags) =>
-    JSON.parse((await capfit(['fit', pathOf(folder, `${name}.csv`), '--json', ...flags])).stdout);
+    JSON.parse((await capfit(['fit', dataPath(folder, `${name}.csv`), '--json', ...flags])).stdout);
 
   describe.each(BACKENDS)('on %s', (backend) => {
     test.each(Object.entries(CLASSIC_SETS))('%s has the outliers of the literature', async (name, { must, may }) => {

@@ -1,9 +1,10 @@
 // The figures of least squares, lmrob and Welch's test are from R 4.2 and robustbase 0.95.
 import { describe, expect, test } from 'vitest';
 import { bootstrapErrors } from '../../data-scripts/null-effects.js';
-import { flippedTerms, readRealTable, warnsOfRival } from '../../data-scripts/real-tables.js';
+import { flippedTerms, warnsOfRival } from '../../data-scripts/real-tables.js';
 import { median } from '../../data-scripts/tables.js';
 import { fit } from '../../src/index.js';
+import { readRealTable } from '../support/real-data.js';
 
 function fitTable(name, options) {
   const { x, y, names } = readRealTable(name);

@@ -1,11 +1,11 @@
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { greyPsnr, MaskScore } from '../../data-scripts/f-measure.js';
 import { extractBackground } from '../../src/index.js';
 import { ffmpeg, largestDifference, readImage } from '../support/helpers.js';
+import { dataPath } from '../support/real-data.js';
 
 describe.skipIf(!process.env.CAPFIT_DATA)('real clips (need CAPFIT_DATA)', () => {
-  const clip = (name) => join(process.env.CAPFIT_DATA, 'video', name);
+  const clip = (name) => dataPath('video', name);
 
   // A little under what capfit is known to reach.
   test.each([

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { COVERAGE_CASES, crossValidateCoverage, scoreCoverage } from '../../../data-scripts/coverage.js';
 import { arms, drawProblems, slopes } from '../../../data-scripts/null-effects.js';
-import { readRealTable } from '../../../data-scripts/real-tables.js';
 import { fit, predict } from '../../../src/index.js';
+import { readRealTable } from '../../support/real-data.js';
 
 const FAN = slopes(400, 3, {
   spread: (x, z) => Math.exp(0.6 * x + 0.3 * z),
