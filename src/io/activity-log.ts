@@ -1,9 +1,10 @@
 // The tables of a video job. Frames count from 1 here, like the names of the PNG files.
-import { appendFile, rename } from 'node:fs/promises';
+import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { MotionEvent } from '../video/events.js';
 import type { SeparatedFrame } from '../video/separate.js';
 import type { TrackedFrame } from '../video/tracker.js';
+import { replaceResults } from './replace-results.js';
 
 export const ACTIVITY_FILE = 'activity.csv';
 export const EVENTS_FILE = 'events.csv';
@@ -52,7 +53,9 @@ export class ActivityLog {
   /** Moves the tables to where they can be read while they grow. */
   async moveTo(folder: string): Promise<void> {
     await this.flush();
-    for (const name of this.texts.keys()) await rename(join(this.folder, name), join(folder, name));
+    await replaceResults(
+      [...this.texts.keys()].map((name) => ({ staged: join(this.folder, name), target: join(folder, name) })),
+    );
     this.folder = folder;
   }
 

@@ -3,6 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync
 import { realpath, rename } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { ActivityLog } from '../../src/io/activity-log.js';
 import { writeFiles, writeFolderAndFiles } from '../../src/io/output-files.js';
 import { resolveLinks, writeOutputs } from '../../src/io/output-folder.js';
 import { scratchFolders } from '../support/helpers.js';
@@ -88,6 +89,17 @@ test('if the way back fails too, the steps in the message restore the earlier re
     else renameSync(from, to);
   }
   expect(contentsOf(root).filter((name) => !name.includes('.capfit-'))).toEqual(before);
+});
+
+test("a live stream's tables replace the earlier ones together, or not at all", async () => {
+  const root = earlierRun();
+  const [folder, before] = [join(root, 'out'), contentsOf(root)];
+  failRenames((_, __, to) => to === join(folder, 'events.csv'));
+  const plan = { folder, files: [], growing: ['activity.csv', 'events.csv'] };
+  await expect(writeOutputs(plan, (staging) => new ActivityLog(staging, false).moveTo(folder))).rejects.toThrow(
+    /events.csv: another program has it open/,
+  );
+  expect(contentsOf(root)).toEqual(before);
 });
 
 test('a lone file is replaced in one step', async () => {
