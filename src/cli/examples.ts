@@ -1,4 +1,4 @@
-// What each --help ends with. The commands are those of the manual, whose tests run them.
+// What each --help ends with. Each command also stands in its page of the manual, whose tests run it.
 import type { Command } from 'commander';
 
 interface Help {
@@ -12,22 +12,24 @@ const HELP: Record<string, Help> = {
     page: 'README.md',
     examples: [
       ['see what capfit does, on generated input', 'demo'],
-      ['a robust regression of the last column on the others', 'fit sales.csv'],
+      ['a robust regression of the last column on the others', 'fit sales.csv --report fit.html'],
     ],
   },
-  demo: { page: 'README.md', examples: [['then open capfit-demo/index.html', 'demo']] },
+  demo: { page: 'docs/api.md', examples: [['then open capfit-demo/index.html', 'demo']] },
   fit: {
     page: 'docs/fit.md',
     examples: [
-      ['the last column on all the others', 'fit sales.csv'],
-      ['chosen columns, and a page of plots', 'fit sales.csv --y sales --x price,adverts --report fit.html'],
+      [
+        'sales on two other columns, with a page of charts',
+        'fit sales.csv --y sales --x price,adverts --report fit.html',
+      ],
     ],
   },
   predict: {
     page: 'docs/predict.md',
     examples: [
       ['save a model', 'fit sales.csv --save model.json'],
-      ['apply it, with bounds for each row', 'predict model.json sales.csv --interval prediction --out predicted.csv'],
+      ['apply it, with bounds for each row', 'predict model.json sales.csv --interval prediction'],
     ],
   },
   batch: {
@@ -41,7 +43,7 @@ const HELP: Record<string, Help> = {
   },
   worker: {
     page: 'docs/batch.md',
-    examples: [['on each machine that is to help', 'worker --queue redis://HOST:6379']],
+    examples: [['on each machine that lends its cores to a batch', 'worker --queue redis://10.0.0.1:6379']],
   },
   background: {
     page: 'docs/background.md',
@@ -57,12 +59,15 @@ const HELP: Record<string, Help> = {
   inpaint: {
     page: 'docs/inpaint.md',
     examples: [
-      ['repair a scan, and show what was changed', 'inpaint damaged.png --out repaired.png --overlay-out check.png'],
+      [
+        'repair a scan, and show what was changed',
+        'inpaint damaged.png --out repaired.png --overlay-out check.png --mask-out found.png',
+      ],
     ],
   },
   retouch: {
     page: 'docs/retouch.md',
-    examples: [['open the repair in a browser', 'retouch scan.tif --out restored.tif']],
+    examples: [['open the repair in a browser', 'retouch damaged.png --out restored.png']],
   },
   dictionary: {
     page: 'docs/inpaint.md',

@@ -128,6 +128,7 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
         '',
         `${result.seconds.toFixed(2)} s on ${result.backend}${targets.length > 0 ? `; wrote ${targets.join(', ')}` : ''}`,
       ],
+      textIsResult: targets.length === 0,
       warnings,
     };
   });

@@ -53,6 +53,7 @@ export function predictTable(
         warnings,
       },
       text: out ? [...readings, `wrote ${counted(lines.length, 'row')} to ${out}`] : withoutLastBreaks(text),
+      textIsResult: !out,
       warnings,
     };
   });

@@ -14,7 +14,7 @@ export function addPsnr(program: Command): void {
         result.psnr === Infinity
           ? `the images are identical${result.warnings.length > 0 ? ' in what was compared' : ''}`
           : `PSNR ${result.psnr.toFixed(2)} dB, SSIM ${result.ssim.toFixed(4)}`;
-      return { json: result, text: [text], warnings: result.warnings };
+      return { json: result, text: [text], textIsResult: true, warnings: result.warnings };
     }),
   );
 }

@@ -3,6 +3,7 @@ import type { RetouchJob } from '../jobs/retouch/job.js';
 import { startRetouching, type RetouchOptions } from '../api/retouch.js';
 import { openBrowser } from '../io/open-browser.js';
 import { STOP_SIGNALS, warn, type CommonFlags } from './common.js';
+import { repeatedFlagWarnings } from './repeated-flags.js';
 
 export interface RetouchFlags extends CommonFlags, RetouchOptions {
   open: boolean;
@@ -32,6 +33,7 @@ function stopOf(job: RetouchJob): Promise<void> {
 
 export async function serveUntilStopped(image: string, flags: RetouchFlags): Promise<void> {
   const { json, quiet, open, ...options } = flags;
+  warn(repeatedFlagWarnings(flags));
   const { address, backend, job, close } = await startRetouching(image, options);
   const stopped = stopOf(job);
   const { out, maskOut, warnings } = job.files;

@@ -30,8 +30,8 @@ test('a model that is saved now does the same, and judges rows that have a respo
   expect(await predictJson(model, HOUSES)).toMatchObject({ outliers: [7], dropped: [5] });
 });
 
-test('without --out the rows go to standard output', async () => {
-  const rows = parse((await capfit(['predict', VERSION_1, save(NEW_ROWS)])).stdout, { columns: true });
+test('without --out the rows go to standard output, even with --quiet', async () => {
+  const rows = parse((await capfit(['predict', VERSION_1, save(NEW_ROWS), '--quiet'])).stdout, { columns: true });
   expect(rows.map(({ fitted }) => (fitted ? Number(fitted) : null))).toEqual(PREDICTIONS);
 });
 

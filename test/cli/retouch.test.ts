@@ -38,14 +38,14 @@ test.each([
   expect(readdirSync(cwd)).toEqual(['in.png', 'text.png', 'wide.png']);
 });
 
-test('a port that is in use is refused, and a free one is taken and reported as JSON', async () => {
+test('a port that is in use is refused, and a free one is taken and reported as JSON, after the warnings', async () => {
   const holder = createServer().listen(0, '127.0.0.1');
   await once(holder, 'listening');
   const { port } = holder.address();
   const args = ['--out', 'out.jpg', '--port', String(port), '--no-open'];
   await expectRefusal(['retouch', 'in.png', ...args], /--port \d+ is in use; give another/, { cwd });
   await once(holder.close(), 'close');
-  const { stop, output } = await start([...args, '--json']);
+  const { stop, output } = await start(['--out', 'first.png', ...args, '--json']);
   expect(await stop('SIGINT')).toBe(0);
   expect(JSON.parse(output.stdout)).toEqual({
     address: expect.stringMatching(new RegExp(`^http://127\\.0\\.0\\.1:${port}/[\\w-]{32}/$`)),
@@ -53,7 +53,9 @@ test('a port that is in use is refused, and a free one is taken and reported as 
     maskOut: 'out.mask.png',
     backend: 'simd',
   });
-  expect(output.stderr).toMatch(/^warning: out.jpg cannot keep the exact values[^\n]*\n$/);
+  expect(output.stderr).toMatch(
+    /^warning: --out takes one value[^\n]*\nwarning: out.jpg cannot keep the exact values[^\n]*\n$/,
+  );
 });
 
 test.runIf(process.platform === 'linux')('the browser is given the address, which --quiet prints too', async () => {
