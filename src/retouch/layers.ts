@@ -21,7 +21,8 @@ export interface Layer {
 }
 
 /** Who decided about a pixel last. The first two are also the automatic repair's mask. */
-export const [UNTOUCHED, FOUND, PAINTED, ERASED] = [0, 1, 2, 3];
+const [UNTOUCHED, FOUND] = [0, 1];
+export const [PAINTED, ERASED] = [2, 3];
 
 interface Composite {
   image: Image;

@@ -170,8 +170,6 @@ test.each([
   [CLEAN.grey, { mask: flat(150, 120, 255) }, /marks every pixel/],
   [CLEAN.grey, { mask: flat(150, 120, 0), tau: 0.1 }, /only one of them/],
   [CLEAN.grey, { mask: flat(120, 150, 0) }, /if one is on its side, turn it/],
-  [CLEAN.grey, { tau: 30 }, /for 30 of 255 levels, give 0.118$/],
-  [CLEAN.grey, { tau: 8000 }, /for 8000 of 65535 levels, give 0.122$/],
   [CLEAN.grey, { preset: 'best' }, /preset must be default or paper/],
   [CLEAN.grey, { dictionary: {} }, /dictionary must be/],
   [CLEAN.grey, { out: 'a.bmp' }, /out must be the path of a .png/],

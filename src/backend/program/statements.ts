@@ -69,7 +69,7 @@ export class Place extends Value {
   }
 }
 
-export class Vector extends Place {
+class Vector extends Place {
   at(index: TermIndex | number): Place {
     return new Place(this.variable, 'scalar', index);
   }

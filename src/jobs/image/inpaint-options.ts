@@ -1,7 +1,7 @@
 import type { Workload } from '../../backend/backend.js';
 import { OptionError } from '../../core/errors.js';
 import { isPatchSide, MAX_ATOMS, type Dictionary } from '../../inpaint/dictionary.js';
-import { WHITE, type Image } from '../../inpaint/image.js';
+import type { Image } from '../../inpaint/image.js';
 import { IMAGE_PATH, readDictionary } from '../node-only.js';
 import { checkOptions, COMMON_RULES, either, oneOf, PATH, POSITIVE, wholeNumber } from '../options.js';
 import type { CommonOptions, Rule } from '../options.js';
@@ -74,14 +74,6 @@ export function inpaintWorkload({ width, height }: Image): Workload {
 
 export const isPath = (value: unknown): value is string => typeof value === 'string';
 
-/** A cap above the whole range of intensities finds nothing, so it was meant on another scale. `Infinity` is no cap, on any. */
-function checkTauScale({ tau }: InpaintOptions): void {
-  if (typeof tau !== 'number' || tau <= 1 || tau === Infinity) return;
-  const white = [WHITE, 65_535].find((scale) => tau < scale);
-  const remedy = white ? `for ${tau} of ${white} levels, give ${Number((tau / white).toPrecision(3))}` : 'try 0.1';
-  throw new OptionError('tau', `is on a scale of 0 (black) to 1 (white), so ${tau} would find nothing; ${remedy}`);
-}
-
 function checkCombination({ mask, tau = 'auto', preset, sensitivity, damage = 'any', maxWidth }: InpaintOptions): void {
   const searching = {
     tau: tau !== 'auto',
@@ -105,7 +97,6 @@ export async function prepareInpaintOptions(
 ): Promise<InpaintOptions & { dictionary?: Dictionary }> {
   checkOptions(options, RULES);
   checkCombination(options);
-  checkTauScale(options);
   const { dictionary } = options;
   return { ...options, dictionary: isPath(dictionary) ? await readDictionary(dictionary) : dictionary };
 }

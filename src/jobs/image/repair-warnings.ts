@@ -4,6 +4,7 @@ import type { Inpainted, InpaintRequest } from '../../inpaint/inpaint.js';
 import type { ChangeByLimit } from '../../inpaint/limits.js';
 import { shareOf } from '../../inpaint/morphology.js';
 import { LARGE_SHARE, percent, searchWarnings, type Remedies } from '../../inpaint/warnings.js';
+import { unreachableTau } from '../intensity-tau.js';
 
 const LARGE_MASK_SHARE = 0.6;
 // A limit is suspect if it lets through less than this share of the change that reaches it.
@@ -58,10 +59,8 @@ export function repairWarnings(name: string, image: Image, result: Inpainted, re
   const { tau, grow } = request;
   const warnings = regionWarnings(name, request);
   if (!result.changes) return [...warnings, ...maskWarnings(name, result, grow)];
-  if (tau !== 'auto' && tau >= 1)
-    warnings.push(
-      `--tau ${tau} can find no damage in ${name}, as intensities run from 0 to 1; leave it out, or try 0.1`,
-    );
+  const unreachable = unreachableTau(tau);
+  if (unreachable) warnings.push(`${name} was not repaired: --tau ${unreachable}`);
   return [
     ...warnings,
     ...limitWarnings(name, result.changes, request),

@@ -16,7 +16,9 @@ test.each([
   [/covers all of the image, so it has no effect/, { region: maskOf(CLEAN, () => true) }],
   [/was changed; .* lower --grow/, { grow: 12 }],
   [/--grow 12 widens the mask to \d\d%/, { mask: LINE, grow: 12 }],
-  [/--tau Infinity can find no damage/, { tau: Infinity }],
+  [/--tau 30 finds nothing.* for 30 of 255 grey levels give 0.118,/, { tau: 30 }],
+  [/for 8000 of 65535 grey levels give 0.122,/, { tau: 8000 }],
+  [/--tau Infinity finds nothing/, { tau: Infinity }],
 ])('an option that defeats the repair draws the warning %s', async (words, options) => {
   expect((await inpaint(SCRATCHED, options)).warnings).toEqual([expect.stringMatching(words)]);
 });
