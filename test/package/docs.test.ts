@@ -68,14 +68,14 @@ describe.each(PAGES)('%s', (page) => {
   }
 
   blocksOf(page, 'js').forEach((program, index) => {
-    test(`program ${index + 1} gives what its last comment says`, async () => {
-      // A last line that is a bare value is printed.
-      const printing = program.replace(/^(?!console)(.*);( \/\/.*\n)(?![^])/m, 'console.log($1);$2');
+    test(`program ${index + 1} gives what its comments say`, async () => {
+      // A line that ends in a comment prints that, or has it as its value.
+      const printing = program.replace(/^(?!console)(.*); \/\/ .*/gm, 'console.log($1);');
       const { stdout, stderr } = await runProgram(process.execPath, ['--input-type=module', '-e', printing], {
         cwd,
         env: { NO_COLOR: '1' },
       });
-      expect(stdout, stderr).toBe(program.split('// ').at(-1));
+      expect(stdout, stderr).toBe(program.match(/(?<=; \/\/ ).*\n/g).join(''));
     });
   });
 });
