@@ -36,7 +36,9 @@ export async function fitLine(folder: string, options: CommonOptions): Promise<D
     cars.map((car) => car.litres_per_100km),
   ];
   const [x, y] = pointsOf(typed);
-  const points = labels.map((label, row) => ({ label, row, x: x[row], y: y[row] })).filter(({ x, y }) => x + y > 0);
+  const points = labels
+    .map((label, row) => ({ label, row, x: x[row], y: y[row] }))
+    .filter(({ x, y }) => !Number.isNaN(x + y));
   await writeFile(join(folder, POINTS), ['x,y\n', ...points.map(({ x, y }) => `${x},${y}\n`)]);
   const leastSquares = { ...options, method: 'ols' } as const;
   const robust = await fit(x, y, options);

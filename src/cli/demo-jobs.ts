@@ -9,7 +9,7 @@ import { DEMO_TITLE, demoPage } from '../report/demo-page.js';
 import type { Outcome } from './common.js';
 import { CAR_FILES, checkTable, fitLine } from './demo-cars.js';
 import { PRINT_FILES, repairPrint } from './demo-print.js';
-import { STREET_FILES, watchStreet } from './demo-street.js';
+import { separateStreet, STREET_FILES } from './demo-street.js';
 
 const PAGE = 'index.html';
 const FILES = [...PRINT_FILES, ...STREET_FILES, ...CAR_FILES, PAGE];
@@ -36,7 +36,7 @@ export async function runDemo(out: string, options: CommonOptions): Promise<Outc
       const content = {
         line: await fitLine(staging, options),
         table: await checkTable(staging, options),
-        street: await watchStreet(staging, options),
+        street: await separateStreet(staging, options),
         print: await repairPrint(staging, options),
       };
       await writeFile(join(staging, PAGE), demoPage(content, options.seed));
@@ -48,8 +48,9 @@ export async function runDemo(out: string, options: CommonOptions): Promise<Outc
     json: { backend, seconds, page },
     text: [
       'capfit learns what is usual in data, and sets aside what is not.',
-      'It has repaired a scratched print, found what moves in a street, checked a table of cars and fitted a line to it.',
-      `That took ${seconds.toFixed(1)} s on ${backend}, with generating the inputs. Open ${page} in a browser.`,
+      'On generated input, it has repaired a scratched print, found what moves in a street,',
+      'found the wrong cells in a table of cars, and fitted a line in spite of them.',
+      `That took ${seconds.toFixed(1)} s on the ${backend} back end. Open ${page} in a browser.`,
     ],
     warnings: [print, street, table, line.robust].flatMap(({ warnings }) => warnings),
   };

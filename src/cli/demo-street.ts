@@ -6,7 +6,7 @@ import type { CommonOptions } from '../jobs/options.js';
 import type { DemoContent } from '../report/demo-page.js';
 import { streetFootage } from '../samples/street/footage.js';
 
-const [WIDTH, HEIGHT, FRAMES] = [384, 216, 300];
+const [WIDTH, HEIGHT, FRAMES] = [320, 180, 300];
 export const STREET_FILES = ['clip.mp4', 'clip-and-mask.mp4', 'background.mp4', 'mask.mp4', 'background.png'];
 
 /** A frame in colour, with its mask on its right. */
@@ -21,7 +21,7 @@ function sideBySide(frame: Uint8Array, mask: Uint8Array): Uint8Array {
 }
 
 /** The numbers of pixels that are set in the true masks, in the found ones, and in both. */
-function compare(truths: Uint8Array[], masks: Uint8Array[]): DemoContent['street']['pixels'] {
+function countPixels(truths: Uint8Array[], masks: Uint8Array[]): DemoContent['street']['pixels'] {
   let [moving, marked, both] = [0, 0, 0];
   for (const [index, mask] of masks.entries()) {
     const truth = truths[index];
@@ -34,7 +34,7 @@ function compare(truths: Uint8Array[], masks: Uint8Array[]): DemoContent['street
   return { moving, marked, both };
 }
 
-export async function watchStreet(folder: string, options: CommonOptions): Promise<DemoContent['street']> {
+export async function separateStreet(folder: string, options: CommonOptions): Promise<DemoContent['street']> {
   const [clip, pair] = STREET_FILES.map((name) => join(folder, name));
   const footage = streetFootage(WIDTH, HEIGHT, FRAMES);
   const drawn: ReturnType<typeof footage.frame>[] = [];
@@ -47,8 +47,14 @@ export async function watchStreet(folder: string, options: CommonOptions): Promi
     write: ['background', 'mask', 'still'],
     onFrame: ({ mask }) => masks.push(mask.slice()),
   });
-  // Two players would drift apart, and one file cannot.
+  // One video holds both, as two players on a page would drift out of step.
   const frame = (index: number): { pixels: Uint8Array } => ({ pixels: sideBySide(drawn[index].pixels, masks[index]) });
   await writeClip(pair, { ...footage, width: 2 * WIDTH, frame }, options.signal);
-  return { ...result, pixels: compare(drawn.map(({ mask }) => mask), masks) };
+  return {
+    ...result,
+    pixels: countPixels(
+      drawn.map(({ mask }) => mask),
+      masks,
+    ),
+  };
 }

@@ -1,7 +1,7 @@
 // A table of invented cars in mixed units, with gaps, and with slips such as people make in typing.
 import { normalFrom, seededRandom, shuffleFront, type Random } from '../core/random.js';
 
-/** Its figures, by the names of their columns. */
+/** A car's figures, by the names of their columns. */
 export type Car = Record<string, number>;
 
 const CARS = 120;
@@ -43,7 +43,12 @@ const SLIPS: (Omit<Slip, 'row'> & { count: number; typed(value: number): number 
   { column: 'litres_per_100km', cause: 'a lost decimal point', count: 1, typed: (litres) => roundTo(10 * litres, 1) },
   { column: 'price_eur', cause: 'a digit too many', count: 1, typed: (price) => 10 * price },
   { column: 'length_mm', cause: 'centimetres for millimetres', count: 1, typed: (mm) => roundTo(mm / 10, 1) },
-  { column: 'top_speed_kmh', cause: 'miles for kilometres', count: 1, typed: (km) => roundTo(km * MILES_PER_KILOMETRE, 1) },
+  {
+    column: 'top_speed_kmh',
+    cause: 'miles for kilometres',
+    count: 1,
+    typed: (km) => roundTo(km * MILES_PER_KILOMETRE, 1),
+  },
   { column: 'power_kw', cause: 'horsepower for kilowatts', count: 1, typed: (kw) => roundTo(1.341 * kw, 1) },
 ];
 
@@ -73,6 +78,16 @@ export function carTable(): CarTable {
   });
   for (const row of rows.subarray(-GAPS)) typed[row][columns[Math.floor(random() * columns.length)]] = NaN;
 
-  const lines = typed.map((car, row) => [labels[row], ...columns.map((name) => (Number.isNaN(car[name]) ? '' : car[name]))]);
-  return { labels, columns, truth, typed, slips, csv: [['car', ...columns], ...lines].map((cells) => `${cells}\n`).join('') };
+  const lines = typed.map((car, row) => [
+    labels[row],
+    ...columns.map((name) => (Number.isNaN(car[name]) ? '' : car[name])),
+  ]);
+  return {
+    labels,
+    columns,
+    truth,
+    typed,
+    slips,
+    csv: [['car', ...columns], ...lines].map((cells) => `${cells}\n`).join(''),
+  };
 }

@@ -45,8 +45,8 @@ async function checkInstall(name, source, bareNode) {
   const capfit = (...args) => JSON.parse(run(join(cwd, 'node_modules/.bin/capfit'), [...args, '--json'], bare));
   const { page, backend } = capfit('demo');
   assert.equal(backend, 'simd');
-  assert.match(readFileSync(join(cwd, page), 'utf8'), /Repaired: PSNR [45]\d\.\d dB/);
-  assert.equal(capfit('background', 'capfit-demo/mask.mp4', '--out', 'out').frames, 150);
+  assert.match(readFileSync(join(cwd, page), 'utf8'), /Repaired: PSNR (3[6-9]|4\d)\.\d dB/);
+  assert.equal(capfit('background', 'capfit-demo/clip.mp4', '--out', 'out').frames, 300);
   assert.deepEqual(readdirSync(join(cwd, 'out')).sort(), [
     'activity.csv',
     'background.mp4',

@@ -105,7 +105,8 @@ function paintLake(view: Layer): void {
     const across = clamp(column + 0.05 * width * (down + 0.05) * ripple, width);
     let mirrored = 0;
     for (let tap = 0; tap < 5; tap++)
-      mirrored += values[clamp(shore - 1 - (row - shore) * (1 + 0.3 * ripple + 0.02 * tap), shore) * width + across] / 5;
+      mirrored +=
+        values[clamp(shore - 1 - (row - shore) * (1 + 0.3 * ripple + 0.02 * tap), shore) * width + across] / 5;
     // Where a breeze ruffles the water, it shows the sky instead.
     const breeze = smoothStep(5 * (rough(0.3 * x + 4, 2.2 * y) - 0.56)) + 0.5 * Math.exp(-70 * down);
     return mix(mirrored * (0.84 - 0.5 * down), 0.6 + 0.3 * ripple, Math.min(1, 0.05 + 0.5 * breeze));
@@ -120,7 +121,11 @@ function paintBank(view: Layer, random: Random): void {
     const cover = smoothStep(row - edge(column / width));
     return cover > 0 ? mix(value, 0.6 * rough((40 * column) / width, (60 * row) / height) ** 2, cover) : value;
   });
-  for (const [x, size] of [[0.79, 0.4], [0.87, 0.76], [0.965, 0.62]])
+  for (const [x, size] of [
+    [0.79, 0.4],
+    [0.87, 0.76],
+    [0.965, 0.62],
+  ])
     paintFir(view, x * width, edge(x) + 0.03 * height, size * height, 0.04, random);
   for (let blade = 0; blade < 5 * width; blade++) {
     const x = random();

@@ -13,6 +13,7 @@ const [BLACK, SEPIA, PAPER]: Colour[] = [
 ];
 // A share of the height.
 const BORDER = 0.04;
+// A standard deviation, where black is 0 and white is 1.
 const GRAIN = 0.02;
 // The toning did not reach the paper under the emulsion, so a mark is whiter than any highlight.
 const BARE_PAPER: Colour = [250, 249, 244];

@@ -13,7 +13,7 @@ export interface Footage extends Record<'width' | 'height' | 'frames', number> {
 }
 
 // The scene is drawn at twice the size each way, so that edges are smooth.
-const SAMPLES = 4;
+const SAMPLES_PER_PIXEL = 4;
 // In grey levels.
 const SENSOR_NOISE = 2.2;
 // How far the leaves sway, as a share of the width.
@@ -52,8 +52,8 @@ function trafficPainter(camera: Camera, still: Still): (faces: Face[], frame: Fl
     for (const sample of changed) {
       const pixel = pixelOf(sample, camera);
       for (let c = 0; c < 3; c++)
-        frame[3 * pixel + c] += (colours[3 * sample + c] - still.colours[3 * sample + c]) / SAMPLES;
-      if (depths[sample] < still.depths[sample] && ++covered[pixel] >= SAMPLES / 2) mask[pixel] = 255;
+        frame[3 * pixel + c] += (colours[3 * sample + c] - still.colours[3 * sample + c]) / SAMPLES_PER_PIXEL;
+      if (depths[sample] < still.depths[sample] && ++covered[pixel] >= SAMPLES_PER_PIXEL / 2) mask[pixel] = 255;
       depths[sample] = still.depths[sample];
       isChanged[sample] = 0;
     }
@@ -84,7 +84,7 @@ export function streetFootage(width: number, height: number, frames: number): Fo
   const leafy = new Set<number>();
   still.indices.forEach((index, sample) => {
     const pixel = pixelOf(sample, camera);
-    for (let c = 0; c < 3; c++) scene[3 * pixel + c] += still.colours[3 * sample + c] / SAMPLES;
+    for (let c = 0; c < 3; c++) scene[3 * pixel + c] += still.colours[3 * sample + c] / SAMPLES_PER_PIXEL;
     if (index >= solids.length) leafy.add(pixel);
   });
 
@@ -92,19 +92,23 @@ export function streetFootage(width: number, height: number, frames: number): Fo
   // Each frame takes its noise from another place in one table, which is far quicker than drawing it afresh.
   const random = seededRandom(0);
   const noise = new Float32Array(2 * width * height).map(() => SENSOR_NOISE * normalFrom(random));
-  const light = new Float32Array(scene.length);
+  const noiseless = new Float32Array(scene.length);
 
   function frame(index: number): ReturnType<Footage['frame']> {
     const seconds = (index * TRAFFIC_SECONDS) / frames;
-    light.set(scene);
-    stir(seconds, light);
-    const mask = drawTraffic(trafficAt(seconds), light);
+    noiseless.set(scene);
+    stir(seconds, noiseless);
+    const mask = drawTraffic(trafficAt(seconds), noiseless);
     // A cloud comes over, and passes.
     const gain = 1.04 - 0.2 * smoothStep(1.3 - Math.abs(seconds - 7) / 4);
     const offset = Math.floor(seededRandom(index)() * mask.length);
-    const pixels = new Uint8ClampedArray(light.length);
-    for (let pixel = 0, at = 0; pixel < mask.length; pixel++)
-      for (let c = 0; c < 3; c++, at++) pixels[at] = gain * light[at] + noise[offset + pixel];
+    const pixels = new Uint8ClampedArray(noiseless.length);
+    for (let pixel = 0, at = 0; pixel < mask.length; pixel++, at += 3) {
+      const error = noise[offset + pixel];
+      pixels[at] = gain * noiseless[at] + error;
+      pixels[at + 1] = gain * noiseless[at + 1] + error;
+      pixels[at + 2] = gain * noiseless[at + 2] + error;
+    }
     return { pixels: new Uint8Array(pixels.buffer), mask };
   }
   return { width, height, frames, frame };

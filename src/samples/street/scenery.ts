@@ -36,7 +36,10 @@ export const doorOf = (house: number): number => FIRST_HOUSE + HOUSE_WIDTH * hou
 const weathered =
   (colour: Colour, amount = 0.25): Paint =>
   ([x, y, z]) =>
-    scaled(colour, 1 + amount * (rough(1.3 * (x + z), 0.6 * y) - 0.5 + 0.5 * (noise(7 * x, 14 * y) - 0.5) - Math.exp(-y)));
+    scaled(
+      colour,
+      1 + amount * (rough(1.3 * (x + z), 0.6 * y) - 0.5 + 0.5 * (noise(7 * x, 14 * y) - 0.5) - Math.exp(-y)),
+    );
 
 function asphalt([x, , z]: Vector): Colour {
   const isCrossing = x > 12.5 && x < 15.5 && z > 0.4 && fraction(z - 0.25) < 0.5 && z < ROAD - 0.2;
@@ -64,7 +67,8 @@ function windowAt(left: number, bottom: number, width: number, height: number, r
   const [right, top, z] = [left + width, bottom + height, HOUSE_FRONTS];
   const blind = top - height * Math.max(0, random() - 0.5);
   const glass: Paint = ([x, y]) => {
-    if (Math.min(x - left, right - x, y - bottom, top - y) < 0.07 || Math.abs(x - left - width / 2) < 0.03) return WHITE;
+    if (Math.min(x - left, right - x, y - bottom, top - y) < 0.07 || Math.abs(x - left - width / 2) < 0.03)
+      return WHITE;
     const depth = 0.45 + 0.55 * smoothStep(3 * Math.min(top - y, right - x));
     return scaled(y > blind ? [170, 164, 148] : plus([20, 24, 28], [110, 122, 134], rough(1.5 * x, 2 * y) ** 2), depth);
   };

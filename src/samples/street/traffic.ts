@@ -1,4 +1,4 @@
-// What moves in the street, in three separate visits: a car, two people on foot, and a van that meets a car.
+// What moves in the street, in three separate events: a car, two people on foot, and a van that meets a car.
 import { mix } from '../noise.js';
 import type { Colour } from '../picture.js';
 import { doorOf, HOUSE_FRONTS, KERB_HEIGHT } from './scenery.js';
