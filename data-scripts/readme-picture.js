@@ -5,25 +5,31 @@ import sharp from 'sharp';
 import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
 
 const DEMO = 'out/demo';
-const [WIDTH, HEIGHT, GAP, CHART_WIDTH] = [280, 210, 8, 586];
+const [HEIGHT, GAP] = [200, 8];
+const [PRINT_WIDTH, CLIP_WIDTH, CHART_WIDTH] = [300, 356, 558];
+// The van and the car are both in view, and apart.
+const SECONDS = '8.04';
 
 const page = await readFile(`${DEMO}/index.html`, 'utf8');
 const [[style], [, chart]] = [/<style>.*?<\/style>/s, /<svg.*?>(.*?)<\/svg>/s].map((pattern) => pattern.exec(page));
 const svg = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 520 380" width="${CHART_WIDTH}" font-family="sans-serif">${style}${chart}</svg>`;
 const { path } = await locateFfmpeg();
 const frameOf = (name) =>
-  execFileSync(path, ['-v', 'error', '-ss', '0.6', '-i', `${DEMO}/${name}.mp4`, '-frames:v', '1', '-f', 'apng', '-']);
-const panels = [frameOf('clip'), frameOf('mask'), `${DEMO}/damaged.png`, `${DEMO}/repaired.png`].map(
-  async (source, i) => ({
-    input: await sharp(source).resize(WIDTH, HEIGHT).png().toBuffer(),
-    left: CHART_WIDTH + (i >> 1) * (WIDTH + GAP),
-    top: (i % 2) * (HEIGHT + GAP),
-  }),
-);
+  execFileSync(path, ['-v', 'error', '-ss', SECONDS, '-i', `${DEMO}/${name}.mp4`, '-frames:v', '1', '-f', 'apng', '-']);
+/** An input above its result. */
+const column = (sources, left, width) =>
+  sources.map(async (source, row) => ({
+    input: await sharp(source).resize(width, HEIGHT).png().toBuffer(),
+    left,
+    top: row * (HEIGHT + GAP),
+  }));
+const panels = await Promise.all([
+  ...column([`${DEMO}/damaged.png`, `${DEMO}/repaired.png`], 0, PRINT_WIDTH),
+  ...column([frameOf('clip'), frameOf('mask')], PRINT_WIDTH + GAP, CLIP_WIDTH),
+]);
+const chartLeft = PRINT_WIDTH + CLIP_WIDTH + 3 * GAP;
 
-await sharp({
-  create: { width: CHART_WIDTH + 2 * WIDTH + GAP, height: 2 * HEIGHT + GAP, channels: 3, background: 'white' },
-})
-  .composite([{ input: Buffer.from(svg), left: 0, top: 0 }, ...(await Promise.all(panels))])
-  .jpeg({ quality: 88, chromaSubsampling: '4:4:4' })
+await sharp({ create: { width: chartLeft + CHART_WIDTH, height: 2 * HEIGHT + GAP, channels: 3, background: 'white' } })
+  .composite([...panels, { input: Buffer.from(svg), left: chartLeft, top: 0 }])
+  .jpeg({ quality: 84, chromaSubsampling: '4:4:4', mozjpeg: true })
   .toFile('docs/three-jobs.jpg');

@@ -8,7 +8,7 @@ import type { DemoContent } from '../report/demo-page.js';
 import type { Picture } from '../samples/picture.js';
 import { oldPrint } from '../samples/print/old-print.js';
 
-const [WIDTH, HEIGHT] = [480, 320];
+const [WIDTH, HEIGHT] = [450, 300];
 export const PRINT_FILES = ['clean.png', 'damaged.png', 'repaired.png', 'found.png'];
 
 /** The share of the pixels in which two colour pictures differ. */

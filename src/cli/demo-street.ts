@@ -6,7 +6,7 @@ import type { CommonOptions } from '../jobs/options.js';
 import type { DemoContent } from '../report/demo-page.js';
 import { streetFootage } from '../samples/street/footage.js';
 
-const [WIDTH, HEIGHT, FRAMES] = [320, 180, 300];
+const [WIDTH, HEIGHT, FRAMES] = [320, 180, 240];
 export const STREET_FILES = ['clip.mp4', 'clip-and-mask.mp4', 'background.mp4', 'mask.mp4', 'background.png'];
 
 /** A frame in colour, with its mask on its right. */

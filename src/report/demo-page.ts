@@ -23,7 +23,7 @@ export interface DemoContent {
     trueFraction: number;
   };
   street: Warned<Record<'frames' | 'width' | 'height' | 'seconds', number>> & {
-    events: Record<'start' | 'end' | 'peakFraction', number>[];
+    events: Record<'start' | 'end', number>[];
     /** Over all frames: those of vehicles and people, those of capfit's masks, and those of both. */
     pixels: Record<'moving' | 'marked' | 'both', number>;
   };
@@ -55,9 +55,9 @@ p { max-width: 50rem } .lead { font-size: 1.15rem } a { color: #0b5cad } th, td 
 .panels { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 400px), 1fr)); gap: 1rem; margin: 1rem 0 }
 img, video { display: block; width: 100%; height: auto } .wide { max-width: none; margin: 1rem 0 }
 .halves { display: grid; grid-template-columns: 1fr 1fr } figure { min-width: 0 } .wide :is(th, td) { font-size: .85rem; padding: .2rem .5rem }
-pre, code { background: #f3f5f8; font-size: .85rem; overflow-wrap: anywhere } code { display: inline-block; padding: 0 .25rem }
+pre, code { background: #f3f5f8; font-size: .85rem } code { display: inline-block; padding: 0 .25rem }
 .notice { border-left: 4px solid #0b5cad; padding-left: .8rem } mark { background: #fed7aa; font-weight: 600; padding: 0 .2rem }
-pre { padding: .6rem .8rem; margin: 0; white-space: pre-wrap } p:has(+ pre) { margin-bottom: .3rem }`;
+pre { padding: .6rem .8rem; margin: 0; overflow-x: auto } p:has(+ pre) { margin-bottom: .3rem }`;
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 const captioned = (caption: string, content: Markup, kind = ''): Markup =>
@@ -88,26 +88,25 @@ bright detail such as the snow can be taken for damage.</p>`;
     body,
     command: 'inpaint damaged.png --out mine.png --reference clean.png',
     advice: markup`Give it a scan, and add <code>--overlay-out check.png</code> to see what it changed. If it misses damage, try
-<code>--sensitivity 0.8</code>. To correct a repair by hand, run <code>npx capfit retouch scan.png --out restored.png</code>.`,
+<code>--sensitivity 0.8</code>. To correct a repair by hand, use <code>npx capfit retouch</code>.`,
   };
 }
 
 function streetSection(street: DemoContent['street']): Section {
   const { frames, width, height, seconds, events, pixels } = street;
-  const rows = events.map(({ start, end, peakFraction }, index) => [
+  const rows = events.map(({ start, end }, index) => [
     String(index + 1),
     ...[start, end].map((time) => `${time.toFixed(1)} s`),
-    `${(100 * peakFraction).toFixed(1)}%`,
   ]);
   const body = markup`<p>A fixed camera sees a car, then two people, then a van and a car. Meanwhile leaves stir and a cloud dims the light.
-capfit learnt the empty street from the clip itself, and marked what does not belong to it. The ${frames} frames of ${width} × ${height} pixels took ${seconds.toFixed(1)} s.</p>
-<figure class="wide"><figcaption class="halves"><span>The clip</span><span>The mask: what moves</span></figcaption>
+capfit learnt the empty street from the clip itself, and marked in white what does not belong to it. The ${frames} frames of ${width} × ${height} pixels took ${seconds.toFixed(1)} s.</p>
+<figure class="wide"><figcaption class="halves"><span>The clip</span><span>capfit's mask</span></figcaption>
 <video src="clip-and-mask.mp4" width="${2 * width}" height="${height}" autoplay muted loop playsinline controls></video></figure>
 <div class="panels">${[
     picture('background.png', 'The empty street that it learnt', street),
     captioned(
-      `It lists ${counted(events.length, 'event')}`,
-      tableOf([['Event', 'From', 'To', 'Peak share of the frame'], ...rows]),
+      `It lists ${counted(events.length, 'event')}, when something moves`,
+      tableOf([['Event', 'From', 'To'], ...rows]),
     ),
   ]}</div>
 <p>The masks cover <b>${percent(pixels.both / pixels.moving)} of the pixels of the vehicles and people</b>. Of all that they mark,

@@ -50,7 +50,8 @@ test("the commands on the demo's page run, and give its figures", async () => {
   }
   const [picture, video, , line] = results;
   expect(picture.psnrAfter).toBeGreaterThan(picture.psnrBefore + 10);
-  expect(video.events).toHaveLength(3);
+  const events = readFileSync(join(here, 'results/events.csv'), 'utf8').trim().split('\n').slice(1);
+  expect(events).toHaveLength(3);
   const flags = readFileSync(join(here, 'parts/outliers.csv'), 'utf8').match(/,1\b/g);
   expect(flags).toHaveLength(8);
   // Least squares gives 4.50 litres a tonne on the table without its slips.
@@ -59,7 +60,7 @@ test("the commands on the demo's page run, and give its figures", async () => {
     `Repaired: PSNR ${picture.psnrAfter.toFixed(1)} dB`,
     `capfit repaired ${Math.round(100 * picture.damagedFraction)}%`,
     `${video.frames} frames of ${video.width} × ${video.height}`,
-    ...video.events.map(({ start }) => `<td>${start.toFixed(1)} s</td>`),
+    ...events.map((row) => `<td>${parseFloat(row).toFixed(1)} s</td>`),
     '<b>8 of the 9 slips</b>, and raised 0 false alarms',
     `<b>${(1000 * line.coefficients[1]).toFixed(2)}</b>`,
   ])
@@ -116,7 +117,7 @@ describe.skipIf(!CHROMIUM).each([1200, 360])('in a browser %i pixels wide', (wid
     await page.waitForFunction(() => [...document.querySelectorAll('video')].every((video) => video.currentTime > 0.3));
     expect(await page.$$eval('video', (videos) => videos.map((video) => video.videoWidth))).toEqual([640]);
     expect(await page.$$eval('img', (images) => images.map((image) => image.naturalWidth))).toEqual([
-      480, 480, 480, 480, 320,
+      450, 450, 450, 450, 320,
     ]);
     expect([await page.locator('circle.inlier').count(), await page.locator('svg .outlier').count()]).toEqual([111, 5]);
     expect(await page.locator('mark').allTextContents()).toEqual(['132', '3494']);

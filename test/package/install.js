@@ -46,7 +46,7 @@ async function checkInstall(name, source, bareNode) {
   const { page, backend } = capfit('demo');
   assert.equal(backend, 'simd');
   assert.match(readFileSync(join(cwd, page), 'utf8'), /Repaired: PSNR (3[6-9]|4\d)\.\d dB/);
-  assert.equal(capfit('background', 'capfit-demo/clip.mp4', '--out', 'out').frames, 300);
+  assert.equal(capfit('background', 'capfit-demo/clip.mp4', '--out', 'out').frames, 240);
   assert.deepEqual(readdirSync(join(cwd, 'out')).sort(), [
     'activity.csv',
     'background.mp4',

@@ -75,7 +75,7 @@ function wind(scene: Float32Array, width: number, leafy: number[]): (seconds: nu
   };
 }
 
-/** Twelve seconds of the street, in so many frames. It is composed for sides of 16 to 9. */
+/** All the traffic, spread over `frames`; 300 give its true speed at 25 a second. It is composed for sides of 16 to 9. */
 export function streetFootage(width: number, height: number, frames: number): Footage {
   const camera = new Camera([0, 5.2, -6], [10.2, 1.9, 7], 0.95, 2 * width, 2 * height);
   const { solids, leaves } = scenery();
