@@ -31,7 +31,9 @@ async function readInputs(
   const file = await readMatrixFile(path, { ...flags, modelColumns: columnNamesOf(saved) }, signal);
   const { model, warnings } = matchColumns(saved, { ...file, columnNames: file.modelNames }, file.source);
   if (flags.save !== undefined)
-    warnings.push(`--model does not learn from new rows, so ${flags.save} is the same model; leave out --model to fit a new one`);
+    warnings.push(
+      `--model does not learn from new rows, so ${flags.save} is the same model; leave out --model to fit a new one`,
+    );
   const columnNames = file.columnNames ?? columnNamesOf(model);
   return { file: { ...file, columnNames, warnings: [...file.warnings, ...warnings] }, model };
 }
@@ -62,7 +64,14 @@ export async function decomposeFile(path: string, flags: DecomposeFlags, common:
       ? withFileErrors('write', out, () => streamNpy(join(staging, files[0]), matrix, fit))
       : fit());
     const warnings = [...file.warnings, ...plan.warnings, ...result.warnings];
-    const facts = { source: file.source, modelSource: flags.model, cap: result.model.cap, result, rowNames, columnNames };
+    const facts = {
+      source: file.source,
+      modelSource: flags.model,
+      cap: result.model.cap,
+      result,
+      rowNames,
+      columnNames,
+    };
 
     for (const output of plan.outputs.slice(Number(streamed))) {
       await withFileErrors('write', out, () => output.write(join(staging, output.name), result));

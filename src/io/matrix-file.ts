@@ -42,7 +42,9 @@ function unusedFlags(path: string, { header, rowLabels, decimal, dateOrder }: Ma
   ].filter(Boolean);
   return flags.length === 0
     ? []
-    : [`${path} is an array, so all of it is fitted and the options for tables have no effect; leave out ${flags.join(', ')}`];
+    : [
+        `${path} is an array, so all of it is fitted and the options for tables have no effect; leave out ${flags.join(', ')}`,
+      ];
 }
 
 async function readArray(path: string, options: MatrixOptions): Promise<MatrixFile> {

@@ -24,7 +24,7 @@ function otherKinds(takesArrays: boolean): [RegExp, string][] {
       /^\x93NUMPY/,
       takesArrays
         ? 'a NumPy array that is gzipped or piped; give the path of the unpacked .npy file'
-        : `a NumPy array, not a table; save it ${AS_CSV}`,
+        : `a NumPy array, not a table; save it ${AS_CSV}, or find its outlying cells with "capfit decompose"`,
     ],
     [
       /^PK\x03\x04.{26}[\w .-]+\.npy/s,

@@ -82,7 +82,9 @@ class RecordParser {
       on_record: (cells: string[], { lines }) => {
         const first = this.line;
         if (lines > parsedLines + 1) {
-          for (const parts of cells.map((cell) => cell.split(LINE_BREAK))) {
+          for (const cell of cells) {
+            if (!cell.includes('\n') && !cell.includes('\r')) continue;
+            const parts = cell.split(LINE_BREAK);
             this.line += parts.length - 1;
             if (holdsRows(parts, delimiter, cells.length)) this.merged ??= [first, this.line];
           }
@@ -98,8 +100,9 @@ class RecordParser {
 
 /** Two stray quotes in one column, such as ditto marks, make one cell of all that lies between them. `parts` are its lines. */
 function holdsRows(parts: string[], delimiter: string, width: number): boolean {
-  const cells = parts.flatMap((part) => part.split(delimiter));
-  return delimiter !== ' ' && parts.length > 1 && cells.length === (parts.length - 1) * width + 1 && cells.some(isNumber);
+  if (delimiter === ' ') return false;
+  const cells = parts.join(delimiter).split(delimiter);
+  return cells.length === (parts.length - 1) * width + 1 && cells.some(isNumber);
 }
 
 /** How many of the first lines split into several cells, with a number among them. */
@@ -213,7 +216,8 @@ export async function openDelimited(
     spill && sheet === undefined && (await withFileErrors('read', source, () => openLargeText(path, signal)));
   if (large) return openPieces(large, source);
   let bytes = await withFileErrors('read', source, () => readBytes(path, source, signal));
-  if (formatOf(bytes, source, takesArrays) === 'gzip') bytes = await (await import('./gzip.js')).gunzip(bytes, source, signal);
+  if (formatOf(bytes, source, takesArrays) === 'gzip')
+    bytes = await (await import('./gzip.js')).gunzip(bytes, source, signal);
   const format = formatOf(bytes, source, takesArrays);
   if (format === 'gzip') throw new InputError(`${source} is compressed with gzip twice; unpack it once`);
   if (format === 'zip') return (await import('./xlsx/open.js')).openXlsx(bytes, source, sheet, signal);

@@ -9,7 +9,16 @@ const BREAKS = ['\n', '\r\n', '\r'];
 test.each(BREAKS.flatMap((outer) => BREAKS.map((inner) => [outer, inner])))(
   'a row has the line on which it starts, with %j between rows and %j in cells',
   async (outer, inner) => {
-    const rows = ['Title', `"the${inner}name",x,y`, 'a,1,2', `"b${inner}${inner}",2,3`, '', '# note', '"c",3,4', 'd,4,5'];
+    const rows = [
+      'Title',
+      `"the${inner}name",x,y`,
+      'a,1,2',
+      `"b${inner}${inner}",2,3`,
+      '',
+      '# note',
+      '"c",3,4',
+      'd,4,5',
+    ];
     for (const content of [rows.join(outer), gzipSync(rows.join(outer))]) {
       const { lines, warnings } = await readTable(fileWith(content), {});
       expect(lines).toEqual([4, 5, 10, 11]);
