@@ -13,6 +13,8 @@ export interface Diagnostics extends Counts {
   explained: number[];
   /** The standard deviation of a typical entry's noise. */
   scale: number;
+  /** See `noiseInflation`. Measured only under an entry cap that the caller gave. */
+  inflation?: number;
   /** Whether the fit leaves nothing but rounding. */
   exact: boolean;
   /** rank × cols, in standard units. */
@@ -33,6 +35,7 @@ export interface Diagnostics extends Counts {
 const NAMED_COLUMNS = 5;
 
 export const total = (values: Iterable<number>): number => [...values].reduce((all, value) => all + value, 0);
+export const rounded = (value: number): number => Number(value.toPrecision(2));
 export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 export function columnLabel(columnNames: string[] | undefined, col: number): string {

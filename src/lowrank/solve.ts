@@ -97,7 +97,12 @@ export async function solve(
       observations: (observed / cols) * ((solution.learntRows ?? rows) / rows),
     };
     const noise = solution.noise.map((variance, col) => (plan.balanced && profile.constant[col] ? 0 : variance));
-    return { ...solution, axes: principalAxes({ ...solution, noise }, plan), scoreUnit: scoreUnitOf(solution), spreads };
+    return {
+      ...solution,
+      axes: principalAxes({ ...solution, noise }, plan),
+      scoreUnit: scoreUnitOf(solution),
+      spreads,
+    };
   };
   const svd = async (most: number): Promise<Solved> =>
     finish(await truncatedSvd(backend, matrix, withCommonUnit(profile, false), most, run));

@@ -3,13 +3,15 @@ import type { Backend, Workload } from '../backend/backend.js';
 import type { Floats, Matrix, Sink } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
 import { median, sum } from '../core/statistics.js';
-import { warningsOf } from './warnings.js';
 import { RESOLUTION, type FitRequest } from './fit.js';
 import { mismatchWarning } from './model-mismatch.js';
 import { toModel, type DecompositionModel } from './model.js';
+import { noiseInflation } from './option-warnings.js';
+import { sampleResiduals } from './residual-sample.js';
 import { scaleColumns, times, transposed, toFloat64 } from './small-algebra.js';
 import { applyModel, solve } from './solve.js';
 import { survey } from './survey.js';
+import { warningsOf } from './warnings.js';
 import { writeParts } from './write-parts.js';
 
 export interface SplitRequest extends FitRequest {
@@ -96,6 +98,8 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
   const lowRank = request.lowRankSink ? new Values() : fresh();
   const fit = { ...solved, center, units, scores, components: axes.components, scales: distanceScales };
   const mismatch = request.model && mismatchWarning(matrix, { ...fit, scales }, request.columnNames);
+  const givenTau = request.tau === 'auto' || request.tau === Infinity ? undefined : request.tau;
+  const inflation = givenTau === undefined || byRow ? undefined : noiseInflation(sampleResiduals(matrix, fit), scales);
   const { rowOutliers, rowDistances, columnOutliers } = await writeParts(
     backend,
     matrix,
@@ -117,7 +121,8 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
     exact,
     components: axes.components,
     centreCost: axes.centreCost,
-    givenTau: request.tau === 'auto' || request.tau === Infinity ? undefined : request.tau,
+    givenTau,
+    inflation,
     applied: request.model !== undefined,
     columnNames: request.columnNames,
     survey: counted,

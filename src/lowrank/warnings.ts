@@ -22,18 +22,15 @@ function emptyLines(kind: string, counts: Int32Array): string[] {
   ];
 }
 
-function weakFit({ explained, exact, applied, underfitted }: Diagnostics): string[] {
+function weakFit({ explained, exact, applied, cap }: Diagnostics): string[] {
   const share = total(explained);
   if (exact || applied || share >= LITTLE_EXPLAINED) return [];
-  if (underfitted)
-    return [`the components explain only ${percent(share)} of the variation, and more stand clear of the noise; raise the rank, or leave it out`];
-  return share === 0
-    ? [
-        "no component stands clear of the noise, so the low-rank part is each column's centre; give a rank to fit one anyway",
-      ]
-    : [
-        `the components explain only ${percent(share)} of the variation, so filled-in values are little better than each column's centre, and only gross outliers are found`,
-      ];
+  const finding =
+    share === 0
+      ? "no component stands clear of the noise, so the low-rank part is each column's centre; give a rank to fit one anyway"
+      : `the components explain only ${percent(share)} of the variation, so filled-in values are little better than each column's centre, and only gross outliers are found`;
+  // Where most rows hold an outlying cell, the row cap takes those cells for noise.
+  return [cap === 'row' ? `${finding}; if the outliers are single cells, use the entry cap` : finding];
 }
 
 function tooLittleData({ survey, explained, exact, applied, singular, cap }: Diagnostics): string[] {
@@ -71,7 +68,10 @@ function manyOutliers(diagnostics: Diagnostics): string[] {
     return columnOutliers[col] > 2 && own > 2 * share && own > limit + 1 / Math.sqrt(survey.columns[col]);
   });
   if (affected.length === 0 || cap === 'row') return [];
-  const named = listColumns(affected, (col) => `${percent(columnOutliers[col] / survey.columns[col])} of ${columnLabel(columnNames, col)}`);
+  const named = listColumns(
+    affected,
+    (col) => `${percent(columnOutliers[col] / survey.columns[col])} of ${columnLabel(columnNames, col)}`,
+  );
   return [`many entries are flagged as outliers: ${named}; ${advice}`];
 }
 

@@ -89,10 +89,8 @@ const damaged = lowRankMatrix({ ...SMALL, outliers: 0.05 }).matrix;
 const badRows = lowRankMatrix({ ...SMALL, badRows: 0.1 }).matrix;
 const mixed = mapEntries(damaged, (value, _, col) => (col === 3 ? 1e4 * value : value));
 const offset = mapEntries(damaged, (value, _, col) => value + 10 * (col % 3));
-/** A tenth of the rows share a third component. */
-const grouped = mapEntries(lowRankMatrix(SHAPE).matrix, (value, row, col) =>
-  row % 10 === 0 && col < 12 ? value + 2 + Math.sin(row) : value,
-);
+/** Its outliers are about as large as a component. */
+const subtle = lowRankMatrix({ ...SMALL, rank: 3, outliers: 0.05, size: 4 }).matrix;
 
 test.each([
   [{ tau: 1000 }, /^nothing is flagged, as tau is 1000/, damaged],
@@ -101,7 +99,15 @@ test.each([
   [{ tau: 1 }, /^column 3 .* no single tau/, mixed],
   [{ cap: 'row' }, /^column 3 .* standardise/, mixed],
   [{ cap: 'row', rank: 12 }, /^at rank 12 .* lower rank/, badRows],
-  [{ rank: 2 }, /more components than the rank allows/, grouped],
+  [{ rank: 1 }, /^the matrix has more components .* hide outliers; raise the rank/, subtle],
+  [{ rank: 1, tau: 0.5 }, /^the matrix has more components .* sound ones; raise the rank/, subtle],
+  [
+    { tau: 30 },
+    /^a tau of 30 lets outliers into the fit/,
+    lowRankMatrix({ ...SHAPE, rows: 120, outliers: 0.05 }).matrix,
+  ],
+  [{ tau: 0.01, cap: 'row' }, /of the rows are flagged .* tau of 0.01 may be too small/, badRows],
+  [{ cap: 'row' }, /single cells, use the entry cap$/, lowRankMatrix({ ...SHAPE, outliers: 0.1 }).matrix],
   [{ rank: 2 }, /centres count toward the rank.* rank of 3/, offset],
 ])('%j warns where it does not suit the matrix: %s', async (options, words, matrix) => {
   expect((await decompose(matrix, options)).warnings).toEqual([expect.stringMatching(words)]);
@@ -114,7 +120,8 @@ test.each([
   [{ tau: Infinity, rank: 2 }, mixed],
   [{ tau: 2, cap: 'row' }, badRows],
   [{ rank: 12 }, damaged],
-  [{ rank: 3 }, grouped],
+  [{ rank: 3 }, subtle],
+  [{ tau: 5 }, damaged],
   [{ rank: 3 }, offset],
 ])('%j gives no warning where it suits the matrix (%#)', async (options, matrix) => {
   expect((await decompose(matrix, options)).warnings).toEqual([]);
