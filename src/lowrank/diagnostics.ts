@@ -1,10 +1,10 @@
 // What is known of a finished decomposition, from which its warnings are drawn.
+import type { ObservedCounts } from './observed-counts.js';
 import type { Small } from './small-algebra.js';
-import type { Survey } from './survey.js';
 import type { Counts } from './write-parts.js';
 
 export interface Diagnostics extends Counts {
-  survey: Survey;
+  observed: ObservedCounts;
   cap: 'entry' | 'row';
   /** The cap that the caller gave, if it is finite. */
   givenTau?: number;

@@ -10,8 +10,8 @@ import { columnMedians } from './column-medians.js';
 import { FactorModel, type Observations } from './factor-model.js';
 import { CAP_OVER_RESOLUTION, convergedFall, highestRank, RESOLUTION, type Fit, type FitRequest } from './fit.js';
 import { stepWith } from './gained-steps.js';
-import { estimateRowCap } from './noise.js';
 import { outlyingness } from './outlyingness.js';
+import { estimateRowCap } from './row-cap.js';
 import { RowDescent, type CapPolicy } from './row-descent.js';
 import { isOutlyingRow, scoreDistance, scoreLimit, weightsByRow, whiteningOf, type RowLimits } from './row-limits.js';
 
@@ -28,17 +28,21 @@ export interface RowRequest extends FitRequest {
 }
 
 const MEDIAN_ROWS = 63;
+// A start relies on this share of the rows: those closest to the model.
 const TRIMMED_SHARE = 0.55;
+// So large a share of outlying rows may be a second mode of the data.
 const MODE_SHARE = 0.4;
+// A high rank that flags over this share of the rows is checked for saturation.
 const DOUBTFUL_SHARE = 0.1;
-const TRUSTING_RANK = 2;
-// A model fitted to rows of many times the usual size would round the usual ones away in float32.
-const TRUSTED_SIZES = 100;
+// The second start is ordinary PCA of this rank.
+const PCA_START_RANK = 2;
+// That start leaves out rows of over this many times the usual length, which would round the others away in float32.
+const PCA_START_LENGTHS = 100;
 const MAX_LEVERAGE = 0.9;
-// The pilot fit has this many components to spare, in which groups can show.
+// The pilot fit has this many extra components, along which a group of odd rows stands out.
 const SPARE_RANK = 5;
 const MAX_AUTO_PILOT_RANK = 50;
-// With fewer, any rows can be made to look like a group.
+// With fewer rows for each component, any rows can be made to look like a group.
 const ROWS_PER_PILOT_COMPONENT = 4;
 // In robust standard deviations. A sound row beyond it only joins the fit later.
 const SUSPECT_OUTLYINGNESS = 3.5;
@@ -64,7 +68,7 @@ function inliersOf({ inlierGains }: RowDescent): number[] {
   return firstIndices(inlierGains.length).filter((row) => inlierGains[row] === 1);
 }
 
-/** The limits that the present inliers imply. The rows beyond the one on scores are barred, and no others. */
+/** The limits that the present inliers imply. The rows beyond the one on scores are excluded, and no others. */
 async function renewLimits(descent: RowDescent): Promise<RowLimits & { distance: number }> {
   const [weights, inliers] = [await weightsOf(descent), inliersOf(descent)];
   const whitening = whiteningOf(inliers.map((row) => weights[row]));
@@ -77,7 +81,7 @@ async function renewLimits(descent: RowDescent): Promise<RowLimits & { distance:
   const distance = Math.max(descent.leastCap, quantile(descent.distances, 0.5), estimateRowCap(leftOut, 0));
   const withinCap = scores.filter((_, row) => descent.distances[row] <= distance);
   const limit = scoreLimit(withinCap, whitening.length, inliers.length);
-  descent.barred = Uint8Array.from(scores, (score) => Number(score > limit));
+  descent.excluded = Uint8Array.from(scores, (score) => Number(score > limit));
   return { distance, scoreDistance: limit, whitening };
 }
 
@@ -117,29 +121,29 @@ class RowSearch {
     const outlying = 1 - inliersOf(resistant).length / resistant.model.rows;
     if (outlying === 0 || (this.request.rank === 'auto' && outlying < MODE_SHARE)) return resistant;
 
-    const trusted = TRUSTED_SIZES * quantile(this.lengths, 1 - MODE_SHARE / 2);
-    const loose: CapPolicy = (descent) => Math.max(trusted, this.trimmed(descent));
-    const trusting = this.start();
-    await trusting.grow(loose, Math.min(this.most, TRUSTING_RANK), true);
-    await this.finish(trusting, this.final);
-    const tau = Math.min(resistant.tau, trusting.tau);
-    const [best, other] = trusting.lossAt(tau) < resistant.lossAt(tau) ? [trusting, resistant] : [resistant, trusting];
+    const longest = PCA_START_LENGTHS * quantile(this.lengths, 1 - MODE_SHARE / 2);
+    const loose: CapPolicy = (descent) => Math.max(longest, this.trimmed(descent));
+    const fromPca = this.start();
+    await fromPca.grow(loose, Math.min(this.most, PCA_START_RANK), true);
+    await this.finish(fromPca, this.final);
+    const tau = Math.min(resistant.tau, fromPca.tau);
+    const [best, other] = fromPca.lossAt(tau) < resistant.lossAt(tau) ? [fromPca, resistant] : [resistant, fromPca];
     other.model.release();
     return best;
   }
 
-  /** The fit of the majority. The suspects join it only once it has its components, and only if they then fit in. */
+  /** The fit of the majority. Suspected outliers join it only once it has its components, and only if they then fit it. */
   async fitMajority(most = this.most): Promise<RowDescent> {
     const suspects = await this.findSuspects();
     const descent = this.start();
-    descent.barred = suspects;
+    descent.excluded = suspects;
     await descent.grow(this.final, most, this.request.rank !== 'auto');
     await this.finish(descent, async () => (await renewLimits(descent)).distance, most);
     const seen = descent.distances.filter((distance) => !Number.isNaN(distance)).length;
     const outlying = 1 - inliersOf(descent).length / seen;
 
     // Where columns are mostly one value, a free rank can grow until it matches all the other columns outright. That
-    // fit is exact only in name, and makes an outlier of every row with a rare value.
+    // fit is saturated, and makes an outlier of every row with a rare value.
     const half = descent.model.cols >> 1;
     const doubtful = this.request.rank === 'auto' && descent.rank > half && outlying > DOUBTFUL_SHARE;
     const saturated = doubtful && descent.rank >= (await this.varyingColumns(descent));

@@ -1,3 +1,4 @@
+// What all the low-rank fits share: the request, the limits on rank and sweeps, and the precision that float32 allows.
 import type { Shape } from '../core/matrix.js';
 import type { FactorModel } from './factor-model.js';
 
@@ -28,14 +29,12 @@ export function highestRank(rank: FitRequest['rank'], { rows, cols }: Shape, lim
 export const RESOLUTION = 4e-6;
 /** The cap stays this far above that level, clear of the largest entries' rounding and of a six-digit text file's. */
 export const CAP_OVER_RESOLUTION = 10;
-/** That least cap, for a column of this variance whose values were stored with a rounding of that variance. */
+/** That least cap. `size` is the column's variance, and `rounding` the variance of the error with which it was stored. */
 export function resolvableCap(size: number, rounding: number): number {
   return CAP_OVER_RESOLUTION * Math.sqrt(RESOLUTION ** 2 * size + rounding);
 }
 /** In standard units. Under the entry cap a value beyond this takes no part in the fit, and is an outlier. */
 export const FARTHEST_INLIER = 1e9;
-/** Typical rounding, as a share of that least cap. */
-export const ROUNDING_SHARE_OF_CAP = 0.01;
 
 /** The descent has converged when a sweep lowers the inliers' squares by less than this share. */
 export function convergedFall(cap: number): number {

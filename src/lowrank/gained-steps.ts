@@ -1,4 +1,4 @@
-// Regression steps whose gains are worked out on the host.
+// Regression steps in which each entry's data is multiplied by a gain from the host. A gain of NaN leaves the entry out.
 import type { Backend, Lines, LineSummary, StepRule } from '../backend/backend.js';
 import { rowVector } from '../core/matrix.js';
 

@@ -25,7 +25,7 @@ function upload(backend: Backend, matrix: Matrix, scaling: Standardisation): Obs
 }
 
 /** Reads a model's factors, and releases it with its data. */
-async function close(model: FactorModel): Promise<{ weights: Matrix<Float32Array>; basis: Matrix }> {
+async function downloadFactors(model: FactorModel): Promise<{ weights: Matrix<Float32Array>; basis: Matrix }> {
   const { backend, rank, rows, cols, observations } = model;
   const weights = { data: await backend.download(model.left), rows: rank, cols: rows };
   const basis = { data: await backend.download(model.right), rows: rank, cols };
@@ -46,7 +46,7 @@ async function columnNoise(model: FactorModel, gains: Float32Array, parameters: 
   );
 }
 
-/** Factors with no term for the centre, given one that adds nothing. */
+/** Puts a term for a centre of 0 before factors that have none. */
 export function withCentreTerm({ weights, basis }: { weights: Matrix; basis: Matrix }): {
   weights: Matrix;
   basis: Matrix;
@@ -81,7 +81,7 @@ export async function solveRowCap(
     outlyingRows: outlying,
     scoring: limits,
     tau: tau === 'auto' ? fit.tau * unit : tau,
-    ...(await close(model)),
+    ...(await downloadFactors(model)),
   };
 }
 
@@ -123,7 +123,7 @@ export async function truncatedSvd(
     converged,
     tau: Infinity,
     scoring: NO_LIMITS,
-    ...withCentreTerm(await close(model)),
+    ...withCentreTerm(await downloadFactors(model)),
   };
 }
 
@@ -138,7 +138,7 @@ export async function projectRows(
   for (let step = 0; step < PROJECTION_STEPS; step++)
     await backend.regress(model.rowLines, { cap: Infinity, frozen: 1 });
   const distances = await rowDistances(model);
-  const { weights } = await close(model);
+  const { weights } = await downloadFactors(model);
   const byRow = weightsByRow(weights);
   const outlyingRows = Uint8Array.from(distances, (distance, row) =>
     Number(isOutlyingRow(distance, byRow[row], limits)),

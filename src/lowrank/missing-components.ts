@@ -21,7 +21,7 @@ export interface Spectrum {
   values: number[];
   /** How many of them stand clear of the noise. */
   significant: number;
-  /** How many are near the first in size. Masking distorts those into weaker false ones, so the rest must wait. */
+  /** How many are near the first in size. Gaps and caps turn part of those into weaker false ones, so the rest wait for a later search. */
   strong: number;
   /** Each line's sum of squared residuals, in units of their limits. */
   rowSquares: Float32Array;

@@ -7,7 +7,7 @@ import { columnSquares } from './small-algebra.js';
 // A share of the entries, or of the variance, below which a mistake does little harm.
 const NOTABLE_SHARE = 0.1;
 
-const flaggedShare = ({ columnOutliers, survey }: Diagnostics): number => total(columnOutliers) / survey.observed;
+const flaggedShare = ({ columnOutliers, observed }: Diagnostics): number => total(columnOutliers) / observed.total;
 const unexplainedShare = ({ explained }: Diagnostics): number => 1 - total(explained);
 
 // Columns are in different units if the widest spread is this many times the lower quartile of them, and has this share of
@@ -32,9 +32,9 @@ function mixedUnits({ cap, givenTau, spreads, exact, columnNames }: Diagnostics)
 const WIDE_TAU = { entry: 15, row: 8 };
 
 function wideTau(diagnostics: Diagnostics): string | undefined {
-  const { cap, givenTau, scale, exact, survey } = diagnostics;
+  const { cap, givenTau, scale, exact, observed } = diagnostics;
   if (givenTau === undefined || exact || flaggedShare(diagnostics) > 0) return undefined;
-  const typical = cap === 'row' ? scale * Math.sqrt(survey.columns.length) : scale;
+  const typical = cap === 'row' ? scale * Math.sqrt(observed.columns.length) : scale;
   if (!(givenTau > WIDE_TAU[cap] * typical)) return undefined;
   const remedy = cap === 'row' ? 'lower it or the rank' : 'lower it';
   return `nothing is flagged, as tau is ${givenTau} and a typical ${cap}'s residual only ${rounded(typical)}; tau is in the matrix's units, so ${remedy}, or leave it out`;

@@ -1,13 +1,13 @@
 // The outlyingness of Stahel and Donoho, with which ROBPCA starts: the most robust standard deviations that a row lies
 // from the median in any direction. ROBPCA tries the lines through pairs of rows. Those miss a group that stands out
-// only where the others barely vary, so here the scores are whitened, and each direction is turned toward a group.
+// only where the others barely vary, so here the scores are whitened, and each direction is refined toward a group.
 import { spreadIndices, type Random } from '../core/random.js';
 import { dot, quantile, SIGMA_PER_MEDIAN } from '../core/statistics.js';
 import { whiteningOf } from './row-limits.js';
 
 const DIRECTIONS = 100;
 const SAMPLE_ROWS = 1000;
-const TURNS = 4;
+const REFINEMENTS = 4;
 
 function project(points: number[][], direction: number[]): Float64Array {
   const places = new Float64Array(points.length);
@@ -16,7 +16,7 @@ function project(points: number[][], direction: number[]): Float64Array {
 }
 
 /** Splits centred, whitened points in two along a direction, as k-means would. Returns Fisher's discriminant of the parts. */
-function turn(points: number[][], direction: number[]): number[] {
+function refine(points: number[][], direction: number[]): number[] {
   const places = project(points, direction);
   const sorted = places.slice().sort();
   let [best, cut, total] = [0, Infinity, 0];
@@ -25,14 +25,14 @@ function turn(points: number[][], direction: number[]): number[] {
     const between = (total * total) / (count * (sorted.length - count));
     if (between > best) [best, cut] = [between, sorted[sorted.length - count]];
   }
-  const turned = direction.map(() => 0);
+  const refined = direction.map(() => 0);
   points.forEach((point, row) => {
-    if (places[row] >= cut) for (let k = 0; k < turned.length; k++) turned[k] += point[k];
+    if (places[row] >= cut) for (let k = 0; k < refined.length; k++) refined[k] += point[k];
   });
-  return turned;
+  return refined;
 }
 
-/** Of rows with these weights, the mean's 1 first. */
+/** Each row's outlyingness. A row's weights begin with the mean's, which is 1. */
 export function outlyingness(weights: number[][], random: Random): Float64Array {
   const pick = <Item>(items: Item[], count: number): Item[] =>
     Array.from(spreadIndices(items.length, count, random), (index) => items[index]);
@@ -42,7 +42,7 @@ export function outlyingness(weights: number[][], random: Random): Float64Array 
 
   const most = new Float64Array(points.length);
   for (let direction of pick(points, DIRECTIONS)) {
-    for (let step = 0; step < TURNS; step++) direction = turn(sample, direction);
+    for (let step = 0; step < REFINEMENTS; step++) direction = refine(sample, direction);
     const places = project(points, direction);
     const middle = quantile(places, 0.5);
     const scale = SIGMA_PER_MEDIAN * quantile(places, 0.5, (place) => Math.abs(place - middle));

@@ -40,7 +40,7 @@ export interface AxesPlan {
 
 // The centre is outside the span when its squared distance is this many times what noise would give.
 const CENTRE_OVER_NOISE = 9;
-// A row counts as if it were at most ten times the typical size, or one row could own every axis.
+// A row counts as if it were at most ten times the typical size, or one row could decide every axis.
 const MOST_ROW_SQUARE = 100;
 
 const rowOf = ({ data, cols }: Small, row: number): Float64Array => data.subarray(row * cols, (row + 1) * cols);
@@ -85,7 +85,7 @@ function whiten(weights: Small, shares: Float64Array): { mean: Small; toScores: 
   return { mean, toScores: mix, root: coordinates };
 }
 
-/** The singular vectors of a wide matrix: `axes` = `mix` × matrix, with orthonormal rows. */
+/** The singular value decomposition of a wide matrix. The rows of `axes` are its right singular vectors. */
 function singularAxes(matrix: Small, negligible: number): { values: number[]; rotation: Small; axes: Small } {
   const { mix, coordinates } = orthonormalise(timesTransposed(matrix, matrix));
   const { values, rotation, rotated } = singularRows(coordinates);

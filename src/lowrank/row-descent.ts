@@ -3,17 +3,21 @@
 import type { Run } from '../core/run.js';
 import { largest, sum } from '../core/statistics.js';
 import type { FactorModel } from './factor-model.js';
-import { MAX_SWEEPS, ROUNDING_SHARE_OF_CAP, type Fit } from './fit.js';
+import { MAX_SWEEPS, type Fit } from './fit.js';
 import { stepWith } from './gained-steps.js';
 import { adopt, residualSpectrum } from './missing-components.js';
 
-/** Gives the cap for the next sweep, and may change which rows are barred. */
+/** Gives the cap for the next sweep, and may change which rows are excluded. */
 export type CapPolicy = (descent: RowDescent) => number | Promise<number>;
 
 // Stands in for a distance whose square overflowed.
 const FARTHEST = 1e30;
+// While the rank grows, a descent stops when a sweep lowers the squares by less than this share.
 const SEARCH_FALL = 1e-3;
+// The cap is then held, so that rows at its edge cannot keep the descent from converging.
 const SWEEPS_WITH_MOVING_CAP = 20;
+// Typical rounding error, as a share of the least cap.
+const ROUNDING_SHARE_OF_CAP = 0.01;
 
 /** Each row's distance from the model. With entries missing, it is scaled up to a whole row; with all, NaN. */
 export async function rowDistances(model: FactorModel): Promise<Float32Array> {
@@ -28,14 +32,14 @@ export class RowDescent implements Fit {
   converged = false;
   distances: Float32Array = new Float32Array();
   /** 1 for the rows that stay out of the fit however close to the model they are. */
-  barred: Uint8Array;
+  excluded: Uint8Array;
 
   constructor(
     readonly model: FactorModel,
     readonly leastCap: number,
     private readonly run: Run,
   ) {
-    this.barred = new Uint8Array(model.rows);
+    this.excluded = new Uint8Array(model.rows);
   }
 
   /** The components besides the mean. */
@@ -43,10 +47,10 @@ export class RowDescent implements Fit {
     return this.model.rank - 1;
   }
 
-  /** The distances, with NaN for the rows that are barred or beyond the cap. */
+  /** The distances, with NaN for the rows that are excluded or beyond the cap. */
   get inlierDistances(): Float32Array {
     const cap = Math.max(this.tau, this.leastCap);
-    return this.distances.map((distance, row) => (distance <= cap && !this.barred[row] ? distance : NaN));
+    return this.distances.map((distance, row) => (distance <= cap && !this.excluded[row] ? distance : NaN));
   }
 
   /** 1 for the inliers, and NaN for the others. */
@@ -88,7 +92,7 @@ export class RowDescent implements Fit {
       await this.descend(policy, SEARCH_FALL);
       const inliers = this.inlierDistances;
       if (this.rank >= most || largest(inliers) <= this.leastCap) return;
-      // No inlier's entry exceeds its distance, so this limit cuts nothing; an infinite one silences a row.
+      // No inlier's entry exceeds its distance, so this limit cuts nothing; an infinite one leaves a row out.
       const limit = 2 * largest(inliers);
       const rowScales = inliers.map((distance) => (Number.isNaN(distance) ? Infinity : limit));
       const columnScales = new Float32Array(this.model.cols).fill(1);

@@ -4,7 +4,7 @@ import { firstIndices, zeros, type Matrix } from '../core/matrix.js';
 import { dot } from '../core/statistics.js';
 import { orthonormalise } from './small-algebra.js';
 
-/** All that a verdict needs, as plain JSON. A limit of `null` is infinite. */
+/** All that is needed to classify a row, as plain JSON. A limit of `null` is infinite. */
 export interface RowLimits {
   /** On a row's distance from the model, in the units of the fitted matrix. */
   distance: number | null;
@@ -17,7 +17,7 @@ export interface RowLimits {
 // Real scores have long tails, so ROBPCA's normal limit flags many sound rows. Ours lies in the first gap this wide.
 const GAP_RATIO = 1.5;
 // The length of a standard normal vector rarely exceeds the root of its dimension by this much.
-const NORMAL_REACH = 3;
+const NORMAL_MARGIN = 3;
 
 export function scoreDistance(weights: ArrayLike<number>, whitening: number[][]): number {
   return Math.sqrt(whitening.reduce((total, axis) => total + dot(axis, weights) ** 2, 0));
@@ -53,11 +53,11 @@ export function whiteningOf(weights: number[][]): number[][] {
     .map((axis) => Array.from(mix.data.subarray(axis * rank, (axis + 1) * rank)));
 }
 
-/** The limit on score distances: at least what normal scores would reach, and then past every row that is not detached. */
+/** The limit on score distances: at least what normal scores would reach, and then raised to the first wide gap among them. */
 export function scoreLimit(distances: Float32Array, rank: number, inliers: number): number {
   // A covariance from few rows makes the others look farther than they are.
   const inflation = Math.sqrt((inliers + 1) / Math.max(1, inliers - rank - 2));
-  let limit = (Math.sqrt(rank) + NORMAL_REACH) * inflation;
+  let limit = (Math.sqrt(rank) + NORMAL_MARGIN) * inflation;
   for (const distance of distances.slice().sort()) {
     if (distance <= limit) limit = Math.max(limit, GAP_RATIO * distance);
   }

@@ -1,5 +1,5 @@
 // Float64 algebra on matrices of about the rank's size. Components may differ in size by many orders of magnitude,
-// and these two methods keep the small ones accurate.
+// and Gram–Schmidt and Jacobi rotations keep the small ones accurate.
 import { zeros, type Matrix } from '../core/matrix.js';
 
 export type Small = Matrix<Float64Array>;
@@ -101,20 +101,20 @@ export function orthonormalise(gram: Small): Orthonormalisation {
   let kept = 0;
   for (let i = 0; i < size; i++) {
     const along = gram.data.slice(i * size, (i + 1) * size);
-    const recipe = new Float64Array(size);
-    recipe[i] = 1;
+    const combination = new Float64Array(size);
+    combination[i] = 1;
     for (let k = 0; k < kept; k++) {
       const shared = coordinates.data[k * size + i];
       for (let j = 0; j < size; j++) {
         along[j] -= shared * coordinates.data[k * size + j];
-        recipe[j] -= shared * mix.data[k * size + j];
+        combination[j] -= shared * mix.data[k * size + j];
       }
     }
     if (!(along[i] > INDEPENDENT_SHARE * gram.data[i * size + i])) continue;
     const length = Math.sqrt(along[i]);
     for (let j = 0; j < size; j++) {
       coordinates.data[kept * size + j] = along[j] / length;
-      mix.data[kept * size + j] = recipe[j] / length;
+      mix.data[kept * size + j] = combination[j] / length;
     }
     kept++;
   }

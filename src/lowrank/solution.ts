@@ -8,6 +8,7 @@ export interface ColumnLevels {
   noise: Float64Array;
   /** The whole variance. */
   sizes: Float64Array;
+  /** As in `ColumnProfile`. */
   steps: Float64Array;
 }
 
@@ -29,7 +30,7 @@ export interface Caps {
   columns: Float64Array;
 }
 
-/** Where a method has fitted every row. */
+/** What a method finds for the rows. */
 export interface RowResults {
   /** terms × rows. The first term is the centre's, and its weights are 1. */
   weights: Matrix;

@@ -1,4 +1,4 @@
-// Which method answers which request.
+// Chooses the method for a request: the factor model, the row cap, the truncated SVD, or the matrix itself if it is singular.
 import type { Backend } from '../backend/backend.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
@@ -30,7 +30,7 @@ export interface SolveRequest extends FitRequest {
 // A fit is poor if it leaves this share of a typical column's variance.
 const POOR_FIT = 1 / 16;
 const MOST_SINGULAR_ENTRIES = 250_000;
-// A fit with an outlier of so many standard deviations has found something, and stands.
+// A fit that finds an outlier of so many standard deviations is kept, even if the matrix is singular.
 const GROSS_OUTLIER = 10;
 // In so few entries a fit can be good, or a poor one find a gross outlier, by chance.
 const TINY_ENTRIES = 100;

@@ -1,4 +1,4 @@
-// A matrix in its own units into low rank plus outliers, with the factors and a model to keep.
+// Splits a matrix, in its own units, into a low-rank part and outliers, and gives the factors and a model to save.
 import type { Backend, Workload } from '../backend/backend.js';
 import type { Floats, Matrix, Sink } from '../core/matrix.js';
 import type { Run } from '../core/run.js';
@@ -6,17 +6,17 @@ import { median, sum } from '../core/statistics.js';
 import { RESOLUTION, type FitRequest } from './fit.js';
 import { mismatchWarning } from './model-mismatch.js';
 import { toModel, type DecompositionModel } from './model.js';
+import { countObserved } from './observed-counts.js';
 import { noiseInflation } from './option-warnings.js';
 import { sampleResiduals } from './residual-sample.js';
 import { scaleColumns, times, transposed, toFloat64 } from './small-algebra.js';
 import { applyModel, solve } from './solve.js';
-import { survey } from './survey.js';
 import { warningsOf } from './warnings.js';
 import { writeParts } from './write-parts.js';
 
 export interface SplitRequest extends FitRequest {
   cap: 'entry' | 'row';
-  /** Takes the place of the three above. */
+  /** Takes the place of `rank`, `tau` and `cap`. */
   model?: DecompositionModel;
   /** For warnings. */
   columnNames?: string[];
@@ -37,6 +37,7 @@ export interface Split<Values = Matrix, Flags = Matrix<Uint8Array>> {
   components: Matrix;
   /** rows × rank */
   scores: Matrix;
+  /** Each column's centre, in its units. */
   center: number[];
   /** The standard deviation of each column's noise. */
   scales: number[];
@@ -54,10 +55,12 @@ export interface Split<Values = Matrix, Flags = Matrix<Uint8Array>> {
   tau: number;
   /** The standard deviation of a typical inlying entry's noise. */
   scale: number;
+  /** Sweeps over the columns and the rows. */
   iterations: number;
   status: 'converged' | 'max-iterations';
   /** The outliers' share of the entries that are not missing. */
   outlierFraction: number;
+  /** Reasons to doubt the result, each with what to do. */
   warnings: string[];
 }
 
@@ -77,12 +80,12 @@ export function splitWorkload({ data, rows, cols }: Matrix, { overwrite, lowRank
 /** `backend` must have been opened for `splitWorkload(matrix, request)`. */
 export async function splitMatrix(backend: Backend, matrix: Matrix, request: SplitRequest, run: Run): Promise<Split> {
   const { data, rows, cols } = matrix;
-  const counted = survey(matrix);
+  const observed = countObserved(matrix);
   const [outlierBuffer, ...buffers] = await backend.resultBuffers();
   const outliers = new Uint8Array(outlierBuffer);
   const solved = request.model
     ? await applyModel(backend, matrix, request.model, outliers, run)
-    : await solve(backend, matrix, { ...request, observed: counted.observed }, outliers, run);
+    : await solve(backend, matrix, { ...request, observed: observed.total }, outliers, run);
   const { axes, scoreUnit, tau, iterations, converged } = solved;
   const { origins, units } = solved.scaling;
   const model = request.model ?? toModel(solved, request.cap, request.tau !== 'auto');
@@ -125,7 +128,7 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
     inflation,
     applied: request.model !== undefined,
     columnNames: request.columnNames,
-    survey: counted,
+    observed,
     cap: model.cap,
   };
   const components = new Values(
@@ -156,7 +159,7 @@ export async function splitMatrix(backend: Backend, matrix: Matrix, request: Spl
     scale,
     iterations,
     status: converged ? 'converged' : 'max-iterations',
-    outlierFraction: rowOutliers.reduce((total, count) => total + count, 0) / counted.observed,
+    outlierFraction: rowOutliers.reduce((total, count) => total + count, 0) / observed.total,
     warnings: warningsOf(diagnostics, mismatch),
   };
 }

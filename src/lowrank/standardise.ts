@@ -23,6 +23,7 @@ const SAMPLE_ENTRIES = 100_000;
 const LEAST_SAMPLE_ROWS = 100;
 // With fewer values in the sample, or with all the same, a column is read whole.
 const LEAST_SAMPLE_VALUES = 30;
+// A column has ties, as counts do, if over this share of it equals its median.
 const TIED_SHARE = 0.15;
 const FLOAT32_STEP = 2 ** -23;
 const SMALLEST_UNIT = 1e-300;
@@ -75,7 +76,7 @@ export function profileColumns(matrix: Matrix): ColumnProfile {
     const unit = SIGMA_PER_MEDIAN * median(distances) || Math.abs(origins[col]) || 1;
     units[col] = Math.min(Number.MAX_VALUE, Math.max(SMALLEST_UNIT, unit));
     const tied = values.length - distances.length > Math.max(2, TIED_SHARE * values.length);
-    // Where the other values are many, as with rainfall, they are the column's own even if none repeats.
+    // Where many values differ from the usual one, as with rainfall, they are no outliers even if none of them repeats.
     const common = distances.length > TIED_SHARE * values.length && 2 * distances.length < values.length;
     if (tied) steps[col] = Math.min(1, smallestRepeated(distances) / units[col] || Number(common));
   }

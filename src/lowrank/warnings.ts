@@ -33,8 +33,8 @@ function weakFit({ explained, exact, applied, cap }: Diagnostics): string[] {
   return [cap === 'row' ? `${finding}; if the outliers are single cells, use the entry cap` : finding];
 }
 
-function tooLittleData({ survey, explained, exact, applied, singular, cap }: Diagnostics): string[] {
-  const [rows, cols] = [survey.rows.length, survey.columns.length];
+function tooLittleData({ observed, explained, exact, applied, singular, cap }: Diagnostics): string[] {
+  const [rows, cols] = [observed.rows.length, observed.columns.length];
   if (singular && cols > 1 && rows >= LONG_TABLE * cols && 2 * explained.length > cols) {
     return [
       'every column is an exact combination of the others, so the matrix is its own low-rank part; if a column holds totals, leave it out',
@@ -55,33 +55,33 @@ function adviceOnOutliers({ applied, givenTau }: Diagnostics): string {
 }
 
 function manyOutliers(diagnostics: Diagnostics): string[] {
-  const { survey, columnOutliers, columnNames, cap, explained } = diagnostics;
+  const { observed, columnOutliers, columnNames, cap, explained } = diagnostics;
   const limit = total(explained) > WELL_EXPLAINED ? MOST_OUTLIERS : MANY_OUTLIERS;
-  const share = total(columnOutliers) / survey.observed;
+  const share = total(columnOutliers) / observed.total;
   const advice = adviceOnOutliers(diagnostics);
   if (share > limit) {
     return [`${percent(share)} of the ${cap === 'row' ? 'rows' : 'entries'} are flagged as outliers; ${advice}`];
   }
   const affected = firstIndices(columnOutliers.length).filter((col) => {
-    const own = columnOutliers[col] / survey.columns[col];
+    const own = columnOutliers[col] / observed.columns[col];
     // In a short column a few outliers are a large share by chance.
-    return columnOutliers[col] > 2 && own > 2 * share && own > limit + 1 / Math.sqrt(survey.columns[col]);
+    return columnOutliers[col] > 2 && own > 2 * share && own > limit + 1 / Math.sqrt(observed.columns[col]);
   });
   if (affected.length === 0 || cap === 'row') return [];
   const named = listColumns(
     affected,
-    (col) => `${percent(columnOutliers[col] / survey.columns[col])} of ${columnLabel(columnNames, col)}`,
+    (col) => `${percent(columnOutliers[col] / observed.columns[col])} of ${columnLabel(columnNames, col)}`,
   );
   return [`many entries are flagged as outliers: ${named}; ${advice}`];
 }
 
 /** `mismatch` is the warning on rows that do not suit their saved model. */
 export function warningsOf(diagnostics: Diagnostics, mismatch?: string): string[] {
-  const { survey, applied, converged, iterations, rankLimit } = diagnostics;
+  const { observed, applied, converged, iterations, rankLimit } = diagnostics;
   const cause = mismatch ?? optionWarning(diagnostics);
   return [
-    ...emptyLines('row', survey.rows),
-    ...(applied ? [] : emptyLines('column', survey.columns)),
+    ...emptyLines('row', observed.rows),
+    ...(applied ? [] : emptyLines('column', observed.columns)),
     ...(rankLimit
       ? [
           `the automatic rank stopped at ${rankLimit} components, the limit for a matrix of this size; give a rank to go higher`,
@@ -93,7 +93,7 @@ export function warningsOf(diagnostics: Diagnostics, mismatch?: string): string[
           `the fit stopped after ${iterations} sweeps and was still changing; compare it with that of another seed, or give a rank`,
         ]),
     ...tooLittleData(diagnostics),
-    // A cause says more than its symptoms.
+    // Where the cause is known, the warnings on its effects would only distract.
     ...(cause ? [cause] : [...weakFit(diagnostics), ...manyOutliers(diagnostics)]),
   ];
 }

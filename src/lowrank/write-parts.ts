@@ -1,4 +1,4 @@
-// A fit into the three matrices that the caller gets, a block of rows at a time.
+// Writes the low-rank part, the sparse part and the outliers of a fit, a block of rows at a time.
 import type { Backend } from '../backend/backend.js';
 import { findOutliersPlainly } from '../backend/outliers.js';
 import { zeros, type Floats, type Matrix, type Sink } from '../core/matrix.js';

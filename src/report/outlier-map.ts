@@ -63,7 +63,7 @@ function blocksOf({ result: { sparse, scales, rowOutliers } }: DecompositionFact
   return { height, width, down, across, above, below, strengths };
 }
 
-/** The strength that gets the full colour. A few gross outliers must not pale all the others. */
+/** The strength that gets the full colour. A few gross outliers must not make all the others pale. */
 function fullStrength({ strengths, height, width }: Blocks): number {
   const sorted = strengths.filter((strength) => strength > 0 && strength < Infinity).sort();
   const high = sorted[Math.floor(0.95 * sorted.length)] ?? 1;

@@ -36,7 +36,7 @@ class Largest {
 }
 
 /** Whether any entry exceeds `least`. Few rows do, so this is the whole cost on a large matrix, and it is unrolled. */
-function reaches(row: Floats, gains: Float64Array, least: number): boolean {
+function anyExceeds(row: Floats, gains: Float64Array, least: number): boolean {
   const cols = gains.length;
   let col = 0;
   for (; col < cols - 3; col += 4) {
@@ -55,7 +55,7 @@ export function worstCells({ sparse, scales, rowOutliers }: Residuals, count: nu
   for (let row = 0; row < rows; row++) {
     if (rowOutliers[row] === 0) continue;
     const values = data.subarray(row * cols, (row + 1) * cols);
-    if (!reaches(values, gains, worst.least)) continue;
+    if (!anyExceeds(values, gains, worst.least)) continue;
     for (let col = 0; col < cols; col++) worst.offer(row * cols + col, Math.abs(values[col]) * gains[col]);
   }
   return worst.indices.map((at) => ({ row: Math.floor(at / cols), col: at % cols }));

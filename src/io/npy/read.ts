@@ -14,7 +14,7 @@ const TRANSFER_BYTES = 1 << 22;
 const LEAST_GAP = 1 << 13;
 // Runs that lay a power of two apart would compete for the same lines of the cache.
 const PADDING_BYTES = 64;
-// Reads block, so all readers can share it.
+// Reads are synchronous, so all readers can share this buffer.
 const transfer = Buffer.from(new ArrayBuffer(TRANSFER_BYTES));
 
 /** How many of the file's values lie from a box's first to its last. */
@@ -61,7 +61,7 @@ export class NpyReader implements ArraySource {
     }
   }
 
-  /** Lends a reader to a job. */
+  /** Opens a reader for a job, and closes it afterwards. */
   static async use<Result>(
     path: string,
     job: (reader: NpyReader) => Promise<Result>,

@@ -10,7 +10,7 @@ export function writeNpy(path: string, { data, rows, cols }: Matrix<Floats | Uin
   return writeFile(path, [headerOf(type, rows, cols), bytesOf(data)]);
 }
 
-/** Lends a job a sink that writes a matrix of this shape and type, a block at a time. */
+/** Runs a job with a sink that writes a matrix of this shape and type, a block at a time. */
 export async function streamNpy<Result>(
   path: string,
   { data: { BYTES_PER_ELEMENT: width }, rows, cols }: Matrix,

@@ -1,4 +1,4 @@
-// One cell as a number that is dressed for reading: 1,234.50, (12), 10% or -$9.99.
+// Parses one cell as a formatted number: 1,234.50, (12), 10% or -$9.99.
 import type { DecimalMark } from '../../core/reading.js';
 
 export interface Amount {

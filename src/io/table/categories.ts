@@ -53,15 +53,15 @@ export function labelsOf(table: Table, column: Column): (string | undefined)[] {
 /** 1 and 0, for a column of nothing but TRUE and FALSE. */
 export function logicalsOf(column: Column): Float64Array | undefined {
   const isLogical = (cell?: string): boolean => /^(true|false)$/i.test(cell ?? '');
-  if (!isLogical(column.survey.words.first?.cell)) return undefined;
+  if (!isLogical(column.profile.words.first?.cell)) return undefined;
   const cells = cellsOf(column);
   if (!cells.every((cell) => isLogical(cell) || isMissingLabel(cell))) return undefined;
   return Float64Array.from(cells, (cell) => (isLogical(cell) ? Number(/^t/i.test(cell)) : NaN));
 }
 
-/** Whether text is the rule in a column, and not a slip. Text that names each row is refused. */
+/** Whether a column holds categories, and not numbers with a few typing errors. Text that names each row is refused. */
 export function holdsCategories(table: Table, column: Column): boolean {
-  const { words, filled, plainCount } = column.survey;
+  const { words, filled, plainCount } = column.profile;
   const values = filled - words.count;
   if (!words.first) return false;
   const cells = codesOf(table, column, MAX_CATEGORIES)?.cells.filter((cell) => !isMissingLabel(cell));
@@ -90,7 +90,7 @@ export function categoryWarnings(table: Table, column: Column): string[] {
   for (const label of labels) if (label !== undefined) counts.set(label, (counts.get(label) ?? 0) + 1);
   if (counts.size === 1)
     return [`${table.source}: column ${quoted(column.name)} has one category only, so it explains nothing`];
-  const { first } = column.survey.words;
+  const { first } = column.profile.words;
   if (first && [...counts.keys()].every((label) => DATE_LIKE.test(label)))
     return [`${placeOf(table, column, first)}, which was read as a category; ${AS_DATES}`];
   const cell = [...counts].find(([, count]) => count === 1)?.[0];

@@ -1,21 +1,21 @@
 // The text of one column's cells, packed as UTF-8. A string for each cell would take several times the memory.
-import type { Recall, Spill } from './spill.js';
+import type { ReadChunk, Spill } from './spill.js';
 
 const FIRST_CHUNK = 512;
 const LARGEST_CHUNK = 1 << 15;
 const NO_BYTES = Buffer.alloc(0);
 
 const holding =
-  (bytes: Buffer): Recall =>
+  (bytes: Buffer): ReadChunk =>
   () =>
     bytes;
 
 export class CellStore {
-  private readonly filled: Recall[] = [];
+  private readonly filled: ReadChunk[] = [];
   private chunk = NO_BYTES;
   private used = 0;
 
-  /** With a `spill`, only the chunk in hand stays in memory. */
+  /** With a `spill`, only the chunk being filled stays in memory. */
   constructor(private readonly spill?: Spill) {}
 
   add(cell: string): void {
@@ -37,7 +37,7 @@ export class CellStore {
 
   /** Each holds whole cells, with a zero byte after every one. */
   *chunks(): Generator<Buffer> {
-    for (const recall of this.filled) yield recall();
+    for (const read of this.filled) yield read();
     if (this.used > 0) yield this.chunk.subarray(0, this.used);
   }
 

@@ -46,12 +46,12 @@ export function isText(cell: string): boolean {
   return kindOf(cell) === 'text';
 }
 
-/** Whether it is a plain one. */
+/** Whether it is a plain number, with no unit or grouping. */
 export function isNumber(cell: string): boolean {
   return !Number.isNaN(parsePlain(cell) ?? NaN);
 }
 
-/** Among categories, "none" and "Nat" are two of them. */
+/** In a column of categories, "none" and "Nat" are categories, and not missing. */
 export function isMissingLabel(cell: string): boolean {
   return (MISSING.test(cell) && !/^(none|nat)$/i.test(cell)) || cell === 'NaT' || ERROR.test(cell);
 }
@@ -60,7 +60,7 @@ export function formatCell(value: number, mark: DecimalMark): string {
   return mark === ',' ? String(value).replace('.', ',') : String(value);
 }
 
-/** For a message. */
+/** Shortened and escaped, for a message. */
 export function quoted(cell: string): string {
   // JSON leaves the control codes above 126 as they are, and some terminals act on them.
   return JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell).replace(

@@ -1,13 +1,13 @@
 // One column of a table. It keeps its text, so that its use can decide whether it is numbers or categories.
 import type { DateOrder, DecimalMark, Reading } from '../../core/reading.js';
+import { CellProfile, type LocatedCell } from './cell-profile.js';
 import type { CellStore } from './cell-store.js';
 import { readAmounts } from './read-amounts.js';
 import { readDates } from './read-dates.js';
-import { Survey, type Sighting } from './survey.js';
 
-export type { Sighting };
+export type { LocatedCell };
 
-/** What there is to go by, beside a column's own cells. */
+/** The evidence on how to read a column, beside its own cells. */
 export interface Setting {
   delimiter: string;
   /** The file stores numbers as numbers. */
@@ -19,9 +19,9 @@ export interface Setting {
   lines: number[];
 }
 
-/** A cell, and the rest of a sentence about it. */
-export interface Remark extends Sighting {
-  says: string;
+/** `clause` continues a message that names the cell, as in "which is not a number; correct it". */
+export interface CellMessage extends LocatedCell {
+  clause: string;
 }
 
 /** A column as numbers. With a `fault`, the values must not be used. */
@@ -31,13 +31,14 @@ export interface Interpretation {
   reading?: Reading;
   /** How it was read, for the summary. */
   phrases?: string[];
-  doubts?: Remark[];
+  /** Guesses, which become warnings. */
+  doubts?: CellMessage[];
   /** `mayBeCategory` is for a cell that is no value at all. */
-  fault?: Remark & { mayBeCategory?: boolean };
+  fault?: CellMessage & { mayBeCategory?: boolean };
 }
 
 export class Column {
-  readonly survey: Survey;
+  readonly profile: CellProfile;
   private interpreted?: Interpretation;
   private found?: Omit<Interpretation, 'values'>;
 
@@ -48,7 +49,12 @@ export class Column {
     readonly store: CellStore,
     readonly setting: Setting,
   ) {
-    this.survey = new Survey(store, setting.lines);
+    this.profile = new CellProfile(store, setting.lines);
+  }
+
+  /** The same as `profile`. */
+  get survey(): CellProfile {
+    return this.profile;
   }
 
   /** NaN stands for text, and for a missing value. `numbersOf` gives the same, once it has checked them. */
@@ -57,12 +63,12 @@ export class Column {
   }
 
   get isEmpty(): boolean {
-    return this.survey.filled === 0;
+    return this.profile.filled === 0;
   }
 
   /** The cells that are neither plain numbers nor missing. */
   get textCount(): number {
-    return this.survey.filled - this.survey.plainCount;
+    return this.profile.filled - this.profile.plainCount;
   }
 
   get interpretation(): Interpretation {
@@ -74,7 +80,7 @@ export class Column {
     return this.found ?? this.interpretation;
   }
 
-  /** From now on, what the table leaves open is settled as it was for a saved model. */
+  /** From now on, what the table leaves ambiguous is read as it was for a saved model. */
   readAs(fitted: Reading): void {
     this.interpreted = this.interpret(fitted);
   }
@@ -84,18 +90,18 @@ export class Column {
     const { reading, phrases, doubts, fault } = this.interpreted ?? {};
     if (this.interpreted) this.found = { reading, phrases, doubts, fault };
     this.interpreted = undefined;
-    this.survey.release();
+    this.profile.release();
   }
 
   protected interpret(fitted?: Reading): Interpretation {
     const expectsDates = fitted?.kind === 'date' || fitted?.kind === 'time';
     const { numbers, dates, words, dashes, plain } = expectsDates
-      ? new Survey(this.store, this.setting.lines, true)
-      : this.survey;
+      ? new CellProfile(this.store, this.setting.lines, true)
+      : this.profile;
     const isDated = dates.count > numbers.count || (expectsDates && words.count > 0);
     const stray = words.first ?? (isDated ? (numbers.first ?? dashes.first) : dates.first);
     if (!stray) return isDated ? readDates(this, fitted) : readAmounts(this, fitted);
-    const says = `which is not a ${isDated ? 'date or time' : 'number'}; correct it or leave the cell empty`;
-    return { values: plain, fault: { ...stray, says, mayBeCategory: true } };
+    const clause = `which is not a ${isDated ? 'date or time' : 'number'}; correct it or leave the cell empty`;
+    return { values: plain, fault: { ...stray, clause, mayBeCategory: true } };
   }
 }

@@ -1,4 +1,4 @@
-// One cell as a date or a time of day. `Date.parse` will not do: it depends on the machine's zone, and takes "Plot 2" for a date.
+// Parses one cell as a date or a time of day. `Date.parse` will not do: it depends on the machine's zone, and takes "Plot 2" for a date.
 import { SECONDS_PER_DAY, type DateOrder } from '../../core/reading.js';
 
 export interface Moment {
@@ -127,7 +127,7 @@ function timeOf([, hours, minutes = '0', seconds = '0', half, ...zone]: string[]
   return (time - offset) / SECONDS_PER_DAY;
 }
 
-/** With ISO 8601's short form, SAS's colon before the time and a zone's name put in the commoner way. */
+/** Rewrites ISO 8601's short form, SAS's colon before the time, and a zone's name, to the forms that are parsed here. */
 function usualSpelling(cell: string): string {
   return cell
     .trim()

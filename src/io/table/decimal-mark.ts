@@ -1,13 +1,13 @@
 // Whether a column's decimal mark is the point or the comma. The other one groups its thousands.
 import type { DecimalMark } from '../../core/reading.js';
 import { quoted } from './cells.js';
-import type { Column, Remark, Setting, Sighting } from './column.js';
+import type { Column, CellMessage, Setting, LocatedCell } from './column.js';
 
 export interface MarkChoice {
   /** Undefined if no cell has either sign, or with a fault. */
   mark?: DecimalMark;
-  doubt?: Remark;
-  fault?: Remark;
+  doubt?: CellMessage;
+  fault?: CellMessage;
 }
 
 const NAMES: Record<DecimalMark, string> = { '.': 'point', ',': 'comma' };
@@ -17,7 +17,7 @@ const POINT_CURRENCIES = /^(US)?\$$|^[£¥₹]$/;
 
 export const otherMark = (mark: DecimalMark): DecimalMark => (mark === '.' ? ',' : '.');
 
-/** How many whole hundreds stand among a column's numbers like 1,003: none, one, or more. None if 1003 stands there too. */
+/** How many different whole numbers of three digits, such as 899, a column has. 0 if it also has one like 1003. */
 function countHundreds({ store }: Column): number {
   const hundreds = new Set<string>();
   let hasUngrouped = false;
@@ -30,18 +30,19 @@ function countHundreds({ store }: Column): number {
 }
 
 /** The mark that the column's own cells show. */
-function ownMark({ survey: { proofs, twoWay, unit = '' }, setting }: Column): DecimalMark | undefined {
-  const hasPointCurrency = POINT_CURRENCIES.test(unit) && setting.delimiter !== ';' && !twoWay['.'] !== !twoWay[','];
-  return MARKS.find((mark) => proofs[mark]) ?? (hasPointCurrency ? '.' : undefined);
+function ownMark({ profile: { unambiguous, ambiguous, unit = '' }, setting }: Column): DecimalMark | undefined {
+  const hasPointCurrency =
+    POINT_CURRENCIES.test(unit) && setting.delimiter !== ';' && !ambiguous['.'] !== !ambiguous[','];
+  return MARKS.find((mark) => unambiguous[mark]) ?? (hasPointCurrency ? '.' : undefined);
 }
 
 /** Stored numbers say nothing of how their file's text was typed. */
-function isStored({ survey, setting, textCount }: Column): boolean {
-  return setting.typed === true && textCount === 0 && !survey.proofs[','] && !survey.twoWay[','];
+function isStored({ profile, setting, textCount }: Column): boolean {
+  return setting.typed === true && textCount === 0 && !profile.unambiguous[','] && !profile.ambiguous[','];
 }
 
 interface Evidence {
-  /** The one that the table's columns show, if they agree. */
+  /** The mark that the table's columns show, if they agree. */
   mark?: DecimalMark;
   isMixed: boolean;
   hasWholeNumbers: boolean;
@@ -55,38 +56,38 @@ function tableEvidence(setting: Setting): Evidence {
   let found = evidence.get(setting);
   if (found) return found;
   const numeric = setting.columns.filter(
-    (column) => column.survey.numbers.count > column.survey.words.count && !isStored(column),
+    (column) => column.profile.numbers.count > column.profile.words.count && !isStored(column),
   );
   const marks = MARKS.filter((mark) => numeric.some((column) => ownMark(column) === mark));
   const groups = (sign: DecimalMark): boolean =>
-    numeric.some((column) => column.survey.twoWay[sign] && !ownMark(column) && countHundreds(column) > 1);
+    numeric.some((column) => column.profile.ambiguous[sign] && !ownMark(column) && countHundreds(column) > 1);
   found = {
     mark: marks.length === 1 ? marks[0] : undefined,
     isMixed: marks.length > 1,
-    hasWholeNumbers: numeric.some(({ survey }) => !MARKS.some((mark) => survey.twoWay[mark])),
+    hasWholeNumbers: numeric.some(({ profile }) => !MARKS.some((mark) => profile.ambiguous[mark])),
     grouping: new Set(MARKS.filter(groups)),
   };
   evidence.set(setting, found);
   return found;
 }
 
-function guess(mark: DecimalMark, sign: DecimalMark, seen: Sighting): MarkChoice {
+function guess(mark: DecimalMark, sign: DecimalMark, seen: LocatedCell): MarkChoice {
   const [read, other] =
     mark === sign ? ['a decimal mark', 'groups thousands'] : ['grouping thousands', 'is a decimal mark'];
-  const says = `whose ${NAMES[sign]} was read as ${read}; if it ${other}, use --decimal ${NAMES[otherMark(mark)]}`;
-  return { mark, doubt: { ...seen, says } };
+  const clause = `whose ${NAMES[sign]} was read as ${read}; if it ${other}, use --decimal ${NAMES[otherMark(mark)]}`;
+  return { mark, doubt: { ...seen, clause } };
 }
 
 /** For a column whose every mark could be either: the other columns decide, then a saved model, then the delimiter. */
 function fromSetting(column: Column, fitted?: DecimalMark): MarkChoice {
-  const { survey, setting } = column;
+  const { profile, setting } = column;
   const { delimiter, typed } = setting;
-  const sign = survey.twoWay[','] ? ',' : '.';
-  const seen = survey.twoWay[sign] as Sighting;
+  const sign = profile.ambiguous[','] ? ',' : '.';
+  const seen = profile.ambiguous[sign] as LocatedCell;
   const { mark, isMixed, hasWholeNumbers, grouping } = tableEvidence(setting);
   // Programs that put commas between cells write decimal points, whatever a quoted cell elsewhere may hold.
   if (sign === '.' && delimiter === ',') {
-    const isOdd = (mark ?? fitted) === ',' || (survey.unit === '€' && !mark && !fitted);
+    const isOdd = (mark ?? fitted) === ',' || (profile.unit === '€' && !mark && !fitted);
     return isOdd ? guess('.', sign, seen) : { mark: '.' };
   }
   const known = mark ?? fitted;
@@ -94,35 +95,35 @@ function fromSetting(column: Column, fitted?: DecimalMark): MarkChoice {
     const isOdd = known === sign ? countHundreds(column) > 1 : delimiter === ';' && sign === ',' && !fitted;
     return isOdd ? guess(known, sign, seen) : { mark: known };
   }
-  if (!survey.twoWay[otherMark(sign)]) {
+  if (!profile.ambiguous[otherMark(sign)]) {
     if (grouping.has(sign)) return delimiter === ',' ? { mark: '.' } : guess(otherMark(sign), sign, seen);
     if (sign === ',' && delimiter === ';') return guess(',', sign, seen);
     if (sign === ',' && delimiter === ',' && !typed && !isMixed && hasWholeNumbers) return guess('.', sign, seen);
-    if (sign === '.' && delimiter !== ';' && survey.unit !== '€')
+    if (sign === '.' && delimiter !== ';' && profile.unit !== '€')
       return isMixed || countHundreds(column) > 0 ? guess('.', sign, seen) : { mark: '.' };
   }
-  const says =
+  const clause =
     `whose ${NAMES[sign]} may group thousands or be a decimal mark; ` +
     `use --decimal ${NAMES[otherMark(sign)]} for the first, or --decimal ${NAMES[sign]} for the second`;
-  return { fault: { ...seen, says } };
+  return { fault: { ...seen, clause } };
 }
 
 export function chooseMark(column: Column, fitted?: DecimalMark): MarkChoice {
-  const { proofs, twoWay } = column.survey;
+  const { unambiguous, ambiguous } = column.profile;
   const { decimal, typed } = column.setting;
-  const point = proofs['.'] ?? (typed && column.survey.unit === undefined ? twoWay['.'] : undefined);
-  const comma = proofs[','];
-  if (!point && !comma && !twoWay['.'] && !twoWay[',']) return {};
+  const point = unambiguous['.'] ?? (typed && column.profile.unit === undefined ? ambiguous['.'] : undefined);
+  const comma = unambiguous[','];
+  if (!point && !comma && !ambiguous['.'] && !ambiguous[',']) return {};
   if (isStored(column)) return { mark: '.' };
   if (point && comma) {
     const [usual, odd] = point.line <= comma.line ? [point, comma] : [comma, point];
-    const says = `but line ${usual.line} has ${quoted(usual.cell)}; write the column with one kind of decimal mark`;
-    return { fault: { ...odd, says } };
+    const clause = `but line ${usual.line} has ${quoted(usual.cell)}; write the column with one kind of decimal mark`;
+    return { fault: { ...odd, clause } };
   }
   if (decimal) {
     const contrary = decimal === '.' ? comma : point;
-    const says = `which is not a number with a decimal ${NAMES[decimal]}; correct it, or leave out --decimal`;
-    return contrary ? { fault: { ...contrary, says } } : { mark: decimal };
+    const clause = `which is not a number with a decimal ${NAMES[decimal]}; correct it, or leave out --decimal`;
+    return contrary ? { fault: { ...contrary, clause } } : { mark: decimal };
   }
   const mark = point ? '.' : ownMark(column);
   return mark ? { mark } : fromSetting(column, fitted);

@@ -2,7 +2,7 @@
 /* eslint-disable no-control-regex */
 import { InputError } from '../../core/errors.js';
 
-const PACKED = 'unpack it first, or pack the table with gzip';
+const UNPACK = 'unpack it first, or pack the table with gzip';
 const AS_CSV = 'as CSV, as with numpy.savetxt("table.csv", array, delimiter=",")';
 const ZIP = /^PK(\x03\x04|\x05\x06)/;
 const GZIP = /^\x1f\x8b/;
@@ -40,10 +40,10 @@ function otherKinds(takesArrays: boolean): [RegExp, string][] {
       /^\{\s*"format": ?"capfit-decomposition"/,
       `a decomposition model, not a table; ${give} here, and the model as in "capfit decompose TABLE --model MODEL"`,
     ],
-    [/^BZh\d1AY&SY/, `compressed with bzip2; ${PACKED}`],
-    [/^\xfd7zXZ\0/, `compressed with xz; ${PACKED}`],
-    [/^\x28\xb5\x2f\xfd/, `compressed with zstd; ${PACKED}`],
-    [/^\x04\x22\x4d\x18/, `compressed with LZ4; ${PACKED}`],
+    [/^BZh\d1AY&SY/, `compressed with bzip2; ${UNPACK}`],
+    [/^\xfd7zXZ\0/, `compressed with xz; ${UNPACK}`],
+    [/^\x28\xb5\x2f\xfd/, `compressed with zstd; ${UNPACK}`],
+    [/^\x04\x22\x4d\x18/, `compressed with LZ4; ${UNPACK}`],
     [/^(7z\xbc\xaf|Rar!\x1a|.{257}ustar( {2})?\0)/s, 'an archive; unpack it and give the table inside'],
     [/^ARROW1\0/, 'an Arrow or Feather file; save the table as Parquet or CSV'],
     [/^PARE.*\0/s, 'an encrypted Parquet file; save it without encryption'],

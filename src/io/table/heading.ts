@@ -15,7 +15,7 @@ export interface Heading {
   /** The number of columns, without and with the empty ones that pad every line. */
   width: number;
   paddedWidth: number;
-  /** Set where the first row could well be the other thing. */
+  /** A warning, where it is unclear whether the first row is a header or data. */
   doubt?: string;
 }
 
@@ -26,7 +26,7 @@ export interface HeadingOptions {
   rowLabels?: boolean;
   /** The columns that a saved model needs. A row that has them all is the header. */
   modelColumns?: string[];
-  /** A saved model's. A line with one of these alone is a row. */
+  /** A saved model's categories. A line with one of them alone is a row, and no footnote. */
   categories?: Set<string>;
 }
 
@@ -93,7 +93,7 @@ const numbersInHeader = (line: number): string =>
   `line ${line} has numbers but was read as the header; if it is data, use --no-header`;
 
 /** A first row with values where the others have them is data, unless it has the marks of names that are numbers. */
-function judgeFirstRow(top: Row, below: Row[], rowLabels?: boolean): { header?: Row; doubt?: string } {
+function classifyFirstRow(top: Row, below: Row[], rowLabels?: boolean): { header?: Row; doubt?: string } {
   const { cells, kinds, line } = top;
   const isLabel = (kind: CellKind): boolean => kind === 'text' || kind === 'date' || kind === 'time';
   const isAboveLabels = below.length > 0 && below.every((row) => isLabel(row.kinds[0]));
@@ -147,7 +147,7 @@ export function readHeading(lines: Line[], options: HeadingOptions): Heading {
     const present = options.modelColumns && new Set(top.cells.map(foldName));
     if (options.modelColumns?.every((name) => present?.has(foldName(name)))) return { header: top };
     const header = likeliest ?? (valued.length === 0 || mayBeHeader(top) ? top : undefined);
-    if (!header) return judgeFirstRow(top, rows.slice(rows.indexOf(top) + 1), options.rowLabels);
+    if (!header) return classifyFirstRow(top, rows.slice(rows.indexOf(top) + 1), options.rowLabels);
     const hasNumbers = header.kinds.some((kind) => kind === 'number' || kind === 'currency');
     return { header, doubt: hasNumbers ? numbersInHeader(header.line) : undefined };
   };

@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import type { Reading } from '../../core/reading.js';
 import { listed, quoted } from './cells.js';
-import type { Column, Remark, Sighting } from './column.js';
+import type { Column, CellMessage, LocatedCell } from './column.js';
 import type { Table } from './read-table.js';
 
 const KIND_NAMES: Record<Reading['kind'], string> = {
@@ -14,12 +14,12 @@ const KIND_NAMES: Record<Reading['kind'], string> = {
 };
 const LISTED_DOUBTS = 3;
 
-export function placeOf({ source }: Table, { name }: Column, { cell, line }: Sighting): string {
+export function placeOf({ source }: Table, { name }: Column, { cell, line }: LocatedCell): string {
   return `${source}: column ${quoted(name)} holds ${quoted(cell)} on line ${line}`;
 }
 
-function remarkOn(table: Table, column: Column, remark: Remark): string {
-  return `${placeOf(table, column, remark)}, ${remark.says}`;
+function messageOn(table: Table, column: Column, remark: CellMessage): string {
+  return `${placeOf(table, column, remark)}, ${remark.clause}`;
 }
 
 /** `numbersOf` with infinite values left in, for a batch, in which each spoils its own problem alone. */
@@ -27,7 +27,7 @@ export function unboundedNumbersOf(table: Table, column: Column, otherRemedy?: s
   const { values, fault } = column.interpretation;
   if (fault) {
     const offer = fault.mayBeCategory && otherRemedy ? `, or ${otherRemedy}` : '';
-    throw new InputError(remarkOn(table, column, fault) + offer);
+    throw new InputError(messageOn(table, column, fault) + offer);
   }
   return values;
 }
@@ -35,7 +35,7 @@ export function unboundedNumbersOf(table: Table, column: Column, otherRemedy?: s
 /** Not a copy. NaN is a missing value. `otherRemedy` is offered for a word among the numbers. */
 export function numbersOf(table: Table, column: Column, otherRemedy?: string): Float64Array {
   const values = unboundedNumbersOf(table, column, otherRemedy);
-  const { firstInfinite } = column.survey;
+  const { firstInfinite } = column.profile;
   // Among groups, an infinite value spoils its own alone.
   if (firstInfinite && !table.group)
     throw new InputError(
@@ -45,7 +45,7 @@ export function numbersOf(table: Table, column: Column, otherRemedy?: string): F
 }
 
 export function responseOf(table: Table, column: Column): Float64Array {
-  const { words, filled } = column.survey;
+  const { words, filled } = column.profile;
   if (words.first && words.count === filled) {
     throw new InputError(
       `${placeOf(table, column, words.first)} and no number, so it cannot be the response; choose one with --y`,
@@ -58,15 +58,15 @@ export function responseOf(table: Table, column: Column): Float64Array {
 export function checkMarks(table: Table, columns: Column[]): string[] {
   const doubts = columns.flatMap((column) => (column.findings.doubts ?? []).map((doubt) => ({ column, doubt })));
   // One guess about the file would otherwise be repeated for each of its columns.
-  const distinct = [...new Map(doubts.toReversed().map((found) => [found.doubt.says, found])).values()];
+  const distinct = [...new Map(doubts.toReversed().map((found) => [found.doubt.clause, found])).values()];
   const warnings = doubts
     .filter((found) => distinct.includes(found))
     .slice(0, LISTED_DOUBTS)
-    .map(({ column, doubt }) => remarkOn(table, column, doubt));
-  const [point, comma] = (['.', ','] as const).map((mark) => columns.find(({ survey }) => survey.proofs[mark]));
+    .map(({ column, doubt }) => messageOn(table, column, doubt));
+  const [point, comma] = (['.', ','] as const).map((mark) => columns.find(({ profile }) => profile.unambiguous[mark]));
   if (point && comma && point !== comma && !point.setting.typed) {
-    const says = `which was read with a decimal comma, though column ${quoted(point.name)} has decimal points; check that it holds numbers`;
-    warnings.push(remarkOn(table, comma, { ...(comma.survey.proofs[','] as Sighting), says }));
+    const clause = `which was read with a decimal comma, though column ${quoted(point.name)} has decimal points; check that it holds numbers`;
+    warnings.push(messageOn(table, comma, { ...(comma.profile.unambiguous[','] as LocatedCell), clause }));
   }
   return warnings;
 }
@@ -88,9 +88,9 @@ export function describeReadings(columns: Column[]): string[] {
     const sentence = column.findings.phrases?.join(', ');
     if (sentence && !alike.get(sentence)?.push(column)) alike.set(sentence, [column]);
   }
-  const spoilt = distinct.filter(({ survey }) => survey.errors > 0);
-  const errors = spoilt.reduce((sum, { survey }) => sum + survey.errors, 0);
-  if (errors > 0) alike.set(`${errors} spreadsheet error${errors > 1 ? 's' : ''} as missing`, spoilt);
+  const withErrors = distinct.filter(({ profile }) => profile.errors > 0);
+  const errors = withErrors.reduce((sum, { profile }) => sum + profile.errors, 0);
+  if (errors > 0) alike.set(`${errors} spreadsheet error${errors > 1 ? 's' : ''} as missing`, withErrors);
   return [...alike].map(([sentence, some]) => `${namesOf(some)}: ${sentence}`);
 }
 
@@ -98,7 +98,7 @@ export function describeReadings(columns: Column[]): string[] {
 function mismatchWarnings(table: Table, column: Column, fitted: Reading): string[] {
   const { values, reading = { kind: 'number' } } = column.interpretation;
   const nameOf = ({ kind, currency }: Reading): string => (currency ? `amounts in ${currency}` : KIND_NAMES[kind]);
-  const first = column.survey.numbers.first ?? column.survey.dates.first;
+  const first = column.profile.numbers.first ?? column.profile.dates.first;
   if (!first || nameOf(reading) === nameOf(fitted)) return [];
   const clash = `${placeOf(table, column, first)}, but the model was fitted on ${nameOf(fitted)}`;
   const kinds = [fitted.kind, reading.kind].join(' ');
@@ -112,8 +112,8 @@ function mismatchWarnings(table: Table, column: Column, fitted: Reading): string
 }
 
 /**
- * The column's values for a saved model. `fitted` settles only what the table and the options leave open. After this,
- * the other functions here speak of the column as it was read here. `checkMarks` gives its other warnings.
+ * The column's values for a saved model. `fitted` decides only what the table and the options leave ambiguous. From then on,
+ * the other functions here use this reading of the column. `checkMarks` gives its other warnings.
  */
 export function numbersAsFitted(
   table: Table,

@@ -1,24 +1,24 @@
-// A whole column as numbers: plain ones, percentages or money.
+// Reads a whole column as numbers: plain ones, percentages or money.
 import type { DecimalMark, Reading } from '../../core/reading.js';
 import { parseAmount, parseDash } from './amounts.js';
 import { quoted } from './cells.js';
-import type { Column, Interpretation, Remark, Sighting } from './column.js';
+import type { Column, Interpretation, CellMessage, LocatedCell } from './column.js';
 import { chooseMark, otherMark } from './decimal-mark.js';
 
 const GROUPING_SIGNS: Record<string, string> = { ',': 'commas', '.': 'points', ' ': 'spaces', "'": 'apostrophes' };
 
 interface Traits {
   /** The first cell with each unit. Zero needs none, so it is not among those without. */
-  units: Map<string, Sighting>;
+  units: Map<string, LocatedCell>;
   groupingSigns: Set<string>;
   hasBrackets: boolean;
   hasZero: boolean;
   /** A dash with no currency beside it. */
-  bareDash?: Sighting;
+  bareDash?: LocatedCell;
 }
 
-function readCells({ store, survey, setting }: Column, mark: DecimalMark): Traits & { values: Float64Array } {
-  const values = survey.plain.slice();
+function readCells({ store, profile, setting }: Column, mark: DecimalMark): Traits & { values: Float64Array } {
+  const values = profile.plain.slice();
   const traits: Traits = { units: new Map(), groupingSigns: new Set(), hasBrackets: false, hasZero: false };
   const grouping = new RegExp(`[${otherMark(mark)} ']`);
   store.forEach((cell, row) => {
@@ -39,18 +39,18 @@ function readCells({ store, survey, setting }: Column, mark: DecimalMark): Trait
 }
 
 /** Accounts often give the currency in the first row alone. But 10 among percentages may be 10% or 1000%. */
-function mixedUnits({ units }: Traits): Remark | undefined {
+function mixedUnits({ units }: Traits): CellMessage | undefined {
   const [usual, odd] = [...units].filter(([unit]) => unit !== '' || units.has('%')).map(([, seen]) => seen);
   const remedy = units.has('%') ? 'write all of its values as percentages, or none' : 'convert it to one currency';
-  return odd && { ...odd, says: `but line ${usual.line} has ${quoted(usual.cell)}; ${remedy}` };
+  return odd && { ...odd, clause: `but line ${usual.line} has ${quoted(usual.cell)}; ${remedy}` };
 }
 
 export function readAmounts(column: Column, fitted?: Reading): Interpretation {
-  const { plain, twoWay, proofs, dashes } = column.survey;
+  const { plain, ambiguous, unambiguous, dashes } = column.profile;
   const { mark, doubt, fault } = chooseMark(column, fitted?.decimal);
   if (fault) return { values: plain, fault };
   const doubts = doubt ? [doubt] : [];
-  const grouped = mark && twoWay[otherMark(mark)];
+  const grouped = mark && ambiguous[otherMark(mark)];
   if (column.textCount === 0 && !grouped) return { values: plain, doubts };
 
   const { values, ...traits } = readCells(column, mark ?? '.');
@@ -62,15 +62,15 @@ export function readAmounts(column: Column, fitted?: Reading): Interpretation {
   if (bareDash) {
     const remedy = 'write 0 for zero, and leave the cell empty for a missing value';
     const isAccount = (currency || hasBrackets || groupingSigns.size > 0) && !hasZero;
-    const says = `${isAccount ? 'which was read as 0, as in accounts' : 'which may be zero or missing'}; ${remedy}`;
-    if (!isAccount) return { values: plain, fault: { ...bareDash, says, mayBeCategory: true } };
-    doubts.push({ ...bareDash, says });
+    const clause = `${isAccount ? 'which was read as 0, as in accounts' : 'which may be zero or missing'}; ${remedy}`;
+    if (!isAccount) return { values: plain, fault: { ...bareDash, clause, mayBeCategory: true } };
+    doubts.push({ ...bareDash, clause });
   }
   // 1.5 beside 1,234, with no 1,234.5 to show that both signs are meant.
-  const proof = mark && proofs[mark];
-  if (grouped && proof && column.textCount === 0 && !column.setting.decimal) {
-    const says = `which was read as thousands, because line ${proof.line} has ${quoted(proof.cell)}; if it is a decimal, correct its mark`;
-    doubts.push({ ...grouped, says });
+  const evidence = mark && unambiguous[mark];
+  if (grouped && evidence && column.textCount === 0 && !column.setting.decimal) {
+    const clause = `which was read as thousands, because line ${evidence.line} has ${quoted(evidence.cell)}; if it is a decimal, correct its mark`;
+    doubts.push({ ...grouped, clause });
   }
   const phrases = [
     ...(unit ? [currency ? `amounts in ${currency}` : 'percentages, so 10% is 0.1'] : []),

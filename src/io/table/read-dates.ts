@@ -1,7 +1,7 @@
-// A whole column as dates or times, with the order of day and month that its cells allow.
+// Reads a whole column as dates or times, with the order of day and month that its cells allow.
 import { DATE_ORDERS, type DateOrder, type Reading } from '../../core/reading.js';
 import { quoted } from './cells.js';
-import type { Column, Interpretation, Remark, Setting, Sighting } from './column.js';
+import type { Column, Interpretation, CellMessage, Setting, LocatedCell } from './column.js';
 import { CENTURY_PIVOT, parseMoment } from './dates.js';
 
 const ORDER_NAMES: Record<DateOrder, string> = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
@@ -11,13 +11,13 @@ const DISPUTED_YEARS = [30, 68];
 interface Candidates {
   values: Record<DateOrder, Float64Array>;
   /** The first cell that is no date in each order. */
-  misfits: Partial<Record<DateOrder, Sighting>>;
+  misfits: Partial<Record<DateOrder, LocatedCell>>;
   /** The first date, the first time of day, the first cell whose order is open, and the first in a disputed century. */
-  firsts: Partial<Record<'date' | 'time' | 'open' | 'disputed', Sighting>>;
+  firsts: Partial<Record<'date' | 'time' | 'open' | 'disputed', LocatedCell>>;
 }
 
-function candidatesOf({ store, survey, setting }: Column): Candidates {
-  const values = { dmy: survey.plain.slice(), mdy: survey.plain.slice(), ymd: survey.plain.slice() };
+function candidatesOf({ store, profile, setting }: Column): Candidates {
+  const values = { dmy: profile.plain.slice(), mdy: profile.plain.slice(), ymd: profile.plain.slice() };
   const { misfits, firsts }: Omit<Candidates, 'values'> = { misfits: {}, firsts: {} };
   store.forEach((cell, row) => {
     const moment = parseMoment(cell);
@@ -64,24 +64,27 @@ const shownOrders = new WeakMap<Setting, DateOrder[]>();
 function tableOrder(setting: Setting): DateOrder | undefined {
   let shown = shownOrders.get(setting);
   if (!shown) {
-    const dated = setting.columns.filter(({ survey }) => 2 * survey.dates.count > survey.filled);
+    const dated = setting.columns.filter(({ profile }) => 2 * profile.dates.count > profile.filled);
     const sure = dated.map((column) => likelyOrders(candidatesOf(column))).filter((orders) => orders.length === 1);
     shownOrders.set(setting, (shown = [...new Set(sure.flat())]));
   }
   return shown.length === 1 ? shown[0] : undefined;
 }
 
-function chooseOrder(column: Column, candidates: Candidates, fitted?: DateOrder): DateOrder | Remark {
+function chooseOrder(column: Column, candidates: Candidates, fitted?: DateOrder): DateOrder | CellMessage {
   const { values, misfits } = candidates;
   const { dateOrder, lines } = column.setting;
   if (dateOrder) {
-    const says = `which is no date with the ${ORDER_NAMES[dateOrder]}; correct it, or change --date-order`;
-    return misfits[dateOrder] ? { ...misfits[dateOrder], says } : dateOrder;
+    const clause = `which is no date with the ${ORDER_NAMES[dateOrder]}; correct it, or change --date-order`;
+    return misfits[dateOrder] ? { ...misfits[dateOrder], clause } : dateOrder;
   }
   const possible = possibleOrders(candidates);
   if (possible.length === 0) {
-    const [usual, odd] = [misfits.dmy as Sighting, misfits.mdy as Sighting].sort((a, b) => a.line - b.line);
-    return { ...odd, says: `but line ${usual.line} has ${quoted(usual.cell)}; write the column's dates in one order` };
+    const [usual, odd] = [misfits.dmy as LocatedCell, misfits.mdy as LocatedCell].sort((a, b) => a.line - b.line);
+    return {
+      ...odd,
+      clause: `but line ${usual.line} has ${quoted(usual.cell)}; write the column's dates in one order`,
+    };
   }
   const likely = likelyOrders(candidates);
   // A few new rows say too little about the place of the year to overrule the model.
@@ -94,25 +97,25 @@ function chooseOrder(column: Column, candidates: Candidates, fitted?: DateOrder)
   let cell = '';
   column.store.forEach((text, at) => (cell = at === row ? text : cell));
   const choices = likely.map((order) => `--date-order ${order}`).join(' or ');
-  const says = `which may have the ${likely.map((order) => ORDER_NAMES[order]).join(' or the ')}; use ${choices}`;
-  return { cell, line: lines[row], says };
+  const clause = `which may have the ${likely.map((order) => ORDER_NAMES[order]).join(' or the ')}; use ${choices}`;
+  return { cell, line: lines[row], clause };
 }
 
 export function readDates(column: Column, fitted?: Reading): Interpretation {
   const candidates = candidatesOf(column);
   const { date, time, open, disputed } = candidates.firsts;
-  const refuse = (fault: Remark): Interpretation => ({ values: column.survey.plain, fault });
+  const refuse = (fault: CellMessage): Interpretation => ({ values: column.profile.plain, fault });
   if (date && time)
-    return refuse({ ...time, says: `but line ${date.line} has ${quoted(date.cell)}; give every time a date` });
+    return refuse({ ...time, clause: `but line ${date.line} has ${quoted(date.cell)}; give every time a date` });
   const order = open ? chooseOrder(column, candidates, fitted?.order) : undefined;
   if (typeof order === 'object') return refuse(order);
   const values = candidates.values[order ?? 'ymd'];
   if (time) return { values, reading: { kind: 'time' }, phrases: ['times of day, as fractions of a day'] };
-  const says = `whose year was taken to lie from ${1900 + CENTURY_PIVOT} to ${1999 + CENTURY_PIVOT}; if it does not, write four digits`;
+  const clause = `whose year was taken to lie from ${1900 + CENTURY_PIVOT} to ${1999 + CENTURY_PIVOT}; if it does not, write four digits`;
   return {
     values,
     reading: { kind: 'date', ...(order && { order }) },
     phrases: ['dates', ...(order ? [ORDER_NAMES[order]] : []), 'as days since 1970-01-01'],
-    doubts: disputed && order !== 'ymd' ? [{ ...disputed, says }] : [],
+    doubts: disputed && order !== 'ymd' ? [{ ...disputed, clause }] : [],
   };
 }

@@ -1,4 +1,4 @@
-// A file's records into a header and the text of each column. Whatever is skipped is reported.
+// Sorts a file's records into a header and the text of each column. Whatever is skipped is reported.
 import { InputError } from '../../core/errors.js';
 import { CellStore } from './cell-store.js';
 import { filledWidth, isNote, readHeading, type Heading, type HeadingOptions } from './heading.js';

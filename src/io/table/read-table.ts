@@ -36,9 +36,9 @@ export interface FileLayout {
   firstRow: string[];
   /** The lines of empty cells, which are no rows of the table. */
   emptyLines: number[];
-  /** The table's, without those about the names that its columns go by. */
+  /** The table's warnings, without those about its columns' names. */
   warnings: string[];
-  /** The one of the others that says that a first column with no name was read as row labels. */
+  /** Says that a first column with no name was read as row labels. It is among the table's warnings, but not those above. */
   labelsWarning?: string;
 }
 
@@ -129,7 +129,7 @@ export async function readTable(path: string, options: TableOptions, signal?: Ab
   const labelColumn = hasRowLabels && !all[0].isEmpty ? all[0] : undefined;
   const columns = all.filter((column) => column !== labelColumn && (header?.[column.place] || !column.isEmpty));
   if (columns.length === 0) throw new InputError(`${source} has no column of data; give a table with some numbers`);
-  const hasCommas = columns.some((column) => column.survey.words.count === 0 && chooseMark(column).mark === ',');
+  const hasCommas = columns.some((column) => column.profile.words.count === 0 && chooseMark(column).mark === ',');
   const layout: FileLayout = {
     header,
     columns: all,

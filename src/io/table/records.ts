@@ -1,4 +1,4 @@
-// A table's file into records. Its format, and the encoding and delimiter of text, are found from its bytes.
+// Reads a table's file as records. Its format, and the encoding and delimiter of text, are found from its bytes.
 import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
@@ -67,7 +67,7 @@ function lineOf(cells: string[], delimiter: string, line: number): Line {
 class RecordParser {
   /** The line on which the next record starts. */
   line = 1;
-  /** The first record that seems to have swallowed others, by its first and last line. */
+  /** The first record that seems to be several rows joined by stray quotes, by its first and last line. */
   merged?: [number, number];
   readonly options: Options;
 

@@ -2,7 +2,7 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 
 /** Reads back one piece, into a new buffer. */
-export type Recall = () => Buffer;
+export type ReadChunk = () => Buffer;
 
 export class Spill {
   private readonly file: number;
@@ -13,7 +13,7 @@ export class Spill {
     this.file = openSync(path, 'wx+');
   }
 
-  put(bytes: Buffer): Recall {
+  put(bytes: Buffer): ReadChunk {
     const { file, size: position } = this;
     const { length } = bytes;
     for (let done = 0; done < length;) done += writeSync(file, bytes, done, length - done, position + done);

@@ -45,7 +45,7 @@ function modelledColumns(table: Table, columns: Column[], header: string[], name
 }
 
 function valuesOf(table: Table, column: Column): Float64Array {
-  const { dates, words, numbers } = column.survey;
+  const { dates, words, numbers } = column.profile;
   if (dates.first && numbers.count === 0)
     throw new InputError(`${placeOf(table, column, dates.first)}, which is not a number; give numbers in that column`);
   const remedies = [
@@ -93,7 +93,7 @@ export function tableMatrix(table: Table, { rowLabels, modelColumns }: MatrixOpt
     return modelled ? !modelled.has(column) : holdsText(column);
   };
   const [carried, numeric] = [columns.filter(isLabels), columns.filter((column) => !isLabels(column))];
-  // A model's columns are missed by name, which says more.
+  // With a model, a later error names the columns that are missing.
   if (numeric.length === 0 && !modelled)
     throw new InputError(`${source} has no column of numbers; give a table with some, and check its delimiter`);
 

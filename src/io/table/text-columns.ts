@@ -13,9 +13,6 @@ export interface LabelColumn {
 /** Like "3 kg" or "<0.1". */
 const QUANTITY = /^([<>~]\s?[+\-−]?\d[\d.,]*%?|[+\-−]?\d[\d.,]*\s[\p{L}°/]{1,4})$/u;
 
-const LEAST_COUNTED_ROWS = 12;
-const COUNTED_SHARE = 0.75;
-
 const nameIn = ({ header }: Table['layout'], { place }: Column): string =>
   header?.[place] ? quoted(header[place]) : `${place + 1}`;
 
@@ -23,7 +20,7 @@ const nameIn = ({ header }: Table['layout'], { place }: Column): string =>
  * Dates count as text. A few words among numbers are typing errors, and one word repeated among them, such as "?", is a
  * code for a missing value. Both must be reported, and not cost the column its place in the fit.
  */
-export function holdsText({ survey: { numbers, dates, words } }: Column): boolean {
+export function holdsText({ profile: { numbers, dates, words } }: Column): boolean {
   return words.count + dates.count > numbers.count && (words.differ || dates.count > 0 || numbers.count === 0);
 }
 
@@ -32,8 +29,8 @@ export function namingColumn(columns: LabelColumn[]): LabelColumn | undefined {
   if (columns.length < 2) return columns[0];
   const mostlyWords = (cells: string[]): boolean =>
     2 * cells.filter((cell) => /\p{L}{2}/u.test(cell)).length > cells.length;
-  const merits = columns.map(({ cells }) => new Set(cells).size * (mostlyWords(cells) ? 1 : 0.5));
-  return columns[merits.indexOf(merits.reduce((most, merit) => Math.max(most, merit)))];
+  const scores = columns.map(({ cells }) => new Set(cells).size * (mostlyWords(cells) ? 1 : 0.5));
+  return columns[scores.indexOf(scores.reduce((most, score) => Math.max(most, score)))];
 }
 
 /** `columns` are carried as labels without the user's asking. Those with no text are so because a model lacks them. */
@@ -48,16 +45,16 @@ export function labelWarnings({ source, layout }: Table, columns: Column[]): str
   };
   const text = columns.filter(holdsText);
   const extra = columns.filter((column) => !holdsText(column));
-  const firstWord = ({ survey }: Column): string => survey.words.first?.cell ?? '';
+  const firstWord = ({ profile }: Column): string => profile.words.first?.cell ?? '';
   const quantity = text.find((column) => QUANTITY.test(firstWord(column)));
   return [
     ...warningOn(
-      text.filter(({ survey }) => survey.words.count >= survey.dates.count),
+      text.filter(({ profile }) => profile.words.count >= profile.dates.count),
       'holds text',
       'hold text',
     ),
     ...warningOn(
-      text.filter(({ survey }) => survey.words.count < survey.dates.count),
+      text.filter(({ profile }) => profile.words.count < profile.dates.count),
       'holds dates',
       'hold dates',
     ),
@@ -74,6 +71,10 @@ export function labelWarnings({ source, layout }: Table, columns: Column[]): str
 function hasIdName(name: string): boolean {
   return /(^|[^a-z])(id|code|zip|postcode|serial|nr\.?|no\.)$/i.test(name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2'));
 }
+
+// Fewer rows may count up by chance.
+const LEAST_COUNTED_ROWS = 12;
+const COUNTED_SHARE = 0.75;
 
 /** Nearly every value is one more than the last. Some rows may have been deleted, or added from elsewhere. */
 function isCounter(values: Float64Array): boolean {

@@ -1,3 +1,4 @@
+// Detects a text file's encoding, and converts it to UTF-8.
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { InputError } from '../../core/errors.js';
@@ -26,7 +27,7 @@ function encodingOf(bytes: Buffer): string {
 export interface Decoded {
   /** UTF-8 with no byte-order mark. */
   text: Buffer;
-  /** The one that the file was read in. */
+  /** The encoding that the file was read in. */
   encoding: string;
 }
 

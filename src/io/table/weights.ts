@@ -13,7 +13,7 @@ export function checkWeightColumn(table: Table, column: Column): void {
   const row = findBadWeight(column.numbers);
   if (row >= 0) {
     const value = column.numbers[row];
-    const cell = (value === Infinity && column.survey.firstInfinite?.cell) || String(value);
+    const cell = (value === Infinity && column.profile.firstInfinite?.cell) || String(value);
     throw new InputError(`${placeOf(table, column, { cell, line: table.lines[row] })}; ${WEIGHT_RULE}`);
   }
   if (!numbersOf(table, column).some((weight) => weight > 0)) {

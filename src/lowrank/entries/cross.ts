@@ -83,8 +83,8 @@ export class LineExtender {
       if (part.along || doubtful.length === 0) return { weights, doubtful };
       const suspects = doubtful.map((line) => ({ line, goal: goals[line], inliers: 0 }));
       const restarted = await restartLines(backend, lines, { suspects, frozen, rate }, run);
-      const rescued = new Set(restarted.rescued);
-      return { weights: restarted.weights, doubtful: doubtful.filter((line) => !rescued.has(line)) };
+      const improved = new Set(restarted.improved);
+      return { weights: restarted.weights, doubtful: doubtful.filter((line) => !improved.has(line)) };
     });
   }
 

@@ -22,7 +22,7 @@ export class FactorFit {
   private readonly entries: Record<Side, WeightedEntries>;
   private moments!: Record<Side, RowMoments>;
   private uncertainty: Partial<Record<Side, Float32Array>> = {};
-  /** The rows' energies in their last solution, and the rank at that time. */
+  /** Each row's expected squared weights under the prior in its last solution, and the rank at that time. */
   private energies?: Float32Array;
   private energyRank = 0;
 
@@ -39,8 +39,8 @@ export class FactorFit {
       rows: { values: backend.transpose(values), precisions: backend.zeros(matrix.cols, matrix.rows) },
     };
     this.factors = {
-      rows: this.certain(backend.upload(start.weights)),
-      columns: this.certain(backend.upload(start.basis)),
+      rows: this.pointEstimate(backend.upload(start.weights)),
+      columns: this.pointEstimate(backend.upload(start.basis)),
     };
     this.levels = new NoiseLevels(matrix.rows, facts);
   }
@@ -74,7 +74,7 @@ export class FactorFit {
     const { backend, factors } = this;
     const prior = precisionOf(this.moments.columns, this.rank + 1, true);
     const rule = { prior, gains: this.gains('columns'), frozen: 0, withOutliers };
-    const summary = await backend.posterior(this.verdictsByRow(), factors.rows, factors.columns, rule);
+    const summary = await backend.posterior(this.classifiedByRow(), factors.rows, factors.columns, rule);
     this.uncertainty.columns = summary.covariance;
   }
 
@@ -92,7 +92,7 @@ export class FactorFit {
     this.energyRank = rank;
   }
 
-  /** Sizes each row by its last solution. */
+  /** Sets each row's variance under the prior from its last solution. */
   learnRowSizes(): void {
     const { rowSizes } = this.levels;
     this.energies?.forEach((energy, row) => {
@@ -100,7 +100,7 @@ export class FactorFit {
     });
   }
 
-  /** Sets both priors to what the factors now show, and sizes each line anew. */
+  /** Sets both priors to what the factors now show, and renews each line's variance. */
   async learnPriors(): Promise<void> {
     const { backend, levels } = this;
     const measure = async (side: Side): Promise<RowMoments> => {
@@ -111,7 +111,7 @@ export class FactorFit {
       return momentsOf(gram, this.uncertainty[side], means.cols, side === 'rows');
     };
     this.learnRowSizes();
-    // The prior carries the rows' common size. If they did too, the two would swing against each other.
+    // The prior carries the rows' common size. If they did too, the two would oscillate.
     const common = sum(this.gains('rows')) / levels.rowSizes.length;
     levels.rowSizes.forEach((size, row) => (levels.rowSizes[row] = size * common));
     const [rows, columns, basis] = await Promise.all([measure('rows'), measure('columns'), this.means('columns')]);
@@ -128,12 +128,12 @@ export class FactorFit {
     return align(this.moments.rows, this.moments.columns);
   }
 
-  /** Turns the components, and drops the dead ones. Covariances are costly to turn, so the rows are solved again. */
+  /** Rotates the components, and drops the pruned ones. Covariances are costly to rotate, so the rows are solved again. */
   async realign({ rowMap, columnMap, rows, columns }: Alignment): Promise<void> {
     const { backend, factors } = this;
     backend.release(factors.rows.covariances, factors.columns.covariances);
-    factors.rows = this.certain(remix(backend, rowMap, factors.rows.means));
-    factors.columns = this.certain(remix(backend, columnMap, factors.columns.means));
+    factors.rows = this.pointEstimate(remix(backend, rowMap, factors.rows.means));
+    factors.columns = this.pointEstimate(remix(backend, columnMap, factors.columns.means));
     this.moments = { rows, columns };
     if (this.rank > 0) await this.solveRows();
   }
@@ -156,7 +156,7 @@ export class FactorFit {
     }
   }
 
-  /** Puts new values in place of one side's means, and forgets the verdicts and the uncertainty that went with the old. */
+  /** Puts new values in place of one side's means, and forgets the classification and the uncertainty that went with the old. */
   replace(changed: Side, means: Matrix): void {
     const { backend, factors, entries } = this;
     backend.release(factors[changed].means);
@@ -166,14 +166,14 @@ export class FactorFit {
     for (const side of ['rows', 'columns'] as const) {
       const { values, precisions } = entries[side];
       backend.release(factors[side].covariances, precisions);
-      factors[side] = this.certain(factors[side].means);
+      factors[side] = this.pointEstimate(factors[side].means);
       entries[side].precisions = backend.zeros(values.rows, values.cols);
     }
   }
 
   /** Writes 1 for each outlier of the last classification, row by row. */
   async markOutliers(flags: Uint8Array): Promise<void> {
-    const precisions = await this.backend.download(this.verdictsByRow().precisions);
+    const precisions = await this.backend.download(this.classifiedByRow().precisions);
     for (let at = 0; at < precisions.length; at++) flags[at] = Number(precisions[at] < 0);
   }
 
@@ -183,7 +183,7 @@ export class FactorFit {
     }
   }
 
-  private verdictsByRow(): WeightedEntries {
+  private classifiedByRow(): WeightedEntries {
     const { backend, entries } = this;
     backend.release(entries.columns.precisions);
     entries.columns.precisions = backend.transpose(entries.rows.precisions);
@@ -195,7 +195,7 @@ export class FactorFit {
     return new Float32Array(side === 'rows' ? this.levels.rowSizes : this.levels.sizes).map((size) => 1 / size);
   }
 
-  private certain(means: DeviceMatrix): Factor {
+  private pointEstimate(means: DeviceMatrix): Factor {
     return { means, covariances: this.backend.zeros(pairCount(means.rows), means.cols) };
   }
 }

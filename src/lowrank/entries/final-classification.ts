@@ -1,4 +1,5 @@
-// The verdicts that the user gets. A row of garbage has a noise level that excuses it, which is right for the fit but not here.
+// The outliers that the user gets. During the fit a row of garbage gets so much noise that none of it is flagged. That keeps
+// it from pulling the fit, but would hide it from the user, so here a row's noise is bounded.
 import type { Classification, Tally } from '../../backend/factors.js';
 import { firstIndices } from '../../core/matrix.js';
 import type { Cuts } from '../solution.js';

@@ -21,18 +21,20 @@ const SAMPLE_SIDES = [128, 256, 512];
 // exact fit after so many sweeps.
 const ENTRIES_PER_TERM = 6;
 const SAMPLE_SWEEPS = 12;
+// No sample is tried where less than this share of the entries is observed.
 const LEAST_SAMPLED_SHARE = 0.7;
 // A sample is exact when this share of its columns is. The others are fitted again anyway.
 const EXACT_SHARE = 0.9;
 // Above this size the sweeps over the whole matrix start from the last sample's fit.
 const COLD_START_ENTRIES = 2e6;
-// The columns learn from at most so many rows' worth of entries, and within this many entries in all, but from at least so many rows.
+// The columns are learnt from a sample of the rows, within these limits. Where entries are missing, more rows make up for them.
 const MOST_ROWS = 20_000;
 const MOST_ENTRIES = 3e7;
 const LEAST_ROWS = 2000;
 // Where those would take more than this share of the memory, which the factors need too, they are halved, down to the fewest.
-const ROOMY_SHARE = 0.75;
+const MOST_MEMORY_SHARE = 0.75;
 export const FEWEST_LEARNT_ROWS = 125;
+// With so many degrees of freedom, a column's noise is reported as measured, with no shrinkage.
 const MEASURED_FREEDOM = 10;
 // A sweep takes about 2 × entries × rank² multiplications. The automatic rank stops where they reach this.
 const MOST_SWEEP_WORK = 6e9;
@@ -47,7 +49,7 @@ function identifiableRank(side: number): number {
   return Math.max(1, Math.floor(side - Math.sqrt(side)));
 }
 
-interface Swept extends SweepOutcome {
+interface SweptFit extends SweepOutcome {
   fit: FactorFit;
   rankLimit?: number;
 }
@@ -57,7 +59,7 @@ async function sweep(
   { rank, tau }: EntryRequest,
   role: 'trial' | 'sample' | 'whole',
   run: Run,
-): Promise<Swept> {
+): Promise<SweptFit> {
   const { rows, cols } = fit.lines('rows').data;
   const side = Math.min(rows, cols);
   const affordable = Math.min(
@@ -96,7 +98,7 @@ function typicalCap({ profile, tau }: Task, caps: Float64Array): number {
 async function extendExact(
   backend: Backend,
   task: Task,
-  { fit, classification, sweeps }: Swept,
+  { fit, classification, sweeps }: SweptFit,
   cross: Cross,
   run: Run,
 ): Promise<Solution | undefined> {
@@ -164,7 +166,7 @@ async function warmStart(
 }
 
 /** What new rows are held against. The basis's own uncertainty is folded into the noise. */
-function scoringOf({ fit, cut, leastCut, classification }: Swept): EntryScoring {
+function scoringOf({ fit, cut, leastCut, classification }: SweptFit): EntryScoring {
   const { noise, sizes, steps } = fit.levels;
   const { inliers } = classification.variables;
   const widened = noise.map((variance, col) => variance * (1 + (fit.rank + 1) / Math.max(1, inliers[col])));
@@ -181,9 +183,9 @@ export async function fitEntries(
   const { matrix, profile, observedShare } = request;
   const { rows, cols } = matrix;
   let rowCount = Math.max(LEAST_ROWS, Math.floor(Math.min(MOST_ROWS / observedShare, MOST_ENTRIES / cols)));
-  const isCramped = (): boolean =>
-    shareNeeded(backend, { rows: Math.min(rows, rowCount), cols }, FACTOR_MODEL) > ROOMY_SHARE;
-  while (rowCount > FEWEST_LEARNT_ROWS && isCramped()) rowCount = Math.max(FEWEST_LEARNT_ROWS, rowCount >> 1);
+  const exceedsMemory = (): boolean =>
+    shareNeeded(backend, { rows: Math.min(rows, rowCount), cols }, FACTOR_MODEL) > MOST_MEMORY_SHARE;
+  while (rowCount > FEWEST_LEARNT_ROWS && exceedsMemory()) rowCount = Math.max(FEWEST_LEARNT_ROWS, rowCount >> 1);
   const chosen = rowCount < rows ? spreadIndices(rows, rowCount, run.random) : undefined;
 
   let start: FactorFit | undefined;

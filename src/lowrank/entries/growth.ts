@@ -1,27 +1,27 @@
 // When to look for more components, and when to stop looking.
 const SWEEPS_PER_SEARCH = 2;
-// A component that only the outliers' pull held up takes about so many sweeps to die.
-const PROBATION = 6;
+// The priors take about so many sweeps to prune a component that only outliers supported.
+const SWEEPS_TO_PRUNE = 6;
 const MAX_GROWING_SWEEPS = 50;
 // Components at the edge of the noise come and go, and gain little. Growth ends after so many rounds that raise the rank by
 // no more than this share.
-const MAX_FRUITLESS = 3;
+const MAX_STALLED_ROUNDS = 3;
 const LEAST_GROWTH = 0.05;
 
 export class Growth {
-  /** Whether components are being added. Meanwhile outliers pull on the fit, so that what was shut out too early can return. */
+  /** Whether components are being added. Meanwhile outliers pull on the fit, so that entries which were excluded too early can return. */
   active = true;
   /** Whether the last search found components that there was no room for. */
   limited = false;
   lastAddition = 0;
   private lastSearch = -Infinity;
   private highestRank = -1;
-  private fruitless = 0;
+  private stalledRounds = 0;
 
   constructor(readonly mostRank: number) {}
 
   isOver(sweep: number): boolean {
-    return sweep >= MAX_GROWING_SWEEPS || this.fruitless >= MAX_FRUITLESS;
+    return sweep >= MAX_GROWING_SWEEPS || this.stalledRounds >= MAX_STALLED_ROUNDS;
   }
 
   isDue(sweep: number): boolean {
@@ -30,8 +30,8 @@ export class Growth {
 
   /** Whether nothing can be waiting to be found, or to be dropped. */
   isUpToDate(sweep: number): boolean {
-    const proved = this.highestRank < 0 || sweep >= this.lastAddition + PROBATION;
-    return proved && (sweep === this.lastSearch || this.isOver(sweep));
+    const pruned = this.highestRank < 0 || sweep >= this.lastAddition + SWEEPS_TO_PRUNE;
+    return pruned && (sweep === this.lastSearch || this.isOver(sweep));
   }
 
   /** Takes note of a search in a model of this rank, and says whether to add what it found. */
@@ -41,7 +41,7 @@ export class Growth {
     this.active = found > 0 && !this.limited;
     if (this.active) {
       this.lastAddition = sweep;
-      this.fruitless += Number(rank <= (1 + LEAST_GROWTH) * this.highestRank);
+      this.stalledRounds += Number(rank <= (1 + LEAST_GROWTH) * this.highestRank);
       this.highestRank = Math.max(this.highestRank, rank);
     }
     return this.active;

@@ -16,7 +16,7 @@ const POOLED_ENERGY = 0.1;
 // `project` drops what exceeds a line's scale, and nothing should be dropped here.
 const HEADROOM = 1000;
 // Where gaps leave lines short, the edge of the noise is blurred, by about this over their length to the power 2/3 (Johnstone, 2001).
-// Components within the blur get a trial, and the priors remove those that are noise.
+// Components within the blur are added, and the priors remove those that are noise.
 const EDGE_BLUR = 0.7;
 // In a very oblong matrix the edge is so sharp that any unevenness of the noise would pass it. This is over a long line's length.
 const LEAST_EDGE = 1.2;

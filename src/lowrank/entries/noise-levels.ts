@@ -1,5 +1,5 @@
 // The noise of entry (i, j) has the variance rows[i] × noise[j]. Both are the inliers' squares over their degrees of
-// freedom, shrunk toward the other lines' so that a short line cannot close in on a few of its entries.
+// freedom, shrunk toward the other lines' so that a short line cannot shrink its noise to fit a few of its entries.
 import { LEAST_CUT, TAIL_CUT } from '../../backend/factor-constants.js';
 import type { Classification, ClassifyRule, Tally } from '../../backend/factors.js';
 import { median, sum } from '../../core/statistics.js';
@@ -17,19 +17,20 @@ export interface ColumnFacts {
 // The other lines count as so many degrees of freedom.
 const POOLED_COLUMN_FREEDOM = 4;
 const POOLED_ROW_FREEDOM = 10;
-// No column is taken to be much quieter than the typical one, or a component would settle on it alone.
+// No column is taken to be much quieter than the typical one, or a component would fit it alone.
 const LEAST_NOISE_SHARE = 0.02;
-// Each outlier beyond half of a line counts as a residual with this square, so that a line which the fit has lost returns.
-const LOST_SQUARE = 30;
+// Each outlier beyond half of a line counts as a residual with this square, so that a badly fitted line regains its inliers.
+const SURPLUS_SQUARE = 30;
 // A step from the usual value is no outlier, until the model leaves less than this share of the column's variance.
 const STEP_FADES_AT = 0.02;
 const STEPS_WITHIN_CAP = 1.5;
-// A row's pull starts at this excess in standard errors, not counting one outlier, and is whole so many later.
+// A row's pull is the weight of its outliers. It rises from 0 to 1 with the row's excess of outliers over chance, not counting
+// one: from the first number of standard errors, over the second.
 const PULL_FROM = -0.25;
 const PULL_OVER = 1;
 // A row that expects more than this needs a clear excess, or spikes that all point one way would add up to a component.
 const FEW_OUTLIERS = 8;
-// The verdict is the sign of a weight, which must therefore not be 0.
+// An outlier is marked by the sign of its weight, which must therefore not be 0.
 const LEAST_PULL = 1e-6;
 const DAMPED_RATIO = 2;
 /** The size that a constant column is given. */
@@ -37,13 +38,13 @@ export const LEAST_SIZE = 1e-6;
 const LEAST_NOISE = 1e-24;
 const MOST_NOISE = 1e14;
 
-/** A sweep's weights come from the levels before it, so full steps would swing. Only a large change goes nearly all the way. */
+/** A sweep's weights come from the levels before it, so full steps would oscillate. Only a large change goes nearly all the way. */
 function damped(from: number, to: number): number {
   return to / Math.sqrt(Math.min(DAMPED_RATIO, Math.max(1 / DAMPED_RATIO, to / from)));
 }
 
-function lostSquares({ inliers, outliers }: Tally, line: number): number {
-  return (LOST_SQUARE * Math.max(0, outliers[line] - inliers[line])) / 2;
+function surplusSquares({ inliers, outliers }: Tally, line: number): number {
+  return (SURPLUS_SQUARE * Math.max(0, outliers[line] - inliers[line])) / 2;
 }
 
 export class NoiseLevels implements ColumnLevels {
@@ -93,7 +94,7 @@ export class NoiseLevels implements ColumnLevels {
     return Math.max(this.leastCap(col), Math.min(cut, tail) * Math.sqrt(variance));
   }
 
-  /** With `fixed`, the user's cap alone decides. Until then it is only the least cap, so that the fit can find its way. */
+  /** With `fixed`, the user's cap alone decides. Until then it is only the least cap, so that the fit can reach a good minimum. */
   rule(cut: number, fixed: boolean): ClassifyRule {
     const { caps, rounding } = this.facts;
     const cols = this.noise.length;
@@ -117,14 +118,14 @@ export class NoiseLevels implements ColumnLevels {
     };
   }
 
-  /** With `regaining`, lines that are mostly outliers get more noise. */
-  update({ variables, observations }: Classification, regaining: boolean): void {
+  /** With `widening`, lines that are mostly outliers get more noise. */
+  update({ variables, observations }: Classification, widening: boolean): void {
     const { noise, measured, sizes } = this;
     const { freedom, squares } = variables;
     const shares = new Float64Array(noise.length);
     let count = 0;
     for (let col = 0; col < noise.length; col++) {
-      const total = squares[col] + (regaining ? lostSquares(variables, col) : 0);
+      const total = squares[col] + (widening ? surplusSquares(variables, col) : 0);
       measured[col] = freedom[col] > 0 ? (total / freedom[col]) * (noise[col] + this.floor(col)) : 0;
       if (measured[col] > 0 && sizes[col] > LEAST_SIZE) shares[count++] = measured[col] / sizes[col];
     }
@@ -135,12 +136,12 @@ export class NoiseLevels implements ColumnLevels {
       const shrunk = own * measured[col] + (1 - own + LEAST_NOISE_SHARE) * pooled;
       noise[col] = Math.min(MOST_NOISE, Math.max(LEAST_NOISE, damped(noise[col], shrunk)));
     }
-    this.updateRows(observations, regaining, true);
+    this.updateRows(observations, widening, true);
     this.updatePulls(observations);
   }
 
   /**
-   * Structure that was shut out shows as rows with more outliers than chance gives. Outliers that come singly must not pull:
+   * Structure that was taken for outliers shows as rows with more outliers than chance gives. Outliers that come singly must not pull:
    * where one column has many on one side, they would draw the model to themselves.
    */
   private updatePulls({ inliers, outliers }: Tally): void {
@@ -155,12 +156,12 @@ export class NoiseLevels implements ColumnLevels {
   }
 
   /** With `relative`, the rows are held against each other, as the columns carry the common level. */
-  updateRows(tally: Tally, regaining: boolean, relative: boolean): void {
+  updateRows(tally: Tally, widening: boolean, relative: boolean): void {
     const { rows } = this;
     const totals = new Float64Array(rows.length);
     let [squares, freedom] = [0, 0];
     for (let row = 0; row < rows.length; row++) {
-      totals[row] = tally.squares[row] + (regaining ? lostSquares(tally, row) : 0);
+      totals[row] = tally.squares[row] + (widening ? surplusSquares(tally, row) : 0);
       squares += totals[row];
       freedom += tally.freedom[row];
     }

@@ -1,5 +1,5 @@
 // Both factors have a normal prior whose covariance is learnt (variational PCA; Ilin and Raiko, 2010). A component that the
-// data do not support gets ever less variance, and is dropped, so the rank needs no search.
+// data do not support gets ever less variance, and is pruned (automatic relevance determination).
 import { pairAt, pairCount } from '../../backend/factors.js';
 import { zeros } from '../../core/matrix.js';
 import { orthonormalise, singularRows, times, timesTransposed, transposed, type Small } from '../small-algebra.js';
@@ -21,8 +21,8 @@ export interface RowMoments extends Moments {
 const CENTRE_PRECISION = 1e-6;
 // Keeps a covariance invertible where float32 cannot tell its components apart.
 const RIDGE = 3e-6;
-// A component lives while its estimates make up this share of its expected square.
-const LIVING_SHARE = 0.15;
+// A component is kept while its estimates make up this share of its expected square.
+const RELEVANT_SHARE = 0.15;
 
 /** `gram` and the packed `covariance` are sums over `count` lines, and include the centre's term. */
 export function momentsOf(
@@ -86,7 +86,7 @@ function diagonal(values: number[]): Small {
   return out;
 }
 
-/** The living components, turned so that the rows' are standard and the columns' uncorrelated. */
+/** The relevant components, rotated so that the rows' are standard and the columns' uncorrelated. */
 export interface Alignment {
   /** new terms × old terms */
   rowMap: Small;
@@ -99,29 +99,29 @@ export function align(rows: RowMoments, columns: Moments): Alignment {
   const [row, column] = [orthonormalise(rows.expected), orthonormalise(columns.expected)];
   const { values, rotation } = singularRows(timesTransposed(row.coordinates, column.coordinates));
   const [toRows, toColumns] = [times(rotation, row.mix), times(rotation, row.coordinates)];
-  const living = values
+  const relevant = values
     .map((value, k) => ({ k, variance: value ** 2 }))
     .filter(({ k, variance }) => {
       const share = quadratic(toRows, k, rows.estimated) * quadratic(toColumns, k, columns.estimated);
-      return variance > 0 && share > LIVING_SHARE * variance;
+      return variance > 0 && share > RELEVANT_SHARE * variance;
     });
 
   const terms = rows.mean.length + 1;
   const mapOf = (map: Small, mean: Float64Array, first: number[]): Small => {
     const whole = subtractingMean(map, mean);
-    const out = zeros(living.length + 1, terms);
+    const out = zeros(relevant.length + 1, terms);
     out.data.set(first);
-    living.forEach(({ k }, at) => out.data.set(whole.data.subarray(k * terms, (k + 1) * terms), (at + 1) * terms));
+    relevant.forEach(({ k }, at) => out.data.set(whole.data.subarray(k * terms, (k + 1) * terms), (at + 1) * terms));
     return out;
   };
   const moments = (variances: number[]): RowMoments => {
     const expected = diagonal(variances);
-    return { mean: new Float64Array(living.length), estimated: expected, expected };
+    return { mean: new Float64Array(relevant.length), estimated: expected, expected };
   };
   return {
     rowMap: mapOf(toRows, rows.mean, [1]),
     columnMap: mapOf(toColumns, new Float64Array(terms - 1), [1, ...rows.mean]),
-    rows: moments(living.map(() => 1)),
-    columns: moments(living.map(({ variance }) => variance)),
+    rows: moments(relevant.map(() => 1)),
+    columns: moments(relevant.map(({ variance }) => variance)),
   };
 }

@@ -12,7 +12,7 @@ import { columnSquares, toFloat64 } from '../small-algebra.js';
 // The cap is about 2.3 standard deviations of normal noise.
 const SHARE = 0.35;
 const RESISTANT = { share: SHARE, widening: 5, cap: RESOLUTION };
-/** The spread of standard normal noise. */
+/** A line's spread is that quantile of its absolute residuals. This is the spread of standard normal noise. */
 export const SPREAD_PER_SIGMA = 0.45;
 // In standard units. The first step trusts nearly every sound entry, even of a line that is mostly zeros.
 const FIRST_CAP = 4;
@@ -66,7 +66,7 @@ export interface Suspect {
 }
 
 /**
- * A line can settle on some of its outliers, or on its zeros, and no step leads away from there. So each suspect is fitted
+ * A line can be fitted to some of its outliers, or to its zeros, and no step leads away from there. So each suspect is fitted
  * again: from where it is, from all its entries, and from random subsets of them, until its outliers are as few as `rate`
  * suggests. Returns the lines that gained, and the weights of all lines with theirs renewed.
  */
@@ -80,7 +80,7 @@ export async function restartLines(
     starts = MAX_STARTS,
   }: { suspects: Suspect[]; frozen: number; rate: number; starts?: number },
   run: Run,
-): Promise<{ rescued: number[]; weights: Matrix<Float32Array> }> {
+): Promise<{ improved: number[]; weights: Matrix<Float32Array> }> {
   const places = suspects.map(({ line }) => line);
   const byLine = backend.transpose(weights);
   const picked = backend.pickRows(byLine, places);
@@ -115,7 +115,7 @@ export async function restartLines(
   }
   backend.release(byLine, picked, trial.data, trial.weights);
   return {
-    rescued: places.filter((_, at) => best[at] > needed[at]),
+    improved: places.filter((_, at) => best[at] > needed[at]),
     weights: { data: renewed, rows: terms, cols: data.rows },
   };
 }

@@ -7,7 +7,7 @@ import { median } from '../../core/statistics.js';
 import type { EntryScoring, RowResults } from '../solution.js';
 import type { FactorFit } from './factor-fit.js';
 import { centreWeights, openFit, type Task } from './start.js';
-import { rescueLines } from './stuck-lines.js';
+import { refitStuckLines } from './stuck-lines.js';
 import { finalClassification } from './final-classification.js';
 
 const BLOCK_ENTRIES = 1 << 20;
@@ -27,9 +27,9 @@ async function scoreBlock(
   levels.sizes.set(sizes);
   levels.typical = median(noise.map((variance, col) => (variance + levels.floor(col)) / sizes[col]));
   levels.noise.forEach((variance, col) => (levels.noise[col] = Math.max(variance, levels.floor(col) / 100)));
-  // With no verdict yet, this gives each row the prior itself.
+  // With no entry classified yet, this gives each row the prior itself.
   await fit.solveRows(false, precision);
-  // A row's noise starts at the size of its values, and falls as its outliers are shut out.
+  // A row's noise starts at the size of its values, and falls as its outliers are excluded.
   levels.rows.fill(Math.max(1, 1 / levels.typical / LEAST_CUT ** 2));
   for (let step = 0; step < RESISTANT_STEPS + FINAL_STEPS; step++) {
     const resistant = step < RESISTANT_STEPS;
@@ -37,7 +37,7 @@ async function scoreBlock(
     await fit.solveRows(false, precision);
     fit.learnRowSizes();
     if (step > 0) levels.updateRows(observations, resistant, false);
-    if (step === RESISTANT_STEPS - 1) await rescueLines(fit, 'rows', observations, run);
+    if (step === RESISTANT_STEPS - 1) await refitStuckLines(fit, 'rows', observations, run);
     await run.finishSweep();
     if (step === RESISTANT_STEPS + FINAL_STEPS - 1)
       await finalClassification(fit, observations, { cut, leastCut }, precision);

@@ -1,4 +1,4 @@
-// Local minima that sweeps do not leave: a line that has settled on its outliers, and a component that exists only to match them.
+// Local minima that sweeps do not leave: a line that is fitted to its outliers, and a component that exists only to match them.
 import { LEAST_CUT } from '../../backend/factor-constants.js';
 import type { Tally } from '../../backend/factors.js';
 import { firstIndices } from '../../core/matrix.js';
@@ -22,15 +22,16 @@ import { isExcessive, lineSizes, restartLines, SPREAD_PER_SIGMA } from './resist
 const NEARLY_EXACT = 1e-5;
 // A line whose noise is this many times the typical variance may be stuck.
 const STUCK_NOISE = 100;
-// A column is looked at if this many times the typical share of it is noise. Its core is a spread below that share of the
-// noise's deviation, where normal noise has 0.45.
+// A column is fitted again if its share of noise is this many times the typical one.
 const NOISY_COLUMN = 4;
+// The new fit is kept if its spread is below this share of the noise's deviation. Normal noise has 0.45.
 const TIGHT_CORE = 0.12;
 const ENTRIES_PER_TERM = 10;
+// A line of this leverage has a component to itself.
 const LONE_LEVERAGE = 0.98;
 
 /** In a fit that is nearly exact, fits again the lines that are far worse than the others, and says whether any gained. */
-export async function rescueLines(
+export async function refitStuckLines(
   fit: FactorFit,
   side: Side,
   { inliers, outliers }: Tally,
@@ -50,17 +51,17 @@ export async function rescueLines(
       : [];
   });
   if (suspects.length === 0) return false;
-  const { rescued, weights } = await restartLines(
+  const { improved, weights } = await restartLines(
     backend,
     fit.lines(side),
     { suspects, frozen: Number(side === 'rows'), rate },
     run,
   );
-  if (rescued.length === 0) return false;
+  if (improved.length === 0) return false;
 
   fit.replace(side, weights);
   const sizes = lineSizes(weights, true);
-  for (const line of rescued) {
+  for (const line of improved) {
     if (side === 'rows') [levels.rows[line], levels.rowSizes[line]] = [1, sizes[line] ** 2];
     else levels.noise[line] = typical * levels.sizes[line];
   }
@@ -76,19 +77,19 @@ export async function tightenColumns(fit: FactorFit, { inliers }: Tally, run: Ru
   const suspects = firstIndices(inliers.length).flatMap((line) => {
     const noisy = levels.noise[line] > Math.max(NOISY_COLUMN * levels.typical, NEARLY_EXACT) * levels.sizes[line];
     // Ties make a core too, and so does a fit to few entries.
-    const telling = levels.steps[line] === 0 && inliers[line] > ENTRIES_PER_TERM * (rank + 1);
-    return noisy && telling ? { line, goal: TIGHT_CORE * Math.sqrt(levels.noise[line]), inliers: 0 } : [];
+    const testable = levels.steps[line] === 0 && inliers[line] > ENTRIES_PER_TERM * (rank + 1);
+    return noisy && testable ? { line, goal: TIGHT_CORE * Math.sqrt(levels.noise[line]), inliers: 0 } : [];
   });
   if (suspects.length === 0) return false;
-  const { rescued, weights } = await restartLines(
+  const { improved, weights } = await restartLines(
     backend,
     fit.lines('columns'),
     { suspects, frozen: 0, rate: 1, starts: 1 },
     run,
   );
-  if (rescued.length === 0) return false;
+  if (improved.length === 0) return false;
   fit.replace('columns', weights);
-  for (const line of rescued) levels.noise[line] *= (TIGHT_CORE / SPREAD_PER_SIGMA) ** 2;
+  for (const line of improved) levels.noise[line] *= (TIGHT_CORE / SPREAD_PER_SIGMA) ** 2;
   return true;
 }
 
@@ -101,7 +102,7 @@ function leveragesOf(factor: Small, counts: (line: number) => boolean): Float64A
   return columnSquares(times(orthonormalise(timesTransposed(even, even)).mix, even));
 }
 
-/** Clears the weights of the lines that have a component to themselves, which kills it. Says whether there were any. */
+/** Clears the weights of the lines that have a component to themselves, so that it is pruned. Says whether there were any. */
 export async function dropLoneComponents(fit: FactorFit): Promise<boolean> {
   const { levels, rank } = fit;
   let found = false;

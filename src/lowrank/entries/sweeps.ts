@@ -11,8 +11,8 @@ import type { FactorFit } from './factor-fit.js';
 import { finalClassification } from './final-classification.js';
 import { Growth } from './growth.js';
 import { findComponents } from './new-components.js';
-import { dropLoneComponents, rescueLines, tightenColumns } from './stuck-lines.js';
-import { findValley, leastTrustedCut } from './valley.js';
+import { dropLoneComponents, refitStuckLines, tightenColumns } from './stuck-lines.js';
+import { minimumThreshold, falseDiscoveryThreshold } from './thresholds.js';
 
 export interface SweepPlan {
   mostRank: number;
@@ -35,26 +35,27 @@ export interface SweepOutcome extends Cuts {
 }
 
 const MAX_FACTOR_SWEEPS = 100;
+// The range of the automatic cap, in standard deviations.
 const TIGHTEST_CUT = 2;
 const MOST_CUT = 25;
-// The fit has settled when the noise variances change by less than this share, on average.
-const SETTLED_CHANGE = 0.02;
+// The fit has converged when the noise variances change by less than this share, on average.
+const CONVERGED_CHANGE = 0.02;
 // Entries on the edge of the cap could keep it swinging, so it stops moving once the noise changes by less than this.
 const STEADY_CHANGE = 0.05;
-// Noise can drift for long between a column and its components, and leave the fit as it is. So many sweeps after the last
-// growth, steady will do.
+// Variance can drift for long between the noise and the components, and leave the fit as it is. So this many sweeps after
+// the last component was added, `STEADY_CHANGE` counts as converged.
 const PATIENCE = 12;
 // After a start from a sample's fit, sweeps are costly and have little left to gain.
 const WARM_CHANGE = 0.1;
-// While the noise falls faster than this, the residuals are the fit's own error, and no place to look for components.
+// While the noise falls faster than this, the residuals are the fit's own error, so no components are sought in them.
 const RAPID_CHANGE = 1;
-// A fit that has only just become exact has a sweep's worth of digits still to gain.
+// A fit that has only just become exact still gains digits, so it goes on until the change is below this.
 const EXACT_CHANGE = 2.5;
-// A valley this many times nearer than the cap is a new one, and sets the cap moving again.
-const NEW_VALLEY = 1.5;
-// The first classification shuts out the rows that are much larger than the rest, so for a while outliers pull on their rows.
+// A threshold this many times below the cap belongs to a new mode of outliers, so the cap moves again.
+const NEW_MODE_RATIO = 1.5;
+// The first classification excludes the rows that are much larger than the rest, so for a while outliers pull on their rows.
 const OPENING_SWEEPS = 4;
-const MAX_RESCUES = 5;
+const MAX_RESTARTS = 5;
 
 function meanChange(before: Float64Array, after: Float64Array): number {
   return sum(after.map((value, at) => Math.abs(Math.log(value / before[at])))) / after.length;
@@ -81,11 +82,11 @@ class Sweeps {
 
   private get tolerance(): number {
     if (this.plan.warm) return WARM_CHANGE;
-    return this.count < this.growth.lastAddition + PATIENCE ? SETTLED_CHANGE : STEADY_CHANGE;
+    return this.count < this.growth.lastAddition + PATIENCE ? CONVERGED_CHANGE : STEADY_CHANGE;
   }
 
-  /** Sweeps until the fit settles, and says whether it did. */
-  async settle(): Promise<boolean> {
+  /** Sweeps until the fit converges, and says whether it did. */
+  async converge(): Promise<boolean> {
     while (this.count < MAX_FACTOR_SWEEPS) {
       if (await this.sweep()) return true;
       if (this.plan.abandon?.({ ...this.classification, sweeps: this.count, rapid: this.change > RAPID_CHANGE / 2 }))
@@ -94,13 +95,13 @@ class Sweeps {
     return false;
   }
 
-  /** Returns whether the fit has left a local minimum, and must settle again. */
-  async escape(): Promise<boolean> {
+  /** Returns whether the fit has left a local minimum, and must converge again. */
+  async leaveLocalMinimum(): Promise<boolean> {
     const { fit, classification, run } = this;
     if (await dropLoneComponents(fit)) return true;
-    const rows = await rescueLines(fit, 'rows', classification.observations, run);
+    const rows = await refitStuckLines(fit, 'rows', classification.observations, run);
     return (
-      (await rescueLines(fit, 'columns', classification.variables, run)) ||
+      (await refitStuckLines(fit, 'columns', classification.variables, run)) ||
       rows ||
       tightenColumns(fit, classification.variables, run)
     );
@@ -112,7 +113,7 @@ class Sweeps {
   }
 
   /** Adds the leading directions of the residuals. The rows are not solved again, as the priors would remove them. */
-  async force(): Promise<void> {
+  async forceRank(): Promise<void> {
     const { fit, plan } = this;
     while (fit.rank < plan.forcedRank && fit.levels.exactShare < 1) {
       const scores = this.blankScores();
@@ -162,23 +163,23 @@ class Sweeps {
   }
 
   private moveCap(): void {
-    const cut = Math.min(MOST_CUT, Math.max(TIGHTEST_CUT, findValley(this.classification.histogram)));
-    const tighter = cut < this.cut / NEW_VALLEY;
+    const cut = Math.min(MOST_CUT, Math.max(TIGHTEST_CUT, minimumThreshold(this.classification.histogram)));
+    const tighter = cut < this.cut / NEW_MODE_RATIO;
     if (tighter) this.change = Math.max(this.change, STEADY_CHANGE);
     if (this.growth.active || this.change >= STEADY_CHANGE) this.cut = cut;
   }
 
-  /** Returns whether the fit has settled. */
+  /** Returns whether the fit has converged. */
   private async sweep(): Promise<boolean> {
     const { fit } = this;
     const { levels } = fit;
     const added = await this.classify();
     this.moveCap();
-    const settled =
+    const converged =
       (levels.exactShare === 1 && !this.growth.active && this.change < EXACT_CHANGE) ||
       (this.growth.isUpToDate(this.count) && this.change < this.tolerance);
 
-    const alignment = added || settled || this.count % 2 === 0 ? fit.alignment() : undefined;
+    const alignment = added || converged || this.count % 2 === 0 ? fit.alignment() : undefined;
     const reshaped = alignment !== undefined && (added !== undefined || alignment.rowMap.rows <= fit.rank);
     if (reshaped) await fit.realign(alignment);
     if (added) fit.append(added);
@@ -187,23 +188,23 @@ class Sweeps {
     await fit.learnPriors();
     this.count++;
     await this.run.finishSweep();
-    return settled && !reshaped;
+    return converged && !reshaped;
   }
 }
 
 export async function fitFactors(fit: FactorFit, plan: SweepPlan, run: Run): Promise<SweepOutcome> {
   const sweeps = new Sweeps(fit, plan, run);
   await fit.learnPriors();
-  let converged = await sweeps.settle();
-  for (let round = 0; round < MAX_RESCUES && converged && (await sweeps.escape()); round++)
-    converged = await sweeps.settle();
+  let converged = await sweeps.converge();
+  for (let round = 0; round < MAX_RESTARTS && converged && (await sweeps.leaveLocalMinimum()); round++)
+    converged = await sweeps.converge();
   if (plan.capped && (converged || !plan.abandon)) {
     sweeps.fixCap();
-    converged = await sweeps.settle();
+    converged = await sweeps.converge();
   }
   const { cut, count } = sweeps;
-  const cuts = { cut, leastCut: leastTrustedCut(sweeps.classification.histogram) };
-  await sweeps.force();
+  const cuts = { cut, leastCut: falseDiscoveryThreshold(sweeps.classification.histogram) };
+  await sweeps.forceRank();
   return {
     ...cuts,
     sweeps: count,

@@ -1,4 +1,4 @@
-// A pass over a sheet's XML before the library reads it, for what it would get wrong or leave unsaid.
+// A pass over a sheet's XML before the library reads it, for what it would misread or fail to warn of.
 import { InputError } from '../../../core/errors.js';
 import { MAX_CELLS } from '../limits.js';
 

@@ -1,18 +1,18 @@
-// What is missing from a matrix, and what it must not hold.
+// Counts a matrix's entries that are not missing, and refuses infinite ones.
 import { InputError } from '../core/errors.js';
 import type { Floats, Matrix } from '../core/matrix.js';
 
-/** How many values each line has. */
-export interface Survey {
-  observed: number;
+/** In the whole matrix, in each row, and in each column. */
+export interface ObservedCounts {
+  total: number;
   rows: Int32Array;
   columns: Int32Array;
 }
 
-const STRETCH = 1024;
+const BLOCK_ENTRIES = 1024;
 
 /** Zero times a value is zero unless the value is infinite or NaN. */
-function stretchIsFinite(data: Floats, first: number, end: number): boolean {
+function blockIsFinite(data: Floats, first: number, end: number): boolean {
   let total = 0;
   let i = first;
   // Four at a time, as each sum waits for the last. If they overflow, the caller's own loop decides.
@@ -21,18 +21,18 @@ function stretchIsFinite(data: Floats, first: number, end: number): boolean {
   return total === 0;
 }
 
-// In stretches, because short calls reach the optimising compiler sooner than one long loop.
+// In blocks, because short calls reach the optimising compiler sooner than one long loop.
 function allFinite(data: Floats): boolean {
-  for (let first = 0; first < data.length; first += STRETCH) {
-    if (!stretchIsFinite(data, first, Math.min(data.length, first + STRETCH))) return false;
+  for (let first = 0; first < data.length; first += BLOCK_ENTRIES) {
+    if (!blockIsFinite(data, first, Math.min(data.length, first + BLOCK_ENTRIES))) return false;
   }
   return true;
 }
 
 /** Refuses infinities, and a matrix with no value. */
-export function survey({ data, rows, cols }: Matrix): Survey {
+export function countObserved({ data, rows, cols }: Matrix): ObservedCounts {
   const counts = {
-    observed: data.length,
+    total: data.length,
     rows: new Int32Array(rows).fill(cols),
     columns: new Int32Array(cols).fill(rows),
   };
@@ -46,11 +46,11 @@ export function survey({ data, rows, cols }: Matrix): Survey {
           `the matrix has an infinite value at row ${row}, column ${col} (counting from 0); use NaN to mark it as missing`,
         );
       }
-      counts.observed--;
+      counts.total--;
       counts.rows[row]--;
       counts.columns[col]--;
     }
   }
-  if (counts.observed === 0) throw new InputError('every entry of the matrix is missing; give at least one number');
+  if (counts.total === 0) throw new InputError('every entry of the matrix is missing; give at least one number');
   return counts;
 }

@@ -6,19 +6,19 @@ import { isSpreadsheetError, parsePlain } from './cells.js';
 import { parseMoment, type Moment } from './dates.js';
 import { scanNumbers } from './scan-numbers.js';
 
-/** A cell, for a message. */
-export interface Sighting {
+/** A cell's text and its row's line in the file, for a message. */
+export interface LocatedCell {
   cell: string;
   line: number;
 }
 
 export class Tally {
   count = 0;
-  first?: Sighting;
+  first?: LocatedCell;
   /** Whether they are not all the same text. */
   differ = false;
 
-  add(seen: Sighting): void {
+  add(seen: LocatedCell): void {
     this.count++;
     this.first ??= seen;
     this.differ ||= seen.cell !== this.first.cell;
@@ -66,21 +66,22 @@ function areDottedMonths(store: CellStore, isExpected: boolean): boolean {
   return all && isPadded;
 }
 
-export class Survey {
+export class CellProfile {
   plainCount = 0;
   /** Plain or not. */
   readonly numbers = new Tally();
   readonly dates = new Tally();
   readonly words = new Tally();
   readonly dashes = new Tally();
+  /** Spreadsheet errors, such as #DIV/0!. */
   errors = 0;
-  firstInfinite?: Sighting;
+  firstInfinite?: LocatedCell;
   /** The unit of the first number that has one. */
   unit?: string;
   /** By decimal mark: the first number that no other mark can read. */
-  readonly proofs: Partial<Record<DecimalMark, Sighting>> = {};
+  readonly unambiguous: Partial<Record<DecimalMark, LocatedCell>> = {};
   /** By the sign in it: the first number like 1,234, which is a thousand in some countries and about one in others. */
-  readonly twoWay: Partial<Record<DecimalMark, Sighting>> = {};
+  readonly ambiguous: Partial<Record<DecimalMark, LocatedCell>> = {};
 
   private values?: Float64Array;
 
@@ -91,7 +92,7 @@ export class Survey {
     expectsDates = false,
   ) {
     this.values = new Float64Array(lines.length);
-    // These may be footnotes, seasons, ratios or genes. They are values only in the company of sure ones.
+    // These may be footnotes, seasons, ratios or genes. They count as values only if the column has unambiguous ones too.
     const [unsureNumbers, unsureDates] = [new Tally(), new Tally()];
     const monthLike = new Set<string>();
     const known = new Map<string, Parsed>();
@@ -131,7 +132,7 @@ export class Survey {
 
   /** The plain numbers, with a point or a comma as the decimal mark. NaN stands for every other cell. */
   get plain(): Float64Array {
-    return (this.values ??= new Survey(this.store, this.lines).plain);
+    return (this.values ??= new CellProfile(this.store, this.lines).plain);
   }
 
   release(): void {
@@ -143,10 +144,10 @@ export class Survey {
     return this.numbers.count + this.dates.count + this.words.count + this.dashes.count;
   }
 
-  private noteMarks({ values, unit, digits }: Amount, seen: Sighting): void {
+  private noteMarks({ values, unit, digits }: Amount, seen: LocatedCell): void {
     this.unit ??= unit || undefined;
-    if (values[','] === undefined) this.proofs['.'] ??= seen;
-    else if (values['.'] === undefined) this.proofs[','] ??= seen;
-    else if (values['.'] !== values[',']) this.twoWay[digits.includes(',') ? ',' : '.'] ??= seen;
+    if (values[','] === undefined) this.unambiguous['.'] ??= seen;
+    else if (values['.'] === undefined) this.unambiguous[','] ??= seen;
+    else if (values['.'] !== values[',']) this.ambiguous[digits.includes(',') ? ',' : '.'] ??= seen;
   }
 }
