@@ -4,15 +4,34 @@ import { decomposeMatrix, type DecomposeOptions, type DecomposeResult } from '..
 import { isTensor, toMatrix, type MatrixInput, type TensorLike } from '../jobs/matrix-input.js';
 import { makeTensor } from '../platform/tensorflow.js';
 
-/** Splits a matrix into a low-rank part and outliers. */
+/**
+ * Splits a matrix into a low-rank part and outliers, and fills in its missing entries: a robust principal component analysis.
+ *
+ * @param matrix - An array of rows, `{ data, rows, cols }` in row-major order, or a `tf.Tensor`. `NaN` or `null` is a
+ *   missing entry. The columns may be in different units. It is not changed.
+ * @param options - The rank, the cap and the back end, or the `model` of an earlier result. The defaults need no tuning.
+ * @returns `lowRank`, which is what the model expects in each cell, `outliers`, which is 1 where a cell is far from that,
+ *   the `components` and `scores`, and a `model` for new rows. Check its `warnings`.
+ * @throws `InputError` if the matrix or the options cannot be used.
+ *
+ * @example
+ * import { decompose } from 'capfit';
+ *
+ * const table = [1, 2, 3, 4, 5, 6].map((row) => [1, 2, 3, 4, 5].map((column) => row * column));
+ * const { model } = await decompose(table);
+ * const { lowRank, outliers } = await decompose([[7, 14, 99, 28, 35]], { model });
+ * console.log(outliers.data.indexOf(1), lowRank.data[2]?.toFixed(0)); // 2 21
+ */
 export function decompose(
   matrix: MatrixInput,
   options?: DecomposeOptions & { output?: 'matrix' },
 ): Promise<DecomposeResult>;
+/** The same, with `lowRank`, `sparse` and `outliers` as tensors, which the caller disposes of. */
 export function decompose<Tensor extends TensorLike>(
   matrix: Tensor,
   options: DecomposeOptions & { output: 'tensor' },
 ): Promise<DecomposeResult<Tensor, Tensor>>;
+/** The same, where `output` is known only at run time. */
 export function decompose(
   matrix: MatrixInput,
   options?: DecomposeOptions,
