@@ -1,4 +1,5 @@
-// Regression steps in which each entry's data is multiplied by a gain from the host. A gain of NaN leaves the entry out.
+// Regression steps with a gain for each entry, given by the host. It scales the residual that is held against the cap, and
+// NaN leaves the entry out.
 import type { Backend, Lines, LineSummary, StepRule } from '../backend/backend.js';
 import { rowVector } from '../core/matrix.js';
 
