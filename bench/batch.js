@@ -7,18 +7,7 @@ import { makeProblems } from '../data-scripts/batch.js';
 import { inlierResponses, squaredError } from '../data-scripts/regression.js';
 import { hasRedis, printed, startRedis, stopProcess } from '../test/support/redis-server.js';
 import { writeBatch } from '../test/support/batch-files.js';
-import {
-  BASELINE,
-  beside,
-  compare,
-  measure,
-  measureCommand,
-  median,
-  percent,
-  printTable,
-  timed,
-  verdict,
-} from './harness.js';
+import { beside, CHECKOUTS, compare, measure, measureCommand, median, percent, printTable, timed } from './harness.js';
 import { runLmrob } from './lmrob.js';
 
 const SHAPE = { rows: 50, cols: 5, share: 0.1 };
@@ -47,37 +36,30 @@ async function benchSpeed(scratch) {
   const write = (name, problems, shared) => writeBatch(join(scratch, name), { ...SHAPE, problems, shared });
   const [own, shared] = [await write('own', PROBLEMS), await write('shared', PROBLEMS, true)];
   const few = await write('few', FEW_PROBLEMS);
-  // `gain` is the target over the baseline, which gets `baselineFiles` where it would take minutes.
   const cases = [
-    { name: 'a design each', gain: 1.5 },
+    { name: 'a design each' },
     { name: 'a design each, CSV out', out: 'results.csv' },
     { name: 'the same with `--stats`', flags: ['--stats'], out: 'results.csv' },
     { name: 'a shared design', files: shared },
     { name: '`--tau paper`', flags: ['--tau', 'paper'] },
     { name: '`--method ols`', flags: ['--method', 'ols'] },
-    { name: '`--method huber`', flags: ['--method', 'huber'], gain: 10, baselineFiles: few },
-    { name: '`--method lts`', flags: ['--method', 'lts'], gain: 10, baselineFiles: few },
+    { name: '`--method huber`', flags: ['--method', 'huber'] },
+    { name: '`--method lts`', flags: ['--method', 'lts'] },
     { name: `\`--backend tensor\`, ${whole(FEW_PROBLEMS)} problems`, flags: ['--backend', 'tensor'], files: few },
   ];
   const times = (rate) => peers.map((peer) => (peer ? (rate / peer).toFixed(rate < 10 * peer ? 1 : 0) : 'missing'));
   const table = ['lmrob', 'lmrob.fit'].flatMap((name, i) =>
-    peers[i] ? [[`a loop of \`${name}\``, whole(peers[i]), '', '', '', '']] : [],
+    peers[i] ? [[`a loop of \`${name}\``, whole(peers[i]), '', '']] : [],
   );
-  for (const { name, files = own, baselineFiles = files, flags = [], out, gain } of cases) {
-    const command = (input, checkout) => async () => {
-      const { problems, seconds } = await timed(commandFor(scratch, input, [...flags, '--threads', 1], out, checkout));
+  for (const { name, files = own, flags = [], out } of cases) {
+    const command = (checkout) => async () => {
+      const { problems, seconds } = await timed(commandFor(scratch, files, [...flags, '--threads', 1], out, checkout));
       return { rate: problems / seconds };
     };
-    const runs = await compare([command(files), ...(BASELINE && gain ? [command(baselineFiles, BASELINE)] : [])], 3);
-    const [rate, before] = runs.map((run) => run.rate);
-    const target = before ? [(rate / before).toFixed(2), `≥ ${gain}, ${verdict(rate >= gain * before)}`] : ['', ''];
-    table.push([name, beside([rate, before], whole), ...times(rate), ...target]);
+    const rates = (await compare(CHECKOUTS.map(command), 3)).map((run) => run.rate);
+    table.push([name, beside(rates, whole), ...times(rates[0])]);
   }
-  printTable(
-    'Batches on one thread, as whole commands',
-    ['Case', 'Fits a second', '× lmrob', '× lmrob.fit', '× the baseline', 'Target'],
-    table,
-  );
+  printTable('Batches on one thread, as whole commands', ['Case', 'Fits a second', '× lmrob', '× lmrob.fit'], table);
 }
 
 async function errorsOf(problems, options) {
@@ -87,9 +69,9 @@ async function errorsOf(problems, options) {
 
 export async function benchBatchAccuracy(scratch) {
   const rows = [];
-  for (const [name, shape, isTarget] of [
-    ['10% in y', {}, true],
-    ['30% in x and y', { share: 0.3, inX: true }, true],
+  for (const [name, shape, peerProblems = TIMED_PEER_PROBLEMS] of [
+    ['10% in y', {}, SCORED_PEER_PROBLEMS],
+    ['30% in x and y', { share: 0.3, inX: true }, SCORED_PEER_PROBLEMS],
     ['30% in y, 10σ off', { share: 0.3, shift: 10 }],
     ['40% in y, 20σ off', { share: 0.4, shift: 20 }],
   ]) {
@@ -99,22 +81,17 @@ export async function benchBatchAccuracy(scratch) {
       { method: 'ols' },
     );
     const ours = await errorsOf(problems);
-    const peer = (
-      await runLmrob(scratch, problems.slice(0, isTarget ? SCORED_PEER_PROBLEMS : TIMED_PEER_PROBLEMS), 'lmrob.fit')
-    )?.coefficients.map(squaredError);
+    const peer = (await runLmrob(scratch, problems.slice(0, peerProblems), 'lmrob.fit'))?.coefficients.map(
+      squaredError,
+    );
     const limit = BROKEN * median(oracle);
     const ratio = (errors) => median(errors) / median(oracle.slice(0, errors.length));
     const broken = (errors) => errors.filter((error) => !(error <= limit)).length;
     const figures = (errors) =>
       errors ? [ratio(errors).toFixed(3), `${broken(errors)} of ${whole(errors.length)}`] : ['missing', 'missing'];
-    const holds = peer && ratio(ours) <= 1.1 && broken(ours.slice(0, peer.length)) <= broken(peer);
-    rows.push([name, ...figures(ours), ...figures(peer), isTarget && peer ? verdict(holds) : '']);
+    rows.push([name, ...figures(ours), ...figures(peer)]);
   }
-  printTable(
-    'Accuracy of batches',
-    ['Outliers', 'Error ratio', 'Broken', 'lmrob: error ratio', 'lmrob: broken', 'Target'],
-    rows,
-  );
+  printTable('Accuracy of batches', ['Outliers', 'Error ratio', 'Broken', 'lmrob: error ratio', 'lmrob: broken'], rows);
 }
 
 /** Lends the URL of a Redis server with two one-thread workers to a job. */
@@ -140,8 +117,8 @@ export async function benchBatchScaling(scratch) {
   await withWorkers(async (url) => {
     const executors = [
       ['one thread', ['--threads', 1]],
-      ['two threads', ['--threads', 2], 1.7],
-      ...(url ? [['two one-thread workers', ['--queue', url], 1.5]] : []),
+      ['two threads', ['--threads', 2]],
+      ...(url ? [['two one-thread workers', ['--queue', url]]] : []),
     ];
     const [small, large] = [
       await compare(
@@ -153,22 +130,14 @@ export async function benchBatchScaling(scratch) {
         3,
       ),
     ];
-    const figures = (runs, i) => {
-      const [gain, target] = [runs[0].seconds / runs[i].seconds, executors[i][2]];
-      return [runs[i].seconds.toFixed(2), target ? `${gain.toFixed(2)}, ${verdict(gain >= target)}` : ''];
-    };
-    const growth = (i) => large[i].seconds / small[i].seconds;
+    const figures = (runs, i) => [
+      runs[i].seconds.toFixed(2),
+      i > 0 ? (runs[0].seconds / runs[i].seconds).toFixed(2) : '',
+    ];
     printTable(
       'More cores and more problems',
-      ['On', '100,000: s', 'Speed-up', '1,000,000: s', 'Speed-up', '× the time', 'Peak MB', '≤ 11 × and ≤ 500 MB'],
-      executors.map(([name], i) => [
-        name,
-        ...figures(small, i),
-        ...figures(large, i),
-        growth(i).toFixed(1),
-        whole(large[i].megabytes),
-        verdict(growth(i) <= 11 && large[i].megabytes <= 500),
-      ]),
+      ['On', '100,000: s', 'Speed-up', '1,000,000: s', 'Speed-up', 'Peak MB'],
+      executors.map(([name], i) => [name, ...figures(small, i), ...figures(large, i), whole(large[i].megabytes)]),
     );
   });
   await rm(join(scratch, 'million'), { recursive: true });

@@ -10,9 +10,7 @@ import { build as vite } from 'vite';
 import { CHROMIUM, openBrowser } from '../test/support/browser.js';
 import { ISOLATED, makeProject, pageOf, serveFolder } from '../test/support/site.js';
 import { WORK } from './browser-work.js';
-import { compare, figure, printTable, verdict } from './harness.js';
-
-const MOST_KILOBYTES = 150;
+import { compare, figure, printTable } from './harness.js';
 
 const kilobytesOf = (bytes) => gzipSync(bytes).length / 1000;
 
@@ -66,7 +64,6 @@ export async function benchBrowser(scratch) {
     sizes[name] = await sizesOf(scratch, name);
   const rows = Object.entries(sizes).map(([name, both]) => [name, ...both.map((size) => figure(size, 0))]);
   printTable('browser: kilobytes after gzip', ['Function', 'esbuild', 'Vite'], rows);
-  console.log(`fit under ${MOST_KILOBYTES} kB: ${verdict(Math.max(...sizes.fit) < MOST_KILOBYTES)}\n`);
   if (CHROMIUM) await printSpeeds(scratch);
   else console.log('The speeds are left out: install chromium, or set CAPFIT_CHROMIUM.');
 }

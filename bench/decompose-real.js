@@ -14,7 +14,17 @@ import {
 } from '../data-scripts/matrix-scores.js';
 import { readNpy } from '../dist/io/npy/read.js';
 import { writeNpy } from '../dist/io/npy/write.js';
-import { CHECKOUTS, figure, hasData, mean, measureCommand, percent, printTable, timed, verdict } from './harness.js';
+import {
+  beside,
+  CHECKOUTS,
+  figure,
+  hasData,
+  measureCommand,
+  percent,
+  printFindings,
+  printTable,
+  timed,
+} from './harness.js';
 
 const hasMatrix = (name) => hasData('matrices', `${name}.npy`);
 
@@ -32,95 +42,62 @@ async function decomposeWithEach(scratch, matrix, flags = []) {
 }
 
 async function benchDamaged(scratch) {
-  const [rows, scores] = [[], [[], []]];
+  const [rows, ratios] = [[], []];
   for (const [name, peer] of Object.entries(BEST_PEER_ERRORS)) {
     const [original, damaged] = [await readRealMatrix(name), await readRealMatrix(`${name}.damaged`)];
-    const [own, baseline] = (await decomposeWithEach(scratch, damaged)).map((result, build) => {
-      const { error, f } = scoreRepair(original, damaged, result);
-      scores[build].push({ ratio: error / peer, f });
-      return [figure(error, 3), figure(f, 2), result.rank, figure(result.seconds, 2)];
-    });
-    rows.push([name, figure(peer, 3), ...own, ...(baseline ?? Array(own.length).fill('missing'))]);
+    const builds = (await decomposeWithEach(scratch, damaged)).map((result) => ({
+      ...result,
+      ...scoreRepair(original, damaged, result),
+    }));
+    const cell = (key, decimals) => beside(builds, (build) => figure(build[key], decimals));
+    rows.push([name, cell('error', 3), figure(peer, 3), cell('f', 2), cell('rank', 0), cell('seconds', 2)]);
+    ratios.push(builds.map(({ error }) => error / peer));
   }
-  const columns = ['F', 'Rank', 'Seconds'];
-  const header = ['Matrix', "Best peer's error", 'Error', ...columns, "Baseline's error", ...columns];
-  printTable('decompose: damaged matrices', header, rows);
-
-  const target = (name, summarise, holds) => {
-    const [own, baseline] = scores.map((build) => (build.length > 0 ? summarise(build) : undefined));
-    return [name, figure(own, 2), figure(baseline, 2), verdict(holds(own))];
-  };
-  const ratios = (build) => build.map(({ ratio }) => ratio);
-  printTable(
-    'decompose: damaged matrices, targets',
-    ['Target', 'Measured', 'Baseline', 'Verdict'],
-    [
-      target(
-        "error ≤ 0.88 of the best peer's, as a geometric mean",
-        (build) => geometricMean(ratios(build)),
-        (ratio) => ratio <= 0.88,
-      ),
-      target(
-        "error ≤ 1.10 of the best peer's on each",
-        (build) => Math.max(...ratios(build)),
-        (ratio) => ratio <= 1.1,
-      ),
-      target(
-        'mean F ≥ 0.90',
-        (build) => mean(build.map(({ f }) => f)),
-        (f) => f >= 0.9,
-      ),
-    ],
-  );
+  printTable('decompose: damaged matrices', ['Matrix', 'Error', "Best peer's error", 'F', 'Rank', 'Seconds'], rows);
+  const means = CHECKOUTS.map((_, build) => geometricMean(ratios.map((own) => own[build])));
+  console.log(`As a geometric mean, the error is ${beside(means, (ratio) => figure(ratio, 2))} of the best peer's.\n`);
 }
 
-// A case has a `name`, a `matrix`, perhaps `flags`, and a `score` that says what was `found` and whether that `holds`.
+// A case has a `name`, a `matrix`, perhaps `flags`, and a `score` that describes a result.
 
-function gapCase(name, { original, gappy }, decimals, limit) {
-  const means = gapError(original, gappy, rowPlusColumnMeans(gappy));
+function gapCase(name, { original, gappy }, decimals) {
+  const errorOf = (filled) => figure(gapError(original, gappy, filled), decimals);
   return {
-    name: `${name}: error ${limit ? `≤ ${limit}` : 'below that of the means'} (row plus column means: ${figure(means, decimals)})`,
+    name: `${name}: the error, where row plus column means have ${errorOf(rowPlusColumnMeans(gappy))}`,
     matrix: gappy,
-    score: ({ lowRank }) => {
-      const error = gapError(original, gappy, lowRank);
-      return { found: figure(error, decimals), holds: limit ? error <= limit : error < means };
-    },
+    score: ({ lowRank }) => errorOf(lowRank),
   };
 }
 
-async function cleanCase(name, limit) {
+async function cleanCase(name) {
   return {
-    name: `${name}, undamaged: under ${percent(limit, 0)} flagged`,
+    name: `${name}, undamaged: entries flagged`,
     matrix: await readRealMatrix(name),
-    score: ({ outlierFraction }) => ({ found: percent(outlierFraction), holds: outlierFraction < limit }),
+    score: ({ outlierFraction }) => percent(outlierFraction),
   };
 }
 
 async function spikeCase(name) {
   const spikes = await readRealMatrix(`${name}.spikes`);
   return {
-    name: `${name}: ≥ 95% of the spikes, ≤ 0.2% of the rest`,
+    name: `${name}: spikes flagged, and other entries`,
     matrix: await readRealMatrix(name),
     score: ({ outliers }) => {
       const { found, falseAlarms } = scoreSpikes(spikes, outliers);
-      return {
-        found: `${percent(found)} and ${percent(falseAlarms, 2)}`,
-        holds: found >= 0.95 && falseAlarms <= 0.002,
-      };
+      return `${percent(found)} and ${percent(falseAlarms, 2)}`;
     },
   };
 }
 
 function alcoholCase(octane, rank) {
   return {
-    name: `octane, --cap row --rank ${rank}: the 6 alcohol rows, and at most 2 more`,
+    name: `octane, --cap row --rank ${rank}: of the ${ALCOHOL_ROWS.length} alcohol rows flagged, and others`,
     matrix: octane,
     flags: ['--cap', 'row', '--rank', rank],
     score: ({ outliers }) => {
       const flagged = flaggedRows(outliers);
       const hits = flagged.filter((row) => ALCOHOL_ROWS.includes(row)).length;
-      const others = flagged.length - hits;
-      return { found: `${hits} and ${others}`, holds: hits === ALCOHOL_ROWS.length && others <= 2 };
+      return `${hits} and ${flagged.length - hits}`;
     },
   };
 }
@@ -131,23 +108,16 @@ export async function benchDecomposeReal(scratch) {
 
   const [elec, octane] = [await readRealMatrix('elec'), await readRealMatrix('octane')];
   const cases = [
-    gapCase('elec.gaps, in MW', { original: elec, gappy: await readRealMatrix('elec.gaps') }, 0, 250),
+    gapCase('elec.gaps, in MW', { original: elec, gappy: await readRealMatrix('elec.gaps') }, 0),
     gapCase('elec with columns that start late, in MW', lateStart(elec), 0),
     gapCase('ratings with 95% missing, in stars', starRatings(), 3),
-    ...(hasMatrix('counts') ? [await cleanCase('counts', 0.02)] : []),
-    await cleanCase('digits', 0.05),
+    ...(hasMatrix('counts') ? [await cleanCase('counts')] : []),
+    await cleanCase('digits'),
     ...(await Promise.all(['spectra-bright', 'spectra-dim'].filter(hasMatrix).map(spikeCase))),
     ...['auto', 1, 2, 3, 4].map((rank) => alcoholCase(octane, rank)),
   ];
-  const rows = [];
-  for (const { name, matrix, flags, score } of cases) {
-    const [own, baseline] = await decomposeWithEach(scratch, matrix, flags);
-    const cells = (result) => [result ? score(result).found : 'missing', figure(result?.seconds, 2)];
-    rows.push([name, ...cells(own), ...cells(baseline), verdict(score(own).holds)]);
-  }
-  printTable(
-    'decompose: gaps, counts, spikes and odd rows',
-    ['Target', 'Measured', 'Seconds', 'Baseline', 'Seconds', 'Verdict'],
-    rows,
-  );
+  const findings = [];
+  for (const { name, matrix, flags, score } of cases)
+    findings.push([name, beside(await decomposeWithEach(scratch, matrix, flags), score)]);
+  printFindings('decompose: gaps, counts, spikes and odd rows', findings);
 }

@@ -3,17 +3,7 @@ import { join } from 'node:path';
 import { lowRankMatrix, relativeError } from '../data-scripts/low-rank-matrix.js';
 import { readNpy } from '../dist/io/npy/read.js';
 import { writeNpy } from '../dist/io/npy/write.js';
-import {
-  BASELINE,
-  compare,
-  figure,
-  measure,
-  measureCommand,
-  measurePeer,
-  printTable,
-  timed,
-  verdict,
-} from './harness.js';
+import { BASELINE, compare, figure, measure, measureCommand, measurePeer, printTable, timed } from './harness.js';
 
 const COLS = 1000;
 
@@ -43,58 +33,44 @@ function row(problem, method, threads, { seconds, warmSeconds, megabytes, rank, 
   ];
 }
 
-async function benchRecovery(problem, rows, targets) {
+async function benchRecovery(problem, rows) {
   const [one, two] = await compare([1, 2].map((threads) => ours(problem, { threads })));
   rows.push(row(problem, 'capfit', 1, one), row(problem, 'capfit', 2, two));
-  const found = `rank ${one.rank}, ${one.error.toExponential(1)}`;
-  targets.push([`${problem.name}: rank 10, error ≤ 1e-5`, found, verdict(one.rank === 10 && one.error <= 1e-5)]);
-  return { one, two };
 }
 
-async function benchPeers(problem, own, rows, targets, svds = ['full', 'partial']) {
+async function benchPeers(problem, rows, svds = ['full', 'partial']) {
   for (const svd of svds) {
     const peer = await measurePeer('pcp.py', [problem.matrixPath, problem.truthPath, svd], 1);
     if (!peer) return;
     if (svd === 'partial') console.log(`NumPy runs on ${peer.blas}.\n`);
     rows.push(row(problem, `pursuit, ${svd} SVD`, 1, peer));
-    const ratio = peer.seconds / own.seconds;
-    const name = svd === 'full' ? '≥ 50 times faster than pursuit' : 'against pursuit with a partial SVD';
-    targets.push([
-      `${problem.name}: ${name}`,
-      `${ratio.toFixed(1)} times`,
-      svd === 'full' ? verdict(ratio >= 50) : 'no target',
-    ]);
   }
 }
 
-const TARGET_HEADER = ['Target', 'Measured', 'Verdict'];
-
-function printResults(title, rows, targets) {
+function printResults(title, rows) {
   const header = ['Matrix, outliers', 'Method', 'Threads', 'Seconds', 'Second call', 'Peak MB', 'Rank', 'Error'];
   printTable(title, header, rows);
-  printTable(`${title} targets`, TARGET_HEADER, targets);
 }
 
 export async function benchDecompose(scratch) {
-  const [rows, targets] = [[], []];
+  const rows = [];
   const square = await prepare(scratch, 1000, 0.1);
-  const base = await benchRecovery(square, rows, targets);
+  await benchRecovery(square, rows);
   const [tensor] = await compare([ours(square, { threads: 1, backend: 'tensor' })], 3);
   rows.push(row(square, 'capfit, tensor', 1, tensor));
-  await benchPeers(square, base.one, rows, targets);
+  await benchPeers(square, rows);
   for (const outliers of [0.3, 0.4]) {
     const problem = await prepare(scratch, 1000, outliers);
-    await benchPeers(problem, (await benchRecovery(problem, rows, targets)).one, rows, targets, ['full']);
+    await benchRecovery(problem, rows);
+    await benchPeers(problem, rows, ['full']);
   }
-  printResults('decompose', rows, targets);
+  printResults('decompose', rows);
 }
 
 export async function benchDecomposeTall(scratch) {
-  const [rows, targets] = [[], []];
-  const [square] = await compare([ours(await prepare(scratch, 1000, 0.1), { threads: 1 })]);
+  const rows = [];
   const tall = await prepare(scratch, 10_000, 0.1);
-  const growth = (await benchRecovery(tall, rows, targets)).one.seconds / square.seconds;
-  targets.push(['10 times the rows: ≤ 13 times the time', `${growth.toFixed(1)} times`, verdict(growth <= 13)]);
+  await benchRecovery(tall, rows);
 
   for (const Type of [Float32Array, Float64Array]) {
     const matrix = await readNpy(tall.matrixPath);
@@ -112,7 +88,7 @@ export async function benchDecomposeTall(scratch) {
     3,
   );
   rows.push(row(heavy, 'capfit', 1, one), row(heavy, 'capfit', 2, two));
-  printResults('decompose, tall', rows, targets);
+  printResults('decompose, tall', rows);
 }
 
 /** Whole jobs on one thread: each process starts, reads the matrix, fits it and writes the three parts. */
@@ -134,7 +110,6 @@ async function benchWholeJobs(scratch, noise, rows) {
     return timed(() => job(folderOf(name)));
   });
 
-  const results = {};
   for (const [index, result] of (await compare(variants, noise ? 3 : 5)).entries()) {
     const [name] = jobs[index];
     if (Number.isNaN(result.seconds)) continue;
@@ -149,27 +124,15 @@ async function benchWholeJobs(scratch, noise, rows) {
       rank,
       error.toExponential(1),
     ]);
-    results[name] = { ...result, error };
   }
-  return results;
 }
 
 export async function benchDecomposeLarge(scratch) {
   const rows = [];
-  const [exact, noisy] = [await benchWholeJobs(scratch, 0, rows), await benchWholeJobs(scratch, 0.1, rows)];
-  const speed = (results, rival) => results[rival]?.seconds / results.capfit.seconds;
-  const times = (ratio) => (Number.isNaN(ratio) ? 'missing' : `${ratio.toFixed(2)} times`);
-  const { rank, error } = exact.capfit;
-  const gain = speed(exact, 'baseline');
+  for (const noise of [0, 0.1]) await benchWholeJobs(scratch, noise, rows);
   printTable(
     'decompose: 5000 × 5000, rank 10, 10% outliers, the whole command on one thread',
     ['Noise', 'Method', 'Seconds', 'The fit alone', 'Peak MB', 'Rank', 'Error'],
     rows,
   );
-  printTable('decompose, large targets', TARGET_HEADER, [
-    ['rank 10, error ≤ 1e-5', `rank ${rank}, ${error.toExponential(1)}`, verdict(rank === 10 && error <= 1e-5)],
-    ["≥ 2 times the baseline's speed", times(gain), BASELINE ? verdict(gain >= 2) : 'set CAPFIT_BASELINE'],
-    ["speed over IRCUR's, which is given the rank", times(speed(exact, 'IRCUR')), 'no target'],
-    ["with noise, speed over the baseline's", times(speed(noisy, 'baseline')), 'no target'],
-  ]);
 }

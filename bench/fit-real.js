@@ -3,6 +3,7 @@ import { fit } from 'capfit';
 import { makeRandom } from '../data-scripts/random.js';
 import { LONG_TABLES, readRealTable } from '../data-scripts/real-tables.js';
 import { CLASSIC_SETS } from '../data-scripts/regression-answers.js';
+import { geometricMean } from '../data-scripts/matrix-scores.js';
 import { figure, hasData, median, printTable } from './harness.js';
 import { runLmrob } from './lmrob.js';
 
@@ -40,13 +41,17 @@ async function benchKnownOutliers(scratch) {
     const all = await flaggedRows(scratch, readRealTable(name, 'classic'));
     rows.push([name, must.length, ...all.map((flagged) => (flagged ? counts(flagged) : 'missing'))]);
   }
-  printTable('known outliers found, and sound rows flagged', ['Table', 'Known', 'capfit', 'lmrob', 'Least squares'], rows);
+  printTable(
+    'known outliers found, and sound rows flagged',
+    ['Table', 'Known', 'capfit', 'lmrob', 'Least squares'],
+    rows,
+  );
 }
 
 /** Each fold's rows to fit, with a `share` of their responses made ten times too large, and its held-out rows. */
 function foldsOf({ x, y }, share) {
   const { uniform } = makeRandom(0);
-  // The peer takes problems of one size, so up to four rows go unused.
+  // `runLmrob` takes problems of one size, so up to four rows go unused.
   const order = y
     .map((_, row) => ({ row, key: uniform() }))
     .sort((a, b) => a.key - b.key)
@@ -77,18 +82,21 @@ async function heldOutErrors(scratch, folds) {
 }
 
 async function benchPredictions(scratch) {
-  const rows = [];
+  const [rows, ratios] = [[], [[], []]];
   for (const name of LONG_TABLES) {
     const cells = [name];
-    for (const share of [0, MISTYPED_SHARE]) {
+    for (const [index, share] of [0, MISTYPED_SHARE].entries()) {
       const errors = await heldOutErrors(scratch, foldsOf(readRealTable(name), share));
       cells.push(...errors.map((error) => figure(error, 1)));
+      ratios[index].push(errors[0] / errors[1]);
     }
     rows.push(cells);
   }
   const methods = ['capfit', 'lmrob', 'Least squares'];
   const header = ['Table', ...methods, ...methods.map((method) => `Mistyped: ${method}`)];
   printTable('median absolute error on held-out rows', header, rows);
+  const [plain, mistyped] = ratios.map((own) => figure(geometricMean(own), 2));
+  console.log(`As a geometric mean, capfit's error is ${plain} times lmrob's, and ${mistyped} when mistyped.\n`);
 }
 
 export async function benchFitReal(scratch) {

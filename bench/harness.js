@@ -131,6 +131,7 @@ export async function peakMegabytes() {
   return (Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * 1024) / 1e6;
 }
 
-export function verdict(holds) {
-  return holds ? 'met' : 'MISSED';
+/** Figures that fit no other table, each as a case and what was measured. */
+export function printFindings(title, findings) {
+  if (findings.length > 0) printTable(title, ['Case', 'Measured'], findings);
 }

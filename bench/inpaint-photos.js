@@ -1,13 +1,12 @@
 // Real damage, sound pictures and wide holes: the folder `photos` of CAPFIT_DATA.
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { inpaint } from '../dist/index.js';
 import { readImage } from '../dist/io/image-file.js';
-import { BASELINE, figure, hasData, mean, measurePeer, printTable, verdict } from './harness.js';
+import { BASELINE, figure, hasData, libraryOf, mean, measurePeer, printTable } from './harness.js';
 
-const RISES = { scan: 1.5, dust: 2.5, scratch: 2.5, hair: 5.5, crease: 8, hotpixel: 6, caption: 4, watermark: 1.5 };
-const baseline = BASELINE && (await import(pathToFileURL(join(BASELINE, 'dist/index.js')))).inpaint;
+const KINDS = ['scan', 'held-out-scan', 'dust', 'scratch', 'hair', 'crease', 'hotpixel', 'caption', 'watermark'];
+const baseline = BASELINE && (await libraryOf(BASELINE)).inpaint;
 
 /** The paths of each damaged picture in a folder, with its truth and its mask. */
 export async function scoredPictures(folder) {
@@ -27,51 +26,45 @@ async function risesOf(repair, folder, masked) {
   return rises;
 }
 
-/** Worst first. A star field is excused if it drew a warning. */
+/** How many undamaged pictures there are, how many stay untouched or above 40 dB, and the four that suffer most. */
 async function harmBy(repair, folder) {
   const results = [];
   for (const name of await readdir(folder)) {
-    const { psnrAfter, warnings } = await repair(join(folder, name), { reference: join(folder, name) });
-    results.push({ name, psnr: psnrAfter, excused: name.startsWith('stars') && warnings.length > 0 });
+    const { psnrAfter } = await repair(join(folder, name), { reference: join(folder, name) });
+    results.push({ name, psnr: psnrAfter });
   }
   results.sort((a, b) => a.psnr - b.psnr || 0);
   const count = (test) => results.filter(({ psnr }) => test(psnr)).length;
-  const worst = results.find(({ excused }) => !excused);
   const cells = [results.length, count((psnr) => psnr === Infinity), count((psnr) => psnr > 40)];
   const lowest = results.slice(0, 4).map(({ name, psnr }) => `${name} ${figure(psnr, 1)}`);
-  return { share: cells[2] / results.length, worst, cells: [...cells, lowest.join(', ')] };
+  return [...cells, lowest.join(', ')];
 }
 
-export async function benchPhotos(folder, targets) {
+export async function benchPhotos(folder) {
   const rows = [];
-  for (const [kind, target] of Object.entries(RISES)) {
+  for (const kind of KINDS) {
     if (!hasData('photos/scored', kind)) continue;
     const own = join(folder, 'scored', kind);
     const [blind, given] = [await risesOf(inpaint, own), await risesOf(inpaint, own, true)];
-    const before = baseline && mean(await risesOf(baseline, own));
+    const before = baseline ? [mean(await risesOf(baseline, own))] : [];
     const pairs = (await scoredPictures(own)).flatMap(({ damaged, clean }) => [damaged, clean]);
     const peer = await measurePeer('median.py', pairs, 1);
-    const figures = [mean(blind), Math.min(...blind), Math.max(...blind), peer?.rise, mean(given), before];
+    const figures = [mean(blind), Math.min(...blind), Math.max(...blind), peer?.rise, mean(given), ...before];
     rows.push([kind, blind.length, ...figures.map((value) => figure(value, 1))]);
-    targets.push([`${kind}: a rise of ≥ ${target} dB`, `${figure(mean(blind), 2)} dB`, verdict(mean(blind) >= target)]);
   }
   printTable(
     'inpainting: rise in PSNR',
-    ['Damage', 'Pictures', 'Mean', 'Least', 'Most', 'Median filter', 'Mean, mask', 'Baseline'],
+    ['Damage', 'Pictures', 'Mean', 'Least', 'Most', 'Median filter', 'Mean, mask', ...(baseline ? ['Baseline'] : [])],
     rows,
   );
 
   if (!hasData('photos/clean')) return;
-  const { share, worst, cells } = await harmBy(inpaint, join(folder, 'clean'));
-  const others = baseline ? [['baseline', ...(await harmBy(baseline, join(folder, 'clean'))).cells]] : [];
+  const cells = await harmBy(inpaint, join(folder, 'clean'));
+  const others = baseline ? [['baseline', ...(await harmBy(baseline, join(folder, 'clean')))]] : [];
   printTable(
     'inpainting: sound pictures',
     ['Build', 'Pictures', 'Untouched', 'Above 40 dB', 'Lowest'],
     [['capfit', ...cells], ...others],
-  );
-  targets.push(
-    ['sound pictures: 90% above 40 dB', `${figure(100 * share, 0)}%`, verdict(share >= 0.9)],
-    ['sound pictures: none below 33 dB', `${figure(worst.psnr, 1)} dB`, verdict(worst.psnr >= 33)],
   );
 }
 

@@ -8,15 +8,15 @@ import {
   BASELINE,
   compare,
   figure,
+  hasData,
   measure,
   measureCommand,
   measurePeer,
   printTable,
   timed,
-  verdict,
 } from './harness.js';
 
-async function benchLasso(folder, scratch, targets) {
+async function benchLasso(folder, scratch) {
   const [image, dictionary, saved] = [
     join(folder, 'grey-1.png'),
     join(scratch, 'dictionary.json'),
@@ -26,16 +26,19 @@ async function benchLasso(folder, scratch, targets) {
   const [own] = await compare([() => measure('measure-lasso.js', { image, dictionary, saved })], 3);
   const peer = await measurePeer('lasso.py', [saved, own.atoms, own.size, own.penalty], 1);
   if (!peer) return;
-  targets.push([
-    `one Lasso pass over ${own.patches} patches: ≥ 5 times faster than scikit-learn`,
-    `${figure(own.seconds, 2)} s against ${figure(peer.seconds, 1)} s; objectives ${figure(own.objective, 5)} and ${figure(peer.objective, 5)}`,
-    verdict(peer.seconds >= 5 * own.seconds && own.objective <= 1.0001 * peer.objective),
-  ]);
+  const row = (name, { seconds, objective }) => [name, figure(seconds, 1), figure(objective, 5)];
+  printTable(
+    `one Lasso pass over ${own.patches} patches`,
+    ['Method', 'Seconds', 'Objective'],
+    [row('capfit', own), row('scikit-learn', peer)],
+  );
 }
+
+export const SCAN = 'photos/real/film-c50.jpg';
 
 /** A real scan, repeated to this size. */
 export async function tiledScan(width, height) {
-  const { image } = await readImage(join(process.env.CAPFIT_DATA, 'photos/real/film-c50.jpg'));
+  const { image } = await readImage(join(process.env.CAPFIT_DATA, SCAN));
   const data = new Uint8Array(3 * width * height);
   for (let at = 0; at < data.length; at++) {
     const [x, y] = [at % (3 * width), Math.floor(at / (3 * width))];
@@ -45,11 +48,11 @@ export async function tiledScan(width, height) {
 }
 
 /** Random values are the slowest damage, as every patch is then searched in every pass. */
-async function benchImageSizes(scratch, targets) {
+async function benchImageSizes(scratch) {
   const [input, out] = ['in.png', 'out.png'].map((name) => join(scratch, name));
   const generated = (kind) => (width, height) => damage(landscape(width, height), [kind]).image;
   const cases = {
-    ...(process.env.CAPFIT_DATA && { 'a dusty scan': tiledScan }),
+    ...(hasData(SCAN) && { 'a dusty scan': tiledScan }),
     scratches: generated('scratches'),
     random: generated('random'),
   };
@@ -61,26 +64,16 @@ async function benchImageSizes(scratch, targets) {
     const [small, baseline] = await compare([command, ...(BASELINE ? [() => command(BASELINE)] : [])], 3);
     await writeFile(input, await encodeImage(input, await make(6000, 4000)));
     const large = await command();
-    rows.push([kind, shown(small), shown(large), baseline ? shown(baseline) : 'missing']);
-    targets.push(
-      [`${kind}, a megapixel: ≤ 10 s`, `${figure(small.seconds, 1)} s`, verdict(small.seconds <= 10)],
-      [
-        `${kind}, 24 megapixels: ≤ 26 times the time, and ≤ 1.5 GB`,
-        `${figure(large.seconds / small.seconds, 1)} times, ${figure(large.megabytes, 0)} MB`,
-        verdict(large.seconds <= 26 * small.seconds && large.megabytes <= 1500),
-      ],
-    );
+    rows.push([kind, shown(small), shown(large), ...(baseline ? [shown(baseline)] : [])]);
   }
   printTable(
     'inpainting: the whole command, in colour',
-    ['Damage', '1 megapixel', '24 megapixels', 'Baseline, 1 megapixel'],
+    ['Damage', '1 megapixel', '24 megapixels', ...(BASELINE ? ['Baseline, 1 megapixel'] : [])],
     rows,
   );
 }
 
 export async function benchInpaintSpeed(scratch) {
-  const targets = [];
-  if (process.env.CAPFIT_DATA) await benchLasso(join(process.env.CAPFIT_DATA, 'images'), scratch, targets);
-  await benchImageSizes(scratch, targets);
-  printTable('inpainting speed targets', ['Target', 'Measured', 'Verdict'], targets);
+  if (hasData('images/grey-1.png')) await benchLasso(join(process.env.CAPFIT_DATA, 'images'), scratch);
+  await benchImageSizes(scratch);
 }

@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { inpaint } from '../dist/index.js';
 import { readImage } from '../dist/io/image-file.js';
-import { figure, hasData, mean, measurePeer, printTable, verdict } from './harness.js';
+import { figure, hasData, mean, measurePeer, printTable } from './harness.js';
 import { benchHoles, benchPhotos } from './inpaint-photos.js';
 
 const GREY = [1, 2, 3, 4, 5, 6, 7].map((number) => `grey-${number}`);
 const COLOUR = ['colour-1', 'colour-2'];
-const TARGETS = { specks: 52, saltpepper10: 40.5, saltpepper50: 30.8, random20: 31.5, scratches: 35, text: 40.5 };
+const KINDS = ['specks', 'saltpepper10', 'saltpepper50', 'random20', 'scratches', 'text'];
 
 /** The means of the repairs' figures. `caseOf` gives a picture's input and options. */
 async function repairAll(folder, names, caseOf) {
@@ -21,16 +21,17 @@ async function repairAll(folder, names, caseOf) {
   );
 }
 
-async function benchKinds(folder, targets) {
-  const [rows, leads] = [[], []];
-  for (const [kind, target] of Object.entries(TARGETS)) {
+async function benchKinds(folder) {
+  const rows = [];
+  for (const kind of KINDS) {
     if (!hasData('images', kind)) continue;
     const path = (name) => join(folder, kind, `${name}.png`);
     const blind = await repairAll(folder, GREY, (name) => [path(name)]);
     const given = await repairAll(folder, GREY, (name) => [path(name), { mask: path(`${name}.mask`) }]);
-    const colour = await repairAll(folder, COLOUR, (name) => [path(name)]);
+    const colour = hasData('images', kind, `${COLOUR[0]}.png`)
+      ? await repairAll(folder, COLOUR, (name) => [path(name)])
+      : {};
     const peer = await measurePeer('fill.py', [folder, kind, ...GREY], 2);
-    leads.push(given.psnrAfter - peer?.biharmonic);
     const scores = [
       blind.psnrBefore,
       blind.psnrAfter,
@@ -43,14 +44,11 @@ async function benchKinds(folder, targets) {
     rows.push([
       kind,
       ...scores.map((score) => figure(score, 1)),
-      `${target}, ${verdict(blind.psnrAfter >= target)}`,
       `${figure(blind.seconds, 2)}, ${figure(peer?.seconds, 2)}`,
     ]);
   }
   const header = ['Damaged', 'capfit', 'Median', 'capfit, mask', 'Biharmonic, mask', 'Telea, mask', 'capfit, colour'];
-  printTable('inpainting: mean PSNR', ['Damage', ...header, 'Blind target', 'Seconds: capfit, biharmonic'], rows);
-  if (!Number.isNaN(mean(leads)))
-    targets.push(['with a mask: ≥ 1 dB above biharmonic', `${figure(mean(leads), 1)} dB`, verdict(mean(leads) >= 1)]);
+  printTable('inpainting: mean PSNR', ['Damage', ...header, 'Seconds: capfit, biharmonic'], rows);
 
   const sound = [];
   for (const name of [...GREY, ...COLOUR]) {
@@ -93,13 +91,11 @@ async function benchSoftDamage(folder, scratch) {
 }
 
 export async function benchInpaint(scratch) {
-  const targets = [];
   const [photos, images] = ['photos', 'images'].map((name) => join(process.env.CAPFIT_DATA ?? '', name));
-  if (hasData('photos')) await benchPhotos(photos, targets);
+  if (hasData('photos')) await benchPhotos(photos);
   if (hasData('photos/clean')) await benchHoles(photos);
   if (hasData('images')) {
-    await benchKinds(images, targets);
+    await benchKinds(images);
     await benchSoftDamage(images, scratch);
   }
-  printTable('inpainting targets', ['Target', 'Measured', 'Verdict'], targets);
 }

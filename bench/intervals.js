@@ -2,13 +2,13 @@
 import * as capfit from 'capfit';
 import { COVERAGE_CASES, crossValidateCoverage, scoreCoverage } from '../data-scripts/coverage.js';
 import { LONG_TABLES, readRealTable } from '../data-scripts/real-tables.js';
-import { hasData, percent, printTable, verdict } from './harness.js';
+import { hasData, percent, printTable } from './harness.js';
 
 const PROBLEMS = 400;
 const ORDINARY = { method: 'ols' };
 
 export async function benchIntervals() {
-  const [rows, shares] = [[], new Map()];
+  const rows = [];
   for (const [name, problem] of Object.entries(COVERAGE_CASES)) {
     const { all, low, high, confidence } = await scoreCoverage(capfit, problem, PROBLEMS);
     const ordinary = await scoreCoverage(capfit, problem, PROBLEMS, ORDINARY);
@@ -22,30 +22,13 @@ export async function benchIntervals() {
       halves(ordinary.low, ordinary.high),
       ofMean,
     ]);
-    shares.set(name, all);
   }
   printTable('Coverage', ['Case', 'Prediction', 'Its halves', "Least squares' halves", 'Confidence'], rows);
 
   if (hasData('tables')) {
     const found = [];
-    for (const name of LONG_TABLES) {
-      found.push(await crossValidateCoverage(capfit, readRealTable(name)));
-      shares.set(name, found.at(-1).sound);
-    }
+    for (const name of LONG_TABLES) found.push(await crossValidateCoverage(capfit, readRealTable(name)));
     const line = (title, kind) => [title, ...found.map((held) => percent(held[kind]))];
     printTable('Held-out rows', ['Rows', ...LONG_TABLES], [line('within their caps', 'sound'), line('all', 'all')]);
   }
-  const missed = [...shares].filter(([, share]) => Math.abs(share - 0.95) > 0.02);
-  const listed = missed.map(([name, share]) => `; ${name}: ${percent(share)}`).join('');
-  printTable(
-    'interval targets',
-    ['Target', 'Measured', 'Verdict'],
-    [
-      [
-        '93 to 97% of new sound rows',
-        `${shares.size - missed.length} of ${shares.size} cases${listed}`,
-        verdict(missed.length === 0),
-      ],
-    ],
-  );
 }

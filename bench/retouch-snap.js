@@ -113,7 +113,8 @@ export async function benchSnap() {
   const folder = join(process.env.CAPFIT_DATA, 'photos');
   const random = makeRandom(1);
   const kinds = {};
-  for (const kind of ['scratch', 'hair', 'crease']) if (hasData('photos/scored', kind)) kinds[kind] = await scoredCases(join(folder, 'scored', kind));
+  for (const kind of ['scratch', 'hair', 'crease'])
+    if (hasData('photos/scored', kind)) kinds[kind] = await scoredCases(join(folder, 'scored', kind));
   const names = (await readdir(join(folder, 'clean'))).filter((name) => /^(urban|kodak)/.test(name));
   const sound = await Promise.all(names.map(async (name) => (await readImage(join(folder, 'clean', name))).image));
   kinds['generated, light'] = sound.map((image) => scratched(image, 255, random));

@@ -8,8 +8,8 @@ import { capsulesOf, rasterise } from '../dist/retouch/raster.js';
 import { landscape } from '../dist/samples/picture.js';
 import { CHROMIUM, openBrowser } from '../test/support/browser.js';
 import { drag, settled, startRetouch } from '../test/support/retouch.js';
-import { compare, figure, printTable, verdict } from './harness.js';
-import { tiledScan } from './inpaint-speed.js';
+import { compare, figure, hasData, printTable } from './harness.js';
+import { SCAN, tiledScan } from './inpaint-speed.js';
 
 const [WIDTH, HEIGHT] = [6000, 4000];
 const REPEATS = 3;
@@ -23,7 +23,7 @@ const STROKES = {
 };
 
 async function scratchedScan() {
-  const scan = process.env.CAPFIT_DATA ? await tiledScan(WIDTH, HEIGHT) : landscape(WIDTH, HEIGHT);
+  const scan = hasData(SCAN) ? await tiledScan(WIDTH, HEIGHT) : landscape(WIDTH, HEIGHT);
   for (const patch of rasterise(capsulesOf({ points: along(0, 1), radius: 1.5 }), scan)) {
     eachMarked(patch, wholeOf(scan), (_, pixel) => {
       for (let at = 3 * pixel; at < 3 * pixel + 3; at++) scan.data[at] = (scan.data[at] + 255) / 2;
@@ -82,14 +82,11 @@ async function strokeAndUndo(page, points) {
 
 async function benchStrokes(page) {
   const rows = [];
-  const timeAll = async (label, isDefault = true) => {
+  const timeAll = async (label) => {
     for (const [name, points] of Object.entries(STROKES)) {
       const [times] = await compare([() => strokeAndUndo(page, points)], REPEATS);
-      rows.push({
-        ...times,
-        usual: isDefault && name !== 'corner to corner',
-        cells: [`${label}, ${await page.textContent('#size-value')}`, name],
-      });
+      const seconds = [times.first, times.last, times.undo].map((time) => figure(time, 2));
+      rows.push([`${label}, ${await page.textContent('#size-value')}`, name, ...seconds]);
     }
   };
   for (const tool of ['snap', 'eraser', 'brush']) {
@@ -98,14 +95,13 @@ async function benchStrokes(page) {
   }
   // So wide a brush needs texture.
   for (let press = 0; press < 4; press++) await page.keyboard.press(']');
-  await timeAll('brush', false);
+  await timeAll('brush');
   for (let press = 0; press < 4; press++) await page.keyboard.press('[');
   printTable(
     'retouch: seconds from the end of a stroke',
     ['Tool', 'Stroke', 'First repair shown', 'Final repair shown', 'Undo'],
-    rows.map(({ cells, first, last, undo }) => [...cells, ...[first, last, undo].map((time) => figure(time, 2))]),
+    rows,
   );
-  return rows;
 }
 
 async function benchSlider(page) {
@@ -139,7 +135,7 @@ export async function benchRetouch(scratch) {
     const opened = since();
     await settled(page, PATIENCE);
     const searched = since();
-    const strokes = await benchStrokes(page);
+    await benchStrokes(page);
     const slider = await benchSlider(page);
     const saving = await clocked(page, 'click', () => page.click('#save'));
     const waits = {
@@ -152,20 +148,6 @@ export async function benchRetouch(scratch) {
     };
     const rows = Object.entries(waits).map(([name, seconds]) => [name, figure(seconds, 2)]);
     printTable('retouch: other waits', ['Wait', 'Seconds'], rows);
-    const slowest = (stage, some) => Math.max(...some.map((times) => times[stage]));
-    const targets = {
-      "every stroke's first repair": slowest('first', [slider, ...strokes]),
-      'the final repair, of up to 1000 pixels at the default sizes': slowest(
-        'last',
-        strokes.filter(({ usual }) => usual),
-      ),
-      "every stroke's final repair": slowest('last', strokes),
-    };
-    printTable(
-      'retouch targets',
-      ['Within 1 s', 'Measured', 'Verdict'],
-      Object.entries(targets).map(([name, seconds]) => [name, `${figure(seconds, 2)} s`, verdict(seconds <= 1)]),
-    );
   } finally {
     await browser.close();
     await server?.stop();

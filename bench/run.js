@@ -6,6 +6,7 @@ import { InputError } from 'capfit';
 import { VIDEO_BENCHMARKS } from './background.js';
 import { benchBatch, benchBatchAccuracy, benchBatchScaling } from './batch.js';
 import { benchBatchDevices } from './batch-devices.js';
+import { benchBatchReal } from './batch-real.js';
 import { benchBatchShapes } from './batch-shapes.js';
 import { benchBrowser } from './browser.js';
 import { benchCdnet } from './cdnet.js';
@@ -31,6 +32,7 @@ const BENCHMARKS = {
   'inference-real': benchInferenceReal,
   intervals: benchIntervals,
   batch: benchBatch,
+  'batch-real': benchBatchReal,
   'batch-devices': benchBatchDevices,
   'batch-scaling': benchBatchScaling,
   'batch-shapes': benchBatchShapes,

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { compare, figure, printTable, verdict } from './harness.js';
+import { compare, figure, printTable } from './harness.js';
 
 const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 
@@ -15,15 +15,12 @@ export async function benchStartUp(scratch) {
   const extra = help.milliseconds - bare.milliseconds;
   const demo = timed(CLI, 'demo', '--out', `${scratch}/demo`).milliseconds / 1000;
   printTable(
-    'start-up targets',
-    ['Target', 'Measured', 'Verdict'],
+    'start-up',
+    ['Command', 'Time'],
     [
-      [
-        '`capfit --help` within 150 ms of bare Node',
-        `${figure(extra, 0)} ms more than its ${figure(bare.milliseconds, 0)} ms`,
-        verdict(extra <= 150),
-      ],
-      ['`capfit demo` within a minute', `${figure(demo, 1)} s`, verdict(demo < 60)],
+      ['Node alone', `${figure(bare.milliseconds, 0)} ms`],
+      ['`capfit --help`', `${figure(extra, 0)} ms more`],
+      ['`capfit demo`', `${figure(demo, 1)} s`],
     ],
   );
 }

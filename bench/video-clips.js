@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFfmpeg } from '../dist/io/ffmpeg/locate.js';
+import { openVideoFile } from '../dist/io/ffmpeg/video-file.js';
 import { hasData } from './harness.js';
 
 const FIRST_SCORED = {
@@ -22,6 +23,11 @@ export function labelledClips(folder) {
 
 export async function runFfmpeg(args, cwd) {
   execFileSync((await locateFfmpeg()).path, ['-v', 'error', '-y', ...args.map(String)], { cwd });
+}
+
+export async function frameSizeOf(video) {
+  const { width, height } = await openVideoFile(video, { threads: 1, findFfmpeg: locateFfmpeg });
+  return `${width} × ${height}`;
 }
 
 /** The last `frames` frames of `highway`, enlarged. */

@@ -14,7 +14,7 @@ import {
   printTable,
   timed,
 } from './harness.js';
-import { enlargedHighway, labelledClips, runFfmpeg } from './video-clips.js';
+import { enlargedHighway, frameSizeOf, labelledClips, runFfmpeg } from './video-clips.js';
 
 const THREADS = 2;
 const REPEATS = 5;
@@ -25,7 +25,7 @@ const timedClips = (folder) =>
   labelledClips(folder).filter(({ name }) => ['highway', 'traffic', 'canoe', 'clouds', 'hall'].includes(name));
 
 export async function benchDecoded(folder, scratch) {
-  const large = { name: 'highway at 720p', video: await enlargedHighway(folder, scratch, 1280, 720, FRAMES_AT_720) };
+  const large = { name: 'highway, enlarged', video: await enlargedHighway(folder, scratch, 1280, 720, FRAMES_AT_720) };
   const rows = [];
   for (const { name, video } of [...timedClips(folder), large]) {
     const variants = [
@@ -33,13 +33,16 @@ export async function benchDecoded(folder, scratch) {
       ...CHECKOUTS.map((checkout) => () => measure('measure-decoded.js', { video, threads: THREADS, checkout })),
     ];
     const [peer, ...own] = (await compare(variants, 3)).map(({ framesPerSecond }) => framesPerSecond);
-    rows.push([name, beside(own, (rate) => rate.toFixed(0)), figure(peer, 0)]);
+    rows.push([name, await frameSizeOf(video), beside(own, (rate) => rate.toFixed(0)), figure(peer, 0)]);
   }
-  printTable('decoded frames a second', ['Clip', 'capfit', 'MOG2'], rows);
+  printTable('decoded frames a second', ['Clip', 'Frame size', 'capfit', 'MOG2'], rows);
 }
 
 export async function benchCommand(folder, scratch) {
-  const large = { name: 'highway at 1080p', video: await enlargedHighway(folder, scratch, 1920, 1080, FRAMES_AT_1080) };
+  const large = {
+    name: 'highway, enlarged',
+    video: await enlargedHighway(folder, scratch, 1920, 1080, FRAMES_AT_1080),
+  };
   const out = join(scratch, 'masks');
   const afresh = (work) => () => rm(out, { recursive: true, force: true }).then(() => timed(work));
   const cell = ({ seconds, megabytes }) =>
@@ -52,9 +55,9 @@ export async function benchCommand(folder, scratch) {
       ...CHECKOUTS.map((checkout) => () => measureCommand(command, checkout)),
     ];
     const [peer, ...own] = await compare(variants.map(afresh), video === large.video ? 1 : REPEATS);
-    rows.push([name, own[0].frames, beside(own, cell), cell(peer)]);
+    rows.push([name, await frameSizeOf(video), own[0].frames, beside(own, cell), cell(peer)]);
   }
-  printTable('the whole command, writing masks', ['Clip', 'Frames', 'capfit', 'MOG2 script'], rows);
+  printTable('the whole command, writing masks', ['Clip', 'Frame size', 'Frames', 'capfit', 'MOG2 script'], rows);
 }
 
 /** The CPU time of a command and all its children, from the shell's `times`. */

@@ -1,4 +1,4 @@
-// How a decomposition of the real matrices is scored, and the figures that it is held against.
+// How a decomposition of the real matrices is scored, and what other tools reach on them.
 import { join } from 'node:path';
 import { readNpy } from '../dist/io/npy/read.js';
 

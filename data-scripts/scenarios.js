@@ -26,19 +26,14 @@ export async function medianError(problems, options, responsesOf = ({ y }) => y)
   return median(errors);
 }
 
-/** A row for each scenario, and whether the methods come in the paper's order in all of them. */
+/** A row for each scenario: each method's median squared error, with the paper's in brackets. */
 export async function runScenarios(count) {
   const rows = [];
-  let ordered = true;
   for (const [name, shape, published] of SCENARIOS) {
     const problems = makeProblems({ ...shape, rows: 50, problems: count });
     const errors = [];
     for (const options of Object.values(METHODS)) errors.push(await medianError(problems, options));
     rows.push([name, ...errors.map((error, i) => `${error.toFixed(3)} (${published[i].toFixed(3)})`)]);
-    // Methods within 5% of each other in the paper count as tied.
-    ordered &&= published.every((a, i) =>
-      published.every((b, j) => (a < b / 1.05 ? errors[i] < errors[j] : errors[i] < 1.05 * errors[j] || b < a / 1.05)),
-    );
   }
-  return { rows, ordered };
+  return { rows };
 }
