@@ -31,7 +31,9 @@ const REMEDIES = { git: 'install git', Rscript: "install R (Debian's r-base-core
 function explain(error, describe) {
   if (error.code === 'ENOENT' && Object.hasOwn(REMEDIES, error.path))
     return new Error(`${error.path} is missing; ${REMEDIES[error.path]}`);
-  return new Error(describe((String(error.stderr ?? '') || error.message).trim().split('\n')[0]));
+  const lines = (String(error.stderr ?? '') || error.message).trim().split('\n');
+  // git may print warnings and hints before the cause.
+  return new Error(describe(lines.find((line) => /^(fatal|error)\b/i.test(line)) ?? lines[0]));
 }
 
 /** Downloads the set's own paths alone, with no history. */

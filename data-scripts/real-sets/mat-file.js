@@ -8,7 +8,7 @@ const COMPRESSED = 15;
 
 /** The data elements in `bytes`. One of up to four bytes has its size in the upper half of its type. */
 function* elementsOf(bytes) {
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     const [type, smallSize] = [bytes.readUInt16LE(at), bytes.readUInt16LE(at + 2)];
     const [start, size] = smallSize ? [at + 4, smallSize] : [at + 8, bytes.readUInt32LE(at + 4)];
     yield { type, data: bytes.subarray(start, start + size) };

@@ -46,29 +46,62 @@ async function convertSet12(sources, folder) {
   }
 }
 
-/** Each scan's name in the repository, and the left and top of each piece that is scored. */
+/** `title` is a scan's name in the repository, and `corners` has the left and top of each piece that is scored. */
 const SCANS = [
-  { name: 'c50', title: 'cinestill50d_half_1', corners: [[20, 0], [600, 0], [20, 400], [600, 400]] },
-  { name: 'c800a', title: 'cinestill800t_half_1', corners: [[0, 0], [0, 400], [590, 100]] },
+  {
+    name: 'c50',
+    title: 'cinestill50d_half_1',
+    corners: [
+      [20, 0],
+      [600, 0],
+      [20, 400],
+      [600, 400],
+    ],
+  },
+  {
+    name: 'c800a',
+    title: 'cinestill800t_half_1',
+    corners: [
+      [0, 0],
+      [0, 400],
+      [590, 100],
+    ],
+  },
+  // No default was chosen on this one, so that it can show what to expect of other scans.
+  {
+    name: 'c800b',
+    title: 'cinestill800t_half_5',
+    kind: 'held-out-scan',
+    corners: [
+      [100, 100],
+      [800, 100],
+      [100, 550],
+      [800, 550],
+    ],
+  },
 ];
 const PIECE = { width: 512, height: 400 };
 /** A pixel counts as damaged where the restoration changed a colour by more than this, which JPEG's noise rarely does. */
 const MOST_NOISE = 8;
-const pieceFiles = (name, piece) =>
-  ['damaged', 'clean', 'mask'].map((role) => `scored/scan/${name}-${piece + 1}.${role}.png`);
+const pieceFiles = ({ name, kind = 'scan' }, piece) =>
+  ['damaged', 'clean', 'mask'].map((role) => `scored/${kind}/${name}-${piece + 1}.${role}.png`);
 
 async function convertScans(sources, folder) {
   for (const [index, { name, corners }] of SCANS.entries()) {
     const [scan, restoration] = sources.slice(2 * index);
     await copyFile(scan, join(folder, `real/film-${name}.jpg`));
     for (const [piece, [left, top]] of corners.entries()) {
-      const cut = (source) => sharp(source, { ignoreIcc: true }).extract({ left, top, ...PIECE }).raw().toBuffer();
+      const cut = (source) =>
+        sharp(source, { ignoreIcc: true })
+          .extract({ left, top, ...PIECE })
+          .raw()
+          .toBuffer();
       const [damaged, clean] = [await cut(scan), await cut(restoration)];
       const mask = new Uint8Array(PIECE.width * PIECE.height);
       damaged.forEach((value, at) => {
         if (Math.abs(value - clean[at]) > MOST_NOISE) mask[Math.floor(at / 3)] = 255;
       });
-      const [damagedFile, cleanFile, maskFile] = pieceFiles(name, piece).map((file) => join(folder, file));
+      const [damagedFile, cleanFile, maskFile] = pieceFiles(SCANS[index], piece).map((file) => join(folder, file));
       await writePng(damagedFile, { ...PIECE, data: damaged, channels: 3 });
       await writePng(cleanFile, { ...PIECE, data: clean, channels: 3 });
       await writePng(maskFile, { ...PIECE, data: mask, channels: 1 });
@@ -88,9 +121,9 @@ export const PHOTO_SETS = {
     paths: SCANS.flatMap(({ title }) => ['input', 'target'].map((role) => `static/images/${role}_${title}.jpg`)),
     megabytes: 4,
     folder: 'photos',
-    files: SCANS.flatMap(({ name, corners }) => [
-      `real/film-${name}.jpg`,
-      ...corners.flatMap((_, piece) => pieceFiles(name, piece)),
+    files: SCANS.flatMap((scan) => [
+      `real/film-${scan.name}.jpg`,
+      ...scan.corners.flatMap((_, piece) => pieceFiles(scan, piece)),
     ]),
     convert: convertScans,
   },

@@ -55,7 +55,10 @@ async function writeMedianBackground(file, frames, labels, { width, height }) {
  * A clip whose `frames` and `labels` are folders in `root`. It is scaled to `size` if one is given, which it must be
  * for `hasBackground`.
  */
-function labelledClip(name, { root, frames = 'input', labels = ['groundtruth'], quality, size, hasBackground, ...set }) {
+function labelledClip(
+  name,
+  { root, frames = 'input', labels = ['groundtruth'], quality, size, hasBackground, ...set },
+) {
   const scaled = (method) => (size ? ['-vf', `scale=${size.width}:${size.height}:flags=${method}`] : []);
   return {
     ...set,

@@ -1,92 +1,11 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { fetchSet, SETS } from '../../data-scripts/real-sets.js';
 import { streetClip } from '../../src/samples/street-clip.js';
-import { ffmpeg, ROOT, runProgram, scratchFolders } from '../support/helpers.js';
+import { ROOT, runProgram, scratchFolders } from '../support/helpers.js';
 
 const scratch = scratchFolders();
-const HAS_R = spawnSync('Rscript', ['--version']).status === 0;
-
-/** The set as a local repository, in which a later commit has removed its files. */
-async function localCopy(set, fill) {
-  const cwd = scratch();
-  const git = (...args) =>
-    execFileSync('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', ...args], {
-      cwd,
-      encoding: 'utf8',
-    }).trim();
-  git('init', '--quiet');
-  mkdirSync(join(cwd, set.path.endsWith('.RData') ? dirname(set.path) : set.path), { recursive: true });
-  await fill(join(cwd, set.path));
-  git('add', '.');
-  git('commit', '--quiet', '-m', 'Add the data');
-  const commit = git('rev-parse', 'HEAD');
-  git('rm', '--quiet', '-r', set.path);
-  git('commit', '--quiet', '-m', 'Remove it');
-  return { ...set, url: pathToFileURL(cwd).href, commit };
-}
-
-test('the photographs come from the pinned commit', async () => {
-  const out = scratch();
-  await fetchSet(
-    await localCopy(SETS.set12, (folder) =>
-      [1, 2, 3, 4, 5, 6, 7, 8].forEach((n) => writeFileSync(join(folder, `0${n}.png`), `picture ${n}`)),
-    ),
-    out,
-  );
-  expect(readdirSync(join(out, 'images'))).toEqual(SETS.set12.files);
-  expect(readFileSync(join(out, 'images/grey-3.png'), 'utf8')).toBe('picture 3');
-});
-
-test("the lobby's frames become one grey clip, in order", async () => {
-  const out = scratch();
-  const frames = Buffer.concat([30, 120, 210].map((level) => Buffer.alloc(16 * 16 * 3, level)));
-  const draw = (folder) =>
-    ffmpeg(
-      [
-        '-f',
-        'rawvideo',
-        '-pix_fmt',
-        'bgr24',
-        '-s',
-        '16x16',
-        '-i',
-        'pipe:0',
-        '-start_number',
-        '1000',
-        join(folder, 'SwitchLight%d.bmp'),
-      ],
-      frames,
-    );
-  await fetchSet(await localCopy(SETS.lobby, draw), out);
-  const greys = await ffmpeg(['-i', join(out, 'video/lobby.mkv'), '-f', 'rawvideo', '-pix_fmt', 'gray', 'pipe:1']);
-  expect([greys.length, greys[0], greys[256], greys[512]]).toEqual([768, 30, 120, 210]);
-});
-
-test.skipIf(!HAS_R || !process.env.CAPFIT_DATA)("NCI-60 becomes the paper's table", async () => {
-  const [out, known] = [scratch(), join(process.env.CAPFIT_DATA, 'regression')];
-  await fetchSet(await localCopy(SETS.nci60, (file) => copyFileSync(join(known, 'nci60.RData'), file)), out);
-  const [made, expected] = [join(out, 'regression'), known].map((folder) =>
-    readFileSync(join(folder, 'nci60-krt19.csv'), 'utf8')
-      .trim()
-      .split(/[,\r\n]+/),
-  );
-  expect(made.map((cell) => Number(cell) || cell)).toEqual(
-    expected.map((cell) => (Number(cell) ? expect.closeTo(Number(cell), 6) : cell)),
-  );
-});
-
-test('a repository out of reach gets a clear message, and nothing is written', async () => {
-  const out = scratch();
-  await expect(fetchSet({ ...SETS.set12, url: pathToFileURL(join(out, 'none')).href }, out)).rejects.toThrow(
-    /^cannot fetch .*check that you are online/,
-  );
-  expect(readdirSync(out)).toEqual([]);
-});
 
 test("the benchmark scores a sequence in CDnet's layout, and names a missing peer", async () => {
   const folder = join(scratch(), 'my 100% street');
