@@ -1,6 +1,6 @@
 // Fetches real data with git, into CAPFIT_DATA or out/data:  node data-scripts/fetch.js [JOB or SET]... See docs/data.md.
 import { join, resolve } from 'node:path';
-import { fetchSet, missingFiles, repositoryUrl } from './real-sets/fetch-set.js';
+import { fetchSet, repositoryUrl } from './real-sets/fetch-set.js';
 import { MATRIX_SETS } from './real-sets/matrices.js';
 import { PHOTO_SETS } from './real-sets/photos.js';
 import { REGRESSION_SETS } from './real-sets/regression.js';
@@ -8,19 +8,14 @@ import { VIDEO_SETS } from './real-sets/video.js';
 
 const JOBS = { regression: REGRESSION_SETS, matrices: MATRIX_SETS, video: VIDEO_SETS, photos: PHOTO_SETS };
 const SETS = Object.assign({}, ...Object.values(JOBS));
-/** A larger download is made only if it is asked for, by the set's name or by `all`. */
-const MOST_MEGABYTES = 50;
-
-const isModerate = (name) => SETS[name].megabytes <= MOST_MEGABYTES;
 
 function setsCalled(word) {
-  if (word === 'all') return Object.keys(SETS);
-  if (Object.hasOwn(JOBS, word)) return Object.keys(JOBS[word]).filter(isModerate);
+  if (Object.hasOwn(JOBS, word)) return Object.keys(JOBS[word]);
   return Object.hasOwn(SETS, word) ? [word] : undefined;
 }
 
 const USAGE = [
-  'usage: node data-scripts/fetch.js [all | JOB | SET]...',
+  'usage: node data-scripts/fetch.js [JOB | SET]...   (default: every job)',
   ...Object.entries(JOBS).map(([job, sets]) => `  ${job}: ${Object.keys(sets).join(' ')}`),
 ].join('\n');
 
@@ -41,22 +36,17 @@ const failed = [];
 for (const name of chosen) {
   const set = SETS[name];
   try {
+    // A clip takes a while, so say what is under way.
+    console.log(`${name} (${set.megabytes} MB): ${set.credit}`);
     const state = (await fetchSet(set, out)) ? 'fetched into' : 'already in';
-    console.log(`${name}: ${state} ${join(out, set.folder)}\n  ${set.credit}\n  Copy: ${repositoryUrl(set)}`);
+    console.log(`  ${state} ${join(out, set.folder)}, from ${repositoryUrl(set)}`);
   } catch (error) {
     console.error(`error: ${name}: ${error.message}`);
     failed.push(name);
   }
 }
 
-const leftOut = words
-  .flatMap((word) => Object.keys(JOBS[word] ?? {}))
-  .filter((name) => !chosen.has(name) && missingFiles(SETS[name], out).length > 0);
 console.log("\nEach set is its owners', and their terms apply.");
-if (leftOut.length > 0) {
-  const sizes = leftOut.map((name) => `${name} (${SETS[name].megabytes} MB)`);
-  console.log(`Left out for their size, until you name them: ${sizes.join(', ')}.`);
-}
 console.log(`To test on the data, set CAPFIT_DATA to ${out}`);
 if (failed.length > 0) {
   console.error(`error: not fetched: ${failed.join(', ')}`);

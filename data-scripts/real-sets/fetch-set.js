@@ -24,8 +24,6 @@ export const run = promisify(execFile);
 
 export const repositoryUrl = ({ repository }) => `https://github.com/${repository}`;
 
-export const missingFiles = ({ folder, files }, out) => files.filter((file) => !existsSync(join(out, folder, file)));
-
 const REMEDIES = { git: 'install git', Rscript: "install R (Debian's r-base-core), which reads this set's format" };
 
 function explain(error, describe) {
@@ -53,7 +51,7 @@ async function checkOut(set, cwd) {
  * @returns Whether any file was lacking.
  */
 export async function fetchSet(set, out) {
-  const missing = missingFiles(set, out);
+  const missing = set.files.filter((file) => !existsSync(join(out, set.folder, file)));
   if (missing.length === 0) return false;
   const scratch = await mkdtemp(join(tmpdir(), 'capfit-fetch-'));
   const [checkout, converted] = [join(scratch, 'checkout'), join(scratch, 'converted')];
