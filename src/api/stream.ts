@@ -11,18 +11,18 @@ import { abortable, checkedFrames, type LiveVideo } from '../jobs/video/live-fra
 import { backendFor, checkOptions, either, listOf, oneOf, startRun, wholeNumber, type Rule } from '../jobs/options.js';
 import {
   pixelWorkload,
-  MODEL_RULES,
+  VIDEO_RULES,
   shrinkOf,
   shrinkWarning,
   unreachableTau,
-  type ModelOptions,
-} from '../jobs/video/model-options.js';
+  type VideoOptions,
+} from '../jobs/video/video-options.js';
 import { openView } from '../jobs/video/view.js';
 
 const PICTURES = ['background', 'foreground', 'overlay'] as const;
 type PictureName = (typeof PICTURES)[number];
 
-export interface StreamOptions extends ModelOptions {
+export interface StreamOptions extends VideoOptions {
   /** The cap: how far a pixel may be from its background, on a scale of 0 to 1. Default `auto`. */
   tau?: number | 'auto';
   /** The pictures to draw beside the mask. Default: `background`. */
@@ -38,7 +38,7 @@ export type StreamedFrame = Omit<SeparatedFrame, PictureName | 'width' | 'height
 const MOST_WARM_UP = 1000;
 
 const RULES: Record<keyof StreamOptions, Rule> = {
-  ...MODEL_RULES,
+  ...VIDEO_RULES,
   tau: either(oneOf('auto'), {
     expected: 'a finite positive number',
     accepts: (value) => Number.isFinite(value) && Number(value) > 0,

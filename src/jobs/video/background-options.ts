@@ -5,9 +5,9 @@ import type { SeparatedFrame } from '../../video/separate.js';
 import { modelOf, type VideoRequest } from '../../video/separator.js';
 import { BOOLEAN, checkOptions, either, FUNCTION, listOf, oneOf, POSITIVE, type Rule } from '../options.js';
 import { ifPerCent } from './event-warnings.js';
-import { MODEL_RULES, unreachableTau, type ModelOptions } from './model-options.js';
+import { VIDEO_RULES, unreachableTau, type VideoOptions } from './video-options.js';
 
-export interface BackgroundOptions extends ModelOptions {
+export interface BackgroundOptions extends VideoOptions {
   /** The folder for the output files. Without it nothing is written. */
   out?: string;
   /** What to write. Default: `background`, `foreground`, `mask`, `overlay` and `still`. The two tables always are. */
@@ -41,7 +41,7 @@ const SECONDS: Rule = {
 };
 
 const RULES: Record<keyof BackgroundOptions, Rule> = {
-  ...MODEL_RULES,
+  ...VIDEO_RULES,
   out: { expected: "a folder's path", accepts: (value) => typeof value === 'string' && value !== '' },
   write: {
     expected: `a list of ${listOf(OUTPUTS)}`,

@@ -3,7 +3,7 @@ import { VIDEOS } from '../../io/video-outputs.js';
 import type { RecordedClip } from '../../io/ffmpeg/video-file.js';
 import type { BackgroundOptions } from './background-options.js';
 import { ifFrames, ifPerCent } from './event-warnings.js';
-import { unreachableTau } from './model-options.js';
+import { unreachableTau } from './video-options.js';
 
 // A live stream may never end, so a limit that hardly any object reaches is queried at once.
 const HUGE_AREA = 0.5;

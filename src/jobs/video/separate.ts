@@ -28,7 +28,7 @@ import type { CommonResult } from '../options.js';
 import { checkOption, either, oneOf, startRun, threadsOf, wholeNumber, withBackend } from '../options.js';
 import { TrackExtremes } from './event-warnings.js';
 import { openClip, type VideoInput } from './input.js';
-import { pixelWorkload, shrinkOf, shrinkWarning } from './model-options.js';
+import { pixelWorkload, shrinkOf, shrinkWarning } from './video-options.js';
 import { optionWarnings } from './option-warnings.js';
 import { countWatched, openView, type KnownView } from './view.js';
 

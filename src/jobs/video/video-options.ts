@@ -16,7 +16,7 @@ import {
 } from '../options.js';
 import { VIEW_RULES, type ViewOptions } from './view.js';
 
-export interface ModelOptions extends CommonOptions, ViewOptions {
+export interface VideoOptions extends CommonOptions, ViewOptions {
   /** The most pictures that a background is mixed from. The pixel cap uses only those that the light needs. Default `auto`. */
   rank?: number | 'auto';
   /** The model sees frames so many times smaller each way, from 1 to 8. Default `auto`: to 160,000 pixels or fewer. */
@@ -27,7 +27,7 @@ export interface ModelOptions extends CommonOptions, ViewOptions {
   onWarning?: (warning: string) => void;
 }
 
-export const MODEL_RULES: Record<keyof ModelOptions, Rule> = {
+export const VIDEO_RULES: Record<keyof VideoOptions, Rule> = {
   ...COMMON_RULES,
   ...VIEW_RULES,
   rank: either(oneOf('auto'), { expected: 'a whole number of 1 or more', accepts: wholeNumber(1, Infinity).accepts }),
@@ -54,7 +54,7 @@ export function unreachableTau(tau: unknown): string | undefined {
 /** `size` is that of the original frames. */
 export function shrinkWarning(
   size: Size,
-  { shrink = 'auto' }: ModelOptions,
+  { shrink = 'auto' }: VideoOptions,
   foundNothing: boolean,
 ): string | undefined {
   if (shrink === 'auto' || shrink <= automaticShrink(size)) return undefined;
@@ -63,7 +63,7 @@ export function shrinkWarning(
   return `at --shrink ${shrink}, objects under about ${side} × ${side} pixels may be missed, in frames of ${size.width} × ${size.height}; lower it, or leave it out`;
 }
 
-export function shrinkOf(format: FrameFormat, { shrink = 'auto' }: ModelOptions): number {
+export function shrinkOf(format: FrameFormat, { shrink = 'auto' }: VideoOptions): number {
   return shrink === 'auto' ? automaticShrink(format) : shrink;
 }
 
