@@ -10,15 +10,14 @@ import type { VideoInput } from '../jobs/video/input.js';
  *   encoded video; or decoded frames.
  * @param options - Those of `capfit background`, in camelCase, and callbacks such as `onFrame`, which gets each mask.
  * @returns The events, the empty scene as `still`, the model's figures, and any `warnings`.
+ * @throws `InputError` if the video or the options cannot be used, and `UnavailableError` if ffmpeg is needed and missing.
  *
  * @example
- * ```ts
  * import { extractBackground } from 'capfit';
  *
  * const { events, warnings } = await extractBackground('street.mp4', { out: 'results', write: ['mask', 'still'] });
  * for (const { start, end } of events) console.log(`something moved from ${start} s to ${end} s`);
  * for (const warning of warnings) console.warn(warning);
- * ```
  */
 export async function extractBackground(video: VideoInput, options: BackgroundOptions = {}): Promise<BackgroundResult> {
   return (await separateVideo(video, options)).result;

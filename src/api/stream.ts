@@ -1,4 +1,4 @@
-import { InputError, OptionError } from '../core/errors.js';
+import { InputError } from '../core/errors.js';
 import { warn as emitWarning } from '../platform/runtime.js';
 import { DEFAULT_FRAME_RATE } from '../video/clip.js';
 import { PixelSeparator } from '../video/pixel-cap/pixel-separator.js';
@@ -8,47 +8,17 @@ import { openPipeline } from '../video/separator.js';
 import { VIDEO_SETTINGS } from '../video/settings.js';
 import { checkFormat } from '../jobs/video/decoded.js';
 import { abortable, checkedFrames, type LiveVideo } from '../jobs/video/live-frames.js';
-import { backendFor, checkOptions, either, listOf, oneOf, startRun, wholeNumber, type Rule } from '../jobs/options.js';
-import {
-  pixelWorkload,
-  VIDEO_RULES,
-  shrinkOf,
-  shrinkWarning,
-  unreachableTau,
-  type VideoOptions,
-} from '../jobs/video/video-options.js';
+import { backendFor, checkOptions, startRun } from '../jobs/options.js';
+import { shrinkWarning, tauScaleWarning } from '../jobs/video/model-warnings.js';
+import { STREAM_RULES, type PictureName, type StreamOptions } from '../jobs/video/stream-options.js';
+import { pixelWorkload, shrinkOf } from '../jobs/video/video-options.js';
 import { openView } from '../jobs/video/view.js';
 
-const PICTURES = ['background', 'foreground', 'overlay'] as const;
-type PictureName = (typeof PICTURES)[number];
-
-export interface StreamOptions extends VideoOptions {
-  /** The cap: how far a pixel may be from its background, on a scale of 0 to 1. Default `auto`. */
-  tau?: number | 'auto';
-  /** The pictures to draw beside the mask. Default: `background`. */
-  pictures?: readonly PictureName[];
-  /** A scene is learnt from so many frames, whose results wait until then. Default 50. */
-  warmUp?: number;
-}
+export type { StreamOptions };
 
 /** One frame's results. The arrays are the caller's to keep. */
 export type StreamedFrame = Omit<SeparatedFrame, PictureName | 'width' | 'height'> &
   Partial<Pick<SeparatedFrame, PictureName>>;
-
-const MOST_WARM_UP = 1000;
-
-const RULES: Record<keyof StreamOptions, Rule> = {
-  ...VIDEO_RULES,
-  tau: either(oneOf('auto'), {
-    expected: 'a finite positive number',
-    accepts: (value) => Number.isFinite(value) && Number(value) > 0,
-  }),
-  pictures: {
-    expected: `a list of ${listOf(PICTURES)}`,
-    accepts: (value) => Array.isArray(value) && value.every((name) => PICTURES.includes(name)),
-  },
-  warmUp: wholeNumber(1, MOST_WARM_UP),
-};
 
 /**
  * Splits the frames of a live camera into background and foreground, one at a time. The first result waits until the scene
@@ -58,9 +28,9 @@ const RULES: Record<keyof StreamOptions, Rule> = {
  * @param video - The frames, as any iterable or async iterable, with their width, height and channels.
  * @param options - The model's options, and which `pictures` to draw beside the mask.
  * @returns Each frame's mask, pictures and share of foreground, in order. The arrays are the caller's to keep.
+ * @throws `InputError` if a frame or the options cannot be used.
  *
  * @example
- * ```ts
  * import { streamBackground } from 'capfit';
  *
  * // A grey scene, in which a bright band appears at frame 55.
@@ -68,17 +38,14 @@ const RULES: Record<keyof StreamOptions, Rule> = {
  *   for (let i = 0; i < 60; i++) yield new Uint8Array(64 * 48).fill(90).fill(250, 0, i < 55 ? 0 : 64 * 12);
  * }
  * for await (const frame of streamBackground({ frames: camera(), width: 64, height: 48, channels: 1 })) {
- *   if (frame.foregroundFraction > 0.1) console.log(`something is in frame ${frame.index}`);
+ *   if (frame.foregroundFraction > 0.1) console.log(frame.index); // 55, 56, 57, 58, 59
  * }
- * ```
  */
 export async function* streamBackground(
   video: LiveVideo,
   options: StreamOptions = {},
 ): AsyncGenerator<StreamedFrame, void> {
-  checkOptions(options, RULES);
-  const unreachable = unreachableTau(options.tau);
-  if (unreachable) throw new OptionError('tau', unreachable);
+  checkOptions(options, STREAM_RULES);
   if (typeof video === 'string')
     throw new InputError('streamBackground takes decoded frames; for a file, use extractBackground with onFrame');
   const given = Object(video?.frames);
@@ -88,15 +55,16 @@ export async function* streamBackground(
   const format = { width: video.width, height: video.height, channels: grey ? 1 : video.channels } as const;
   const factor = shrinkOf(format, options);
   const view = await openView(options, format);
-  const source = checkedFrames(video, format.channels < video.channels);
+  const { onWarning = emitWarning } = options;
+  const warn = (warning: string | undefined): void => void (warning && onWarning(warning));
+  [tauScaleWarning(tau), ...view.warnings, shrinkWarning(format, options, false)].forEach(warn);
+  const source = checkedFrames(video, options, warn);
   const frameSource = liveSource(abortable(source, signal), warmUp);
 
   const backend = await backendFor(options, pixelWorkload(format, factor));
   try {
     const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
     const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
-    const { onWarning: warn = emitWarning } = options;
-    for (const warning of [...view.warnings, shrinkWarning(format, options, false)]) if (warning) warn(warning);
     const separator = new PixelSeparator(pipeline, frameSource, { ...view, rank, tau, framesPerSecond, warn });
     for await (const frame of separateFrames(pipeline, separator, frameSource.frames())) {
       const { index, seconds, foregroundFraction, outlier } = frame;

@@ -5,7 +5,7 @@ import type { SeparatedFrame } from '../../video/separate.js';
 import { modelOf, type VideoRequest } from '../../video/separator.js';
 import { BOOLEAN, checkOptions, either, FUNCTION, listOf, oneOf, POSITIVE, type Rule } from '../options.js';
 import { ifPerCent } from './event-warnings.js';
-import { VIDEO_RULES, unreachableTau, type VideoOptions } from './video-options.js';
+import { VIDEO_RULES, type VideoOptions } from './video-options.js';
 
 export interface BackgroundOptions extends VideoOptions {
   /** The folder for the output files. Without it nothing is written. */
@@ -82,10 +82,6 @@ export function requestOf(options: BackgroundOptions): VideoRequest {
       'paper is a distance between whole frames; use the frame cap with it, or give a number',
     );
   }
-  // The empty scene does not depend on the cap, so a job that writes nothing else only gets a warning.
-  const unreachable = cap === 'pixel' && unreachableTau(tau);
-  if (unreachable && !write?.every((name) => name === 'still' || name === 'background'))
-    throw new OptionError('tau', unreachable);
   const request = { rank, tau, cap };
   if (modelOf(request) === 'frame' && shrink !== 'auto' && shrink > 1) {
     throw new OptionError(

@@ -14,6 +14,11 @@ export interface DecodedVideo {
   framesPerSecond?: number;
 }
 
+// Rows that differ so many times more than they would with the sides swapped are no rows of a picture.
+const SWAPPED_RATIO = 2;
+// In a smaller frame that can happen by chance.
+const LEAST_JUDGED_SIDE = 16;
+
 /** Checks the object that the caller gave. `opening` starts the message if it lacks a field. */
 export function checkFormat(given: Omit<DecodedVideo, 'frames'>, hasFrames: boolean, opening: string): void {
   const { width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = given ?? {};
@@ -39,4 +44,17 @@ export function checkedPixels(frame: unknown, index: number, format: FrameFormat
     );
   }
   return new Uint8Array(frame.buffer, frame.byteOffset, size);
+}
+
+/** An array's shape has the height first, and a frame has as many bytes either way. But only true rows are like their neighbours. */
+export function swappedSidesWarning(pixels: Uint8Array, { width, height, channels }: FrameFormat): string | undefined {
+  const differenceOfRows = (length: number): number => {
+    let total = 0;
+    for (let at = channels * Math.max(width, height); at < pixels.length; at++)
+      total += Math.abs(pixels[at] - pixels[at - channels * length]);
+    return total;
+  };
+  if (Math.min(width, height) < LEAST_JUDGED_SIDE) return undefined;
+  if (differenceOfRows(width) <= SWAPPED_RATIO * differenceOfRows(height)) return undefined;
+  return `the first frame looks ${height} pixels wide and ${width} high, so width and height seem to be swapped; give width ${height} and height ${width}`;
 }

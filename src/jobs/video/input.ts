@@ -1,12 +1,13 @@
 import { InputError } from '../../core/errors.js';
 import type { ReadOptions } from '../../io/ffmpeg/decoder.js';
-import { openVideoFile, type RecordedClip } from '../../io/ffmpeg/video-file.js';
+import { isVideoName, openVideoFile, type RecordedClip } from '../../io/ffmpeg/video-file.js';
 import { openVideoStream } from '../../io/ffmpeg/video-stream.js';
 import { statInput } from '../../io/file-errors.js';
-import { isVideoName } from '../../io/ffmpeg/video-file.js';
 import { isTiffName, listFrames, openImageSequence } from '../../io/image-sequence.js';
 import { DEFAULT_FRAME_RATE, inGrey, sampledIndices, type Clip, type Frame } from '../../video/clip.js';
-import { checkedPixels, checkFormat, type DecodedVideo } from './decoded.js';
+import type { ImageInput } from '../image/input.js';
+import { checkedPixels, checkFormat, swappedSidesWarning, type DecodedVideo } from './decoded.js';
+import { frameListWarnings } from './frame-list-warnings.js';
 
 /**
  * The path of a video file, a TIFF stack or a folder of frames; the paths of frames; the bytes of an encoded stream, which is
@@ -33,9 +34,10 @@ function decodedClip(video: DecodedVideo): Clip {
   const { width, height, channels, framesPerSecond = DEFAULT_FRAME_RATE } = video;
   const frames = Array.from(video.frames, (frame, index) => checkedPixels(frame, index, video));
   const isOneArray = frames.length > 1 && video.frames.every((frame) => frame === video.frames[0]);
-  const warnings = isOneArray
-    ? ['every frame is the same array, so nothing moves; copy a buffer that is reused, with slice()']
-    : [];
+  const warnings = [
+    isOneArray && 'every frame is the same array, so nothing moves; copy a buffer that is reused, with slice()',
+    frames.length > 0 && swappedSidesWarning(frames[0], video),
+  ].filter((warning) => typeof warning === 'string');
   async function* read(stride: number, paired?: boolean): AsyncGenerator<Frame> {
     for (const index of sampledIndices(frames.length, stride, paired))
       yield { index, pixels: frames[index], seconds: index / framesPerSecond };
@@ -43,14 +45,21 @@ function decodedClip(video: DecodedVideo): Clip {
   return { width, height, channels, frameCount: frames.length, framesPerSecond, even: true, warnings, read };
 }
 
-export async function openClip(video: VideoInput, options: ReadOptions): Promise<RecordedClip> {
+async function openFrameFiles(paths: string[], options: ReadOptions, region?: ImageInput): Promise<Clip> {
+  const clip = await openImageSequence(paths, options);
+  clip.warnings.push(...frameListWarnings(paths, region));
+  return clip;
+}
+
+/** `region` is only compared with the paths of the frames. */
+export async function openClip(video: VideoInput, options: ReadOptions, region?: ImageInput): Promise<RecordedClip> {
   if (Array.isArray(video) && video.length > 0 && video.every((path) => typeof path === 'string')) {
     const other = video.find(isVideoName);
     if (other)
       throw new InputError(
         `a list of paths gives the frames of one clip, and ${other} is a video; give each video by itself`,
       );
-    return openImageSequence(video, options);
+    return openFrameFiles(video, options, region);
   }
   if (Symbol.asyncIterator in Object(video)) return openVideoStream(video as AsyncIterable<Uint8Array>, options);
   if (typeof video !== 'string') {
@@ -59,7 +68,7 @@ export async function openClip(video: VideoInput, options: ReadOptions): Promise
   }
   checkNotUrl(video);
   const stats = await statInput(video);
-  if (stats.isDirectory()) return openImageSequence(await listFrames(video), options);
+  if (stats.isDirectory()) return openFrameFiles(await listFrames(video), options, region);
   if (!stats.isFile())
     throw new InputError(
       `${video} is not a regular file; save it to a file first, or pipe it to "capfit background -"`,

@@ -3,7 +3,8 @@ import { InputError } from '../../core/errors.js';
 import { DEFAULT_FRAME_RATE, toGrey, type Frame } from '../../video/clip.js';
 import type { CanvasPixels } from '../image/input.js';
 import { describe } from '../options.js';
-import { checkedPixels, type DecodedVideo } from './decoded.js';
+import { checkedPixels, swappedSidesWarning, type DecodedVideo } from './decoded.js';
+import type { VideoOptions } from './video-options.js';
 
 type LivePixels = Uint8Array | Uint8ClampedArray | CanvasPixels;
 type TimedFrame = { pixels: LivePixels; seconds: number };
@@ -15,6 +16,10 @@ export interface LiveVideo extends Omit<DecodedVideo, 'frames'> {
   /** Each a frame's bytes, a canvas's `ImageData`, or either as `{ pixels, seconds }` to give its time. */
   frames: AsyncIterable<LiveFrame> | Iterable<LiveFrame>;
 }
+
+// The rate is measured over so many frames, and queried if it is off by this factor.
+const TIMED_FRAMES = 25;
+const RATE_RATIO = 2;
 
 const isTimed = (frame: LiveFrame): frame is TimedFrame => (frame as Partial<TimedFrame> | null)?.pixels !== undefined;
 const isCanvas = (pixels: LivePixels): pixels is CanvasPixels =>
@@ -36,8 +41,24 @@ function fromCanvas({ data, width, height }: CanvasPixels, index: number, video:
   return video.channels === 1 ? toGrey(colours) : colours;
 }
 
-export async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGenerator<Frame> {
-  let index = 0;
+/** The model counts time in frames, so a rate that the frames' own times contradict would stretch `settle`. */
+function rateWarning({ framesPerSecond }: LiveVideo, { settle }: VideoOptions, seconds: number): string | undefined {
+  if (framesPerSecond === undefined && typeof settle !== 'number') return undefined;
+  const [assumed, measured] = [framesPerSecond ?? DEFAULT_FRAME_RATE, TIMED_FRAMES / seconds];
+  if (!(seconds > 0) || Math.max(assumed / measured, measured / assumed) < RATE_RATIO) return undefined;
+  return (
+    `by their times the frames come at ${Number(measured.toPrecision(2))} a second, but settle and the model's other times are ` +
+    `counted at ${assumed}; give the true rate as framesPerSecond, and the times in seconds`
+  );
+}
+
+export async function* checkedFrames(
+  video: LiveVideo,
+  options: VideoOptions,
+  warn: (warning: string | undefined) => void,
+): AsyncGenerator<Frame> {
+  const toLuma = options.grey && video.channels === 3;
+  let [index, start] = [0, 0];
   for await (const frame of video.frames) {
     const timed = isTimed(frame);
     const given = timed ? frame.pixels : frame;
@@ -45,6 +66,11 @@ export async function* checkedFrames(video: LiveVideo, toLuma: boolean): AsyncGe
     const seconds = timed ? frame.seconds : index / (video.framesPerSecond ?? DEFAULT_FRAME_RATE);
     if (!Number.isFinite(seconds))
       throw new InputError(`frame ${index} must have a finite time; got ${describe(seconds)}`);
+    if (index === 0) {
+      start = seconds;
+      warn(swappedSidesWarning(pixels, video));
+    }
+    if (index === TIMED_FRAMES && timed) warn(rateWarning(video, options, seconds - start));
     yield { index: index++, seconds, pixels: toLuma ? toGrey(pixels) : pixels };
   }
 }

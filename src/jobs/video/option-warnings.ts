@@ -3,10 +3,12 @@ import { VIDEOS } from '../../io/video-outputs.js';
 import type { RecordedClip } from '../../io/ffmpeg/video-file.js';
 import type { BackgroundOptions } from './background-options.js';
 import { ifFrames, ifPerCent } from './event-warnings.js';
-import { unreachableTau } from './video-options.js';
+import { tauScaleWarning } from './model-warnings.js';
 
 // A live stream may never end, so a limit that hardly any object reaches is queried at once.
 const HUGE_AREA = 0.5;
+// In seconds. A shorter padding is plausible, even around the events of a video that is shorter still.
+const LONG_PADDING = 20;
 
 function formatHasNoEffect({ format, write }: BackgroundOptions): boolean {
   if (format === undefined || write === undefined || VIDEOS.some((name) => write.includes(name))) return false;
@@ -16,15 +18,21 @@ function formatHasNoEffect({ format, write }: BackgroundOptions): boolean {
 }
 
 export function optionWarnings(options: BackgroundOptions, clip: RecordedClip): string[] {
-  const { tau, cap, settle, minArea = 0, partial } = options;
+  const { tau, cap, settle, minArea = 0, padding = 0, partial } = options;
   const seconds = clip.frameCount / clip.framesPerSecond;
   const warnings: string[] = [];
-  const unreachable = cap !== 'frame' && unreachableTau(tau);
-  if (unreachable) warnings.push(`--tau ${unreachable}`);
+  const scaleWarning = cap !== 'frame' && tauScaleWarning(tau);
+  if (scaleWarning) warnings.push(scaleWarning);
   if (typeof settle === 'number' && settle > seconds && settle < Infinity) {
     warnings.push(
       `--settle ${settle} is longer than the video's ${seconds.toFixed(1)} s, so no object becomes background; ` +
         `${ifFrames(settle, clip.framesPerSecond)}, and if that is meant, give never`,
+    );
+  }
+  if (padding > Math.max(seconds, LONG_PADDING)) {
+    warnings.push(
+      `--padding ${padding} is longer than the video's ${seconds.toFixed(1)} s, so each clip is the whole video; ` +
+        `give it in seconds (${ifFrames(padding, clip.framesPerSecond)})`,
     );
   }
   if (clip.isLive && minArea >= HUGE_AREA)

@@ -28,8 +28,9 @@ import type { CommonResult } from '../options.js';
 import { checkOption, either, oneOf, startRun, threadsOf, wholeNumber, withBackend } from '../options.js';
 import { TrackExtremes } from './event-warnings.js';
 import { openClip, type VideoInput } from './input.js';
-import { pixelWorkload, shrinkOf, shrinkWarning } from './video-options.js';
+import { shrinkWarning } from './model-warnings.js';
 import { optionWarnings } from './option-warnings.js';
+import { pixelWorkload, shrinkOf } from './video-options.js';
 import { countWatched, openView, type KnownView } from './view.js';
 
 export interface BackgroundResult extends CommonResult {
@@ -190,7 +191,8 @@ export async function separateVideo(
   const shrinksEarly = !byFrame && !options.onFrame && write.length > 0 && !write.some(isPicture);
   const shrink = shrinksEarly ? (frames: FrameFormat): number => shrinkOf(frames, options) : undefined;
   const findFfmpeg = ffmpegFinder();
-  const clip = await openClip(video, { grey, partial, threads: threadsOf(options), shrink, findFfmpeg, signal });
+  const reading = { grey, partial, threads: threadsOf(options), shrink, findFfmpeg, signal };
+  const clip = await openClip(video, reading, options.region);
   try {
     checkAgainstClip(request, clip);
     const view = await openView(options, clip);

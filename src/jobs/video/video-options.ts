@@ -1,9 +1,8 @@
-// What a clip and a live stream have in common.
+// The options that `extractBackground` and `streamBackground` share.
 import type { Workload } from '../../backend/backend.js';
 import { MAX_FACTOR } from '../../backend/host/picture-kernels.js';
-import { valuesPerFrame, type FrameFormat, type Size } from '../../video/clip.js';
+import { valuesPerFrame, type FrameFormat } from '../../video/clip.js';
 import { automaticShrink } from '../../video/context.js';
-import { WHITE } from '../../video/separator.js';
 import {
   BOOLEAN,
   COMMON_RULES,
@@ -35,33 +34,6 @@ export const VIDEO_RULES: Record<keyof VideoOptions, Rule> = {
   grey: BOOLEAN,
   onWarning: FUNCTION,
 };
-
-// An object must be about so many of the model's pixels each way.
-const LEAST_OBJECT_SIDE = 4;
-// Below so many pixels on the model's shorter side, most objects are lost; below the second figure, small ones are.
-const [TINY_SIDE, SMALL_SIDE] = [32, 100];
-
-/** The complaint about a cap that no pixel can exceed, to follow the option's name. */
-export function unreachableTau(tau: unknown): string | undefined {
-  if (typeof tau !== 'number' || tau < 1 || tau === Infinity) return undefined;
-  const remedy =
-    tau < WHITE
-      ? `for ${tau} of ${WHITE} grey levels give ${Number((tau / WHITE).toPrecision(3))}`
-      : 'give less than 1';
-  return `${tau} finds nothing, as intensities run from 0 to 1; ${remedy}, or leave it out`;
-}
-
-/** `size` is that of the original frames. */
-export function shrinkWarning(
-  size: Size,
-  { shrink = 'auto' }: VideoOptions,
-  foundNothing: boolean,
-): string | undefined {
-  if (shrink === 'auto' || shrink <= automaticShrink(size)) return undefined;
-  if (Math.min(size.width, size.height) / shrink >= (foundNothing ? SMALL_SIDE : TINY_SIDE)) return undefined;
-  const side = LEAST_OBJECT_SIDE * shrink;
-  return `at --shrink ${shrink}, objects under about ${side} × ${side} pixels may be missed, in frames of ${size.width} × ${size.height}; lower it, or leave it out`;
-}
 
 export function shrinkOf(format: FrameFormat, { shrink = 'auto' }: VideoOptions): number {
   return shrink === 'auto' ? automaticShrink(format) : shrink;

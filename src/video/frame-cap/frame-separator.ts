@@ -83,7 +83,7 @@ export async function learnFrameSeparator(
   const frames = await sampleFrames(clip, sampleSize(clip), run);
   checkLength(frames.length);
   const sampled = frames.length;
-  const rankWarning = highRankWarning(request, sampled);
+  const rankWarning = highRankWarning(request);
   if (rankWarning) warn(rankWarning);
   const fillIgnored = ignoredPixelFiller(context, frames[0]);
   frames.forEach(fillIgnored);
@@ -138,7 +138,7 @@ export async function learnFrameSeparator(
     return outlier;
   };
   const finish = (): SceneSummary => {
-    const mayHaveAbsorbed = counts.flagged === 0 && fit.tau < Infinity && !rankWarning;
+    const mayHaveAbsorbed = counts.flagged === 0 && !rankWarning;
     const warning = missedFramesWarning(request, counts) ?? (mayHaveAbsorbed && absorbedWarning(summary.rank, sampled));
     if (warning) warn(warning);
     return summary;

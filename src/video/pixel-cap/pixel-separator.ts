@@ -10,7 +10,14 @@ import { learnScene, type FittedScene } from './learn-scene.js';
 import { LookAhead, type FramesAhead, type Sample } from './look-ahead.js';
 import { makeAlignedFrame, type AlignedFrame } from './scene.js';
 import { Absorption, showOnly, type CellsAhead, type SettleTime } from './absorption.js';
-import { CROWD_WARNING, emptySceneWarning, highCapWarning, lowCapWarning, movementWarning } from './warnings.js';
+import {
+  CROWD_WARNING,
+  emptySceneWarning,
+  highCapWarning,
+  isHighCap,
+  lowCapWarning,
+  movementWarning,
+} from './warnings.js';
 
 interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
   framesPerSecond: number;
@@ -20,6 +27,7 @@ interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
   warn(warning: string): void;
 }
 
+// A change of scene must also show in so many samples ahead.
 const CONFIRMING_SAMPLES = 2;
 /** A smaller change of a weight moves no pixel by half a grey level, so the last background serves again. */
 const SAME_WEIGHT = 0.002;
@@ -44,9 +52,8 @@ export class PixelSeparator implements Separator {
   /** The weights of the detector's background, while the scene is unchanged. */
   private drawn?: Float32Array;
   private hasWarnedOfCrowd = false;
-  private hasFoundForeground = false;
-  /** The most that the automatic cap has found in the samples of a scene. */
-  private foregroundShare = 0;
+  /** The foreground of the frames on which a high given cap was compared with the automatic one, in whole frames. */
+  private readonly found = { given: 0, automatic: 0 };
   private restingSince = 0;
   private lastExplained: Moment = { index: 0, seconds: 0 };
   /** How long the present scene must last before another may replace it. */
@@ -76,7 +83,7 @@ export class PixelSeparator implements Separator {
 
   async separate({ index, seconds }: Moment, image: Uint8Array): Promise<undefined> {
     const { context, detector } = this.pipeline;
-    const { kernels, cells, cellSize, settings } = context;
+    const { kernels, grid, cells, cellSize, settings } = context;
     const now = { index, seconds };
     const checks = index % this.interval === 0;
     kernels.toPicture(this.picture, image);
@@ -92,18 +99,22 @@ export class PixelSeparator implements Separator {
     const weights = (this.drawn = isDrawn ? (this.drawn as Float32Array) : fit.weights);
     const { scene, clutter } = this.fitted;
     const { tau } = this.request;
-    const cap =
-      typeof tau === 'number'
-        ? fixedCap(tau * WHITE)
-        : automaticCap(settings, scene.scales, misfit * scene.medianCellNoise);
+    const automatic = automaticCap(settings, scene.scales, misfit * scene.medianCellNoise);
+    const job = { picture: frame.picture, weights, shift, isDrawn };
+    const comparesCaps = checks && typeof tau === 'number' && isHighCap(tau, this.current.summary as SceneSummary);
+    if (comparesCaps) {
+      await detector.detect(scene.fine, { ...job, cap: automatic });
+      this.found.automatic += detector.area / (grid.columns * grid.rows);
+    }
+    const cap = typeof tau === 'number' ? fixedCap(tau * WHITE) : automatic;
     // Ghosts are kept in the mask for a check, which absorbs them, and are removed again before it is returned.
-    await detector.detect(scene.fine, { picture: frame.picture, weights, cap, shift, isDrawn, withGhosts: checks });
+    await detector.detect(scene.fine, { ...job, cap, withGhosts: checks });
     if (detector.ignored) kernels.unite(frame.excluded, detector.ignored);
     kernels.shrink(frame.excludedCells, cells, frame.excluded, cellSize);
     clutter.noteFrame(frame.excludedCells, this.timeScale);
     if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
     if (checks) detector.findObjects(false);
-    this.hasFoundForeground ||= detector.area > 0;
+    if (comparesCaps) this.found.given += detector.area / (grid.columns * grid.rows);
     if (!this.camera.isMoving && ++this.current.frames > this.longest.frames) this.longest = this.current;
     return undefined;
   }
@@ -113,8 +124,7 @@ export class PixelSeparator implements Separator {
     const summary = this.longest.summary as SceneSummary;
     const { tau } = this.request;
     if (typeof tau !== 'number') return summary;
-    // A cap of 1 or more has had its warning before the first frame.
-    if (!this.hasFoundForeground && tau < 1) this.warn(highCapWarning(tau, summary, this.foregroundShare));
+    this.warn(highCapWarning(tau, summary, this.found));
     return { ...summary, tau };
   }
 
@@ -125,7 +135,6 @@ export class PixelSeparator implements Separator {
   private warnOfScene(isFirst: boolean, summary: SceneSummary): void {
     const { fitted } = this;
     const { tau, empty } = this.request;
-    this.foregroundShare = Math.max(this.foregroundShare, fitted.foregroundShare);
     if (isFirst && empty) this.warn(emptySceneWarning(fitted));
     if (isFirst && typeof tau === 'number') this.warn(lowCapWarning(tau, summary));
     if (!fitted.isCrowded || fitted.isKnown || this.hasWarnedOfCrowd) return;

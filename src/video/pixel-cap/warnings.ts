@@ -5,10 +5,12 @@ import type { FittedScene } from './learn-scene.js';
 
 // On real clips, masks fall apart once the cap is under about so many standard deviations of the noise.
 const LEAST_SIGMAS = 3;
-// A given cap that finds nothing is suspect at this multiple of the automatic one, if that finds this share of the samples.
+// A given cap of this multiple of the automatic one is compared with that...
 const HIGH_CAP_RATIO = 2;
-const CLEAR_FOREGROUND = 0.001;
-// Even a crowd leaves more of its samples looking like the empty scene.
+// ...and is too high if it finds under this share of that one's foreground, unless that adds up to less than this share of a frame.
+const LEAST_FOUND = 1 / 3;
+const LEAST_FOREGROUND = 0.01;
+// Against a true picture of the scene, even a crowd gives less than this share of foreground.
 const ALL_FOREGROUND = 0.9;
 
 const figure = (value: number): number => Number(value.toPrecision(2));
@@ -35,13 +37,25 @@ export function emptySceneWarning({ isKnown, foregroundShare }: FittedScene): st
 export function lowCapWarning(tau: number, automatic: SceneSummary): string | undefined {
   if (tau >= LEAST_SIGMAS * automatic.scale) return undefined;
   return (
-    `--tau ${tau} is too near the noise of this video, which is ${figure(automatic.scale)}, so masks will show noise and ` +
+    `--tau ${tau} is too near the noise of this video, which is ${figure(automatic.scale)}, so masks may show noise and ` +
     `lose objects; leave it out, or give about ${figure(automatic.tau)}`
   );
 }
 
-/** For a job in which no frame had foreground. `foregroundShare` is what the automatic cap found in the samples. */
-export function highCapWarning(tau: number, automatic: SceneSummary, foregroundShare: number): string | undefined {
-  if (tau < HIGH_CAP_RATIO * automatic.tau || foregroundShare < CLEAR_FOREGROUND) return undefined;
-  return `--tau ${tau} is so high that nothing was found, though something moves; leave it out, or give about ${figure(automatic.tau)}`;
+/** Whether to compare a given cap with the automatic one. A cap of 1 or more has had its warning before the first frame. */
+export function isHighCap(tau: number, automatic: SceneSummary): boolean {
+  return tau >= HIGH_CAP_RATIO * automatic.tau && tau < 1;
+}
+
+/** `found` is the foreground of the same frames under each cap, in whole frames. */
+export function highCapWarning(
+  tau: number,
+  automatic: SceneSummary,
+  found: Record<'given' | 'automatic', number>,
+): string | undefined {
+  if (found.automatic < LEAST_FOREGROUND || found.given >= LEAST_FOUND * found.automatic) return undefined;
+  return (
+    `--tau ${tau} is so high that it finds ${Math.round((100 * found.given) / found.automatic)}% of the foreground that the ` +
+    `automatic cap does; if objects are missing, leave it out, or give about ${figure(automatic.tau)}`
+  );
 }
