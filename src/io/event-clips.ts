@@ -20,6 +20,8 @@ export interface ClipPlan {
   signal?: AbortSignal;
 }
 
+/** In seconds. */
+export const DEFAULT_PADDING = 2;
 /** An MP4 file with a frame in it is larger. */
 const EMPTY_BYTES = 600;
 

@@ -9,6 +9,7 @@ import type { Clip, Levels, Original, Pixels } from './clip.js';
 import { narrowing } from './depth.js';
 import { resize } from './resize.js';
 
+// Frames are compared with the still in about so many blocks.
 const BLOCKS = 20_000;
 // Reading takes the time, so fewer frames are taken where they are large.
 const PIXELS_READ = 400e6;
@@ -146,7 +147,7 @@ async function compositeStill(
   }
   if (sums instanceof Float32Array) return new Uint16Array(values).map((_, at) => sums[at] + 0.5);
   if (levels) return sums;
-  // In place, as a second copy of a large photograph would be felt.
+  // In place, to spare the memory of a second copy of a large photograph.
   const bytes = new Uint8Array(sums.buffer, 0, sums.length);
   for (let at = 0; at < sums.length; at++) bytes[at] = Math.min(255, (sums[at] + 128) >> 8);
   return bytes;

@@ -33,8 +33,9 @@ export interface ContextPlan extends Pick<VideoContext, 'backend' | 'run' | 'set
 
 // Larger frames are shrunk to this many pixels or fewer. The rules for objects then mean the same at every size.
 const WORKING_PIXELS = 160_000;
+// A grid of more pixels than this has the larger cells.
 const LARGE_GRID = 40_000;
-// A frame has only a few weights, and so many values pin them down as well as all would.
+// A frame has only a few weights, and so many values determine them as well as all would.
 const PROBES = 768;
 
 export function automaticShrink({ width, height }: Size): number {

@@ -3,13 +3,15 @@
 import { GOLDEN_SHARE } from '../core/statistics.js';
 import { valuesPerFrame, type Clip, type Frame, type Levels, type Pixels } from './clip.js';
 
+// The levels are taken from so many frames of a file or of a stream, and from about so many values of each.
 const SAMPLES = 8;
 const LIVE_SAMPLES = 25;
-const PROBES = 32;
 const VALUES_PER_SAMPLE = 1 << 18;
+// So many values of every frame are checked against them.
+const PROBES = 32;
 // Leaves out dead and hot pixels.
 const TAIL = 1e-4;
-/** Values that span less than this share of their whole bits are a band, and get their width again on each side. */
+/** Values that span less than this share of their bit depth's range are a band. It gets a margin of its own width on each side. */
 const NARROW = 1 / 6;
 
 async function levelsOf(frames: AsyncIterable<Frame<Pixels>> | Frame<Pixels>[]): Promise<Levels> {

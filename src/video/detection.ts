@@ -13,6 +13,7 @@ export interface CapScales {
 }
 
 const FULL_CONTRAST: CapScales = { least: 1, shares: 1 };
+// Of the cap.
 const QUIET_SHARE = 0.75;
 
 /** Residuals below this are so far within the cap that the kernels may skip them. */

@@ -43,7 +43,7 @@ export function openPipeline(plan: ContextPlan): Pipeline {
   return { context, detector: new Detector(context), upsampler: new Upsampler(context) };
 }
 
-/** With no cap the two models are the same, and the frame model has ordinary PCA's mean. */
+/** An infinite cap means ordinary PCA, which the frame model does, as only that has a mean picture. */
 export function modelOf({ cap, tau }: VideoRequest): VideoRequest['cap'] {
   return tau === Infinity ? 'frame' : cap;
 }

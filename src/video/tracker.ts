@@ -46,6 +46,8 @@ export interface TrackedFrame {
   observations: Observation[];
 }
 
+/** The `longestHold` of a stream and of a file. A live event must not wait long. */
+export const [LIVE_HOLD, FILE_HOLD] = [10, 600];
 // An object may be lost for so many seconds. A tentative track, which is no object yet, gets less, or chance would link specks.
 const LONGEST_LOSS = 0.5;
 const LONGEST_EARLY_LOSS = 0.07;

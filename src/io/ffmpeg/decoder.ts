@@ -1,8 +1,8 @@
 // One run of ffmpeg that turns a video stream into frames with their times.
 import { InputError } from '../../core/errors.js';
 import { GOLDEN_SHARE } from '../../core/statistics.js';
-import { isSmall, sampledIndices, valuesPerFrame, type Clip, type Frame, type FrameFormat } from '../../video/clip.js';
-import type { Pixels } from '../../video/clip.js';
+import { isSmall, sampledIndices, valuesPerFrame } from '../../video/clip.js';
+import type { Clip, Frame, FrameFormat, Pixels } from '../../video/clip.js';
 import { inBytes } from '../../video/depth.js';
 import { FrameChannel } from './frame-channel.js';
 import type { Ffmpeg, FfmpegFinder } from './locate.js';
@@ -36,6 +36,7 @@ const LOG_TIMES = "select='1+isnan(print(t))'";
 const TIME_LINE = /^(?:\[Eval @ [^\]]*\] )?\[info\] (-?[\d.]+|-?nan)$/;
 /** How ffmpeg exits when it has read a file to the end, and most of it would not decode. */
 const MANY_ERRORS = 69;
+// In pixels. Frames of this size take longer to decode than to model.
 const LARGE_FRAME = 500_000;
 const MOST_THREADS = 16;
 const TIME_TIMEOUT_MS = 10_000;
@@ -86,7 +87,7 @@ function decodingArguments(source: VideoSource, clip: Clip<Pixels>, threads: num
   const scale = [`scale=${clip.width}:${clip.height}`];
   if (shrinks) scale.push('flags=area');
   if (info.untaggedHd) scale.push('in_color_matrix=bt709');
-  // The model needs a core too. Only a sampling pass, a clip that is sampled as it is read, or large frames keep it waiting.
+  // A core is left to the model, unless that would only wait for the decoder: during sampling, or with large frames.
   const leavesCore = sampling.length === 0 && !isSmall(clip) && info.width * info.height < LARGE_FRAME;
   const own = Math.min(Math.max(1, threads - Number(leavesCore)), MOST_THREADS);
   const threading = ['-filter_threads', String(shrinks ? 1 : Math.ceil(own / 2)), '-threads', String(own)];

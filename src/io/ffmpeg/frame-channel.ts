@@ -10,6 +10,7 @@ import type { Readable } from 'node:stream';
 // The decoder may be so many bytes ahead, rounded up to whole frames.
 const AHEAD_BYTES = 1 << 21;
 const MOST_AHEAD = 16;
+// In bytes. Systems cut a longer path short.
 const MAX_SOCKET_PATH = 100;
 
 export class FrameChannel {

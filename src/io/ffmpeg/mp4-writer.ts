@@ -16,7 +16,7 @@ export interface Mp4Format extends FrameFormat, Pick<Clip, 'framesPerSecond' | '
   flat?: boolean;
 }
 
-// As many as MPEG-4 allows, in round figures.
+// MPEG-4 allows up to 65,535.
 const TICKS_PER_SECOND = 60_000;
 // Frames go to ffmpeg about so many bytes at a time, as each write wakes it.
 const BATCH_BYTES = 1 << 19;

@@ -15,6 +15,7 @@ const NAME = 'the stream';
 // The whitelist keeps a playlist off the network and the disk. A short analysis lets a live stream start soon.
 const INPUT = ['-protocol_whitelist', 'pipe', '-analyzeduration', '1500000', '-i', 'pipe:0'];
 const MOST_PROBED_BYTES = 64 << 20;
+// A stream that states a higher rate is giving its clock's, not its frames'.
 const FASTEST_RATE = 1000;
 
 /** Chunks that can be read again from the start, as far as they were looked at. */

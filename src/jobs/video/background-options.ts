@@ -7,6 +7,7 @@ import { BOOLEAN, checkOptions, either, FUNCTION, listOf, oneOf, POSITIVE, type 
 import { ifPerCent } from './event-warnings.js';
 import { VIDEO_RULES, type VideoOptions } from './video-options.js';
 
+/** The options of `extractBackground`. */
 export interface BackgroundOptions extends VideoOptions {
   /** The folder for the output files. Without it nothing is written. */
   out?: string;

@@ -2,7 +2,7 @@
 import { fullSizeOf, type Clip } from '../../video/clip.js';
 import { defaultDuration, type Observation } from '../../video/tracker.js';
 
-// Rain and insects are smaller than this share of the frame, or are not in most frames.
+// A time-lapse has a blob of this share of the frame in most frames. Rain and insects are smaller, or rarer.
 const LARGE_SHARE = 0.005;
 
 const figure = (value: number): number => Number(value.toPrecision(2));
@@ -11,7 +11,7 @@ export const ifPerCent = (value: number): string => `for ${value}% give ${Number
 export const ifFrames = (value: number, framesPerSecond: number): string =>
   `for ${value} frames give ${figure(value / framesPerSecond)}`;
 
-/** Notes how near the tracks come to the limits on an object. */
+/** Notes the longest and the largest track, to say by how much they missed `minDuration` and `minArea`. */
 export class TrackExtremes {
   private readonly frameArea: number;
   private frames = 0;
@@ -40,7 +40,7 @@ export class TrackExtremes {
     }
   }
 
-  /** For a video with no event. Unless the user `wantsEvents`, only a limit that they gave is queried. */
+  /** For a video with no event. Unless the user `wantsEvents`, it warns only of a limit that they gave. */
   warning(wantsEvents: boolean): string | undefined {
     const { minDuration, minArea } = this.limits;
     const { framesPerSecond } = this.clip;

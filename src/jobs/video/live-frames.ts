@@ -17,7 +17,7 @@ export interface LiveVideo extends Omit<DecodedVideo, 'frames'> {
   frames: AsyncIterable<LiveFrame> | Iterable<LiveFrame>;
 }
 
-// The rate is measured over so many frames, and queried if it is off by this factor.
+// The rate is measured over so many frames, and gets a warning if it is off by this factor.
 const TIMED_FRAMES = 25;
 const RATE_RATIO = 2;
 

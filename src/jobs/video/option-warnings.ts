@@ -5,7 +5,7 @@ import type { BackgroundOptions } from './background-options.js';
 import { ifFrames, ifPerCent } from './event-warnings.js';
 import { tauScaleWarning } from './model-warnings.js';
 
-// A live stream may never end, so a limit that hardly any object reaches is queried at once.
+// A live stream may never end, so a limit that hardly any object reaches gets its warning at once.
 const HUGE_AREA = 0.5;
 // In seconds. A shorter padding is plausible, even around the events of a video that is shorter still.
 const LONG_PADDING = 20;

@@ -2,17 +2,11 @@
 import { basename, resolve } from 'node:path';
 import { OptionError } from '../../core/errors.js';
 import type { Run } from '../../core/run.js';
+import { DEFAULT_PADDING } from '../../io/event-clips.js';
 import { ffmpegFinder, type FfmpegFinder } from '../../io/ffmpeg/locate.js';
 import { PICTURE_OUTPUTS, writeVideoOutputs, type OutputName, type ResultSink } from '../../io/video-outputs.js';
 import type { PageVideo } from '../../report/video-page.js';
-import {
-  checkLength,
-  DEFAULT_FRAME_RATE,
-  fullSizeOf,
-  valuesPerFrame,
-  type Clip,
-  type FrameFormat,
-} from '../../video/clip.js';
+import { checkLength, fullSizeOf, valuesPerFrame, type Clip, type FrameFormat } from '../../video/clip.js';
 import { fullStills } from '../../video/composite.js';
 import { EventFinder, type MotionEvent } from '../../video/events.js';
 import { learnFrameSeparator } from '../../video/frame-cap/frame-separator.js';
@@ -22,10 +16,18 @@ import { openSource } from '../../video/pixel-cap/frame-source.js';
 import { detectionsOf, separateFrames, type SeparatedFrame } from '../../video/separate.js';
 import { modelOf, openPipeline, type Pipeline, type VideoRequest } from '../../video/separator.js';
 import { VIDEO_SETTINGS, type VideoSettings } from '../../video/settings.js';
-import { defaultDuration, Tracker } from '../../video/tracker.js';
+import { defaultDuration, FILE_HOLD, LIVE_HOLD, Tracker } from '../../video/tracker.js';
 import { requestOf, type BackgroundOptions } from './background-options.js';
-import type { CommonResult } from '../options.js';
-import { checkOption, either, oneOf, startRun, threadsOf, wholeNumber, withBackend } from '../options.js';
+import {
+  checkOption,
+  either,
+  oneOf,
+  startRun,
+  threadsOf,
+  wholeNumber,
+  withBackend,
+  type CommonResult,
+} from '../options.js';
 import { TrackExtremes } from './event-warnings.js';
 import { openClip, type VideoInput } from './input.js';
 import { shrinkWarning } from './model-warnings.js';
@@ -33,6 +35,7 @@ import { optionWarnings } from './option-warnings.js';
 import { pixelWorkload, shrinkOf } from './video-options.js';
 import { countWatched, openView, type KnownView } from './view.js';
 
+/** What `extractBackground` found. */
 export interface BackgroundResult extends CommonResult {
   /** The number of frames that were read. */
   frames: number;
@@ -66,15 +69,16 @@ interface Job {
   warn(warning: string): void;
 }
 
-const DEFAULT_PADDING = 2;
-// The seconds for which an object may be in view before it is large enough. A live event must not wait long for it.
-const [LIVE_HOLD, FILE_HOLD] = [10, 600];
+type Results = { result: Omit<BackgroundResult, 'seconds'> & { flagged: number }; page?: PageVideo };
+
+// Fewer frames than this are taken to be photographs.
+const LEAST_VIDEO_FRAMES = 25;
 
 const isPicture = (name: OutputName): boolean => (PICTURE_OUTPUTS as readonly string[]).includes(name);
 
-/** Without `write`, a few photographs are taken to be given for their still. */
+/** Without `write`, the user is taken to want the events of a video, and the still of photographs. */
 function wantsEvents({ write, onEvent }: BackgroundOptions, frames: number): boolean {
-  return onEvent !== undefined || (write ? !write.every(isPicture) : frames >= DEFAULT_FRAME_RATE);
+  return onEvent !== undefined || (write ? !write.every(isPicture) : frames >= LEAST_VIDEO_FRAMES);
 }
 
 /** Hands on the frames, and the objects and events that they prove to hold. */
@@ -161,8 +165,6 @@ function checkAgainstClip(request: VideoRequest, clip: Clip): void {
   checkOption('rank', request.rank, either(oneOf('auto'), wholeNumber(1, most, reason)));
 }
 
-type Results = { result: Omit<BackgroundResult, 'seconds'> & { flagged: number }; page?: PageVideo };
-
 function separateInto(out: string, job: Job, video: VideoInput, findFfmpeg: FfmpegFinder): Promise<Results> {
   const { clip, options } = job;
   const { write = PICTURE_OUTPUTS, format = 'mp4', padding = DEFAULT_PADDING, region, background, signal } = options;
@@ -174,7 +176,7 @@ function separateInto(out: string, job: Job, video: VideoInput, findFfmpeg: Ffmp
 
 /**
  * Only the benchmarks give other settings. `flagged` counts the outlying frames, and `page` is what the video's page shows,
- * for one that joins several.
+ * for one that joins several. `watchedShare` is the share of the frame that is not ignored.
  */
 export async function separateVideo(
   video: VideoInput,

@@ -4,6 +4,7 @@ import { VIDEO_RULES, type VideoOptions } from './video-options.js';
 const PICTURES = ['background', 'foreground', 'overlay'] as const;
 export type PictureName = (typeof PICTURES)[number];
 
+/** The options of `streamBackground`. */
 export interface StreamOptions extends VideoOptions {
   /** The cap: how far a pixel may be from its background, on a scale of 0 to 1. Default `auto`. */
   tau?: number | 'auto';

@@ -15,6 +15,7 @@ import {
 } from '../options.js';
 import { VIEW_RULES, type ViewOptions } from './view.js';
 
+/** The options of the background model, for a recorded video or a live one. */
 export interface VideoOptions extends CommonOptions, ViewOptions {
   /** The most pictures that a background is mixed from. The pixel cap uses only those that the light needs. Default `auto`. */
   rank?: number | 'auto';

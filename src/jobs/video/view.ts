@@ -9,6 +9,7 @@ import { IMAGE, nameOf, type ImageInput } from '../image/input.js';
 import { openImage } from '../image/open.js';
 import { either, oneOf, POSITIVE, type Rule } from '../options.js';
 
+/** What is known of the camera's view. */
 export interface ViewOptions {
   /** Where to watch: an image of the frames' size, white on black. */
   region?: ImageInput;

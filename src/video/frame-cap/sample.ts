@@ -27,7 +27,10 @@ export async function sampleFrames(clip: Clip, size: number, run: Run): Promise<
   return frames;
 }
 
-/** The probes: the values of a few thousand pixels, on which the fit runs. A frame has only a few weights, and these pin them down as well as all would. */
+/**
+ * The probes: the values of a few thousand pixels, on which the fit runs. A frame has only a few weights, and these determine
+ * them as well as all would.
+ */
 export function chooseProbes(
   { width, height, channels }: FrameFormat,
   random: Random,

@@ -26,6 +26,7 @@ export interface FrameScene {
 const STRIP_VALUES = 1 << 19;
 // A low quantile, so that a lane which is busy for half of the time still shows the road's noise.
 const NOISE_SHARE = 0.3;
+// For normal noise, σ over that quantile of the absolute residuals.
 const SIGMA_PER_NOISE_QUANTILE = 2.595;
 
 /** Extends the fit from the probes to every value, a strip at a time, so that the sample never becomes floats whole. */

@@ -17,11 +17,12 @@ interface AbsorbedBlobs {
 /** The seconds for which an object must keep still to become background. With `auto`, that depends on what lies ahead. */
 export type SettleTime = number | 'auto' | 'never';
 
-// In frames at 25 a second.
+// The samples ahead are consulted at most once in so many frames at 25 a second.
 const READ_AHEAD_INTERVAL = 48;
 
 /** The share of its age that a cell keeps when something passes in front of it. */
 const AGE_KEPT = 0.9;
+// So many pixels around a blob are absorbed with it.
 const MARGIN = 3;
 
 /** Makes `into` a frame that shows the blobs of `source` and excludes all else. */

@@ -10,10 +10,12 @@ interface AlignedSample {
   shift: Shift;
 }
 
-// Samples less like the first than this are of another view, if they are more like each other than that.
+// A run of `MOVED_SAMPLES` shows another view if their similarity to the first sample is under `OTHER_VIEW`, and to each other
+// at least `SAME_VIEW`.
 const OTHER_VIEW = 0.2;
 const SAME_VIEW = 0.5;
 const MOVED_SAMPLES = 3;
+// The camera is at rest if so many of the first samples have no shift.
 const RESTING_SAMPLES = 4;
 
 const minus = (a: Shift, b: Shift): Shift => ({ right: a.right - b.right, down: a.down - b.down });

@@ -4,14 +4,17 @@ import type { VideoContext } from '../context.js';
 import { isShifted, NO_SHIFT } from '../detection.js';
 import { Texture, tilesOf } from './texture.js';
 
+// The search is on a picture so many times smaller each way, and is refined at full size.
 const COARSE_FACTOR = 4;
 const FINE_REACH = 2;
 // The search goes no farther than this share of the picture's shorter side.
 const SEARCH_SHARE = 0.12;
+// Correlations use only every few rows.
 const ROW_STEP = 4;
 const COARSE_ROW_STEP = 2;
 // While a shift matches nearly as well as shifts lately did, no other is looked for.
 const GOOD_ENOUGH = 0.8;
+// Each two in a row are a step to one of the four neighbours.
 const STEPS = [1, 0, -1, 0, 1];
 
 export class Aligner {

@@ -10,7 +10,7 @@ export interface Blob extends Box {
   area: number;
 }
 
-// The outline is judged between these depths, because its own pixels are a blend.
+// The outline is judged from so many pixels inside it to so many outside, because its own pixels are a blend.
 const INSIDE = 1;
 const OUTSIDE = 2;
 const LEAST_CROSSINGS = 8;

@@ -23,15 +23,19 @@ interface Match extends Shift {
   y: number;
 }
 
+// The texture is so many times smaller than the model's picture each way.
 const FACTOR = 2;
 // In pixels of the texture.
 const SEARCH_RADIUS = 6;
 const MOST_DISAGREEMENT = 1;
-const LEAST_CORRELATION = 0.35;
+// A step needs so many tiles that match this well.
 const LEAST_TILES = 5;
+const LEAST_CORRELATION = 0.35;
+// A movement is sought among so many of the latest steps.
 const STEPS_KEPT = 24;
 // The steps of a movement add up to at least this share of their lengths.
 const STRAIGHTNESS = 0.8;
+// While the camera may be moving, it is checked so many times as often.
 const SPEED_UP = 4;
 /** Movements less than so many seconds apart are one. */
 const PAUSE = 1.5;
@@ -42,7 +46,7 @@ const NEIGHBOURS = [
   { right: 0, down: -1 },
 ];
 
-/** Least squares, less the worst tile for as long as one disagrees. Undefined if too few are left. */
+/** Least squares on the tiles, dropping the worst until the rest agree. Undefined if too few are left. */
 function fitMotion(matches: Match[]): Transform | undefined {
   if (matches.length < LEAST_TILES) return undefined;
   const mean = (value: (match: Match) => number): number =>

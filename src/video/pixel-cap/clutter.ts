@@ -1,6 +1,6 @@
 // Leaves in the wind reach pixels that are calm most of the time, so a pixel's own noise does not cover them. As in SuBSENSE
 // (St-Charles, Bilodeau and Bergevin, 2015), neighbours share their noise, and a flickering label raises the threshold. That
-// is for an object's seeds alone, so its outline stays as sharp as ever.
+// applies only to seeds, the pixels that prove a blob to be an object, so the object's outline is unchanged.
 import type { VideoContext } from '../context.js';
 import type { Detector } from '../detection.js';
 import { boxMeans, dilated, pad } from '../cell-planes.js';

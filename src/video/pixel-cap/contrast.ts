@@ -3,6 +3,7 @@ import { GOLDEN_SHARE, quantile } from '../../core/statistics.js';
 import { middlePlane, type VideoContext } from '../context.js';
 import type { CapScales } from '../detection.js';
 
+// The range of grey levels is that of so many values, less this share at each end.
 const VALUES = 1024;
 const TAIL = 0.005;
 

@@ -19,6 +19,7 @@ export type LastFit = Pick<FrameFit, 'weights' | 'shift' | 'unexplained'>;
 
 /** A scene that is less like its own samples than this has too little texture to be recognised by. */
 export const RECOGNISABLE_SIMILARITY = 0.5;
+// Above this misfit, a frame's texture is compared with the scene's.
 const SUSPECT_MISFIT = 2;
 
 export class FrameFitter {

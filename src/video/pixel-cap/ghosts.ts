@@ -14,6 +14,7 @@ export interface Ghost {
   ratio: number;
 }
 
+// So many pixels around a ghost count as its place.
 const MARGIN = 3;
 
 /** The ghosts in the detector's results for a sample. */

@@ -27,7 +27,10 @@ const STEPS_PER_CELL = 3;
 const SHARE = 0.25;
 const WIDENING = 9;
 
-/** Grows the model while a component stands clear of the noise; `rank` is only a limit. Returns the samples' gains at the start, and at the end. */
+/**
+ * Grows the model while a component stands clear of the noise, so `rank` is only a limit. Returns the samples' gains at the
+ * start, and at the end.
+ */
 async function grow(
   { backend, run, settings }: VideoContext,
   model: FactorModel,

@@ -29,6 +29,7 @@ export interface Sample {
   image?: Uint8Array;
 }
 
+// About so many samples keep their whole frame, from which the upsampler learns the scene's detail.
 const IMAGES = 5;
 
 export class LookAhead {

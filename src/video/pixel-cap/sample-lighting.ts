@@ -78,7 +78,7 @@ function initialEstimate(
   const clearest = quantile(similarities, 0.9);
   const expected = (t: number, at: number): number => start.exposures[t] * start.colours[at];
   if (clearest < crowd.similarity && residualQuantile(context, values, 0.5, expected) > crowd.residual) {
-    // In such a crowd a cell comes to rest now and then, and its neighbourhood does not.
+    // In a dense crowd a whole neighbourhood is never stationary, so each cell is judged by its own motion.
     samples.stationary = stationaryCells(context, motions, 'own');
     return {
       samples,

@@ -21,6 +21,7 @@ export interface LightingFit {
   misfit: number;
 }
 
+// A frame's misfit comes from this quantile of its absolute residuals, which for normal noise is σ over the second figure.
 const SHARE = 0.35;
 const SIGMA_PER_SPREAD = 2.2;
 const RULE = { share: SHARE, widening: 7, cap: 3 };
@@ -34,6 +35,7 @@ const TINY_PENALTY = 1e-3;
 const HUGE_PENALTY = 1e6;
 // A ridge penalty, as a number of samples, which keeps a component at 0 where few of them show it.
 const SHRINKAGE = 0.5;
+// In an update, the noise so far weighs as much as so many frames.
 const NOISE_MEMORY = 24;
 // Noise is trimmed a block at a time, by every few pixels within so many of it.
 const TRIM_BLOCK = 16;

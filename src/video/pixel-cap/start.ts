@@ -20,6 +20,7 @@ export interface Start {
   colours: Float32Array;
 }
 
+// About so many values are tried as the centre of a group.
 const CANDIDATES = 12;
 // A colour's span counts in full once this share of the samples show it, so that it is no accident.
 const ENOUGH_SHARE = 0.1;
