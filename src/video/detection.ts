@@ -50,7 +50,7 @@ export function isShifted({ right, down }: Shift): boolean {
   return right !== 0 || down !== 0;
 }
 
-interface DetectionJob extends RenderJob {
+export interface DetectionJob extends RenderJob {
   shift?: Shift;
   withGhosts?: boolean;
 }

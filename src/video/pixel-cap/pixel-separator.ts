@@ -10,14 +10,8 @@ import { learnScene, type FittedScene } from './learn-scene.js';
 import { LookAhead, type FramesAhead, type Sample } from './look-ahead.js';
 import { makeAlignedFrame, type AlignedFrame } from './scene.js';
 import { Absorption, showOnly, type CellsAhead, type SettleTime } from './absorption.js';
-import {
-  CROWD_WARNING,
-  emptySceneWarning,
-  highCapWarning,
-  isHighCap,
-  lowCapWarning,
-  movementWarning,
-} from './warnings.js';
+import { GivenCap } from './given-cap.js';
+import { CROWD_WARNING, emptySceneWarning, movementWarning } from './warnings.js';
 
 interface PixelRequest extends Pick<VideoRequest, 'rank' | 'tau'> {
   framesPerSecond: number;
@@ -40,6 +34,7 @@ export class PixelSeparator implements Separator {
   private readonly lookAhead: LookAhead;
   private readonly absorption: Absorption;
   private readonly camera: CameraMotion;
+  private readonly givenCap?: GivenCap;
   private readonly empty?: Sample;
   private readonly picture: Uint8Array;
   private readonly frame: AlignedFrame;
@@ -52,8 +47,6 @@ export class PixelSeparator implements Separator {
   /** The weights of the detector's background, while the scene is unchanged. */
   private drawn?: Float32Array;
   private hasWarnedOfCrowd = false;
-  /** The foreground of the frames on which a high given cap was compared with the automatic one, in whole frames. */
-  private readonly found = { given: 0, automatic: 0 };
   private restingSince = 0;
   private lastExplained: Moment = { index: 0, seconds: 0 };
   /** How long the present scene must last before another may replace it. */
@@ -76,6 +69,7 @@ export class PixelSeparator implements Separator {
     this.lookAhead = new LookAhead(context, source);
     this.absorption = new Absorption(context, request.framesPerSecond, request.settle);
     this.camera = new CameraMotion(context, this.interval, (span) => request.warn(movementWarning(span)));
+    if (typeof request.tau === 'number') this.givenCap = new GivenCap(pipeline, request.tau, request.warn);
     this.empty = request.empty && this.lookAhead.emptyScene(request.empty);
     this.picture = kernels.picture();
     [this.frame, this.sampleFrame, this.fading] = [frame(detector.excluded), frame(), frame()];
@@ -83,7 +77,7 @@ export class PixelSeparator implements Separator {
 
   async separate({ index, seconds }: Moment, image: Uint8Array): Promise<undefined> {
     const { context, detector } = this.pipeline;
-    const { kernels, grid, cells, cellSize, settings } = context;
+    const { kernels, cells, cellSize, settings } = context;
     const now = { index, seconds };
     const checks = index % this.interval === 0;
     kernels.toPicture(this.picture, image);
@@ -98,23 +92,21 @@ export class PixelSeparator implements Separator {
     const isDrawn = this.drawn?.every((weight, k) => Math.abs(weight - fit.weights[k]) < SAME_WEIGHT) ?? false;
     const weights = (this.drawn = isDrawn ? (this.drawn as Float32Array) : fit.weights);
     const { scene, clutter } = this.fitted;
-    const { tau } = this.request;
+    const { givenCap } = this;
     const automatic = automaticCap(settings, scene.scales, misfit * scene.medianCellNoise);
     const job = { picture: frame.picture, weights, shift, isDrawn };
-    const comparesCaps = checks && typeof tau === 'number' && isHighCap(tau, this.current.summary as SceneSummary);
-    if (comparesCaps) {
-      await detector.detect(scene.fine, { ...job, cap: automatic });
-      this.found.automatic += detector.area / (grid.columns * grid.rows);
-    }
-    const cap = typeof tau === 'number' ? fixedCap(tau * WHITE) : automatic;
+    if (checks) await givenCap?.noteAutomatic(scene.fine, { ...job, cap: automatic });
+    const cap = givenCap ? fixedCap(givenCap.tau * WHITE) : automatic;
     // Ghosts are kept in the mask for a check, which absorbs them, and are removed again before it is returned.
     await detector.detect(scene.fine, { ...job, cap, withGhosts: checks });
     if (detector.ignored) kernels.unite(frame.excluded, detector.ignored);
     kernels.shrink(frame.excludedCells, cells, frame.excluded, cellSize);
     clutter.noteFrame(frame.excludedCells, this.timeScale);
     if (!fit.unexplained && !fit.occluded) await this.follow(index, image, fit);
-    if (checks) detector.findObjects(false);
-    if (comparesCaps) this.found.given += detector.area / (grid.columns * grid.rows);
+    if (checks) {
+      detector.findObjects(false);
+      givenCap?.noteGiven();
+    }
     if (!this.camera.isMoving && ++this.current.frames > this.longest.frames) this.longest = this.current;
     return undefined;
   }
@@ -122,29 +114,23 @@ export class PixelSeparator implements Separator {
   finish(): SceneSummary {
     this.camera.finish();
     const summary = this.longest.summary as SceneSummary;
-    const { tau } = this.request;
-    if (typeof tau !== 'number') return summary;
-    this.warn(highCapWarning(tau, summary, this.found));
-    return { ...summary, tau };
-  }
-
-  private warn(warning: string | undefined): void {
-    if (warning) this.request.warn(warning);
+    this.givenCap?.finish(summary);
+    return { ...summary, tau: this.givenCap?.tau ?? summary.tau };
   }
 
   private warnOfScene(isFirst: boolean, summary: SceneSummary): void {
-    const { fitted } = this;
-    const { tau, empty } = this.request;
-    if (isFirst && empty) this.warn(emptySceneWarning(fitted));
-    if (isFirst && typeof tau === 'number') this.warn(lowCapWarning(tau, summary));
+    const { fitted, request } = this;
+    const emptyWarning = isFirst && request.empty && emptySceneWarning(fitted);
+    if (emptyWarning) request.warn(emptyWarning);
+    if (isFirst) this.givenCap?.checkAgainstNoise(summary);
     if (!fitted.isCrowded || fitted.isKnown || this.hasWarnedOfCrowd) return;
     this.hasWarnedOfCrowd = true;
-    this.warn(CROWD_WARNING);
+    request.warn(CROWD_WARNING);
   }
 
   private async startScene(now: Moment, image: Uint8Array): Promise<void> {
     const { pipeline, aligner, timeScale, empty } = this;
-    const { context, detector } = pipeline;
+    const { context } = pipeline;
     const { leastWait, mostWait } = context.settings.sceneChange;
     const { index } = now;
     const samples = [
@@ -156,8 +142,7 @@ export class PixelSeparator implements Separator {
     this.wait = isTooSoon ? Math.min(2 * this.wait, mostWait) : leastWait;
     this.fitted = await learnScene(pipeline, aligner, samples, { rank: this.request.rank, timeScale, empty });
     const { scene, medianWeights } = this.fitted;
-    // A given cap replaces the thresholds for seeds too.
-    if (typeof this.request.tau === 'number') detector.floors.fill(0);
+    this.givenCap?.takeFloors();
     this.fitter = new FrameFitter(context, aligner, this.fitted);
     const summary = await summarise(pipeline, scene.fine, medianWeights, scene.scales);
     this.warnOfScene(index === 0, summary);
@@ -222,7 +207,7 @@ export class PixelSeparator implements Separator {
       await scene.update(frame, weights, Math.max(leastMemory, memory / Math.max(1, misfit ** 2)));
       this.drawn = undefined;
       upsampler.learn(image, detector);
-      if (typeof this.request.tau !== 'number') await clutter.drawFloors(detector.floors, scene);
+      await clutter.drawFloors(this.givenCap?.automaticFloors ?? detector.floors, scene);
     }
     this.absorption.observe(frame, scene, interval);
     if (this.fade.frames > 0 || detector.area === 0) return;

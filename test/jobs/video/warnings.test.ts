@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { extractBackground, streamBackground } from '../../../src/index.js';
+import { normalFrom, seededRandom } from '../../../src/core/random.js';
 import { writePng } from '../../../src/io/png.js';
 import { streetClip } from '../../../src/samples/street-clip.js';
 import { scratchFolders } from '../../support/helpers.js';
@@ -117,6 +118,17 @@ test('a high cap that keeps only a part of the objects gets a warning, though th
   const video = { frames, width: 96, height: 72, channels: 1 };
   expect(await streamWarningsOf({ tau: 0.5, warmUp: 10 }, video)).toEqual([expect.stringMatching(/finds 2[3-7]% of/)]);
   expect(await streamWarningsOf({ tau: 0.1, warmUp: 10 }, video)).toEqual([]);
+});
+
+test('a cap that suits most of the scene, but marks a part that flickers, gets a warning', async () => {
+  const normal = normalFrom(seededRandom(1));
+  const frames = Array.from({ length: 30 }, () =>
+    new Uint8ClampedArray(96 * 72).map((_, at) => 120 + (at < 96 * 18 ? 25 : 1) * normal()),
+  );
+  const video = { frames, width: 96, height: 72, channels: 1 };
+  expect(await warningsOf({ tau: 0.06 }, video)).toEqual([
+    expect.stringMatching(/marks 2\d\.\d% .* automatic cap marks 0\.0%/),
+  ]);
 });
 
 test('times that contradict the rate by which settle is counted get a warning', async () => {
