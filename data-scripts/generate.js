@@ -7,10 +7,10 @@ import { headerOf } from '../dist/io/npy/header.js';
 import { writeNpy } from '../dist/io/npy/write.js';
 import { writeOutputs } from '../dist/io/output-folder.js';
 import { carTable } from '../dist/samples/cars.js';
-import { oldPrint } from '../dist/samples/print/old-print.js';
 import { streetFootage } from '../dist/samples/street/footage.js';
 import { makeProblems, stackProblems } from './batch.js';
 import { lowRankMatrix } from './low-rank-matrix.js';
+import { damage, landscape } from './pictures.js';
 import { makeRandom } from './random.js';
 
 const folder = process.argv[2] ?? 'out/inputs';
@@ -24,7 +24,8 @@ const rowsOf = ({ x, y }) =>
 const csv = (rows) => rows.map((cells) => `${cells}\n`);
 const problems = makeProblems({ problems: 200, rows: 30, cols: 2, share: 0.1, shared: true });
 const { design, responses } = stackProblems(problems, true);
-const { clean, damaged } = oldPrint(180, 120);
+const clean = landscape(160, 120);
+const damaged = damage(clean, ['scratches', 'specks']).image;
 // Each row is a mean over so many days, so its noise falls with their root.
 const random = makeRandom(1);
 const shops = Array.from({ length: 60 }, (_, shop) => {

@@ -31,11 +31,3 @@ export function corruptedMatrix(rows: number, cols: number, rank: number, noise 
   });
   return { data, rows, cols };
 }
-
-/** Points near a line, of which every fifth belongs to a stray cluster that drags least squares away. */
-export function strayLine(rows: number): Record<'x' | 'y', Float64Array> {
-  const slope = 2;
-  const random = seededRandom(0);
-  const x = new Float64Array(rows).map((_, row) => (row % 5 === 4 ? 17 + 1.2 * normalFrom(random) : 20 * random()));
-  return { x, y: x.map((value, row) => (row % 5 === 4 ? 8 : 10 + slope * value) + 2 * normalFrom(random)) };
-}

@@ -1,8 +1,16 @@
 // Each function on generated input, for Node and a page alike. A job gives plain arrays of numbers.
+import { normalFrom, seededRandom } from '../../src/core/random.js';
 import { damage } from '../../src/samples/damage.js';
-import { corruptedMatrix, regressions, strayLine } from '../../src/samples/numbers.js';
+import { corruptedMatrix, regressions } from '../../src/samples/numbers.js';
 import { landscape } from '../../src/samples/picture.js';
 import { streetClip } from '../../src/samples/street-clip.js';
+
+/** Points near a line, of which every fifth belongs to a stray cluster that drags least squares away. */
+function strayLine(rows) {
+  const random = seededRandom(0);
+  const x = new Float64Array(rows).map((_, row) => (row % 5 === 4 ? 17 + 1.2 * normalFrom(random) : 20 * random()));
+  return { x, y: x.map((value, row) => (row % 5 === 4 ? 8 : 10 + 2 * value) + 2 * normalFrom(random)) };
+}
 
 const line = strayLine(60);
 const clean = landscape(40, 32);

@@ -1,7 +1,7 @@
 // Warnings of a cap or a model size at which objects cannot be found. They serve clips and live streams alike.
 import type { Size } from '../../video/clip.js';
 import { automaticShrink } from '../../video/context.js';
-import { WHITE } from '../../video/separator.js';
+import { unreachableTau } from '../intensity-tau.js';
 import type { VideoOptions } from './video-options.js';
 
 // An object must be about so many of the model's pixels each way.
@@ -9,14 +9,10 @@ const LEAST_OBJECT_SIDE = 4;
 // Below so many pixels on the model's shorter side, most objects are lost; below the second figure, small ones are.
 const [TINY_SIDE, SMALL_SIDE] = [32, 100];
 
-/** For a pixel cap that no pixel can exceed. */
+/** For a pixel cap that no pixel can exceed. An infinite one asks for PCA. */
 export function tauScaleWarning(tau: number | string | undefined): string | undefined {
-  if (typeof tau !== 'number' || tau < 1 || tau === Infinity) return undefined;
-  const remedy =
-    tau < WHITE
-      ? `for ${tau} of ${WHITE} grey levels give ${Number((tau / WHITE).toPrecision(3))}`
-      : 'give less than 1';
-  return `--tau ${tau} finds nothing, as intensities run from 0 to 1; ${remedy}, or leave it out`;
+  const unreachable = tau !== Infinity && unreachableTau(tau);
+  return unreachable ? `--tau ${unreachable}` : undefined;
 }
 
 /** `size` is that of the original frames. */
