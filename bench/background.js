@@ -1,12 +1,14 @@
 import { join } from 'node:path';
 import { beside, CHECKOUTS, figure, hasData, mean, measure, measurePeer, printTable } from './harness.js';
+import { subsenseScorer } from './subsense.js';
 import { labelledClips } from './video-clips.js';
 import { benchVideoParts } from './video-parts.js';
 import { benchCommand, benchDecoded, benchEvents, benchLength, benchPhotographs } from './video-speed.js';
 
 const THREADS = 2;
 
-export async function scoreMasks(clips) {
+export async function scoreMasks(clips, scratch) {
+  const subsense = subsenseScorer(scratch);
   const rows = [];
   for (const clip of clips) {
     const { name, video, labels, firstScored } = clip;
@@ -19,7 +21,7 @@ export async function scoreMasks(clips) {
     rows.push({
       name,
       own: builds.map(({ fMeasure }) => fMeasure),
-      peers: [await peer('MOG2'), await peer('KNN')],
+      peers: [subsense(clip), await peer('MOG2'), await peer('KNN')],
       stills,
     });
   }
@@ -31,14 +33,14 @@ export async function scoreMasks(clips) {
     stills ? beside(stills, (psnr) => figure(psnr, 1)) : '',
   ];
   const all = [...rows, { name: 'mean', own: means('own'), peers: means('peers') }];
-  printTable('masks: F-measure', ['Clip', 'capfit', 'MOG2', 'KNN', "capfit's still, dB"], all.map(cells));
+  printTable('masks: F-measure', ['Clip', 'capfit', 'SuBSENSE', 'MOG2', 'KNN', "capfit's still, dB"], all.map(cells));
 }
 
 /** The parts of the benchmark, by their names. All but the last need the real clips. */
 export const VIDEO_BENCHMARKS = {
   ...Object.fromEntries(
     Object.entries({
-      background: (folder) => scoreMasks(labelledClips(folder)),
+      background: (folder, scratch) => scoreMasks(labelledClips(folder), scratch),
       'video-decoded': benchDecoded,
       'video-command': benchCommand,
       'video-events': benchEvents,

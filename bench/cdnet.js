@@ -32,5 +32,5 @@ async function pack(folder, scratch, index) {
 export async function benchCdnet(scratch, folders) {
   const clips = [];
   for (const [index, folder] of folders.entries()) clips.push(await pack(folder, scratch, index));
-  await scoreMasks(clips);
+  await scoreMasks(clips, scratch);
 }

@@ -33,7 +33,7 @@ function examplesIn(types) {
       .split('/**')
       .at(-1);
     const [, example] = /@example\n([^]*?)(?: \* @|\s*\*\/\n$)/.exec(comment) ?? assert.fail(`${name} has no example`);
-    return `import { ${names.join(', ')} } from 'capfit';\n${example.replace(/^ \* ?/gm, '')}\n`;
+    return example.replace(/^ \* ?/gm, '');
   });
 }
 
