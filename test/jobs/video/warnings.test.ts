@@ -121,9 +121,9 @@ test('a high cap that keeps only a part of the objects gets a warning, though th
 });
 
 test('a cap that suits most of the scene, but marks a part that flickers, gets a warning', async () => {
-  const normal = normalFrom(seededRandom(1));
+  const random = seededRandom(1);
   const frames = Array.from({ length: 30 }, () =>
-    new Uint8ClampedArray(96 * 72).map((_, at) => 120 + (at < 96 * 18 ? 25 : 1) * normal()),
+    new Uint8ClampedArray(96 * 72).map((_, at) => 120 + (at < 96 * 18 ? 25 : 1) * normalFrom(random)),
   );
   const video = { frames, width: 96, height: 72, channels: 1 };
   expect(await warningsOf({ tau: 0.06 }, video)).toEqual([
