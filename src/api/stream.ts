@@ -66,14 +66,16 @@ export async function* streamBackground(
     const pipeline = openPipeline({ backend, run, settings: VIDEO_SETTINGS, format, factor, ignored: view.ignored });
     const framesPerSecond = video.framesPerSecond ?? DEFAULT_FRAME_RATE;
     const separator = new PixelSeparator(pipeline, frameSource, { ...view, rank, tau, framesPerSecond, warn });
+    let isEmpty = true;
     for await (const frame of separateFrames(pipeline, separator, frameSource.frames())) {
+      isEmpty = false;
       const { index, seconds, foregroundFraction, outlier } = frame;
       const copies = { input: frame.input.slice(), mask: frame.mask.slice() };
       const drawn = Object.fromEntries(pictures.map((name) => [name, frame[name].slice()]));
       await run.checkpoint({ stage: 'separating', done: index + 1 });
       yield { index, seconds, foregroundFraction, outlier, ...copies, ...drawn };
     }
-    separator.finish();
+    if (!isEmpty) separator.finish();
   } finally {
     await backend.close();
     // After an abort the source may still be waiting for a frame, and closes once that comes.

@@ -194,6 +194,7 @@ test.each([
   writeFileSync(join(cwd, 'cut.npy'), readFileSync(join(cwd, 'x.npy')).subarray(0, -8));
   writeFileSync(join(cwd, '5.npy'), Buffer.concat([headerOf('<f8', 5), Buffer.alloc(40)]));
   for (const name of ['t.csv', 't.npy']) writeFileSync(join(cwd, name), `id,x,y\n${longTable(['a'])}`);
-  await expectRefusal(['batch', '--out', 'r.csv', ...args.split(' ').filter(Boolean)], words, { cwd });
+  const out = args.includes('--out') ? [] : ['--out', 'r.csv'];
+  await expectRefusal(['batch', ...out, ...args.split(' ').filter(Boolean)], words, { cwd });
   expect(readdirSync(cwd).sort()).toEqual(['5.npy', 'cut.npy', 't.csv', 't.npy', 'x.npy', 'y.npy']);
 });

@@ -26,7 +26,8 @@ const commandsOf = (page) =>
         output: index === length - 1 ? output : undefined,
       })),
   );
-const untimed = (text) => text.replace(/[\d.]+ m?s\b(?=\)?\.?$)|(?<= in )[\d.]+ m?s\b/gm, 'TIME');
+const untimed = (text) => text.replace(/[\d.]+ m?s\b(?=\)?\.?$| on )|(?<= in )[\d.]+ m?s\b/gm, 'TIME');
+const FIGURE = /\d[\d.]*/g;
 const patternOf = (output) =>
   new RegExp(
     `^${untimed(output)
@@ -35,6 +36,13 @@ const patternOf = (output) =>
   );
 const wordsOf = (command) => command.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'(.*)'$/, '$1'));
 const cwd = scratchFolders()();
+
+/** x264 encodes the generated clip a little differently with each set of CPU instructions. */
+function expectRoughly(printed, shown) {
+  expect(printed.replace(FIGURE, '#')).toBe(shown.replace(FIGURE, '#'));
+  const ratios = shown.match(FIGURE).map((figure, index) => printed.match(FIGURE)[index] / figure);
+  expect(ratios.filter((ratio) => Math.abs(ratio - 1) > 0.1)).toEqual([]);
+}
 
 beforeAll(async () => {
   expect((await runProgram(process.execPath, [join(ROOT, 'data-scripts/generate.js'), cwd])).stderr).toBe('');
@@ -63,7 +71,9 @@ describe.each(PAGES)('%s', (page) => {
       expect(command).toMatch(/^npx capfit /);
       const { status, stdout, stderr } = await capfit(wordsOf(command).slice(2), { cwd });
       expect(status, stderr).toBe(0);
-      if (output) expect(untimed(stdout + stderr)).toMatch(patternOf(output));
+      if (!output) return;
+      if (command.includes('.mp4')) expectRoughly(untimed(stdout + stderr), untimed(output));
+      else expect(untimed(stdout + stderr)).toMatch(patternOf(output));
     });
   }
 
