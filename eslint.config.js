@@ -7,8 +7,7 @@ import typescript from 'typescript-eslint';
 const NODE_FILES = [
   'src/{cli,io}/**',
   'src/platform/!(*.browser).{ts,cts}',
-  'src/api/doctor.ts',
-  'src/jobs/{batch/arrays,devices/{candidates,choice,node-flag},retouch/*,video/{frame-list-warnings,separate}}.ts',
+  'src/jobs/{batch/arrays,devices/{candidates,choice,node-flag},diagnosis,retouch/*,video/{frame-list-warnings,separate}}.ts',
 ];
 const PORTABLE = 'This file must run in a browser too: see "The platform" in docs/architecture.md.';
 const NODE_GLOBALS = ['process', 'Buffer', 'require', 'global', 'setImmediate', '__dirname'];

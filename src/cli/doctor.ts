@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Timing } from '../jobs/devices/timings.js';
-import type { VerdictReport } from '../api/doctor.js';
+import type { VerdictReport } from '../jobs/diagnosis.js';
 import type { CommonOptions } from '../jobs/options.js';
 import { runCommand, withCommonOptions, type CommonFlags, type Outcome } from './common.js';
 
@@ -37,7 +37,7 @@ function verdictLine({ job, backend, tried, seconds, simdSeconds, fault, leastSi
 }
 
 async function examineMachine(common: CommonOptions, timed?: boolean): Promise<Outcome> {
-  const { diagnose } = await import('../api/doctor.js');
+  const { diagnose } = await import('../jobs/diagnosis.js');
   const diagnosis = await diagnose(common, timed);
   const { node, platform, cores, backends, ffmpeg, images, backend, failure, verdicts, cache, bench } = diagnosis;
   const findings = Object.entries({ ...backends, ffmpeg, images }).map(
@@ -59,6 +59,7 @@ async function examineMachine(common: CommonOptions, timed?: boolean): Promise<O
       ...(verdicts.length > 0 ? ['', ...verdicts.map(verdictLine), `Trials are kept in ${cache}.`] : []),
       ...(bench ? ['', ...tableOf(bench)] : []),
     ],
+    textIsResult: true,
     warnings: diagnosis.warnings,
     failure: complaint === undefined ? undefined : new Error(complaint),
   };

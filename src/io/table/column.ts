@@ -52,11 +52,6 @@ export class Column {
     this.profile = new CellProfile(store, setting.lines);
   }
 
-  /** The same as `profile`. */
-  get survey(): CellProfile {
-    return this.profile;
-  }
-
   /** NaN stands for text, and for a missing value. `numbersOf` gives the same, once it has checked them. */
   get numbers(): Float64Array {
     return this.interpretation.values;

@@ -7,8 +7,8 @@ import type { Table } from '../table/read-table.js';
 /** Its name as the file has it, which may be empty or repeated. */
 export const headingOf = ({ layout }: Table, { place }: Column): string => layout.header?.[place] ?? '';
 
-export const isMostlyWords = ({ survey }: Column): boolean => 2 * survey.words.count > survey.filled;
-export const isMostlyDates = ({ survey }: Column): boolean => 2 * survey.dates.count > survey.filled;
+export const isMostlyWords = ({ profile }: Column): boolean => 2 * profile.words.count > profile.filled;
+export const isMostlyDates = ({ profile }: Column): boolean => 2 * profile.dates.count > profile.filled;
 export const isAnnotation = (column: Column): boolean => isMostlyWords(column) || isMostlyDates(column);
 
 function storeOf(cells: string[]): CellStore {

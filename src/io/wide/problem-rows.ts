@@ -14,7 +14,7 @@ function headerKey(table: Table, columns: Column[]): Key {
   const key = { source: table.source, title: 'header', cells, columns };
   if (isCount(cells)) return { ...key, kind: 'count' };
   const { setting } = table.columns[0];
-  const { dates, numbers, words } = asColumn(cells, setting).survey;
+  const { dates, numbers, words } = asColumn(cells, setting).profile;
   // A heading such as Total stays a word, and the others still match by value.
   const isDated = dates.count > numbers.count;
   const valued = cells.map((cell) => ((isDated ? parseMoment(cell) : isNumber(cell)) ? cell : ''));

@@ -14,7 +14,7 @@ function doubtfulAmong(name, context) {
     const at = (170 + 32 * Math.floor(mark / 10)) * 320 + 32 * (mark % 10);
     [detection.logOdds[at], detection.kinds[at]] = [5 / ODDS_STEP, NAMES.indexOf(name)];
   }
-  applyPrior(detection, SIZE, NAMES, { explained: false, ...context });
+  applyPrior(detection, SIZE, NAMES, { hadExactDamage: false, ...context });
   return detection.logOdds[DOUBTFUL] * ODDS_STEP;
 }
 
@@ -31,5 +31,5 @@ test('marks outside the region have no say', () => {
 });
 
 test('a doubtful mark counts for less where damage of an exact colour was found', () => {
-  expect(doubtfulAmong('light dust', { explained: true })).toBeLessThan(doubtfulAmong('light dust') - 0.25);
+  expect(doubtfulAmong('light dust', { hadExactDamage: true })).toBeLessThan(doubtfulAmong('light dust') - 0.25);
 });

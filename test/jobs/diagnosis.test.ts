@@ -2,12 +2,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { diagnose } from '../../src/api/doctor.js';
+import { diagnose } from '../../src/jobs/diagnosis.js';
 import { scratchFolders } from '../support/helpers.js';
 
 const machine = vi.hoisted(() => ({}));
-vi.mock('../../src/api/decompose.js', () => ({
-  decompose: async ({ data }, { backend }) => {
+vi.mock('../../src/jobs/decompose-matrix.js', () => ({
+  decomposeMatrix: async ({ data }, { backend }) => {
     machine.onCheck?.();
     if (backend === 'webgpu') throw new Error('there is no adapter');
     return { rank: 1, lowRank: { data: data.fill(backend === machine.wrong ? 5 : 4) } };

@@ -1,14 +1,14 @@
 // What works on this machine. Each part is tried, not just looked for.
 import { availableParallelism } from 'node:os';
 import type { BackendName, JobKind } from '../backend/backend.js';
-import { findCandidates } from '../jobs/devices/candidates.js';
+import { findCandidates } from './devices/candidates.js';
 import { messageOf } from '../core/errors.js';
 import { locateFfmpeg } from '../io/ffmpeg/locate.js';
 import { loadSharp } from '../io/sharp.js';
 import { cachePath, readVerdicts, type Verdict } from '../io/verdict-cache.js';
-import { decompose } from './decompose.js';
-import { leastSizeFor, verdictOn } from '../jobs/devices/choice.js';
-import type { Timing } from '../jobs/devices/timings.js';
+import { decomposeMatrix } from './decompose-matrix.js';
+import { leastSizeFor, verdictOn } from './devices/choice.js';
+import type { Timing } from './devices/timings.js';
 import {
   checkOptions,
   COMMON_RULES,
@@ -16,8 +16,8 @@ import {
   withBackend,
   type CommonOptions,
   type CommonResult,
-} from '../jobs/options.js';
-import { TRIAL_SIZES } from '../jobs/devices/trial-sizes.js';
+} from './options.js';
+import { TRIAL_SIZES } from './devices/trial-sizes.js';
 
 interface Finding {
   available: boolean;
@@ -75,7 +75,7 @@ async function checkBackend(backend: BackendName, options: CommonOptions): Promi
   const size = 12;
   const data = new Float32Array(size * size).map((_, at) => (Math.floor(at / size) + 1) * ((at % size) + 1));
   data[size + 1] = 500;
-  const { rank, lowRank } = await decompose({ data, rows: size, cols: size }, { ...options, backend });
+  const { rank, lowRank } = await decomposeMatrix({ data, rows: size, cols: size }, { ...options, backend }, true);
   if (rank !== 1 || !(Math.abs(lowRank.data[size + 1] - 4) < 1e-3)) {
     throw new Error('it gave a wrong answer to a known problem; use another back end, and report this');
   }
@@ -181,7 +181,7 @@ export async function diagnose(options: CommonOptions, timed = false): Promise<D
   const isTimed = timed && simd.available;
   const verdicts = await verdictReports(having('available'), options, isTimed);
   const bench = isTimed
-    ? await (await import('../jobs/devices/timings.js')).benchBackends(having('available'), having('gpu'), options)
+    ? await (await import('./devices/timings.js')).benchBackends(having('available'), having('gpu'), options)
     : undefined;
   const warnings = [
     ...(ffmpeg.available ? [] : [`video files cannot be read or written: ${ffmpeg.detail}`]),
