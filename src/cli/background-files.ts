@@ -1,5 +1,4 @@
 // `capfit background` on one video, on several, or on a stream.
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { requestOf, type BackgroundOptions } from '../jobs/video/background-options.js';
@@ -8,8 +7,10 @@ import { separateVideo, type BackgroundResult } from '../jobs/video/separate.js'
 import type { VideoInput } from '../jobs/video/input.js';
 import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import { EVENT_COLUMNS, eventCells, EVENTS_FILE } from '../io/activity-log.js';
-import { statInput, withFileErrors } from '../io/file-errors.js';
-import { writeOutputs } from '../io/output-folder.js';
+import { statInput } from '../io/file-errors.js';
+import { writeJointFiles } from '../io/joint-files.js';
+import { folderNameWarnings } from '../io/output-names.js';
+import { staleWarnings } from '../io/stale-results.js';
 import type { Cell } from '../io/table/write-table.js';
 import { PAGE_FILE } from '../io/video-outputs.js';
 import { counted, videoPage, type PageVideo } from '../report/video-page.js';
@@ -84,6 +85,17 @@ class JointResults {
     }
   }
 
+  async contentsOf(files: string[]): Promise<string[]> {
+    const { csvPieces } = await import('../io/table/write-table.js');
+    const { events, pages, failures } = this;
+    const rows = { header: [...EVENT_COLUMNS, 'file'], rows: events.length, rowAt: (row: number) => events[row] };
+    return files.map((name) =>
+      name === PAGE_FILE
+        ? videoPage(pages, failures)
+        : [...csvPieces(rows, { delimiter: ',', decimalMark: '.' })].join(''),
+    );
+  }
+
   failure(total: number): Error | undefined {
     const done = this.videos.length - this.failures.length;
     if (this.videos.length < total)
@@ -102,20 +114,15 @@ async function separateSeveral(videos: string[], options: BackgroundOptions, pat
   const files = [EVENTS_FILE, ...(options.write?.includes('report') ? [PAGE_FILE] : [])];
   const folders = folderNames(videos, files);
   const joint = new JointResults();
-  joint.warnings.push(...pathWarnings);
   const inputs = [options.region, options.background].filter((input) => typeof input === 'string');
   for (const input of inputs) await statInput(input);
-  await writeOutputs({ folder: out, files, inputs: [...videos, ...inputs] }, async (staging) => {
+  const plan = { folder: out, files, inputs: [...videos, ...inputs] };
+  joint.warnings.push(...pathWarnings, ...(await staleWarnings(plan, [PAGE_FILE], EVENTS_FILE)));
+  await writeJointFiles(plan, async () => {
     for (const [k, video] of videos.entries())
       if (!options.signal?.aborted) await joint.add(video, folders[k], options);
     if (joint.lines.length === 0) throw joint.failure(videos.length);
-    const { csvPieces } = await import('../io/table/write-table.js');
-    const { events, pages, failures } = joint;
-    const rows = { header: [...EVENT_COLUMNS, 'file'], rows: events.length, rowAt: (row: number) => events[row] };
-    await withFileErrors('write', out, async () => {
-      await writeFile(join(staging, EVENTS_FILE), csvPieces(rows, { delimiter: ',', decimalMark: '.' }));
-      if (files.includes(PAGE_FILE)) await writeFile(join(staging, PAGE_FILE), videoPage(pages, failures));
-    });
+    return joint.contentsOf(files);
   });
   const { lines, events, warnings } = joint;
   return {
@@ -128,9 +135,10 @@ async function separateSeveral(videos: string[], options: BackgroundOptions, pat
 
 export async function separateFiles(paths: string[], flags: BackgroundFlags, common: CommonOptions): Promise<Outcome> {
   const [videos, options] = [await videosOf(paths), optionsOf(flags, common)];
+  const warnings = [...videos.warnings, ...folderNameWarnings(flags.out)];
   return 'one' in videos
-    ? separateOne(videos.one, options, videos.warnings)
-    : separateSeveral(videos.several, options, videos.warnings);
+    ? separateOne(videos.one, options, warnings)
+    : separateSeveral(videos.several, options, warnings);
 }
 
 /** Reads standard input until it ends, or until `end` says to take it as ended. */
@@ -151,13 +159,9 @@ export async function separateStream(
     printed.add(warning);
     warn([warning]);
   };
+  const options = { ...optionsOf(flags, common), onProgress: undefined, onEvent, onWarning };
   try {
-    const outcome = await separateOne(bytes, {
-      ...optionsOf(flags, common),
-      onProgress: undefined,
-      onEvent,
-      onWarning,
-    });
+    const outcome = await separateOne(bytes, options, folderNameWarnings(flags.out));
     return { ...outcome, warnings: outcome.warnings?.filter((warning) => !printed.has(warning)) };
   } finally {
     stdin.destroy();

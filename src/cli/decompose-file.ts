@@ -8,6 +8,7 @@ import { withFileErrors } from '../io/file-errors.js';
 import { readMatrixFile, type MatrixFile } from '../io/matrix-file.js';
 import { streamNpy } from '../io/npy/write.js';
 import { writeFolderAndFiles } from '../io/output-files.js';
+import { folderNameWarnings, formatNameWarnings } from '../io/output-names.js';
 import type { CsvOptions } from '../io/table/read-table.js';
 import type { DecompositionFacts } from '../report/decomposition-facts.js';
 import { decompositionSummary } from '../report/decomposition-summary.js';
@@ -53,6 +54,11 @@ export async function decomposeFile(path: string, flags: DecomposeFlags, common:
   const plan = await planOutputs(file, out, inputs);
   const files = plan.outputs.map(({ name }) => name);
   const targets = [save, report].filter((target) => target !== undefined);
+  const nameWarnings = [
+    ...folderNameWarnings(out),
+    ...formatNameWarnings(report, 'HTML'),
+    ...formatNameWarnings(save, 'JSON'),
+  ];
 
   return writeFolderAndFiles({ folder: out, files, inputs }, targets, async (staging, write) => {
     const options = { ...common, rank: flags.rank, cap: flags.cap, tau: flags.tau, model };
@@ -63,7 +69,7 @@ export async function decomposeFile(path: string, flags: DecomposeFlags, common:
     const result = await (streamed
       ? withFileErrors('write', out, () => streamNpy(join(staging, files[0]), matrix, fit))
       : fit());
-    const warnings = [...file.warnings, ...plan.warnings, ...result.warnings];
+    const warnings = [...file.warnings, ...plan.warnings, ...result.warnings, ...nameWarnings];
     const facts = {
       source: file.source,
       modelSource: flags.model,

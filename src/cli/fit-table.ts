@@ -8,7 +8,7 @@ import type { CommonOptions } from '../jobs/options.js';
 import { InputError } from '../core/errors.js';
 import { modelText } from '../io/model-file.js';
 import { writeFiles } from '../io/output-files.js';
-import { outNameWarnings } from '../io/output-names.js';
+import { formatNameWarnings, outNameWarnings } from '../io/output-names.js';
 import { chooseRegression, type ColumnChoice, type TableDesign } from '../io/table/design.js';
 import { describeReadings, numbersOf } from '../io/table/numbers.js';
 import { readTable, type CsvOptions, type Table } from '../io/table/read-table.js';
@@ -108,6 +108,8 @@ export function fitTable(path: string, flags: FitFlags, common: CommonOptions): 
       ...identifierWarnings(source, regression, flags),
       ...result.warnings,
       ...outNameWarnings(out),
+      ...formatNameWarnings(report, 'HTML'),
+      ...formatNameWarnings(save, 'JSON'),
     ];
 
     const { fitted, residuals, caps, model, ...figures } = result;

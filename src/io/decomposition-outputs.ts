@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Matrix } from '../core/matrix.js';
 import type { MatrixFile } from './matrix-file.js';
 import { resolveLinks } from './output-folder.js';
+import { staleWarnings } from './stale-results.js';
 import { csvPieces, type Cell } from './table/write-table.js';
 
 export interface Parts extends Record<'lowRank' | 'sparse' | 'components' | 'scores', Matrix> {
@@ -16,6 +17,8 @@ export interface Output {
   name: string;
   write(path: string, parts: Parts): Promise<void>;
 }
+
+const ROWS_FILE = 'rows.csv';
 
 function rowsText({ rowNames, dialect }: MatrixFile, { rowOutliers, rowDistances }: Parts): Iterable<string> {
   const header = ['row', ...(rowNames ? ['label'] : []), 'outliers', 'distance'];
@@ -39,7 +42,7 @@ export async function planOutputs(
   const optional: Output[] = [
     { name: `components.${extension}`, write: (path, { components }) => writeComponents(path, components) },
     { name: `scores.${extension}`, write: (path, { scores }) => writeScores(path, scores) },
-    { name: 'rows.csv', write: (path, parts) => writeFile(path, rowsText(file, parts)) },
+    { name: ROWS_FILE, write: (path, parts) => writeFile(path, rowsText(file, parts)) },
   ];
   const taken = await Promise.all(inputs.map(resolveLinks));
   const warnings: string[] = [];
@@ -49,5 +52,10 @@ export async function planOutputs(
     else
       warnings.push(`${target} is an input, so the result of that name was not written; use another --out to get it`);
   }
+  const files = outputs.map(({ name }) => name);
+  const inOtherFormat = files.flatMap((name) =>
+    name === ROWS_FILE ? [] : name.replace(/\w+$/, extension === 'csv' ? 'npy' : 'csv'),
+  );
+  warnings.push(...(await staleWarnings({ folder, files, inputs }, inOtherFormat, inOtherFormat[0])));
   return { outputs, warnings };
 }

@@ -42,6 +42,11 @@ async function undo(done: Move[]): Promise<Move[]> {
   return stuck;
 }
 
+/** Fails as a later move would, while another program has the file open. It changes nothing. */
+export async function checkMovable(path: string): Promise<void> {
+  if (await lstat(path).catch(() => undefined)) await withFileErrors('write', path, () => rename(path, path));
+}
+
 /** The earlier results end in the staging folders, to be removed with them. */
 export async function replaceResults(replacements: Replacement[]): Promise<void> {
   const done: Move[] = [];

@@ -1,5 +1,4 @@
 // The files of a background job.
-import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { videoPage, type PageEvent, type PageVideo } from '../report/video-page.js';
@@ -19,6 +18,7 @@ import { MaskPngWriter } from './mask-png.js';
 import { CLIPS, writeOutputs } from './output-folder.js';
 import { PngWriter, writePng } from './png.js';
 import { loadSharp } from './sharp.js';
+import { staleWarnings } from './stale-results.js';
 
 export const VIDEOS = ['background', 'foreground', 'mask', 'overlay'] as const;
 const CHANNELS: Record<string, 1 | 3 | undefined> = { mask: 1, overlay: 3 };
@@ -56,6 +56,7 @@ export interface FinalResults {
 
 const STILL = 'background.png';
 export const PAGE_FILE = 'index.html';
+const OPTIONAL_NAMES = [...VIDEOS.flatMap((name) => [`${name}.mp4`, name]), STILL, OBJECTS_FILE, CLIPS, PAGE_FILE];
 const SCENE_WIDTH = 720;
 
 async function jpegOf({ pixels, width, height, channels }: Picture): Promise<string> {
@@ -173,12 +174,10 @@ export async function writeVideoOutputs<Result extends FinalResults>(
   const files = clip.isLive ? { files: others, growing: tables } : { files: [...tables, ...others] };
   const frameFolders = [...(format === 'png' ? videos : []), ...ifWanted(CLIPS, CLIPS)];
 
-  if (write.includes(CLIPS) && !write.includes('report') && existsSync(join(folder, PAGE_FILE)))
-    clip.warnings.push(
-      `${join(folder, PAGE_FILE)} is from an earlier run, and does not match the new clips; write the report too`,
-    );
+  const outputPlan = { folder, ...files, frameFolders, inputs };
+  clip.warnings.push(...(await staleWarnings(outputPlan, OPTIONAL_NAMES, ACTIVITY_FILE)));
 
-  return writeOutputs({ folder, ...files, frameFolders, inputs }, async (staging) => {
+  return writeOutputs(outputPlan, async (staging) => {
     const outputs = new VideoOutputs(clip, plan, staging, ffmpeg);
     try {
       outputs.openWriters();

@@ -226,3 +226,12 @@ test('a URL gets the advice to pipe it in, without its password', () =>
     ['background', 'rtsp://me:secret@camera.invalid/1', '--out', scratch()],
     /^(?!.*secret).*ffmpeg -i URL.*background -/,
   ));
+
+test("earlier results that are not replaced are named, and a folder's other files are not", async () => {
+  const out = scratch();
+  const run = async (write) =>
+    (await capfit(['background', 'yard.mp4', '--out', out, '--write', write], { cwd })).stderr;
+  writeFileSync(join(out, 'index.html'), 'my own');
+  expect(await run('objects,still')).toBe('');
+  expect(await run('still,report')).toMatch(/^warning: .* still holds objects.csv from an earlier run/);
+});

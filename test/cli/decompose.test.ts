@@ -100,3 +100,13 @@ test.runIf(existsSync('/usr/bin/prlimit'))('a write that fails part-way exits 2 
   });
   expect(readdirSync(cwd)).toEqual(['m.npy']);
 });
+
+test("an array's results that stay beside a table's are named", async () => {
+  const cwd = workspace();
+  await writeNpy(join(cwd, 'm.npy'), lowRankMatrix({ rows: 30, cols: 20, rank: 1 }).matrix);
+  const run = async (name) => (await capfit(['decompose', name, '--out', 'out'], { cwd })).stderr;
+  expect([await run('m.npy'), await run('m.npy')]).toEqual(['', '']);
+  expect(await run('m.csv')).toMatch(
+    /out still holds low-rank.npy, sparse.npy, outliers.npy, components.npy, scores.npy from/,
+  );
+});

@@ -4,6 +4,7 @@ import { realpath, rename } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ActivityLog } from '../../src/io/activity-log.js';
+import { writeJointFiles } from '../../src/io/joint-files.js';
 import { writeFiles, writeFolderAndFiles } from '../../src/io/output-files.js';
 import { resolveLinks, writeOutputs } from '../../src/io/output-folder.js';
 import { scratchFolders } from '../support/helpers.js';
@@ -114,4 +115,27 @@ test('a path on a missing drive resolves to itself', async () => {
     return Promise.reject(refusal('ENOENT'));
   });
   expect(await resolveLinks('/results/today')).toBe(resolve('/results/today'));
+});
+
+test('joint files that are open stop the jobs before they start', async () => {
+  const root = earlierRun();
+  const [before, jobs] = [contentsOf(root), vi.fn()];
+  failRenames((_, from) => from === join(root, 'page.html'));
+  await expect(writeJointFiles({ folder: root, files: ['events.csv', 'page.html'] }, jobs)).rejects.toThrow(
+    /page.html: another program has it open/,
+  );
+  expect([contentsOf(root), jobs.mock.calls]).toEqual([before, []]);
+});
+
+test('joint files that are opened during the jobs are kept under other names', async () => {
+  const root = earlierRun();
+  const before = contentsOf(root);
+  const jobs = async () => {
+    failRenames((_, from) => from === join(root, 'page.html'));
+    return ['new events', 'new page'];
+  };
+  await expect(writeJointFiles({ folder: root, files: ['events.csv', 'page.html'] }, jobs)).rejects.toThrow(
+    /has it open.* rename events.new.csv to events.csv and page.new.html to page.html$/,
+  );
+  expect(contentsOf(root)).toEqual(['events.new.csv: new events', ...before, 'page.new.html: new page']);
 });
