@@ -9,7 +9,9 @@ const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const ABORT_SIGNAL = `
 // This merges with Node's or the DOM's own, and stands in where a program has neither.
 declare global {
-\tinterface AbortSignal {}
+\tinterface AbortSignal {
+\t\treadonly aborted: boolean;
+\t}
 }
 `;
 
