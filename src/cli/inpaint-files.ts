@@ -136,6 +136,7 @@ export async function inpaintFiles(paths: string[], flags: InpaintFlags, common:
       warnings,
     },
     text: [...done.map(lineOf), ...advice],
+    textIsResult: flags.reference !== undefined,
     warnings,
     failure: errors.length > 0 ? new InputError(errors.join('\nerror: ')) : undefined,
   };

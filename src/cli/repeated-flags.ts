@@ -7,17 +7,11 @@ const COLLECTED = ['--ignore'];
 
 const warningsByFlags = new WeakMap<object, string[]>();
 
-/** A column's name may hold a comma, so lists are compared as text and not item by item. */
-function joinLists(first: string, second: string): string {
-  const holds = (whole: string, part: string): boolean => part === '' || `,${whole},`.includes(`,${part},`);
-  return holds(first, second) ? first : holds(second, first) ? second : `${first},${second}`;
-}
-
 function gather(option: Option): void {
   const { parseArg } = option;
   let list = '';
   option.argParser((text: string) => {
-    list = joinLists(list, text);
+    list = [list, text].filter(Boolean).join(',');
     return parseArg ? parseArg(list, undefined) : list;
   });
 }

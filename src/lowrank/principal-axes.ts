@@ -202,6 +202,6 @@ export function principalAxes(solution: Solution, plan: AxesPlan): Axes {
     projection: stack(projection, weights.rows),
     explained,
     noise,
-    centreCost: (fitted - varianceOf(found)) / total,
+    centreCost: total > 0 ? (fitted - varianceOf(found)) / total : 0,
   };
 }

@@ -34,3 +34,20 @@ test('each --help ends with commands that stand in the page it names', async () 
       expect.soft(text.includes(example), example).toBe(true);
   }
 });
+
+test("--quiet prints the doctor's findings, and the scores of a repair", async () => {
+  expect(await quietly('doctor')).toMatch(/^simd +yes/m);
+  const raw = { width: 16, height: 16, channels: 1 };
+  await sharp(new Uint8Array(256).fill(90), { raw }).toFile(join(cwd, 'flat.png'));
+  expect(await quietly('inpaint', 'flat.png', '--out', 'r.png', '--reference', 'flat.png')).toMatch(/SSIM 1\.0000/);
+});
+
+test.each([
+  ['fit --report r.pdf --save m.csv', ['r.pdf holds HTML', 'm.csv holds JSON']],
+  ['fit --report r.HTM --save houses.model', []],
+  ['decompose --out parts.csv --report r.png', ['parts.csv is a folder of results', 'r.png holds HTML']],
+  ['decompose --out parts-0.5', []],
+])('%s warns of the names that promise another format', async (line, expected) => {
+  const { stderr } = await capfit([...line.split(' '), HOUSES], { cwd });
+  expect(stderr.match(/(?<=warning: ).*(?=, whatever its name says)/g) ?? []).toEqual(expected);
+});

@@ -20,9 +20,6 @@ function parse(add, line) {
 
 test.each([
   ['--x a --x b,c --factor b --factor c', { x: 'a,b,c', factor: 'b,c' }],
-  ['--x a,b --x b', { x: 'a,b' }],
-  ['--x b --x a,b', { x: 'a,b' }],
-  ['--x ab --x b', { x: 'ab,b' }],
   ['--x mass,kg --x load,kg', { x: 'mass,kg,load,kg' }],
   ['--tau 2 --tau 2.0 --json --json', { tau: 2, json: true }],
 ])('%s loses nothing', (line, flags) => expect(parse(addFit, line)).toMatchObject({ ...flags, warnings: [] }));
@@ -50,7 +47,7 @@ test('a repeated --x reaches the fit, and a warning reaches standard error and t
   const input = `a,b,c,y\n${Array.from({ length: 20 }, (_, i) => [i, (i * i) % 7, i % 3, 1 + 2 * i + 3 * ((i * i) % 7)]).join('\n')}\n`;
   const cwd = scratch();
   writeFileSync(join(cwd, 't.csv'), input);
-  const { stdout, stderr } = await capfit('fit t.csv --x a --x b --y c --y y --json'.split(' '), { cwd });
+  const { stdout, stderr } = await capfit('fit t.csv --x a --x b,a --y c --y y --json'.split(' '), { cwd });
   const { names, coefficients, warnings } = JSON.parse(stdout);
   expect(names).toEqual(['(Intercept)', 'a', 'b']);
   [1, 2, 3].forEach((value, index) => expect(coefficients[index]).toBeCloseTo(value));

@@ -126,3 +126,8 @@ test.each([
 ])('%j gives no warning where it suits the matrix (%#)', async (options, matrix) => {
   expect((await decompose(matrix, options)).warnings).toEqual([]);
 });
+
+test.each([0, 7])('a matrix that is all %i gets no advice on its rank', async (value) => {
+  const { warnings } = await decompose(Array.from({ length: 20 }, () => Array(6).fill(value)));
+  expect(warnings.filter((warning) => /NaN|rank of/.test(warning))).toEqual([]);
+});

@@ -48,7 +48,7 @@ export function findColumn(table: Table, option: string, name: string): Column {
   return column;
 }
 
-/** A name may itself hold commas, so the longest run of parts that names a column is taken first. */
+/** A name may itself hold commas, so the longest run of parts that names a column is taken first. A column counts once. */
 export function findColumns(table: Table, option: string, list: string): Column[] {
   const parts = list === '' ? [] : list.split(',');
   const found: Column[] = [];
@@ -57,8 +57,7 @@ export function findColumns(table: Table, option: string, list: string): Column[
     let count = parts.length;
     while (count > 1 && !columnNamed(table, nameOf(count))) count--;
     const column = findColumn(table, option, nameOf(count));
-    if (found.includes(column)) throw new OptionError(option, `names ${quoted(column.name)} twice; name it once`);
-    found.push(column);
+    if (!found.includes(column)) found.push(column);
     parts.splice(0, count);
   }
   return found;

@@ -11,6 +11,8 @@ const LARGE_MASK_SHARE = 0.6;
 const LEAST_PASSED_SHARE = 0.05;
 // A smaller mean squared change, in grey levels, may be only the detector's false alarms, which limits are there to undo.
 const LEAST_CHANGE = 2;
+// Neither black nor white is further than this from mid-grey.
+const HIGH_TAU = 0.5;
 
 function remediesFor({ tau, preset, grow }: InpaintRequest): Remedies {
   const fewer = tau !== 'auto' || preset === 'paper' ? 'raise --tau' : 'lower --sensitivity';
@@ -61,6 +63,10 @@ export function repairWarnings(name: string, image: Image, result: Inpainted, re
   if (!result.changes) return [...warnings, ...maskWarnings(name, result, grow)];
   const unreachable = unreachableTau(tau);
   if (unreachable) warnings.push(`${name} was not repaired: --tau ${unreachable}`);
+  else if (tau !== 'auto' && tau >= HIGH_TAU)
+    warnings.push(
+      `--tau ${tau} is so high that it misses all damage on the mid-tones of ${name}; try 0.1, or leave it out`,
+    );
   return [
     ...warnings,
     ...limitWarnings(name, result.changes, request),

@@ -37,6 +37,12 @@ export function comparisonWarnings(a: NamedImage, b: NamedImage): string[] {
 /** Outside the damage, which is where `mask` is 0, a picture should match its reference. */
 export function referenceWarnings(damaged: NamedImage, reference: NamedImage, mask: Uint8Array): string[] {
   const [seen, clean] = [coloursOf(damaged.image), coloursOf(reference.image)];
+  const [own, other] = [damaged.image.data, reference.image.data];
+  if (mask.some(Boolean) && own.length === other.length && own.every((value, at) => value === other[at])) {
+    return [
+      `${reference.name} has the same pixels as ${damaged.name}, so the scores count every repair as harm; give an undamaged copy`,
+    ];
+  }
   let [sound, far] = [0, 0];
   for (let pixel = 0; pixel < mask.length; pixel++) {
     if (mask[pixel]) continue;

@@ -19,6 +19,8 @@ test.each([
   [/--tau 30 finds nothing.* for 30 of 255 grey levels give 0.118,/, { tau: 30 }],
   [/for 8000 of 65535 grey levels give 0.122,/, { tau: 8000 }],
   [/--tau Infinity finds nothing/, { tau: Infinity }],
+  [/--tau 3 finds nothing.*; try 0.1,/, { tau: 3 }],
+  [/--tau 0.9 is so high that it misses all damage on the mid-tones/, { tau: 0.9 }],
 ])('an option that defeats the repair draws the warning %s', async (words, options) => {
   expect((await inpaint(SCRATCHED, options)).warnings).toEqual([expect.stringMatching(words)]);
 });

@@ -26,3 +26,11 @@ test('psnr says when only one image has colour, and when it leaves out a differe
   });
   expect((await psnr(CLEAN, withAlpha(255))).warnings).toEqual([]);
 });
+
+test('a reference that is the damaged picture itself draws a warning', async () => {
+  const isLost = (x) => x === 9;
+  const damaged = covered(CLEAN, 255, isLost);
+  expect((await inpaint(damaged, { mask: maskOf(CLEAN, isLost), reference: damaged })).warnings).toEqual([
+    expect.stringMatching(/has the same pixels as the image/),
+  ]);
+});

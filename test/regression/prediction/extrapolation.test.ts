@@ -37,3 +37,16 @@ test('a response in other units gets a warning', async () => {
     expect.stringMatching(/^11 of 11 rows are outliers/),
   ]);
 });
+
+test('a skewed predictor in a larger unit gets a warning, and values just under its range get none', async () => {
+  const income = [400, 500, 600, 700, 900, 1200, 2000, 5000];
+  const skewed = (await fit(income, y.slice(0, 8))).model;
+  const scaled = (factor) =>
+    warningsFor(
+      income.map((value) => factor * value),
+      skewed,
+    );
+  for (const factor of [1 / 100, 1 / 12])
+    expect(await scaled(factor)).toEqual([expect.stringMatching(/much nearer 0/)]);
+  expect(await warningsFor([300, 320, 340, 360, 380], skewed)).toEqual([]);
+});
