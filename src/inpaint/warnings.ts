@@ -1,4 +1,5 @@
 // Warnings about a repair whose damage was searched for.
+import { percent } from '../core/figures.js';
 import { hasErasedPixels } from './cut-out.js';
 import { brightnessAt, coloursOf, type Image } from './image.js';
 import { eachComponent, shareOf, whereSet } from './morphology.js';
@@ -15,8 +16,6 @@ const TWELVE_BIT_WHITE = 4095;
 
 /** What to do about each warning, which depends on the command. */
 export type Remedies = Record<'large' | 'stars' | 'clear', string>;
-
-export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 function tookStars(before: Image, after: Image, mask: Uint8Array): boolean {
   const [seen, repaired] = [coloursOf(before), coloursOf(after)];

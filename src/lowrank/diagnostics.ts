@@ -35,8 +35,6 @@ export interface Diagnostics extends Counts {
 const NAMED_COLUMNS = 5;
 
 export const total = (values: Iterable<number>): number => [...values].reduce((all, value) => all + value, 0);
-export const rounded = (value: number): number => Number(value.toPrecision(2));
-export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 export function columnLabel(columnNames: string[] | undefined, col: number): string {
   return `column ${columnNames?.[col] ? JSON.stringify(columnNames[col]) : `${col} (counting from 0)`}`;

@@ -1,8 +1,9 @@
 // Whether new rows are of the kind that a saved model was fitted to. Their outliers do not tell: a row in other units or
 // with its columns in another order may pass for a noisy one, and have none. So the size of the residuals decides.
+import { twoDigits } from '../core/figures.js';
 import type { Matrix } from '../core/matrix.js';
 import { largest, median, quantile } from '../core/statistics.js';
-import { columnLabel, listColumns, rounded } from './diagnostics.js';
+import { columnLabel, listColumns } from './diagnostics.js';
 import { resolvableCap } from './fit.js';
 import { sampleResiduals } from './residual-sample.js';
 import { roundingOf } from './standardise.js';
@@ -32,7 +33,7 @@ export function mismatchWarning(matrix: Matrix, fit: Reconstruction, columnNames
 
   const typical = median(Float64Array.from(columns.flatMap(({ residuals }) => [...residuals])));
   if (typical > FAR)
-    return `the rows lie far from the model, typically by ${rounded(typical)} times its noise; ${SAME_COLUMNS}`;
+    return `the rows lie far from the model, typically by ${twoDigits(typical)} times its noise; ${SAME_COLUMNS}`;
   const sizes = columns.map(({ size }) => size).filter((size) => size > 0);
   if (sizes.length >= LEAST_COLUMNS && SMALLER_BY * median(Float64Array.from(sizes)) < 1)
     return `the values are far smaller than the model expects; ${SAME_COLUMNS}`;

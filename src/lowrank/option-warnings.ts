@@ -1,6 +1,7 @@
 // Warnings on a cap, a tau or a rank that does not suit the matrix.
+import { percent, twoDigits } from '../core/figures.js';
 import { largest, median, quantile, SIGMA_PER_MEDIAN } from '../core/statistics.js';
-import { columnLabel, percent, rounded, total, type Diagnostics } from './diagnostics.js';
+import { columnLabel, total, type Diagnostics } from './diagnostics.js';
 import type { ColumnSample } from './residual-sample.js';
 import { columnSquares } from './small-algebra.js';
 
@@ -22,7 +23,7 @@ function mixedUnits({ cap, givenTau, spreads, exact, columnNames }: Diagnostics)
   const ratio = widest / quantile(spreads.filter(Boolean), 0.25);
   const share = 1 / total(spreads.map((spread) => (spread / widest) ** 2));
   if (!(ratio > MIXED_SPREADS && share > DOMINANT_SHARE)) return undefined;
-  const cause = `${columnLabel(columnNames, spreads.indexOf(widest))} varies ${rounded(ratio)} times as much as some others`;
+  const cause = `${columnLabel(columnNames, spreads.indexOf(widest))} varies ${twoDigits(ratio)} times as much as some others`;
   return cap === 'row'
     ? `${cause}, and the row cap weighs columns by their units; standardise them first, or use the entry cap`
     : `${cause}, so no single tau suits them all; leave it out, and each column gets its own cap`;
@@ -37,7 +38,7 @@ function wideTau(diagnostics: Diagnostics): string | undefined {
   const typical = cap === 'row' ? scale * Math.sqrt(observed.columns.length) : scale;
   if (!(givenTau > WIDE_TAU[cap] * typical)) return undefined;
   const remedy = cap === 'row' ? 'lower it or the rank' : 'lower it';
-  return `nothing is flagged, as tau is ${givenTau} and a typical ${cap}'s residual only ${rounded(typical)}; tau is in the matrix's units, so ${remedy}, or leave it out`;
+  return `nothing is flagged, as tau is ${givenTau} and a typical ${cap}'s residual only ${twoDigits(typical)}; tau is in the matrix's units, so ${remedy}, or leave it out`;
 }
 
 // Heavy tails in real data bring the ratio below to about 1.8 at most.
@@ -52,7 +53,7 @@ export function noiseInflation(sample: ColumnSample[], scales: Float64Array): nu
 function outliersWithinTau(diagnostics: Diagnostics): string | undefined {
   const { givenTau, inflation = 1 } = diagnostics;
   if (inflation < INFLATED_NOISE || unexplainedShare(diagnostics) < NOTABLE_SHARE) return undefined;
-  return `a tau of ${givenTau} lets outliers into the fit, which make the noise ${rounded(inflation)} times as large; lower it, or leave it out`;
+  return `a tau of ${givenTau} lets outliers into the fit, which make the noise ${twoDigits(inflation)} times as large; lower it, or leave it out`;
 }
 
 // In standard deviations. Normal noise alone often passes a narrower cap.

@@ -1,6 +1,7 @@
 // What a user should know before trusting a decomposition.
+import { percent } from '../core/figures.js';
 import { firstIndices } from '../core/matrix.js';
-import { columnLabel, listColumns, percent, total, type Diagnostics } from './diagnostics.js';
+import { columnLabel, listColumns, total, type Diagnostics } from './diagnostics.js';
 import { SAME_COLUMNS } from './model-mismatch.js';
 import { optionWarning } from './option-warnings.js';
 

@@ -1,4 +1,5 @@
 // The page of `capfit demo`. Its pictures and clips lie beside it.
+import { percent } from '../core/figures.js';
 import { drawChart, type Point, type StraightLine } from './chart.js';
 import { documentOf, tableOf } from './document.js';
 import { counted, figure, type Fit } from './fit-facts.js';
@@ -59,7 +60,6 @@ pre, code { background: #f3f5f8; font-size: .85rem } code { display: inline-bloc
 .notice { border-left: 4px solid #0b5cad; padding-left: .8rem } mark { background: #fed7aa; font-weight: 600; padding: 0 .2rem }
 pre { padding: .6rem .8rem; margin: 0; overflow-x: auto } p:has(+ pre) { margin-bottom: .3rem }`;
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
 const captioned = (caption: string, content: Markup, kind = ''): Markup =>
   markup`<figure class="${kind}"><figcaption>${caption}</figcaption>${content}</figure>`;
 const picture = (file: string, caption: string, { width, height }: Record<'width' | 'height', number>): Markup =>

@@ -1,9 +1,10 @@
 // Warnings that name `inpaint`'s options: where one of them took too much or left nearly nothing, and which one to change.
+import { percent } from '../../core/figures.js';
 import type { Image } from '../../inpaint/image.js';
 import type { Inpainted, InpaintRequest } from '../../inpaint/inpaint.js';
 import type { ChangeByLimit } from '../../inpaint/limits.js';
 import { shareOf } from '../../inpaint/morphology.js';
-import { LARGE_SHARE, percent, searchWarnings, type Remedies } from '../../inpaint/warnings.js';
+import { LARGE_SHARE, searchWarnings, type Remedies } from '../../inpaint/warnings.js';
 import { unreachableTau } from '../intensity-tau.js';
 
 const LARGE_MASK_SHARE = 0.6;

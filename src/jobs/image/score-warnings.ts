@@ -1,6 +1,6 @@
 // Warnings that a PSNR or an SSIM does not measure what its user is likely to think.
+import { percent } from '../../core/figures.js';
 import { alphaAt, brightnessAt, coloursOf, WHITE, type Image } from '../../inpaint/image.js';
-import { percent } from '../../inpaint/warnings.js';
 
 export interface NamedImage {
   name: string;

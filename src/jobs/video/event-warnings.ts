@@ -1,15 +1,14 @@
 // Says why a video in which something moved has no event.
+import { twoDigits } from '../../core/figures.js';
 import { fullSizeOf, type Clip } from '../../video/clip.js';
 import { defaultDuration, type Observation } from '../../video/tracker.js';
 
 // A time-lapse has a blob of this share of the frame in most frames. Rain and insects are smaller, or rarer.
 const LARGE_SHARE = 0.005;
 
-const figure = (value: number): number => Number(value.toPrecision(2));
-
 export const ifPerCent = (value: number): string => `for ${value}% give ${Number((value / 100).toPrecision(6))}`;
 export const ifFrames = (value: number, framesPerSecond: number): string =>
-  `for ${value} frames give ${figure(value / framesPerSecond)}`;
+  `for ${value} frames give ${twoDigits(value / framesPerSecond)}`;
 
 /** Notes the longest and the largest track, to say by how much they missed `minDuration` and `minArea`. */
 export class TrackExtremes {
@@ -46,7 +45,7 @@ export class TrackExtremes {
     const { framesPerSecond } = this.clip;
     if (this.largest > 0) {
       return (
-        `--min-area ${minArea} leaves no event, as the largest object covers ${figure(this.largest)} of the frame; ` +
+        `--min-area ${minArea} leaves no event, as the largest object covers ${twoDigits(this.largest)} of the frame; ` +
         `lower it to keep that one (${ifPerCent(minArea)})`
       );
     }
@@ -60,7 +59,7 @@ export class TrackExtremes {
     }
     if (!wantsEvents || 2 * this.framesWithLargePart <= this.frames) return undefined;
     return (
-      `most frames have foreground, but nothing could be followed for ${figure(minDuration)} s, so there is no event; ` +
+      `most frames have foreground, but nothing could be followed for ${twoDigits(minDuration)} s, so there is no event; ` +
       'for a time-lapse or photographs, give --min-duration 0'
     );
   }

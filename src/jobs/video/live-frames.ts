@@ -1,4 +1,5 @@
 // The frames of a live source, checked and timed.
+import { twoDigits } from '../../core/figures.js';
 import { InputError } from '../../core/errors.js';
 import { DEFAULT_FRAME_RATE, toGrey, type Frame } from '../../video/clip.js';
 import type { CanvasPixels } from '../image/input.js';
@@ -47,7 +48,7 @@ function rateWarning({ framesPerSecond }: LiveVideo, { settle }: VideoOptions, s
   const [assumed, measured] = [framesPerSecond ?? DEFAULT_FRAME_RATE, TIMED_FRAMES / seconds];
   if (!(seconds > 0) || Math.max(assumed / measured, measured / assumed) < RATE_RATIO) return undefined;
   return (
-    `by their times the frames come at ${Number(measured.toPrecision(2))} a second, but settle and the model's other times are ` +
+    `by their times the frames come at ${twoDigits(measured)} a second, but settle and the model's other times are ` +
     `counted at ${assumed}; give the true rate as framesPerSecond, and the times in seconds`
   );
 }

@@ -1,5 +1,6 @@
 // A number for tau, which replaces every pixel's own cap and the thresholds for seeds. Some frames are judged by the automatic
 // cap too, so that the user can be told when theirs finds far more foreground, or far less.
+import { twoDigits } from '../../core/figures.js';
 import type { Layer } from '../../backend/video.js';
 import type { DetectionJob } from '../detection.js';
 import type { Pipeline, SceneSummary } from '../separator.js';
@@ -13,8 +14,6 @@ const HIGH_CAP_RATIO = 2;
 const LEAST_FOREGROUND = 0.01;
 // A low cap is rightly given to find small, faint objects. So it is too low only if it adds this share of the mean frame.
 const LEAST_EXCESS = 0.02;
-
-const figure = (value: number): number => Number(value.toPrecision(2));
 
 export class GivenCap {
   /** The thresholds for seeds that go with the automatic cap. The detector's own stay at 0. */
@@ -45,8 +44,8 @@ export class GivenCap {
   checkAgainstNoise({ scale, tau: automaticTau }: SceneSummary): void {
     if (this.tau >= LEAST_SIGMAS * scale) return;
     this.warnOnce(
-      `is too near the noise of this video, which is ${figure(scale)}, so masks may show noise and lose objects; ` +
-        `leave it out, or give about ${figure(automaticTau)}`,
+      `is too near the noise of this video, which is ${twoDigits(scale)}, so masks may show noise and lose objects; ` +
+        `leave it out, or give about ${twoDigits(automaticTau)}`,
     );
   }
 
@@ -70,7 +69,7 @@ export class GivenCap {
     if (tau >= HIGH_CAP_RATIO * automaticTau && automatic > Math.max(LEAST_FOREGROUND, DISAGREEMENT * given)) {
       this.warnOnce(
         `is so high that it finds ${Math.round((100 * given) / automatic)}% of the foreground that the automatic cap does; ` +
-          `if objects are missing, leave it out, or give about ${figure(automaticTau)}`,
+          `if objects are missing, leave it out, or give about ${twoDigits(automaticTau)}`,
       );
     }
     if (given > Math.max(DISAGREEMENT * automatic, automatic + LEAST_EXCESS * frames)) {
