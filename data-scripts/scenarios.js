@@ -35,5 +35,5 @@ export async function runScenarios(count) {
     for (const options of Object.values(METHODS)) errors.push(await medianError(problems, options));
     rows.push([name, ...errors.map((error, i) => `${error.toFixed(3)} (${published[i].toFixed(3)})`)]);
   }
-  return { rows };
+  return rows;
 }
