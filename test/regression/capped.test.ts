@@ -50,7 +50,10 @@ test('at its time limit the exact solver gives its best fit and a true bound', a
   const { x, y } = makeRegression({ rows: 400, share: 0.2, shift: 3 });
   const result = await fit(x, y, { solver: 'exact', tau: 1.2, timeLimit: 0.3 });
   expect(result.status).toBe('time-limit');
-  expect(result.warnings).toContainEqual(expect.stringMatching(/time limit/));
+  expect(result.warnings).toEqual([
+    expect.stringMatching(/cap, which is too small/),
+    expect.stringMatching(/time limit/),
+  ]);
   expect(result.lowerBound).toBeGreaterThan(0);
   expect(result.lowerBound).toBeLessThan(result.loss);
   expect(result.loss).toBeLessThanOrEqual((await fit(x, y, { tau: 1.2 })).loss * (1 + 1e-12));
